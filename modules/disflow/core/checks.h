@@ -1,0 +1,18 @@
+/* Checks of a caller's buffers. name says which one, in the message. */
+#pragma once
+
+#include "disflow/disflow.h"
+
+disflow_status df_check_size(const char *name, int width, int height, disflow_error *error);
+disflow_status df_check_frame_size(int width, int height, disflow_error *error);
+disflow_status df_check_image(const char *name, const disflow_image *image, disflow_error *error);
+/* image has the type of model, and the size of its level scale. */
+disflow_status df_check_alike(const char *name, const disflow_image *image,
+                              const disflow_image *model, int scale, disflow_error *error);
+disflow_status df_check_map(const char *name, const disflow_map *map, int pixel_bytes,
+                            disflow_error *error);
+disflow_status df_check_sized_map(const char *name, const disflow_map *map, int pixel_bytes,
+                                  int width, int height, disflow_error *error);
+/* A map of floats: disparity (1 channel) or flow (2). */
+disflow_status df_check_field(const char *name, const disflow_map *map, int channels,
+                              disflow_error *error);

@@ -1,0 +1,215 @@
+/* The difference between patches and the second frame, shared by search and densification.
+ *
+ * A batch is VF_COUNT patches, one per element of a float vector. Their pixels are handled in
+ * four groups, where each lane of a vs holds 8 pixels of a row of one patch. So every patch size
+ * is a list of such rows: per channel, per strip of 8 columns, top to bottom. */
+#pragma once
+
+#include "vec.h"
+
+enum { GROUP_COUNT = 4, GROUP_BITS = (1 << LANE_COUNT) - 1 };
+
+/* Passed by value into inlined code, so that the common case is compiled with constants. */
+typedef struct patch_shape {
+    int size, channels;
+    bool stereo, gain;
+} patch_shape;
+
+/* Grey 8x8 patches: one strip, and small enough to stay in registers. */
+DF_INLINE bool is_plain(patch_shape shape) { return shape.size == 8 && shape.channels == 1; }
+DF_INLINE int strip_count(patch_shape shape) { return (shape.size + 7) / 8; }
+DF_INLINE int channel_rows(patch_shape shape) { return strip_count(shape) * shape.size; }
+DF_INLINE int patch_rows(patch_shape shape) { return channel_rows(shape) * shape.channels; }
+/* From a bit per patch to a bit per group, set if any of its patches' is. */
+DF_INLINE unsigned groups_of(unsigned patches) {
+    unsigned groups = 0;
+    for (int group = 0; group < GROUP_COUNT; group++) {
+        groups |= (unsigned)((patches >> (group * LANE_COUNT) & GROUP_BITS) != 0) << group;
+    }
+    return groups;
+}
+
+/* Removes the lowest group from the set, and returns it. */
+DF_INLINE int take_group(unsigned *groups) {
+    const int group = __builtin_ctz(*groups);
+    *groups &= *groups - 1;
+    return group;
+}
+
+/* Where a batch lies in one frame. */
+typedef struct placement {
+    int32_t offset[VF_COUNT];
+    vi fraction_x, fraction_y; /* of 32768, in both halves of each element */
+    unsigned partial;          /* a bit for each patch that may cover pixels without data */
+} placement;
+
+typedef struct batch {
+    vf x, y;
+    vm present;
+    placement home;
+} batch;
+
+DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches, int first,
+                          patch_shape shape, batch *out) {
+    const df_level *level = matching->first;
+    out->present = vm_first(patches->count - first);
+    const vi x = vi_select(out->present, vi_load(patches->x + first), vi_set(0));
+    const vi y = vi_select(out->present, vi_load(patches->y + first), vi_set(0));
+    out->x = vf_from(x);
+    out->y = vf_from(y);
+    vi_store(out->home.offset, y * (int32_t)level->stride + x);
+    const bool whole = is_plain(shape) && !level->has_holes && !matching->second->has_holes;
+    out->home.partial = whole ? vm_bits(vi_outside(x, level->width - shape.size) |
+                                        vi_outside(y, level->height - shape.size))
+                              : ~0U;
+}
+
+DF_INLINE vi split_position(vf start, vf shift, int size, int extent, vi *fraction) {
+    const vf whole = vf_floor(shift);
+    const vi part = vi_truncate((shift - whole) * 32767.0F);
+    *fraction = part | part << 16;
+    return vi_truncate(vf_clamp(start + whole, (float)-size, (float)extent));
+}
+
+/* u and v are finite. A patch far outside stops in the padding, which holds no data. */
+DF_INLINE void place_batch(const df_matching *matching, const batch *patches, vf u, vf v,
+                           patch_shape shape, placement *out) {
+    const df_level *level = matching->second;
+    const vi x = split_position(patches->x, u, shape.size, level->width, &out->fraction_x);
+    const vi y = split_position(patches->y, v, shape.size, level->height, &out->fraction_y);
+    vi_store(out->offset, y * (int32_t)level->stride + x);
+    const vm outside = vi_outside(x, level->width - shape.size - 1) |
+                       vi_outside(y, level->height - shape.size - !shape.stereo);
+    out->partial = patches->home.partial | vm_bits(outside & patches->present);
+}
+
+DF_INLINE void group_rows(const df_level *level, const placement *where, int group, int channel,
+                          int strip, const int16_t *rows[LANE_COUNT]) {
+    for (int k = 0; k < LANE_COUNT; k++) {
+        rows[k] = level->pixels + channel * level->channel_stride + strip * 8 +
+                  where->offset[group * LANE_COUNT + k];
+    }
+}
+
+/* Fills each lane with its patch's element. */
+DF_INLINE vs spread_to_lanes(vi per_patch, int group) {
+    return (vs)vi_permute(per_patch, (vi_ramp() >> 2) + group * LANE_COUNT);
+}
+
+/* All bits set in the columns of a strip that belong to the patch. */
+DF_INLINE vs strip_columns(patch_shape shape, int strip) {
+    const vi even = (vi_ramp() & 3) * 2;
+    return vs_pairs(even, even + 1) < (int16_t)(shape.size - strip * 8);
+}
+
+/* All bits set where a pixel holds data. */
+DF_INLINE vs data_mask(vs pixels) { return -(pixels & DF_HAS_DATA); }
+
+DF_INLINE vi pair_sums(vs values) { return vs_dot_pairs(values, vs_set(1)); }
+
+/* The same for unsigned values. */
+DF_INLINE vi unsigned_pair_sums(vs values) {
+    return (vi)(((vu)values & 0xffff) + ((vu)values >> 16));
+}
+
+/* A lane's value, for all 8 of its pixels. */
+DF_INLINE vs to_pixels(vi per_lane) { return vs_pairs(per_lane, per_lane); }
+
+typedef struct row_sample {
+    vs value, has_data;
+} row_sample;
+
+/* A tap with no weight need not hold data. */
+DF_INLINE row_sample blend_samples(row_sample a, row_sample b, vs fraction) {
+    return (row_sample){a.value + vs_scale(b.value - a.value, fraction),
+                        a.has_data & (b.has_data | (fraction == 0))};
+}
+
+DF_INLINE row_sample sample_row(const int16_t *const *rows, ptrdiff_t offset, vs fraction) {
+    const vs_run run = vs_load_runs(rows, offset);
+    return blend_samples((row_sample){run.from[0], run.from[0]},
+                         (row_sample){run.from[1], run.from[1]}, fraction);
+}
+
+#define MAX_GAIN_CHANGE 0.3F
+
+/* Removes the part of the residuals that a moderate change of contrast explains. */
+DF_INLINE void remove_gain(const vs *restrict template, int count, const vs *restrict masks,
+                           bool masked, vf share, vs *restrict residuals) {
+    vi sum = {0};
+    for (int i = 0; i < count; i++) {
+        sum += pair_sums(masked ? template[i] & masks[i] : template[i]);
+    }
+    const vs mean = to_pixels(vi_truncate(vf_from(vi_lane_total(sum)) * share));
+    vi along = {0};
+    vi energy = {0};
+    const int shift = count > 8 ? 9 : 5; /* keeps the totals in 32 bits */
+    for (int i = 0; i < count; i++) {
+        const vs centred = masked ? (template[i] - mean) & masks[i] : template[i] - mean;
+        along += vs_dot_pairs(centred, residuals[i]) >> shift;
+        energy += vs_dot_pairs(centred, centred) >> shift;
+    }
+    const vf gain =
+        vf_from(vi_lane_total(along)) * vf_reciprocal(vf_from(vi_lane_total(energy)) + 1.0F);
+    const vs factor =
+        to_pixels(vi_truncate(vf_clamp(gain, -MAX_GAIN_CHANGE, MAX_GAIN_CHANGE) * 32768.0F));
+    for (int i = 0; i < count; i++) {
+        const vs centred = masked ? (template[i] - mean) & masks[i] : template[i] - mean;
+        /* Halved, since the difference of two extremes would not fit. */
+        const vs half = (residuals[i] >> 1) - (vs_scale(centred, factor) >> 1);
+        residuals[i] = -vs_min(-vs_min(half, vs_set(16383)), vs_set(16383)) * 2;
+    }
+}
+
+/* Second frame minus template for one channel of one group, less its mean if that is asked for.
+ * With masked, pixels without data get residual 0 and mask 0. Returns each lane's pixel count. */
+DF_INLINE vi channel_residuals(const df_matching *matching, const placement *where, int group,
+                               int channel, patch_shape shape, bool masked,
+                               const vs *restrict template, vs *restrict residuals,
+                               vs *restrict masks) {
+    const ptrdiff_t stride = matching->second->stride;
+    const vs fraction_x = spread_to_lanes(where->fraction_x, group);
+    const vs fraction_y = spread_to_lanes(where->fraction_y, group);
+    vi sum = {0};
+    vs seen = {0};
+    for (int strip = 0, i = 0; strip < strip_count(shape); strip++) {
+        const int16_t *rows[LANE_COUNT];
+        group_rows(matching->second, where, group, channel, strip, rows);
+        row_sample above = sample_row(rows, 0, fraction_x);
+#pragma GCC unroll 8
+        for (int r = 0; r < shape.size; r++, i++) {
+            const row_sample below = sample_row(rows, (r + 1) * stride, fraction_x);
+            const row_sample here = shape.stereo ? above : blend_samples(above, below, fraction_y);
+            above = below;
+            residuals[i] = here.value - template[i];
+            if (masked) {
+                masks[i] = data_mask(here.has_data & template[i]);
+                residuals[i] &= masks[i];
+                seen -= masks[i];
+            }
+            if (r % 2 || r == shape.size - 1) { /* two residuals fit in 16 bits */
+                sum += pair_sums(r % 2 ? residuals[i - 1] + residuals[i] : residuals[i]);
+            }
+        }
+    }
+    const vi count = masked ? vi_lane_total(pair_sums(seen)) : vi_set(shape.size * shape.size);
+    if (matching->mean_normalization) {
+        const vf share = 1.0F / vf_max(vf_from(count), vf_set(1));
+        const vi total = vi_lane_total(sum);
+        const vs mean = to_pixels(!masked && shape.size == 8 ? (total + 32) >> 6
+                                                             : vi_truncate(vf_from(total) * share));
+#pragma GCC unroll 8
+        for (int i = 0; i < channel_rows(shape); i++) {
+            residuals[i] = masked ? (residuals[i] - mean) & masks[i] : residuals[i] - mean;
+        }
+        if (shape.gain) {
+            remove_gain(template, channel_rows(shape), masks, masked, share, residuals);
+        }
+    }
+    return count;
+}
+
+DF_INLINE patch_shape shape_of(const df_matching *matching) {
+    return (patch_shape){matching->patch_size, matching->first->channels, matching->stereo,
+                         matching->gain_normalization};
+}

@@ -1,0 +1,69 @@
+/* Low-pass and halve. Both kernels give the same pixels for the same frame. */
+#pragma once
+
+#include "vec.h"
+
+/* The 16 weights add up to DF_GREY, so the plain sum is already a pixel. */
+DF_INLINE int16_t halve_bytes_at(const uint8_t *const rows[4], int width, int outer, int x) {
+    const int left = x > 0 ? 2 * x - 1 : 0;
+    const int next = 2 * x + 1 < width ? 2 * x + 1 : width - 1;
+    const int right = 2 * x + 2 < width ? 2 * x + 2 : width - 1;
+    int across[4];
+    for (int r = 0; r < 4; r++) {
+        across[r] = outer * (rows[r][left] + rows[r][right]) +
+                    (4 - outer) * (rows[r][2 * x] + rows[r][next]);
+    }
+    return (int16_t)((outer * (across[0] + across[3]) + (4 - outer) * (across[1] + across[2])) |
+                     DF_HAS_DATA);
+}
+
+DF_INLINE vs weigh_byte_row(const uint8_t *from, int outer, int factor) {
+    const int edge = outer * factor;
+    const int centre = (4 - outer) * factor;
+    return vs_weigh_bytes(from - 1, edge, centre) + vs_weigh_bytes(from + 1, centre, edge);
+}
+
+static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int16_t *out) {
+    /* Vectors cover the columns whose taps all lie in the caller's row. */
+    const int inner_end = (width - 1) / 2;
+    const int last = inner_end - VS_COUNT;
+    const uint8_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
+    const ptrdiff_t ahead = 4 * (rows[3] - rows[2]); /* the new rows of the call after next */
+    for (int next = 1; last >= 1 && next < inner_end; next += VS_COUNT) {
+        const int x = next < last ? next : last;
+        prefetch_ahead(from[2] + 2 * x, ahead);
+        prefetch_ahead(from[3] + 2 * x, ahead);
+        const vs sum = weigh_byte_row(from[0] + 2 * x, outer, outer) +
+                       weigh_byte_row(from[1] + 2 * x, outer, 4 - outer) +
+                       weigh_byte_row(from[2] + 2 * x, outer, 4 - outer) +
+                       weigh_byte_row(from[3] + 2 * x, outer, outer);
+        vs_store(out + x, sum | DF_HAS_DATA);
+    }
+    out[0] = halve_bytes_at(from, width, outer, 0);
+    for (int x = last >= 1 ? inner_end : 1; x < (width + 1) / 2; x++) {
+        out[x] = halve_bytes_at(from, width, outer, x);
+    }
+}
+
+/* Two rows of equal weight are added first: two pixels still fit in 16 bits. */
+DF_INLINE vi weigh_pixel_rows(const int16_t *a, const int16_t *b, int outer, int factor) {
+    const vi edge = vi_set(outer * factor);
+    const vi centre = vi_set((4 - outer) * factor);
+    return vs_dot_pairs(vs_load(a - 1) + vs_load(b - 1), vs_pairs(edge, centre)) +
+           vs_dot_pairs(vs_load(a + 1) + vs_load(b + 1), vs_pairs(centre, edge));
+}
+
+static void halve_pixels(const int16_t *const rows[4], int width, int outer, int16_t *out) {
+    const int16_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
+    for (int x = 0; 2 * x < width; x += VS_COUNT) {
+        vi halves[2];
+        for (int h = 0; h < 2; h++) {
+            const int at = 2 * x + h * VS_COUNT;
+            const vi sum = weigh_pixel_rows(from[0] + at, from[3] + at, outer, outer) +
+                           weigh_pixel_rows(from[1] + at, from[2] + at, outer, 4 - outer);
+            /* Rounds, and takes out the inputs' data bits. */
+            halves[h] = (sum - DF_GREY / 2) >> 6;
+        }
+        vs_store(out + x, vs_narrow(halves[0], halves[1]) | DF_HAS_DATA);
+    }
+}

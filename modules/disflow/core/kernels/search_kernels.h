@@ -1,0 +1,151 @@
+/* Inverse search (paper, section 2.1) for a batch of patches at a time. */
+#pragma once
+
+#include <math.h>
+
+#include "patch_sums.h"
+
+#define RELATIVE_DAMPING 0.01F
+#define LEAST_DAMPING 100.0F /* the square of a gradient of 0.3 grey levels a pixel */
+#define LEAST_SEEN 0.25F     /* of a patch, for its cost to count */
+#define SAME_CANDIDATE 0.2F  /* pixels: a candidate this near the best is not worth a look */
+
+/* What is known of a batch before it moves. */
+typedef struct prepared_batch {
+    group_job sum;
+    vf inverse_xx, inverse_xy, inverse_yy; /* of the Hessian per pixel */
+    vf pixel_share;                        /* 1 / the template's pixels with data */
+} prepared_batch;
+
+/* A position, its cost, and the Gauss-Newton step that starts there. */
+typedef struct trial {
+    vf u, v, cost, step_u, step_v;
+} trial;
+
+DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job sum) {
+    const vf share = 1.0F / vf_max(vf_lane_totals(sums->count), vf_set(1));
+    vf xx = vf_max(vf_lane_totals(sums->xx) * share, vf_set(0));
+    vf yy = vf_max(vf_lane_totals(sums->yy) * share, vf_set(0));
+    const vf xy = vf_lane_totals(sums->xy) * share;
+    /* Damping keeps flat patches still, and lets a pure edge move only across itself. */
+    const vf damping = (xx + yy) * RELATIVE_DAMPING + LEAST_DAMPING;
+    xx += damping;
+    yy += damping;
+    const vf scale = 0.5F / (xx * yy - xy * xy); /* 0.5 for the gradients' unit */
+    return (prepared_batch){sum, yy * scale, -xy * scale, xx * scale, share};
+}
+
+/* The cost is a mean or root-mean-square residual in grey levels. Valid for wanted patches. */
+DF_INLINE trial compare(search_state *state, const prepared_batch *known, vf u, vf v,
+                        unsigned wanted) {
+    const patch_shape shape = shape_of(&state->matching);
+    place_batch(&state->matching, &state->patches, u, v, shape, &state->target);
+    run_groups(known->sum, state, wanted, state->target.partial);
+    const vf count = vf_lane_totals(state->sums.count);
+    const vf seen = count * known->pixel_share;
+    const vf share = vf_reciprocal(vf_max(count, vf_set(1)));
+    vf cost = vf_lane_totals(state->sums.cost) * share * (shape.channels == 1 ? 1.0F : 1.0F / 3);
+    if (state->matching.norm != DISFLOW_NORM_MIXED) {
+        cost = vf_sqrt(cost);
+    }
+    /* A few pixels match anything, so a patch must gain nothing by leaving the frame. */
+    const vm enough = vf_less(vf_set(LEAST_SEEN), seen);
+    cost *= (2.0F - seen) * (1.0F / DF_GREY);
+    const vf x = vf_keep(enough, vf_lane_totals(state->sums.x) * share);
+    const vf y = vf_keep(enough, vf_lane_totals(state->sums.y) * share);
+    return (trial){u, v, vf_select(enough, cost, vf_set(DF_UNSEEN_COST)),
+                   -(known->inverse_xx * x + known->inverse_xy * y),
+                   -(known->inverse_xy * x + known->inverse_yy * y)};
+}
+
+DF_INLINE trial choose(vm take, trial yes, trial no) {
+    return (trial){vf_select(take, yes.u, no.u), vf_select(take, yes.v, no.v),
+                   vf_select(take, yes.cost, no.cost), vf_select(take, yes.step_u, no.step_u),
+                   vf_select(take, yes.step_v, no.step_v)};
+}
+
+DF_INLINE vm longer_than(vf u, vf v, float length) {
+    return vf_less(vf_set(length * length), u * u + v * v);
+}
+
+DF_INLINE vf bounded_u(const df_bounds *bounds, vf u) {
+    return vf_clamp(u, bounds->min_u, bounds->max_u);
+}
+DF_INLINE vf bounded_v(const df_bounds *bounds, vf v) {
+    return vf_clamp(v, -bounds->max_v, bounds->max_v);
+}
+
+/* Only the first candidate is sure to be finite; a NaN is never longer than anything. */
+DF_INLINE trial best_candidate(search_state *state, const prepared_batch *known,
+                               const df_descent *descent, int first) {
+    const df_bounds *bounds = &state->matching.bounds;
+    trial best = {.cost = vf_set(2 * DF_UNSEEN_COST)};
+    for (int i = 0; i < descent->candidate_count; i++) {
+        const vf u = vf_load(descent->candidates[i].u + first);
+        const vf v = vf_load(descent->candidates[i].v + first);
+        vm wanted = state->patches.present;
+        if (i > 0) {
+            wanted &= longer_than(u - best.u, v - best.v, SAME_CANDIDATE);
+        }
+        if (vm_bits(wanted)) {
+            const trial next =
+                compare(state, known, bounded_u(bounds, u), bounded_v(bounds, v), vm_bits(wanted));
+            best = choose(wanted & vf_less(next.cost, best.cost), next, best);
+        }
+    }
+    return best;
+}
+
+DF_INLINE trial descend(search_state *state, const prepared_batch *known, const df_descent *descent,
+                        trial best) {
+    const df_bounds *bounds = &state->matching.bounds;
+    vm moving = state->patches.present;
+    for (int i = 0; i < descent->iterations && vm_bits(moving); i++) {
+        const vf u = bounded_u(bounds, best.u + best.step_u);
+        const vf v = bounded_v(bounds, best.v + best.step_v);
+        /* A step below the tolerance is the last. A short last step is safe without a look at its
+         * cost. */
+        const vm arriving =
+            moving & ~longer_than(best.step_u, best.step_v,
+                                  i == descent->iterations - 1 ? fmaxf(descent->tolerance, 1)
+                                                               : descent->tolerance);
+        best.u = vf_select(arriving, u, best.u);
+        best.v = vf_select(arriving, v, best.v);
+        moving &= ~arriving;
+        if (vm_bits(moving)) {
+            const trial next = compare(state, known, u, v, vm_bits(moving));
+            best.step_u *= 0.5F; /* a step that fails is tried again at half its length */
+            best.step_v *= 0.5F;
+            best = choose(moving & vf_less(next.cost, best.cost), next, best);
+        }
+    }
+    return best;
+}
+
+static void search(const df_matching *matching, const df_patches *patches,
+                   const df_descent *descent, void *scratch) {
+    const patch_shape shape = shape_of(matching);
+    const patch_jobs jobs = choose_jobs(matching);
+    search_state state;
+    state.matching = *matching;
+    state.templates = scratch;
+    state.residuals = state.templates + GROUP_COUNT * 3 * patch_rows(shape);
+    state.masks = state.residuals + patch_rows(shape);
+    /* Sums of the groups that are skipped are collected too, and then ignored. */
+    state.hessians = (template_sums){0};
+    state.sums = (residual_sums){0};
+    for (int first = 0; first < patches->count; first += VF_COUNT) {
+        load_batch(matching, patches, first, shape, &state.patches);
+        run_groups(jobs.load, &state, vm_bits(state.patches.present), state.patches.home.partial);
+        const prepared_batch known = invert_hessians(&state.hessians, jobs.sum);
+        const trial start = best_candidate(&state, &known, descent, first);
+        const trial end = descend(&state, &known, descent, start);
+        const trial result =
+            choose(longer_than(end.u - start.u, end.v - start.v, (float)shape.size), start, end);
+        vf_store(descent->u + first, result.u);
+        vf_store(descent->v + first, result.v);
+        if (descent->cost) {
+            vf_store(descent->cost + first, result.cost);
+        }
+    }
+}

@@ -1,0 +1,192 @@
+/* Samples the second frame along the flow, for the refinement. */
+#pragma once
+
+#include "refine_rows.h"
+
+/* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
+ * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
+typedef struct landing {
+    bool in_window;
+    ptrdiff_t window; /* offset of its first pixel */
+    vi index;         /* into the window's pairs, or else into the level */
+    vm lower_row;
+    vf fraction_x, fraction_y;
+} landing;
+
+DF_INLINE landing land(const df_level *level, vf at_x, vf at_y, vf u, vf v) {
+    const vf whole_u = vf_floor(u);
+    const vf whole_v = vf_floor(v);
+    const vi x = vi_truncate(vf_clamp(at_x + whole_u, -2, (float)level->width));
+    const vi y = vi_truncate(vf_clamp(at_y + whole_v, -2, (float)level->height));
+    const int left = x[0] - VF_COUNT / 2;
+    const int top = y[0] - (vm_bits(vi_less(y, vi_set(y[0]))) != 0);
+    const vi column = x - left;
+    const vi row = y - top;
+    landing result = {.fraction_x = u - whole_u, .fraction_y = v - whole_v};
+    result.in_window = !vm_bits(vi_less(vi_set(0), (vi)((vu)column / VS_COUNT | (vu)row / 2)));
+    result.window = top * level->stride + left;
+    result.lower_row = vi_less(vi_set(0), row);
+    result.index = (column >> 1) + (column & 1) * VF_COUNT;
+    if (!result.in_window) {
+        result.index = y * (int32_t)level->stride + x;
+    }
+    return result;
+}
+
+/* pairs[r] holds the two pixels at each landing point of pixels + r * stride. */
+DF_INLINE void fetch_pairs(const int16_t *pixels, ptrdiff_t stride, const landing *at, int count,
+                           vi *pairs) {
+    if (!at->in_window) {
+        for (int r = 0; r < count; r++) {
+            pairs[r] = vi_gather_pairs(pixels + r * stride, at->index);
+        }
+        return;
+    }
+    const int16_t *row = pixels + at->window;
+    vi upper = vi_permute2(vi_load(row), vi_load(row + 1), at->index);
+    for (int r = 0; r < count; r++) {
+        row += stride;
+        const vi lower = vi_permute2(vi_load(row), vi_load(row + 1), at->index);
+        pairs[r] = vi_select(at->lower_row, lower, upper);
+        upper = lower;
+    }
+}
+
+/* Bit 0 is set where all taps with any weight hold data. */
+DF_INLINE vi taps_with_data(vi upper, vi lower, const landing *at) {
+    const vi rows = vi_select(vf_less(vf_set(0), at->fraction_y), upper & lower, upper);
+    return vi_select(vf_less(vf_set(0), at->fraction_x), rows & rows >> 16, rows);
+}
+
+/* Weights of 14 bits, for vs_dot_pairs. */
+#define TAP_UNIT 16384.0F
+
+DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const landing *at,
+                             vi *has_data) {
+    vi pairs[2];
+    fetch_pairs(pixels, stride, at, 2, pairs);
+    *has_data &= taps_with_data(pairs[0], pairs[1], at);
+    const vi right = vi_truncate(at->fraction_x * TAP_UNIT);
+    const vs weights = (vs)(((int)TAP_UNIT - right) | right << 16);
+    return vf_lerp(vf_from(vs_dot_pairs((vs)pairs[0], weights)),
+                   vf_from(vs_dot_pairs((vs)pairs[1], weights)), at->fraction_y) *
+           (1.0F / TAP_UNIT);
+}
+
+/* The cubic B-spline. It blurs a little, and about equally at every fraction of a pixel, so that
+ * noise does not draw the flow towards whole or half pixels. */
+DF_INLINE void cubic_weights(vf t, vf weights[4]) {
+    const vf s = 1.0F - t;
+    weights[0] = s * s * s * (1.0F / 6);
+    weights[3] = t * t * t * (1.0F / 6);
+    weights[2] = s * s * (0.5F * s - 1.0F) + 2.0F / 3;
+    weights[1] = 1.0F - weights[0] - weights[2] - weights[3];
+}
+
+/* The same filter at whole pixels, for the first frame. */
+DF_INLINE vf blur_like_cubic(const int16_t *pixels, ptrdiff_t stride) {
+    vi rows[3];
+    for (int r = 0; r < 3; r++) {
+        const int16_t *at = pixels + (r - 1) * stride;
+        rows[r] = vi_load_widened(at - 1) + vi_load_widened(at + 1) + vi_load_widened(at) * 4;
+    }
+    return vf_from(rows[0] + rows[2] + rows[1] * 4) * (1.0F / 36);
+}
+
+DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landing *at,
+                            vi *has_data) {
+    vi left[4], right[4];
+    fetch_pairs(pixels - stride - 1, stride, at, 4, left);
+    fetch_pairs(pixels - stride + 1, stride, at, 4, right);
+    *has_data &= taps_with_data((vi)vs_pairs(left[1] >> 16, right[1]),
+                                (vi)vs_pairs(left[2] >> 16, right[2]), at);
+    vf across[4], down[4];
+    cubic_weights(at->fraction_x, across);
+    cubic_weights(at->fraction_y, down);
+    const vi first = vi_truncate(across[0] * TAP_UNIT);
+    const vi third = vi_truncate(across[2] * TAP_UNIT);
+    const vi fourth = vi_truncate(across[3] * TAP_UNIT);
+    const vs left_weights = vs_pairs(first, (int)TAP_UNIT - first - third - fourth);
+    const vs right_weights = vs_pairs(third, fourth);
+    vf sum = {0};
+    for (int r = 0; r < 4; r++) {
+        sum += down[r] * vf_from(vs_dot_pairs((vs)left[r], left_weights) +
+                                 vs_dot_pairs((vs)right[r], right_weights));
+    }
+    return sum * (1.0F / TAP_UNIT);
+}
+
+/* What lies beside the frame has no weight, but must be finite. */
+DF_INLINE void fill_guards(const df_level *level, int y, int channels, solver_block *solver,
+                           split *warped) {
+    const int ends[2] = {-1, block_count(level->width)};
+    for (int side = 0; side < 2; side++) {
+        solver_cell *cell = &solver[ends[side]].columns[1 - side];
+        cell->flow[0] = cell->flow[1] = cell->right = vf_set(0);
+        split *block = warped + ends[side] * warped_planes(channels);
+        block[SEEN].columns[1 - side] = vf_set(0);
+        for (int c = 0; c < channels; c++) {
+            const int16_t edge = level->pixels[c * level->channel_stride + y * level->stride +
+                                               side * (level->width - 1)];
+            const vf grey = vf_set((float)edge * (1.0F / DF_GREY));
+            block[MEAN + 2 * c] = (split){{grey, grey}};
+            block[CHANGE + 2 * c].columns[1 - side] = vf_set(0);
+        }
+    }
+}
+
+DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow, const float *trust,
+                           int y, solver_block *solver, split *warped, int channels, bool cubic) {
+    const df_level first = *refinement->first;
+    const df_level second = *refinement->second;
+    const float *row_u = flow->u + y * flow->stride;
+    const float *row_v = flow->v + y * flow->stride;
+    const float *row_trust = trust ? trust + y * flow->stride : NULL;
+    fill_guards(&first, y, channels, solver, warped);
+    for (int x = 0; x < first.width; x += VS_COUNT, solver++, warped += warped_planes(channels)) {
+        vf u[2], v[2], seen[2], mean[3][2], change[3][2];
+#pragma GCC unroll 2
+        for (int h = 0; h < 2; h++) {
+            const int at = x + h * VF_COUNT;
+            u[h] = vf_load(row_u + at);
+            v[h] = vf_load(row_v + at);
+            const landing target =
+                land(&second, vf_from(vi_ramp() + at), vf_set((float)y), u[h], v[h]);
+            for (int c = 0; c < channels; c++) {
+                const int16_t *pixels = second.pixels + c * second.channel_stride;
+                const int16_t *home =
+                    first.pixels + c * first.channel_stride + y * first.stride + at;
+                const vf own = cubic ? blur_like_cubic(home, first.stride) : vf_load_pixels(home);
+                vi has_data = vi_load_widened(home) & DF_HAS_DATA;
+                const vf there = cubic ? sample_bicubic(pixels, second.stride, &target, &has_data)
+                                       : sample_bilinear(pixels, second.stride, &target, &has_data);
+                seen[h] = vf_from(has_data);
+                change[c][h] = (there - own) * seen[h] * (1.0F / DF_GREY);
+                mean[c][h] = own * (1.0F / DF_GREY) + change[c][h] * 0.5F;
+            }
+            if (row_trust) {
+                seen[h] *= vf_load(row_trust + at);
+            }
+        }
+        for (int parity = 0; parity < 2; parity++) {
+            solver->columns[parity].flow[0] = split_of(u).columns[parity];
+            solver->columns[parity].flow[1] = split_of(v).columns[parity];
+        }
+        warped[SEEN] = split_of(seen);
+        for (int c = 0; c < channels; c++) {
+            warped[MEAN + 2 * c] = split_of(mean[c]);
+            warped[CHANGE + 2 * c] = split_of(change[c]);
+        }
+    }
+}
+
+static void warp_row(const df_refinement *refinement, const df_flow *flow, const float *trust,
+                     int y, void *solver, void *warped) {
+    if (refinement->first->channels > 1) {
+        warp_row_as(refinement, flow, trust, y, solver, warped, 3, refinement->fine_filters);
+    } else if (refinement->fine_filters) {
+        warp_row_as(refinement, flow, trust, y, solver, warped, 1, true);
+    } else {
+        warp_row_as(refinement, flow, trust, y, solver, warped, 1, false);
+    }
+}

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "job.h"
+
+/* Handles the items from begin up to end. Its results must not depend on how items are split. */
+typedef void (*df_task)(const df_job *job, const void *work, int begin, int end, void *scratch);
+
+/* Splits items between threads, as far as the work pays for waking them. nanoseconds is a rough
+ * time for all items on a fast core. */
+void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work);
+
+/* OpenMP where the library is built with it; else NULL. */
+disflow_parallel_for df_default_parallel_for(void);

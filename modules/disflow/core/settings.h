@@ -1,0 +1,39 @@
+#pragma once
+
+#include <stdbool.h>
+
+#include "disflow/disflow.h"
+
+/* One member for each disflow_option; the table in settings.c explains them. */
+typedef struct df_settings {
+    int finest_scale, coarsest_scale;
+    double motion_fraction;
+    int patch_size, patch_stride;
+    double patch_overlap;
+    int gradient_descent_iterations;
+    double descent_tolerance;
+    int use_mean_normalization, use_gain_normalization;
+    int use_spatial_propagation, propagation_passes, finest_propagation_passes,
+        propagation_neighbors;
+    int patch_medians;
+    int norm;
+    double huber_threshold;
+    int use_color, use_low_pass, use_paper_weights, use_forward_backward_merging;
+    int variational_refinement_iterations, refinement_ramp, use_iterations_per_scale,
+        sor_iterations;
+    double sor_omega;
+    double variational_refinement_alpha, variational_refinement_delta;
+    double variational_refinement_gamma, variational_refinement_epsilon;
+    double edge_sensitivity;
+    int use_fine_filters, unsearched_scales, use_occlusion_filling, use_median_filter;
+    double range_low, range_high;
+    int min_disparity, num_disparities;
+    double max_left_right_difference;
+    int use_upscaling, use_last_flow;
+} df_settings;
+
+disflow_status df_load_preset(int preset, bool stereo, df_settings *settings, disflow_error *error);
+disflow_status df_set_option(df_settings *settings, int option, double value, disflow_error *error);
+double df_get_option(const df_settings *settings, int option);
+/* The rules between options. */
+disflow_status df_check_settings(const df_settings *settings, disflow_error *error);

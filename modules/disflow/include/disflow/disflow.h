@@ -1,0 +1,366 @@
+/** @file
+ * Dense optical flow by Dense Inverse Search (Kroeger, Timofte, Dai, Van Gool, ECCV 2016).
+ *
+ * Every function that can fail returns a status and, if `error` is not NULL, describes the cause
+ * there. A failed call leaves its outputs untouched and the context usable. Calls on one context
+ * from several threads queue. Buffers may have any alignment and any stride, negative too.
+ */
+#ifndef DISFLOW_DISFLOW_H
+#define DISFLOW_DISFLOW_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define DISFLOW_API __attribute__((visibility("default")))
+
+#define DISFLOW_VERSION "1.0.0"
+
+/** A frame has one side of at least DISFLOW_MIN_SIDE, and stays within the other two limits. */
+#define DISFLOW_MIN_SIDE 12
+#define DISFLOW_MAX_SIDE 32768
+#define DISFLOW_MAX_PIXELS 268435456
+/** The highest pyramid level. Level s has 1 / 2^s of the frame's width and height. */
+#define DISFLOW_MAX_SCALE 15
+
+typedef enum disflow_status {
+    DISFLOW_OK = 0,
+    DISFLOW_BAD_ARGUMENT = 1,
+    DISFLOW_BAD_SETTING = 2,
+    DISFLOW_BAD_SIZE = 3,
+    DISFLOW_OUT_OF_MEMORY = 4,
+    DISFLOW_IO_ERROR = 5,
+    DISFLOW_BAD_FILE = 6
+} disflow_status;
+
+typedef struct disflow_error {
+    char message[512];
+} disflow_error;
+
+/** The version of the library that is loaded. */
+DISFLOW_API const char *disflow_version(void);
+/** A few words for a status. disflow_error has the details. */
+DISFLOW_API const char *disflow_status_message(disflow_status status);
+
+/** @name Frames and results
+ * @{ */
+
+typedef enum disflow_depth {
+    DISFLOW_U8 = 0,
+    DISFLOW_U16 = 1,
+    DISFLOW_S16 = 2,
+    DISFLOW_F32 = 3 /**< NaN and infinity count as no data. */
+} disflow_depth;
+
+typedef struct disflow_image {
+    const void *data;
+    int width, height;
+    ptrdiff_t stride; /**< Bytes from one row to the next. */
+    disflow_depth depth;
+    int channels; /**< 1 (grey), 3 (BGR) or 4 (BGRA), interleaved. */
+} disflow_image;
+
+/** A value per pixel: two floats (u, v) for flow, one for disparity and confidence, a byte for a
+ * mask. Pixel (x, y) of the first frame is seen at (x + u, y + v) in the second. */
+typedef struct disflow_map {
+    void *data;
+    int width, height;
+    ptrdiff_t stride; /**< Bytes from one row to the next. */
+} disflow_map;
+
+/** @}
+ * @name Contexts
+ * @{ */
+
+typedef enum disflow_preset {
+    DISFLOW_PRESET_ULTRAFAST = 0,
+    DISFLOW_PRESET_FAST = 1,
+    DISFLOW_PRESET_MEDIUM = 2,
+    DISFLOW_PRESET_ACCURATE = 3,
+    DISFLOW_PRESET_PAPER_1 = 11,
+    DISFLOW_PRESET_PAPER_2 = 12,
+    DISFLOW_PRESET_PAPER_3 = 13,
+    DISFLOW_PRESET_PAPER_4 = 14
+} disflow_preset;
+
+/** Settings and working memory. It allocates only when a call needs more than any before it. */
+typedef struct disflow_context disflow_context;
+
+typedef struct disflow_allocator {
+    void *(*allocate)(void *user, size_t bytes); /**< Any alignment; NULL on failure. */
+    void (*release)(void *user, void *block);
+    void *user;
+} disflow_allocator;
+
+DISFLOW_API disflow_status disflow_create(int preset, disflow_context **context,
+                                          disflow_error *error);
+DISFLOW_API disflow_status disflow_create_with_allocator(int preset,
+                                                         const disflow_allocator *allocator,
+                                                         disflow_context **context,
+                                                         disflow_error *error);
+/** Accepts NULL. */
+DISFLOW_API void disflow_destroy(disflow_context *context);
+/** Frees the working memory and ends the stream; keeps the settings. */
+DISFLOW_API void disflow_release_memory(disflow_context *context);
+/** Bytes of working memory now held. */
+DISFLOW_API size_t disflow_memory_used(disflow_context *context);
+/** "avx512", "avx2", "neon" or "scalar": the best that the CPU has and DISFLOW_CPU allows. */
+DISFLOW_API const char *disflow_instruction_set(const disflow_context *context);
+
+/** Must call task(argument, i) once for each i below count, and return when all are done. */
+typedef void (*disflow_parallel_for)(void *user, int count, void (*task)(void *, int),
+                                     void *argument);
+
+/** Lets calls use up to `threads` threads (at first 1); results do not depend on the number.
+ * A NULL parallel_for means OpenMP, or one thread in a library built without it. */
+DISFLOW_API disflow_status disflow_set_threads(disflow_context *context, int threads,
+                                               disflow_parallel_for parallel_for, void *user,
+                                               disflow_error *error);
+
+/** @}
+ * @name Settings
+ * disflow_describe_option() gives each one's meaning and range. New ones are added at the end.
+ * @{ */
+
+typedef enum disflow_norm {
+    DISFLOW_NORM_L2 = 0,
+    DISFLOW_NORM_L1 = 1,
+    DISFLOW_NORM_HUBER = 2,
+    DISFLOW_NORM_MIXED = 3 /**< L2 steps, judged by their L1 cost. */
+} disflow_norm;
+
+typedef enum disflow_option {
+    DISFLOW_FINEST_SCALE,
+    DISFLOW_COARSEST_SCALE,
+    DISFLOW_MOTION_FRACTION,
+    DISFLOW_PATCH_SIZE,
+    DISFLOW_PATCH_STRIDE,
+    DISFLOW_PATCH_OVERLAP,
+    DISFLOW_GRADIENT_DESCENT_ITERATIONS,
+    DISFLOW_DESCENT_TOLERANCE,
+    DISFLOW_USE_MEAN_NORMALIZATION,
+    DISFLOW_USE_GAIN_NORMALIZATION,
+    DISFLOW_USE_SPATIAL_PROPAGATION,
+    DISFLOW_PROPAGATION_PASSES,
+    DISFLOW_FINEST_PROPAGATION_PASSES,
+    DISFLOW_PROPAGATION_NEIGHBORS,
+    DISFLOW_PATCH_MEDIANS,
+    DISFLOW_NORM,
+    DISFLOW_HUBER_THRESHOLD,
+    DISFLOW_USE_COLOR,
+    DISFLOW_USE_LOW_PASS,
+    DISFLOW_USE_PAPER_WEIGHTS,
+    DISFLOW_USE_FORWARD_BACKWARD_MERGING,
+    DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS,
+    DISFLOW_REFINEMENT_RAMP,
+    DISFLOW_USE_ITERATIONS_PER_SCALE,
+    DISFLOW_SOR_ITERATIONS,
+    DISFLOW_SOR_OMEGA,
+    DISFLOW_VARIATIONAL_REFINEMENT_ALPHA,
+    DISFLOW_VARIATIONAL_REFINEMENT_DELTA,
+    DISFLOW_VARIATIONAL_REFINEMENT_GAMMA,
+    DISFLOW_VARIATIONAL_REFINEMENT_EPSILON,
+    DISFLOW_EDGE_SENSITIVITY,
+    DISFLOW_USE_FINE_FILTERS,
+    DISFLOW_UNSEARCHED_SCALES,
+    DISFLOW_USE_OCCLUSION_FILLING,
+    DISFLOW_USE_MEDIAN_FILTER,
+    DISFLOW_RANGE_LOW,
+    DISFLOW_RANGE_HIGH,
+    DISFLOW_MIN_DISPARITY,
+    DISFLOW_NUM_DISPARITIES,
+    DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE,
+    DISFLOW_USE_UPSCALING,
+    DISFLOW_USE_LAST_FLOW
+} disflow_option;
+
+typedef enum disflow_option_type {
+    DISFLOW_FLAG,
+    DISFLOW_INTEGER,
+    DISFLOW_REAL
+} disflow_option_type;
+
+typedef struct disflow_option_info {
+    const char *name; /**< Such as "patch_size". */
+    const char *help;
+    disflow_option_type type;
+    double min, max;
+} disflow_option_info;
+
+/** NULL past the last option, so a loop from 0 lists them all. */
+DISFLOW_API const disflow_option_info *disflow_describe_option(int option);
+/** The option of that name, or -1. */
+DISFLOW_API int disflow_find_option(const char *name);
+/** Refuses a value outside the option's own range. Rules between options (a stride of at most the
+ * patch size) are checked when computing, so options can be set in any order. */
+DISFLOW_API disflow_status disflow_set(disflow_context *context, int option, double value,
+                                       disflow_error *error);
+/** NaN for an unknown option. */
+DISFLOW_API double disflow_get(disflow_context *context, int option);
+/** Replaces all settings by a preset's form for stereo. */
+DISFLOW_API disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
+                                                      disflow_error *error);
+
+/** @}
+ * @name Computing
+ * @{ */
+
+/** The size that results must have: the frames', unless DISFLOW_USE_UPSCALING is off. Then it is
+ * that of the finest level, and flow is in pixels of that level. */
+DISFLOW_API disflow_status disflow_output_size(disflow_context *context, int width, int height,
+                                               int *output_width, int *output_height,
+                                               disflow_error *error);
+
+/** Flow from first to second. `initial` may be NULL, or `flow` itself; it has the frames' size,
+ * and each patch takes it only where it matches better. */
+DISFLOW_API disflow_status disflow_calc(disflow_context *context, const disflow_image *first,
+                                        const disflow_image *second, const disflow_map *initial,
+                                        const disflow_map *flow, disflow_error *error);
+
+/** The same from pyramids whose pixel x of level s lies on pixel x * 2^s of level 0, and whose
+ * sizes round up, as OpenCV's do. Levels beyond the last one given are built. */
+DISFLOW_API disflow_status disflow_calc_pyramids(disflow_context *context,
+                                                 const disflow_image *first,
+                                                 const disflow_image *second, int levels,
+                                                 const disflow_map *initial,
+                                                 const disflow_map *flow, disflow_error *error);
+
+/** Flow both ways, and how far to trust the forward one. Any output may be NULL. `occlusion` is
+ * 255 where a pixel of the first frame is hidden or outside in the second, else 0. `confidence`
+ * runs from 0 to 1; it ranks pixels, and is not a probability. */
+DISFLOW_API disflow_status disflow_calc_two_way(
+    disflow_context *context, const disflow_image *first, const disflow_image *second,
+    const disflow_map *forward, const disflow_map *backward, const disflow_map *occlusion,
+    const disflow_map *confidence, disflow_error *error);
+
+/** Takes a video's next frame, and gives the flow from the one before it. `*has_flow` is 0, and
+ * `flow` untouched, for the first frame and after a change of settings that needs other pyramid
+ * levels. The frame's buffer may be reused at once. Other calls do not disturb the stream. */
+DISFLOW_API disflow_status disflow_stream_push(disflow_context *context, const disflow_image *frame,
+                                               const disflow_map *flow, int *has_flow,
+                                               disflow_error *error);
+/** Forgets the last frame: after a cut, or before frames of another size or type. */
+DISFLOW_API void disflow_stream_reset(disflow_context *context);
+
+/** Disparity d of a rectified pair: left pixel x is seen at x - d in the right frame. */
+DISFLOW_API disflow_status disflow_stereo(disflow_context *context, const disflow_image *left,
+                                          const disflow_image *right, const disflow_map *disparity,
+                                          disflow_error *error);
+
+/** The variational refinement alone, at full size and in place. Unknown flow starts at 0. */
+DISFLOW_API disflow_status disflow_refine(disflow_context *context, const disflow_image *first,
+                                          const disflow_image *second, const disflow_map *flow,
+                                          disflow_error *error);
+
+typedef struct disflow_match {
+    float x, y;     /**< In the second frame. */
+    float residual; /**< Of the point's patch, in grey levels. */
+    int found;      /**< 0 if the point starts or ends outside the frame, or has no data. */
+} disflow_match;
+
+/** Finds `count` points (x, y, x, y, ...) in the second frame. With `densify` they follow the
+ * dense flow; without, each is searched on its own from coarse to fine. */
+DISFLOW_API disflow_status disflow_track(disflow_context *context, const disflow_image *first,
+                                         const disflow_image *second, const float *points,
+                                         size_t count, int densify, disflow_match *matches,
+                                         disflow_error *error);
+
+/** Extends `total`, the flow from frame 0 to frame k, by `step`, from k to k + 1. Start with zero
+ * flow and `valid` all 255. A pixel's `valid` becomes 0, and its flow stays, once it has left the
+ * frame, meets unknown flow, or meets a pixel set in `occlusion` (of frame k; may be NULL). */
+DISFLOW_API disflow_status disflow_chain(const disflow_map *total, const disflow_map *valid,
+                                         const disflow_map *step, const disflow_map *occlusion,
+                                         disflow_error *error);
+
+typedef enum disflow_step {
+    DISFLOW_STEP_PYRAMID,
+    DISFLOW_STEP_SEARCH,
+    DISFLOW_STEP_DENSIFY,
+    DISFLOW_STEP_REFINE,
+    DISFLOW_STEP_FILTER, /**< The two-way check, filling and median. */
+    DISFLOW_STEP_UPSCALE
+} disflow_step;
+
+/** Seconds that the last call spent in a step on a level, or on all levels for scale -1. */
+DISFLOW_API double disflow_step_seconds(disflow_context *context, disflow_step step, int scale);
+
+/** @}
+ * @name Looking at results
+ * @{ */
+
+/** The paper's error measures. A mean over no pixels is NaN. */
+typedef struct disflow_scores {
+    double mean; /**< End-point error, in pixels. */
+    double root_mean_square;
+    double mean_by_speed[3]; /**< Where the true motion is below 10, 10 to 40, and above 40 px. */
+    double above_2, above_3; /**< Shares of the pixels whose error is above that many pixels. */
+    size_t pixels, pixels_by_speed[3];
+    size_t missing; /**< Pixels with a truth but no estimate; they are in no other figure. */
+} disflow_scores;
+
+/** Compares flow (2 channels) or disparity (1) where the truth is known and `mask`, which may be
+ * NULL, is not 0. */
+DISFLOW_API disflow_status disflow_score(const disflow_map *estimate, const disflow_map *truth,
+                                         int channels, const disflow_map *mask,
+                                         disflow_scores *scores, disflow_error *error);
+
+/** Paints flow as BGR bytes by the Middlebury colour wheel, whose rim is `radius` pixels of motion.
+ * Unknown flow is black. */
+DISFLOW_API disflow_status disflow_colorize(const disflow_map *flow, float radius,
+                                            const disflow_map *picture, disflow_error *error);
+
+/** A radius that suits a flow: the length that about 99% of its vectors stay within, and at
+ * least 1. */
+DISFLOW_API disflow_status disflow_typical_radius(const disflow_map *flow, float *radius,
+                                                  disflow_error *error);
+
+/** @}
+ * @name Files
+ * @{ */
+
+/** Packed floats, top row first. Values are as stored: see disflow_is_known(). */
+typedef struct disflow_field {
+    float *values;
+    int width, height;
+    int channels; /**< 2 for flow, 1 for disparity. */
+} disflow_field;
+
+/** 0 for what flow files use to say "unknown": NaN, infinity, or a size of 1e9 or more. */
+DISFLOW_API int disflow_is_known(float value);
+
+/** Reads a Middlebury .flo or a PFM file, told apart by content. A colour PFM is flow. */
+DISFLOW_API disflow_status disflow_read_field(const char *path, disflow_field *field,
+                                              disflow_error *error);
+DISFLOW_API disflow_status disflow_decode_field(const void *bytes, size_t size,
+                                                disflow_field *field, disflow_error *error);
+DISFLOW_API void disflow_free_field(disflow_field *field);
+
+/** The writers replace `path` whole or not at all. */
+DISFLOW_API disflow_status disflow_write_flo(const char *path, const disflow_map *flow,
+                                             disflow_error *error);
+/** Disparity (1 channel), or flow (2) as a colour PFM of u, v and 0. */
+DISFLOW_API disflow_status disflow_write_pfm(const char *path, const disflow_map *map, int channels,
+                                             disflow_error *error);
+DISFLOW_API disflow_status disflow_write_bytes(const char *path, const void *bytes, size_t size,
+                                               disflow_error *error);
+
+/** KITTI's 16-bit samples, for a PNG codec: one per pixel for disparity (1 channel), or valid, v
+ * and u (BGR order) for flow (2). Values that the format cannot hold are refused. */
+DISFLOW_API disflow_status disflow_encode_kitti(const disflow_map *map, int channels,
+                                                const disflow_map *samples, disflow_error *error);
+/** Unknown values become NaN. */
+DISFLOW_API disflow_status disflow_decode_kitti(const disflow_map *samples, int channels,
+                                                const disflow_map *map, disflow_error *error);
+/** Refuses a PNG that is cut short, is not KITTI's kind, or claims more than it can hold. */
+DISFLOW_API disflow_status disflow_check_kitti_png(const void *bytes, size_t size,
+                                                   disflow_error *error);
+
+/** @} */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
