@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS modules/disflow/include/disflow/disflow.h version REGEX "define DISFLOW_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(disflow VERSION ${version} LANGUAGES C DESCRIPTION "Dense optical flow by Dense Inverse Search")
+
+option(BUILD_SHARED_LIBS "Build shared libraries" ON)
+option(DISFLOW_OPENCV "Build the OpenCV module, the command and their samples" ON)
+option(DISFLOW_OPENMP "Give the C core OpenMP threads, if the compiler has them" ON)
+option(DISFLOW_SAMPLES "Build the samples" ON)
+option(DISFLOW_TESTS "Build the tests and, with Google Test, the benchmark" ON)
+option(DISFLOW_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
+option(DISFLOW_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${DISFLOW_WERROR}>:-Werror>)
+
+include(GNUInstallDirs)
+file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/${bin_to_lib}")
+
+if(DISFLOW_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+endif()
+if(DISFLOW_OPENCV)
+  enable_language(CXX)
+  find_package(OpenCV 4 QUIET)
+  if(NOT OpenCV_FOUND)
+    message(FATAL_ERROR "OpenCV 4 was not found. Install it (./run build does, on Debian), "
+                        "or pass -DDISFLOW_OPENCV=OFF for the C library alone.")
+  endif()
+endif()
+
+add_subdirectory(modules/disflow)

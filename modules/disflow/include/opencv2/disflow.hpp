@@ -1,0 +1,182 @@
+#ifndef OPENCV_DISFLOW_HPP
+#define OPENCV_DISFLOW_HPP
+
+#include <opencv2/calib3d.hpp>
+#include <opencv2/core.hpp>
+#include <opencv2/video/tracking.hpp>
+
+/** @defgroup disflow Dense Inverse Search optical flow
+
+Frames are grey, BGR or BGRA, of any depth, as Mat or UMat. Errors are cv::Exception, and leave the
+outputs as they were. Threads come from cv::parallel_for_; calls on one object queue.
+
+Every class has `setOption` and `getOption`, which reach each setting by its name in
+doc/settings.md, and saves all settings through `write` and `read`.
+*/
+
+// OpenCV's binding generator does not read nested namespace definitions.
+namespace cv { // NOLINT(modernize-concat-nested-namespaces)
+namespace disflow {
+
+//! @addtogroup disflow
+//! @{
+
+enum Preset {
+    PRESET_ULTRAFAST = 0,
+    PRESET_FAST = 1,
+    PRESET_MEDIUM = 2,
+    PRESET_ACCURATE = 3,
+    PRESET_PAPER_1 = 11,
+    PRESET_PAPER_2 = 12,
+    PRESET_PAPER_3 = 13,
+    PRESET_PAPER_4 = 14
+};
+
+//! How a patch's residuals are weighed.
+enum PatchNorm {
+    PATCH_NORM_L2 = 0,
+    PATCH_NORM_L1 = 1,
+    PATCH_NORM_HUBER = 2,
+    PATCH_NORM_MIXED = 3 //!< L2 steps, judged by their L1 cost
+};
+
+/** @brief Dense optical flow: cv::DISOpticalFlow, and more.
+
+In `calc`, a flow that is CV_32FC2 and of the frames' size is an initial flow. Anything else is
+reallocated. `calc` also takes two pyramids, as `calcPyramids` does.
+*/
+class CV_EXPORTS_W DISFlow : public cv::DISOpticalFlow {
+public:
+    /** @brief Takes a video's next frame, and gives the flow from the one before it.
+    @return false, with flow untouched, for the first frame, and after a change of settings that
+    needs other pyramid levels. */
+    CV_WRAP virtual bool calcNext(InputArray frame, OutputArray flow) = 0;
+    //! Forgets the last frame: after a cut, or before frames of another size or type.
+    CV_WRAP virtual void resetStream() = 0;
+
+    /** @brief Flow both ways, and how far to trust the forward one. Any output may be noArray().
+    @param first,second The frames.
+    @param forward,backward CV_32FC2.
+    @param occlusion CV_8U: 255 where a pixel of the first frame is hidden or outside in the second.
+    @param confidence CV_32F, from 0 to 1. It ranks pixels, and is not a probability. */
+    CV_WRAP virtual void calcTwoWay(InputArray first, InputArray second, OutputArray forward,
+                                    OutputArray backward, OutputArray occlusion = noArray(),
+                                    OutputArray confidence = noArray()) = 0;
+
+    //! Flow from the results of cv::buildPyramid or cv::buildOpticalFlowPyramid.
+    CV_WRAP virtual void calcPyramids(InputArrayOfArrays first, InputArrayOfArrays second,
+                                      InputOutputArray flow) = 0;
+
+    //! -1 picks the level from the frame size.
+    CV_WRAP virtual int getCoarsestScale() const = 0;
+    CV_WRAP virtual void setCoarsestScale(int val) = 0;
+    CV_WRAP virtual float getVariationalRefinementEpsilon() const = 0;
+    CV_WRAP virtual void setVariationalRefinementEpsilon(float val) = 0;
+
+    CV_WRAP virtual double getOption(const String &name) const = 0;
+    CV_WRAP virtual void setOption(const String &name, double value) = 0;
+
+    //! "avx512", "avx2", "neon" or "scalar".
+    CV_WRAP virtual String getInstructionSet() const = 0;
+    //! Bytes of working memory now held.
+    CV_WRAP virtual size_t getMemoryUsed() const = 0;
+
+    CV_WRAP static Ptr<DISFlow> create(int preset = disflow::PRESET_FAST);
+};
+
+/** @brief Disparity of a rectified pair, by a search along rows. It needs no disparity range.
+
+`compute` gives CV_16S disparities times 16, and (minDisparity - 1) * 16 where a check drops one.
+The block size is the patch size. numDisparities 0, the default, sets no upper limit.
+*/
+class CV_EXPORTS_W DISStereo : public cv::StereoMatcher {
+public:
+    //! CV_32F disparities in pixels; NaN where a check drops one.
+    CV_WRAP virtual void computeFloat(InputArray left, InputArray right, OutputArray disparity) = 0;
+
+    CV_WRAP virtual double getOption(const String &name) const = 0;
+    CV_WRAP virtual void setOption(const String &name, double value) = 0;
+
+    CV_WRAP static Ptr<DISStereo> create(int preset = disflow::PRESET_MEDIUM);
+};
+
+/** @brief Correspondences at given points.
+
+`calc` gives status 0 for a point that starts or ends outside the frame; err is the residual of its
+patch in grey levels. nextPts is only written.
+*/
+class CV_EXPORTS_W DISSparseFlow : public cv::SparseOpticalFlow {
+public:
+    //! With densification, points follow the dense flow. Without, each is searched on its own.
+    CV_WRAP virtual bool getUseDensification() const = 0;
+    CV_WRAP virtual void setUseDensification(bool val) = 0;
+
+    CV_WRAP virtual double getOption(const String &name) const = 0;
+    CV_WRAP virtual void setOption(const String &name, double value) = 0;
+
+    CV_WRAP static Ptr<DISSparseFlow> create(int preset = disflow::PRESET_FAST,
+                                             bool densify = true);
+};
+
+//! @brief The variational refinement alone, with cv::VariationalRefinement's defaults.
+class CV_EXPORTS_W DISRefinement : public cv::VariationalRefinement {
+public:
+    CV_WRAP virtual float getEpsilon() const = 0;
+    CV_WRAP virtual void setEpsilon(float val) = 0;
+
+    CV_WRAP virtual double getOption(const String &name) const = 0;
+    CV_WRAP virtual void setOption(const String &name, double value) = 0;
+
+    CV_WRAP static Ptr<DISRefinement> create();
+};
+
+//! The replacement for cv::DISOpticalFlow::create.
+CV_EXPORTS_W Ptr<DISFlow> createDISOpticalFlow(int preset = disflow::PRESET_FAST);
+CV_EXPORTS_W Ptr<DISStereo> createStereoMatcher(int preset = disflow::PRESET_MEDIUM);
+CV_EXPORTS_W Ptr<DISSparseFlow> createSparseOpticalFlow(int preset = disflow::PRESET_FAST,
+                                                        bool densify = true);
+CV_EXPORTS_W Ptr<DISRefinement> createVariationalRefinement();
+
+/** @brief Extends the flow from frame 0 to frame k by the flow from k to k + 1.
+@param total CV_32FC2. If empty, the chain starts here, and valid is created.
+@param valid CV_8U: becomes 0 once a pixel leaves the frame, is occluded or meets unknown flow.
+@param step The flow from frame k to k + 1.
+@param occlusion Optional: the pixels of frame k that are hidden in the next. */
+CV_EXPORTS_W void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
+                            InputArray occlusion = noArray());
+
+/** @brief Reads flow (CV_32FC2) or disparity (CV_32FC1) from .flo, PFM or KITTI's PNG.
+Unknown values stay as stored; those of a PNG become NaN. */
+CV_EXPORTS_W Mat readField(const String &path);
+//! Writes flow or disparity in the format that the extension names, whole or not at all.
+CV_EXPORTS_W void writeField(const String &path, InputArray field);
+
+/** @brief Paints flow by the Middlebury colour wheel.
+@param flow CV_32FC2.
+@param picture BGR.
+@param radius The motion at the wheel's rim, in pixels; 0 picks one that suits the flow.
+@return The radius that was used. */
+CV_EXPORTS_W float colorizeFlow(InputArray flow, OutputArray picture, float radius = 0);
+
+//! The paper's error measures. A mean over no pixels is NaN.
+struct CV_EXPORTS_W_SIMPLE FlowScores {
+    CV_PROP double mean = 0; //!< End-point error, in pixels.
+    CV_PROP double rootMeanSquare = 0;
+    CV_PROP Vec3d meanBySpeed; //!< Where the true motion is below 10, 10 to 40, and above 40 px.
+    CV_PROP Vec3d pixelsBySpeed;
+    CV_PROP double above2 = 0; //!< Share of the pixels whose error is above 2 px.
+    CV_PROP double above3 = 0;
+    CV_PROP double pixels = 0;
+    CV_PROP double missing = 0; //!< Pixels with a truth but no estimate; in no other figure.
+};
+
+//! Compares flow or disparity with the truth, where that is known and the mask is not 0.
+CV_EXPORTS_W FlowScores scoreField(InputArray estimate, InputArray truth,
+                                   InputArray mask = noArray());
+
+//! @}
+
+} // namespace disflow
+} // namespace cv
+
+#endif

@@ -1,0 +1,97 @@
+#include "context.hpp"
+
+#include <opencv2/core/utility.hpp>
+
+namespace cv::disflow {
+namespace {
+
+// Of saved settings. A reader takes every version up to its own.
+constexpr int kFormatVersion = 1;
+
+void parallelFor(void * /*user*/, int count, void (*task)(void *, int), void *argument) {
+    parallel_for_(
+        Range(0, count),
+        [&](const Range &range) {
+            for (int index = range.start; index < range.end; index++) {
+                task(argument, index);
+            }
+        },
+        count);
+}
+
+double readNumber(const FileNode &value, const char *name) {
+    if (!value.isInt() && !value.isReal()) {
+        CV_Error(Error::StsParseError, format("the saved setting %s is not a number", name));
+    }
+    return value.real();
+}
+
+void applySettings(const FileNode &node, const Context &context) {
+    for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
+         option++) {
+        if (const FileNode value = node[info->name]; !value.empty()) {
+            context.setOption(option, readNumber(value, info->name));
+        }
+    }
+}
+
+} // namespace
+
+Context::Context(int preset) : context_(nullptr, disflow_destroy) {
+    disflow_context *context = nullptr;
+    call(disflow_create, preset, &context);
+    context_.reset(context);
+}
+
+disflow_context *Context::withThreads() const {
+    call(disflow_set_threads, get(), std::max(getNumThreads(), 1), parallelFor, nullptr);
+    return get();
+}
+
+Size Context::outputSize(Size frame) const {
+    Size size;
+    call(disflow_output_size, get(), frame.width, frame.height, &size.width, &size.height);
+    return size;
+}
+
+int Context::findOption(const String &name) {
+    const int option = disflow_find_option(name.c_str());
+    if (option < 0) {
+        CV_Error(Error::StsBadArg, format("there is no setting named \"%s\"", name.c_str()));
+    }
+    return option;
+}
+
+void Context::write(FileStorage &storage, const String &className) const {
+    storage << "name" << className << "format_version" << kFormatVersion;
+    for (int index = 0; const disflow_option_info *info = disflow_describe_option(index); index++) {
+        if (info->type == DISFLOW_REAL) {
+            storage << info->name << option(index);
+        } else {
+            storage << info->name << static_cast<int>(option(index));
+        }
+    }
+}
+
+void Context::read(const FileNode &node) const {
+    const int version = node.isMap() ? readInteger(node, "format_version", 0) : 0;
+    if (version < 1) {
+        CV_Error(Error::StsParseError,
+                 "the node holds no disflow settings: it has no format_version");
+    }
+    if (version > kFormatVersion) {
+        CV_Error(
+            Error::StsParseError,
+            format("the settings have format_version %d, which needs a newer disflow", version));
+    }
+    applySettings(node,
+                  Context(DISFLOW_PRESET_FAST)); // a trial, which throws before anything changes
+    applySettings(node, *this);
+}
+
+int readInteger(const FileNode &node, const char *name, int fallback) {
+    return !node.isMap() || node[name].empty() ? fallback
+                                               : saturate_cast<int>(readNumber(node[name], name));
+}
+
+} // namespace cv::disflow

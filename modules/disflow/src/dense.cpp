@@ -1,0 +1,117 @@
+#include <array>
+#include <optional>
+
+#include "context.hpp"
+#include "opencv2/disflow.hpp"
+
+namespace cv::disflow {
+namespace {
+
+class Pyramid {
+public:
+    Pyramid(InputArrayOfArrays levels, const char *name) {
+        std::vector<Mat> mats;
+        if (levels.isMatVector() || levels.isUMatVector()) {
+            levels.getMatVector(mats);
+        } else {
+            mats.push_back(levels.getMat());
+        }
+        // cv::buildOpticalFlowPyramid may put each level's two derivatives after it.
+        const bool withDerivatives =
+            mats.size() > 1 && mats[1].channels() == 2 * mats[0].channels();
+        mats.resize(std::max<size_t>(mats.size(), 1));
+        for (size_t i = 0; i < mats.size(); i += withDerivatives ? 2 : 1) {
+            images_.push_back(*frames_.emplace_back(mats[i], name).image());
+        }
+    }
+
+    [[nodiscard]] const disflow_image *images() const { return images_.data(); }
+    [[nodiscard]] int levels() const { return static_cast<int>(images_.size()); }
+    [[nodiscard]] Size size() const { return frames_[0].size(); }
+
+private:
+    std::vector<Frame> frames_;
+    std::vector<disflow_image> images_;
+};
+
+class DISFlowImpl final : public WithContext<DISFlow> {
+public:
+    using WithContext::WithContext;
+
+    void calc(InputArray first, InputArray second, InputOutputArray flow) override {
+        calcPyramids(first, second, flow);
+    }
+
+    void calcPyramids(InputArrayOfArrays first, InputArrayOfArrays second,
+                      InputOutputArray flow) override {
+        const Pyramid from(first, "first frame");
+        const Pyramid to(second, "second frame");
+        Result result(flow, context().outputSize(from.size()), CV_32FC2);
+        std::optional<MapView> initial;
+        if (fits(flow, from.size(), CV_32FC2)) {
+            initial.emplace(flow.getMat(), CV_32FC2, "initial flow");
+        }
+        call(disflow_calc_pyramids, context().withThreads(), from.images(), to.images(),
+             std::min(from.levels(), to.levels()), initial ? initial->map() : nullptr,
+             result.map());
+        initial.reset(); // a UMat cannot be reallocated while it is mapped
+        result.commit();
+    }
+
+    bool calcNext(InputArray frame, OutputArray flow) override {
+        const Frame next(frame.getMat(), "frame");
+        Result result(flow, context().outputSize(next.size()), CV_32FC2);
+        int hasFlow = 0;
+        call(disflow_stream_push, context().withThreads(), next.image(), result.map(), &hasFlow);
+        if (hasFlow != 0) {
+            result.commit();
+        }
+        return hasFlow != 0;
+    }
+
+    void resetStream() override { disflow_stream_reset(context().get()); }
+
+    void calcTwoWay(InputArray first, InputArray second, OutputArray forward, OutputArray backward,
+                    OutputArray occlusion, OutputArray confidence) override {
+        const Frame from(first.getMat(), "first frame");
+        const Frame to(second.getMat(), "second frame");
+        const Size size = context().outputSize(from.size());
+        std::array results{Result(forward, size, CV_32FC2), Result(backward, size, CV_32FC2),
+                           Result(occlusion, size, CV_8U), Result(confidence, size, CV_32F)};
+        call(disflow_calc_two_way, context().withThreads(), from.image(), to.image(),
+             results[0].map(), results[1].map(), results[2].map(), results[3].map());
+        for (Result &result : results) {
+            result.commit();
+        }
+    }
+
+    void collectGarbage() override { clear(); }
+    [[nodiscard]] String getDefaultName() const override { return "DISFlow"; }
+    [[nodiscard]] String getInstructionSet() const override {
+        return disflow_instruction_set(context().get());
+    }
+    [[nodiscard]] size_t getMemoryUsed() const override {
+        return disflow_memory_used(context().get());
+    }
+
+    DISFLOW_PROPERTY(int, FinestScale, FINEST_SCALE)
+    DISFLOW_PROPERTY(int, CoarsestScale, COARSEST_SCALE)
+    DISFLOW_PROPERTY(int, PatchSize, PATCH_SIZE)
+    DISFLOW_PROPERTY(int, PatchStride, PATCH_STRIDE)
+    DISFLOW_PROPERTY(int, GradientDescentIterations, GRADIENT_DESCENT_ITERATIONS)
+    DISFLOW_PROPERTY(int, VariationalRefinementIterations, VARIATIONAL_REFINEMENT_ITERATIONS)
+    DISFLOW_PROPERTY(float, VariationalRefinementAlpha, VARIATIONAL_REFINEMENT_ALPHA)
+    DISFLOW_PROPERTY(float, VariationalRefinementDelta, VARIATIONAL_REFINEMENT_DELTA)
+    DISFLOW_PROPERTY(float, VariationalRefinementGamma, VARIATIONAL_REFINEMENT_GAMMA)
+    DISFLOW_PROPERTY(float, VariationalRefinementEpsilon, VARIATIONAL_REFINEMENT_EPSILON)
+    DISFLOW_PROPERTY(bool, UseMeanNormalization, USE_MEAN_NORMALIZATION)
+    DISFLOW_PROPERTY(bool, UseSpatialPropagation, USE_SPATIAL_PROPAGATION)
+};
+
+} // namespace
+
+Ptr<DISFlow> DISFlow::create(int preset) { return makePtr<DISFlowImpl>(preset); }
+
+Ptr<DISFlow> createDISOpticalFlow(int preset) { return DISFlow::create(preset); }
+
+} // namespace cv::disflow

@@ -1,0 +1,74 @@
+// Flow and disparity files: the core's formats, and OpenCV's PNG codec around KITTI's samples.
+#include <algorithm>
+#include <fstream>
+#include <iterator>
+#include <memory>
+#include <opencv2/imgcodecs.hpp>
+
+#include "convert.hpp"
+#include "opencv2/disflow.hpp"
+
+namespace cv::disflow {
+namespace {
+
+int kittiType(int channels) { return channels == 2 ? CV_16UC3 : CV_16UC1; }
+
+Mat decodeKitti(const std::vector<uchar> &png, const String &path) {
+    disflow_error error;
+    if (disflow_check_kitti_png(png.data(), png.size(), &error) != DISFLOW_OK) {
+        CV_Error(Error::StsParseError, path + ": " + error.message);
+    }
+    const Mat samples = imdecode(png, IMREAD_UNCHANGED);
+    if (samples.empty()) {
+        CV_Error(Error::StsParseError, path + ": the PNG data is damaged");
+    }
+    const int channels = samples.channels() == 1 ? 1 : 2;
+    Mat field(samples.size(), CV_32FC(channels));
+    call(disflow_decode_kitti, MapView(samples, kittiType(channels), "PNG").map(), channels,
+         MapView(field, field.type(), "field").map());
+    return field;
+}
+
+void writeKitti(const String &path, const MapView &field, Size size, int channels) {
+    const Mat samples(size, kittiType(channels));
+    call(disflow_encode_kitti, field.map(), channels,
+         MapView(samples, samples.type(), "PNG").map());
+    std::vector<uchar> png;
+    if (!imencode(".png", samples, png)) {
+        CV_Error(Error::StsError, "cannot encode " + path + " as PNG");
+    }
+    call(disflow_write_bytes, path.c_str(), png.data(), png.size());
+}
+
+} // namespace
+
+Mat readField(const String &path) {
+    constexpr int kFirstByteOfPng = 0x89;
+    if (std::ifstream file(path, std::ios::binary); file.peek() == kFirstByteOfPng) {
+        return decodeKitti({std::istreambuf_iterator<char>(file), {}}, path);
+    }
+    disflow_field field;
+    call(disflow_read_field, path.c_str(), &field);
+    const std::unique_ptr<disflow_field, void (*)(disflow_field *)> owner(&field,
+                                                                          disflow_free_field);
+    return Mat(field.height, field.width, CV_32FC(field.channels), field.values).clone();
+}
+
+void writeField(const String &path, InputArray field) {
+    const int channels = field.channels() == 1 ? 1 : 2;
+    const MapView values(field.getMat(), CV_32FC(channels), "field");
+    const String extension = toLowerCase(path.substr(std::min(path.rfind('.'), path.size())));
+    if (extension == ".flo" && channels == 2) {
+        call(disflow_write_flo, path.c_str(), values.map());
+    } else if (extension == ".pfm") {
+        call(disflow_write_pfm, path.c_str(), values.map(), channels);
+    } else if (extension == ".png") {
+        writeKitti(path, values, field.size(), channels);
+    } else {
+        CV_Error(Error::StsBadArg, "cannot write " + path +
+                                       (channels == 2 ? ": flow is stored as .flo, .pfm or .png"
+                                                      : ": disparity is stored as .pfm or .png"));
+    }
+}
+
+} // namespace cv::disflow

@@ -1,0 +1,88 @@
+#include "context.hpp"
+#include "opencv2/disflow.hpp"
+
+namespace cv::disflow {
+namespace {
+
+class DISStereoImpl final : public WithContext<DISStereo> {
+public:
+    explicit DISStereoImpl(int preset) : WithContext(preset) {
+        call(disflow_load_stereo_preset, context().get(), preset);
+    }
+
+    void computeFloat(InputArray left, InputArray right, OutputArray disparity) override {
+        const Frame from(left.getMat(), "left frame");
+        const Frame to(right.getMat(), "right frame");
+        Result result(disparity, context().outputSize(from.size()), CV_32F);
+        call(disflow_stereo, context().withThreads(), from.image(), to.image(), result.map());
+        if (speckleWindowSize_ > 0 && result.map() != nullptr) {
+            Mat values = result.mat();
+            Mat fixed = toFixedPoint(values);
+            filterSpeckles(fixed, invalid(), speckleWindowSize_,
+                           static_cast<double>(speckleRange_) * DISP_SCALE);
+            values.setTo(NAN, fixed == invalid());
+        }
+        result.commit();
+    }
+
+    void compute(InputArray left, InputArray right, OutputArray disparity) override {
+        Mat values;
+        computeFloat(left, right, values);
+        toFixedPoint(values).copyTo(disparity);
+    }
+
+    void write(FileStorage &storage) const override {
+        WithContext::write(storage);
+        storage << "speckle_window_size" << speckleWindowSize_ << "speckle_range" << speckleRange_;
+    }
+
+    void read(const FileNode &node) override {
+        const int windowSize = readInteger(node, "speckle_window_size", speckleWindowSize_);
+        const int range = readInteger(node, "speckle_range", speckleRange_);
+        WithContext::read(node);
+        speckleWindowSize_ = windowSize;
+        speckleRange_ = range;
+    }
+
+    [[nodiscard]] String getDefaultName() const override { return "DISStereo"; }
+
+    DISFLOW_PROPERTY(int, MinDisparity, MIN_DISPARITY)
+    DISFLOW_PROPERTY(int, NumDisparities, NUM_DISPARITIES)
+    DISFLOW_PROPERTY(int, BlockSize, PATCH_SIZE)
+
+    [[nodiscard]] int getSpeckleWindowSize() const override { return speckleWindowSize_; }
+    void setSpeckleWindowSize(int value) override { speckleWindowSize_ = value; }
+    [[nodiscard]] int getSpeckleRange() const override { return speckleRange_; }
+    void setSpeckleRange(int value) override { speckleRange_ = value; }
+
+    // As in OpenCV, any value below 1 turns the check off.
+    [[nodiscard]] int getDisp12MaxDiff() const override {
+        return cvCeil(context().option(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE));
+    }
+    void setDisp12MaxDiff(int value) override {
+        context().setOption(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE, std::max(value, 0));
+    }
+
+private:
+    [[nodiscard]] double invalid() const {
+        return saturate_cast<short>((getMinDisparity() - 1) * DISP_SCALE);
+    }
+
+    [[nodiscard]] Mat toFixedPoint(const Mat &values) const {
+        Mat fixed = values.clone();
+        patchNaNs(fixed, invalid() / DISP_SCALE);
+        fixed.convertTo(fixed, CV_16S, DISP_SCALE);
+        return fixed;
+    }
+
+    int speckleWindowSize_ = 0;
+    int speckleRange_ = 0;
+};
+
+} // namespace
+
+Ptr<DISStereo> DISStereo::create(int preset) { return makePtr<DISStereoImpl>(preset); }
+
+Ptr<DISStereo> createStereoMatcher(int preset) { return DISStereo::create(preset); }
+
+} // namespace cv::disflow
