@@ -26,8 +26,7 @@ typedef struct band {
 static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver carver) {
     const df_settings *settings = job->settings;
     /* Merged patches start anywhere between two rows of the grid. */
-    const int reach =
-        settings->patch_size + settings->use_forward_backward_merging * settings->patch_stride;
+    const int reach = settings->patch_size * (1 + settings->use_forward_backward_merging);
     int rows = 8;
     while (rows < reach) {
         rows *= 2;
@@ -66,8 +65,8 @@ static void add_opposite(const df_job *job, const densification *work, const ban
     float v[LIST_SIZE] = {0};
     df_patches list = {x, y, 0, 0};
     const int reach = (int)work->opposite_reach + 1;
-    const int end_row = df_min((end_y + reach) / grid->stride + 2, grid->rows);
-    for (int row = df_max((first_y - reach) / grid->stride, 0); row < end_row; row++) {
+    const int end_row = df_min((end_y + reach) / grid->row_stride + 2, grid->rows);
+    for (int row = df_max((first_y - reach) / grid->row_stride, 0); row < end_row; row++) {
         const df_vectors flow = df_flow_row(grid, grid->flow, row, 0);
         const float low = (float)(first_y - df_patch_y(grid, row)) - 0.5F;
         const float high = (float)(end_y - df_patch_y(grid, row)) - 0.5F;

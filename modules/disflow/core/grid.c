@@ -5,13 +5,20 @@
 #include "parallel.h"
 #include "sample.h"
 
-static int patches_along(int side, const df_settings *settings) {
-    return (df_max(side - settings->patch_size, 0) + settings->patch_stride - 1) /
-               settings->patch_stride +
-           1;
+static int patches_along(int side, int size, int stride) {
+    return (df_max(side - size, 0) + stride - 1) / stride + 1;
 }
 
-static ptrdiff_t grid_pitch(int columns) { return df_round_up(columns, 16) + 2 * DF_GRID_MARGIN; }
+/* Everything about a grid but its memory. */
+static void shape_grid(const df_settings *settings, int width, int height, df_grid *grid) {
+    grid->patch_size = settings->patch_size;
+    grid->stride = settings->patch_stride;
+    grid->row_stride = df_min(grid->stride + settings->extra_row_stride, grid->patch_size);
+    grid->columns = patches_along(width, grid->patch_size, grid->stride);
+    grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
+    grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;
+    grid->last_y = df_max(height - grid->patch_size, 0);
+}
 
 static df_patch_flow carve_flow(df_carver *carver, uint64_t floats) {
     float *u = df_carve(carver, floats * sizeof(float));
@@ -20,23 +27,17 @@ static df_patch_flow carve_flow(df_carver *carver, uint64_t floats) {
 }
 
 void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
-    const int columns =
-        patches_along(df_level_side(job->width, job->finest_searched), job->settings);
-    const int rows = patches_along(df_level_side(job->height, job->finest_searched), job->settings);
-    const uint64_t pitch = (uint64_t)grid_pitch(columns);
-    grid->x = df_carve(carver, pitch * sizeof *grid->x);
-    grid->flow = carve_flow(carver, pitch * (uint64_t)rows);
-    grid->spare = carve_flow(carver, pitch * (uint64_t)rows);
-    grid->hint = carve_flow(carver, pitch * (uint64_t)rows);
+    shape_grid(job->settings, df_level_side(job->width, job->finest_searched),
+               df_level_side(job->height, job->finest_searched), grid);
+    const uint64_t floats = (uint64_t)grid->pitch * (uint64_t)grid->rows;
+    grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
+    grid->flow = carve_flow(carver, floats);
+    grid->spare = carve_flow(carver, floats);
+    grid->hint = carve_flow(carver, floats);
 }
 
 void df_create_grid(const df_job *job, const df_level *level, df_grid *grid) {
-    grid->patch_size = job->settings->patch_size;
-    grid->stride = job->settings->patch_stride;
-    grid->columns = patches_along(level->width, job->settings);
-    grid->rows = patches_along(level->height, job->settings);
-    grid->pitch = grid_pitch(grid->columns);
-    grid->last_y = df_max(level->height - grid->patch_size, 0);
+    shape_grid(job->settings, level->width, level->height, grid);
     for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
         grid->x[column] = column * grid->stride;
     }

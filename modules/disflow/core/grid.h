@@ -14,7 +14,7 @@ typedef struct df_patch_flow {
 
 /* The last column may overhang the level; the last row is moved up to end at its border. */
 typedef struct df_grid {
-    int columns, rows, patch_size, stride, last_y;
+    int columns, rows, patch_size, stride, row_stride, last_y;
     ptrdiff_t pitch;
     int32_t *x;
     df_patch_flow flow, spare, hint;
@@ -32,7 +32,7 @@ void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver);
 void df_create_grid(const df_job *job, const df_level *level, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
-    return df_min(row * grid->stride, grid->last_y);
+    return df_min(row * grid->row_stride, grid->last_y);
 }
 
 /* A row of patches. y has room for a row's worth, and is filled here. */

@@ -17,12 +17,11 @@ static df_settings paper_point(int point) {
         .descent_tolerance = 0.05,
         .use_mean_normalization = 1,
         .propagation_passes = 2,
-        .finest_propagation_passes = 2,
         .propagation_neighbors = 1,
         .refinement_ramp = 1,
         .norm = DISFLOW_NORM_L2,
         .huber_threshold = 5,
-        .use_low_pass = 1,
+        .low_pass_scale = point < 2 ? 2 : 1,
         .use_paper_weights = 1,
         .variational_refinement_iterations = point > 0 ? DISFLOW_MAX_SCALE + 1 : 0,
         .use_iterations_per_scale = 1,
@@ -43,12 +42,14 @@ static df_settings fast(void) {
     settings.gradient_descent_iterations = 8;
     settings.descent_tolerance = 0.2;
     settings.use_spatial_propagation = 1;
-    settings.finest_propagation_passes = 1;
+    settings.light_scales = 1;
     settings.propagation_neighbors = 2;
     settings.patch_medians = 1;
     settings.norm = DISFLOW_NORM_MIXED;
+    settings.low_pass_scale = 1;
     settings.use_paper_weights = 0;
     settings.variational_refinement_iterations = 1;
+    settings.unrefined_scales = 1;
     settings.use_iterations_per_scale = 0;
     settings.sor_iterations = 4;
     settings.sor_omega = 1.85;
@@ -61,7 +62,10 @@ static df_settings fast(void) {
 
 static df_settings ultrafast(void) {
     df_settings settings = fast();
-    settings.gradient_descent_iterations = 4;
+    settings.gradient_descent_iterations = 6;
+    settings.low_pass_scale = 2;
+    settings.light_scales = 2;
+    settings.extra_row_stride = 2;
     settings.propagation_neighbors = 1;
     settings.variational_refinement_iterations = 0;
     return settings;
@@ -72,6 +76,7 @@ static df_settings medium(void) {
     settings.finest_scale = 1;
     settings.variational_refinement_iterations = 2;
     settings.refinement_ramp = 2;
+    settings.unrefined_scales = 0;
     settings.use_fine_filters = 1;
     return settings;
 }
@@ -80,7 +85,7 @@ static df_settings accurate(void) {
     df_settings settings = medium();
     settings.finest_scale = 0;
     settings.unsearched_scales = 1;
-    settings.finest_propagation_passes = 2;
+    settings.light_scales = 0;
     settings.patch_medians = 0;
     settings.variational_refinement_iterations = 6;
     settings.refinement_ramp = 4;

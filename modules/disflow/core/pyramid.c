@@ -85,13 +85,11 @@ size_t df_pyramid_scratch(const df_job *job) {
 
 /* On the right, this also covers whatever a kernel's last vector left there. */
 static void pad_row(int16_t *row, int width) {
-    const int16_t left = (int16_t)(row[0] & ~DF_HAS_DATA);
-    const int16_t right = (int16_t)(row[width - 1] & ~DF_HAS_DATA);
-    for (int i = 0; i < EDGE; i++) {
-        row[i - EDGE] = left;
-    }
-    for (int i = 0; i < 2 * DF_BLOCK; i++) {
-        row[width + i] = right;
+    typedef int16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
+    *(eight *)(row - 8) = (int16_t)(row[0] & ~DF_HAS_DATA) - (eight){0};
+    const eight right = (int16_t)(row[width - 1] & ~DF_HAS_DATA) - (eight){0};
+    for (int i = 0; i < DF_BLOCK; i += 8) {
+        *(eight *)(row + width + i) = right;
     }
 }
 
@@ -105,10 +103,10 @@ static const int16_t *get_row(const df_job *job, const build *work, row_rings *r
         const df_level *level = &work->pyramid->levels[scale];
         return level->pixels + rings->channel * level->channel_stride + y * level->stride;
     }
-    int16_t *row =
-        rings->rows[scale] + y % RING_ROWS * level_stride(df_level_side(job->width, scale));
-    if (rings->held[scale][y % RING_ROWS] != y) {
-        rings->held[scale][y % RING_ROWS] = y;
+    int16_t *row = rings->rows[scale] +
+                   (unsigned)y % RING_ROWS * level_stride(df_level_side(job->width, scale));
+    if (rings->held[scale][(unsigned)y % RING_ROWS] != y) {
+        rings->held[scale][(unsigned)y % RING_ROWS] = y;
         make_row(job, work, rings, scale, y, row);
     }
     return row;
@@ -120,7 +118,8 @@ static void halve_row(const df_job *job, const build *work, row_rings *rings, in
     const disflow_image *image = work->image;
     const int width = df_level_side(job->width, from);
     const int last = df_level_side(job->height, from) - 1;
-    const int outer = job->settings->use_low_pass;
+    const int outer =
+        job->settings->low_pass_scale > 0 && from + 1 >= job->settings->low_pass_scale;
     const bool from_bytes =
         image && from == work->base && image->depth == DISFLOW_U8 && image->channels == 1;
     const uint8_t *bytes[4];

@@ -117,6 +117,9 @@ static void refine_rows(const df_job *job, const void *argument, int begin, int 
 static int iterations_on(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
     const int most = settings->variational_refinement_iterations;
+    if (scale > job->finest && scale <= job->finest + settings->unrefined_scales) {
+        return 0;
+    }
     const int ramp = settings->refinement_ramp;
     const int count = df_min((most * (scale - job->finest + 1) + ramp - 1) / ramp, most);
     return settings->use_iterations_per_scale ? df_min(count, scale + 1) : count;

@@ -11,7 +11,7 @@ enum { STRIPE_ROWS = 24, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 2 }
 typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
-    int index, stripes, iterations;
+    int index, stripes, iterations, neighbors;
     bool use_hint;
 } pass;
 
@@ -21,8 +21,7 @@ size_t df_search_scratch(const df_job *job) {
            (size_t)columns * sizeof(int32_t);
 }
 
-static int list_candidates(const df_job *job, const pass *work, int row, bool stripe_start,
-                           df_vectors *candidates) {
+static int list_candidates(const pass *work, int row, bool stripe_start, df_vectors *candidates) {
     const df_grid *grid = work->grid;
     const int direction = work->index % 2 ? -1 : 1;
     int count = 0;
@@ -30,16 +29,13 @@ static int list_candidates(const df_job *job, const pass *work, int row, bool st
     if (work->use_hint) {
         candidates[count++] = df_flow_row(grid, grid->hint, row, 0);
     }
-    if (job->settings->use_spatial_propagation) {
-        const int previous = df_clamp(row - direction, 0, grid->rows - 1);
-        const df_patch_flow newest = stripe_start ? grid->flow : grid->spare;
-        /* Diagonal neighbours carry flow sideways too. */
-        static const int shifts[][MAX_NEIGHBORS] = {{1}, {2, -2}, {2, -2, 0}, {1, -1, 4, -4}};
-        const int neighbors = job->settings->propagation_neighbors;
-        for (int i = 0; i < neighbors; i++) {
-            candidates[count++] =
-                df_flow_row(grid, newest, previous, direction * shifts[neighbors - 1][i]);
-        }
+    const int previous = df_clamp(row - direction, 0, grid->rows - 1);
+    /* Diagonal neighbours, from left and right in turn, carry flow sideways too. */
+    static const int shifts[][MAX_NEIGHBORS] = {{1}, {2, -2}, {2, -2, 0}, {1, -1, 4, -4}};
+    const int side = row % 2 ? -direction : direction;
+    for (int i = 0; i < work->neighbors; i++) {
+        candidates[count++] = df_flow_row(grid, stripe_start ? grid->flow : grid->spare, previous,
+                                          side * shifts[work->neighbors - 1][i]);
     }
     return count;
 }
@@ -58,7 +54,7 @@ static void search_stripes(const df_job *job, const void *argument, int begin, i
             const df_patches patches = df_grid_row(grid, row, y);
             const df_descent descent = {
                 .candidates = candidates,
-                .candidate_count = list_candidates(job, work, row, i == 0, candidates),
+                .candidate_count = list_candidates(work, row, i == 0, candidates),
                 .iterations = work->iterations,
                 .tolerance = (float)job->settings->descent_tolerance,
                 .u = grid->spare.u + row * grid->pitch,
@@ -91,32 +87,29 @@ static void take_medians(const df_job *job, const void *argument, int begin, int
     }
 }
 
-static void remove_outliers(const df_job *job, df_grid *grid, int medians) {
-    for (int i = 0; i < medians; i++) {
-        df_parallel(job, grid->rows, 1.0 * grid->rows * grid->columns, take_medians, grid);
-        swap_flows(grid);
-    }
-}
-
 void df_search(const df_job *job, const df_matching *matching, int scale, bool use_hint,
                df_grid *grid) {
     const df_settings *settings = job->settings;
-    const int all_passes = settings->use_spatial_propagation ? settings->propagation_passes : 1;
-    const int passes = scale > job->finest_searched
-                           ? all_passes
-                           : df_min(all_passes, settings->finest_propagation_passes);
-    const int medians = settings->use_spatial_propagation ? settings->patch_medians : 0;
-    const int stripes = df_max(1, (grid->rows + STRIPE_ROWS) / (2 * STRIPE_ROWS) * 2);
-    const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
-    for (int index = 0; index < passes; index++) {
-        const int iterations =
-            (settings->gradient_descent_iterations + all_passes - 1 - index) / all_passes;
-        const pass work = {matching, grid, index, stripes, iterations, use_hint && index == 0};
-        df_parallel(job, stripes, samples * 0.5, search_stripes, &work);
+    const bool propagate = settings->use_spatial_propagation;
+    const bool light =
+        scale < job->finest_searched + settings->light_scales && scale < job->coarsest;
+    const int passes = propagate ? settings->propagation_passes : 1;
+    const int medians = settings->patch_medians * (light ? 2 : 1); /* as many as two passes get */
+    const double patches = (double)grid->rows * grid->columns;
+    pass work = {.matching = matching,
+                 .grid = grid,
+                 .stripes = df_max(1, (grid->rows + STRIPE_ROWS) / (2 * STRIPE_ROWS) * 2),
+                 .neighbors = propagate ? (light ? 1 : settings->propagation_neighbors) : 0};
+    for (; work.index < (light ? 1 : passes); work.index++) {
+        work.iterations =
+            (settings->gradient_descent_iterations + passes - 1 - work.index) / passes;
+        work.use_hint = use_hint && work.index == 0;
+        df_parallel(job, work.stripes, 0.5 * patches * grid->patch_size * grid->patch_size,
+                    search_stripes, &work);
         swap_flows(grid);
-        /* No later search can mend what the last one leaves. */
-        remove_outliers(
-            job, grid,
-            scale == job->finest_searched && index == passes - 1 ? 2 * medians : medians);
+        for (int i = 0; propagate && i < medians; i++) {
+            df_parallel(job, grid->rows, patches, take_medians, grid);
+            swap_flows(grid);
+        }
     }
 }

@@ -34,6 +34,9 @@ static const option_row options[] = {
     [DISFLOW_PATCH_OVERLAP] = REAL(
         patch_overlap, -1, 1,
         "if not negative, the stride is floor(size * (1 - overlap)); setting a stride resets it"),
+    [DISFLOW_EXTRA_ROW_STRIDE] = INTEGER(extra_row_stride, 0, DF_MAX_PATCH,
+                                         "added to the stride between rows of patches, up to their "
+                                         "size; setting a stride resets it"),
     [DISFLOW_GRADIENT_DESCENT_ITERATIONS] =
         INTEGER(gradient_descent_iterations, 0, 100000, "most descent steps per patch and level"),
     [DISFLOW_DESCENT_TOLERANCE] =
@@ -46,21 +49,21 @@ static const option_row options[] = {
         FLAG(use_spatial_propagation, "let patches try their neighbours' flow"),
     [DISFLOW_PROPAGATION_PASSES] = INTEGER(
         propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
-    [DISFLOW_FINEST_PROPAGATION_PASSES] =
-        INTEGER(finest_propagation_passes, 1, 16,
-                "most of those passes on the finest level that is searched"),
     [DISFLOW_PROPAGATION_NEIGHBORS] =
         INTEGER(propagation_neighbors, 1, 4, "neighbours that a patch tries in each pass"),
-    [DISFLOW_PATCH_MEDIANS] = INTEGER(patch_medians, 0, 16,
-                                      "3x3 medians of the patches' flow after each propagation "
-                                      "pass; the very last gets twice as many"),
+    [DISFLOW_LIGHT_SCALES] =
+        INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
+                "how many of the finest searched levels get one pass with one neighbour"),
+    [DISFLOW_PATCH_MEDIANS] = INTEGER(
+        patch_medians, 0, 16, "3x3 medians of the patches' flow after each propagation pass"),
     [DISFLOW_NORM] =
         INTEGER(norm, 0, 3, "patch error: 0 L2, 1 L1, 2 Huber, 3 L2 steps judged by their L1 cost"),
     [DISFLOW_HUBER_THRESHOLD] =
         REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
     [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
-    [DISFLOW_USE_LOW_PASS] =
-        FLAG(use_low_pass, "blur before each halving, instead of a plain 2x2 average"),
+    [DISFLOW_LOW_PASS_SCALE] =
+        INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,
+                "first level that is blurred before halving, not a plain 2x2 average; 0 for none"),
     [DISFLOW_USE_PAPER_WEIGHTS] =
         FLAG(use_paper_weights, "densify with the paper's weights, 1 / max(1, residual)"),
     [DISFLOW_USE_FORWARD_BACKWARD_MERGING] =
@@ -71,6 +74,9 @@ static const option_row options[] = {
     [DISFLOW_REFINEMENT_RAMP] =
         INTEGER(refinement_ramp, 1, 16,
                 "the k-th finest level takes k / this of those iterations, rounded up"),
+    [DISFLOW_UNREFINED_SCALES] =
+        INTEGER(unrefined_scales, 0, DISFLOW_MAX_SCALE,
+                "how many levels just above the finest go without refinement"),
     [DISFLOW_USE_ITERATIONS_PER_SCALE] =
         FLAG(use_iterations_per_scale, "level s takes at most s + 1 of those iterations"),
     [DISFLOW_SOR_ITERATIONS] =
@@ -152,6 +158,7 @@ disflow_status df_set_option(df_settings *settings, int option, double value,
     }
     if (option == DISFLOW_PATCH_STRIDE) {
         settings->patch_overlap = -1;
+        settings->extra_row_stride = 0;
     } else if (settings->patch_overlap >= 0) {
         /* The margin absorbs the rounding of overlaps such as 0.3. */
         const int stride = (int)(settings->patch_size * (1 - settings->patch_overlap) + 1e-4);

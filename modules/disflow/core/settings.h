@@ -10,17 +10,16 @@ typedef struct df_settings {
     double motion_fraction;
     int patch_size, patch_stride;
     double patch_overlap;
-    int gradient_descent_iterations;
+    int extra_row_stride, gradient_descent_iterations;
     double descent_tolerance;
     int use_mean_normalization, use_gain_normalization;
-    int use_spatial_propagation, propagation_passes, finest_propagation_passes,
-        propagation_neighbors;
-    int patch_medians;
+    int use_spatial_propagation, propagation_passes, propagation_neighbors;
+    int light_scales, patch_medians;
     int norm;
     double huber_threshold;
-    int use_color, use_low_pass, use_paper_weights, use_forward_backward_merging;
-    int variational_refinement_iterations, refinement_ramp, use_iterations_per_scale,
-        sor_iterations;
+    int use_color, low_pass_scale, use_paper_weights, use_forward_backward_merging;
+    int variational_refinement_iterations, refinement_ramp, unrefined_scales;
+    int use_iterations_per_scale, sor_iterations;
     double sor_omega;
     double variational_refinement_alpha, variational_refinement_delta;
     double variational_refinement_gamma, variational_refinement_epsilon;

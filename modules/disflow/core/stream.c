@@ -21,7 +21,7 @@ static bool can_continue(const df_stream *stream, const df_job *job, const disfl
                          df_span span) {
     const bool measured = measures_range(job, frame);
     return stream->has_frame && df_pyramid_fits(&stream->pyramids[stream->newest], job) &&
-           stream->low_pass == job->settings->use_low_pass &&
+           stream->low_pass == job->settings->low_pass_scale &&
            measured == (stream->last_frame.data != NULL) &&
            (measured || same_span(span, stream->span));
 }
@@ -44,7 +44,7 @@ static void remember_frame(df_stream *stream, const df_job *job, const disflow_i
     stream->has_frame = true;
     stream->newest = 1 - stream->newest;
     stream->last_span = span;
-    stream->low_pass = job->settings->use_low_pass;
+    stream->low_pass = job->settings->low_pass_scale;
     stream->last_frame = *frame;
     stream->last_frame.data = measures_range(job, frame) ? stream->frame_copy.start : NULL;
     stream->last_frame.stride = (ptrdiff_t)row_bytes(frame);

@@ -10,9 +10,20 @@ typedef struct upscaling {
     bool sign_only;
 } upscaling;
 
-static size_t row_floats(int width) { return 2 * (size_t)df_round_up(width, DF_BLOCK) + 16; }
+/* What the kernel needs; a row of values for df_upscale_sign follows it. */
+static size_t kernel_floats(const df_job *job) {
+    return 2 * (size_t)df_round_up(df_level_side(job->width, job->finest), DF_BLOCK) +
+           4 * (size_t)DF_BLOCK;
+}
 
-size_t df_upscale_scratch(const df_job *job) { return 3 * row_floats(job->width) * sizeof(float); }
+size_t df_upscale_scratch(const df_job *job) {
+    return (kernel_floats(job) + (size_t)job->width) * sizeof(float);
+}
+
+static df_vectors source_row(const df_flow *source, int y) {
+    const ptrdiff_t at = df_min(y, source->height - 1) * source->stride;
+    return (df_vectors){source->u + at, source->v ? source->v + at : NULL};
+}
 
 static void store_signs(const float *restrict values, int count, uint8_t *restrict out) {
     for (int x = 0; x < count; x++) {
@@ -27,28 +38,18 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
     const int width = work->target->width;
     const df_stretch stretch = {work->how.step, work->how.start, work->how.gain, source->width,
                                 width};
-    float *const stretched[2] = {scratch, (float *)scratch + row_floats(width)};
-    float *blended = stretched[1] + row_floats(width);
-    int held[2] = {-1, -1};
+    float *values = (float *)scratch + kernel_floats(job);
     for (int y = begin; y < end; y++) {
         const float exact = (float)y * work->how.step + work->how.start;
         const float position = exact > 0 ? exact : 0;
-        const int above = df_min((int)position, source->height - 1);
-        const int below = df_min(above + 1, source->height - 1);
-        for (int row = above; row <= below; row++) {
-            if (held[row & 1] != row) {
-                held[row & 1] = row;
-                job->kernels->stretch_row(&stretch, source->u + row * source->stride,
-                                          source->v ? source->v + row * source->stride : NULL,
-                                          stretched[row & 1]);
-            }
-        }
+        const int above = (int)position;
+        const float share = position - (float)above;
         uint8_t *out = df_map_row(work->target, y);
-        job->kernels->blend_rows(stretched[above & 1], stretched[below & 1],
-                                 position - (float)above, source->v ? 2 * width : width,
-                                 work->sign_only ? (void *)blended : out);
+        job->kernels->upscale_row(&stretch, source_row(source, above),
+                                  source_row(source, above + (share > 0)), share, scratch,
+                                  work->sign_only ? (void *)values : out);
         if (work->sign_only) {
-            store_signs(blended, width, out);
+            store_signs(values, width, out);
         }
     }
 }

@@ -141,7 +141,7 @@ DF_INLINE void add_tiled(const densify_state *state, int x, int y, vf u, vf v, u
             const float down = state->sums->window[r];
 #pragma GCC unroll 4
             for (int group = 0; group < GROUP_COUNT; group++) {
-                if (groups >> group & 1) {
+                if (groups >> group * LANE_COUNT & 1) {
                     const vs pixels = mismatch[group * channel_rows(shape)];
                     const vi four =
                         column % 8 ? vi_widen_half(pixels, 1) : vi_widen_half(pixels, 0);
@@ -247,9 +247,8 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
             add_scattered(&state, patches, flow, first, (patch_shape){8, 1, shape.stereo, false});
         } else if (patches->stride != 4) {
             add_scattered(&state, patches, flow, first, shape);
-        } else if (groups == (1U << GROUP_COUNT) - 1 && !sums->paper_weights) {
-            add_tiled(&state, patches->x[first], patches->y[first], u, v, (1U << GROUP_COUNT) - 1,
-                      false);
+        } else if (groups == ALL_GROUPS && !sums->paper_weights) {
+            add_tiled(&state, patches->x[first], patches->y[first], u, v, ALL_GROUPS, false);
         } else {
             add_tiled(&state, patches->x[first], patches->y[first], u, v, groups,
                       sums->paper_weights);

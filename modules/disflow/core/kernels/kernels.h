@@ -99,7 +99,7 @@ typedef struct df_refinement {
     df_bounds bounds;
 } df_refinement;
 
-/* Output column x samples its source at x * step + start. */
+/* Output column x samples its source at x * step + start; step is 1 / 2^n. */
 typedef struct df_stretch {
     float step, start, gain;
     int source_width, width;
@@ -124,7 +124,8 @@ typedef struct df_kernels {
     void (*import_row)(const disflow_image *image, int y, int channel, df_range range,
                        int16_t *out);
     bool (*row_has_holes)(const void *samples, int count);
-    /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them. */
+    /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
+     * outer is 0 or 1. */
     void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, int16_t *out);
     void (*halve_pixels)(const int16_t *const rows[4], int width, int outer, int16_t *out);
 
@@ -156,11 +157,10 @@ typedef struct df_kernels {
                            float *visibility, float *confidence);
     void (*guided_median_row)(const df_guided_median *filter, int y);
 
-    /* Resamples a row; with a second source, interleaves the two. */
-    void (*stretch_row)(const df_stretch *stretch, const float *first, const float *second,
-                        float *out);
-    /* Writes exactly count floats, at any alignment. */
-    void (*blend_rows)(const float *above, const float *below, float share, int count, void *out);
+    /* Writes exactly one output row, at any alignment: u and v interleaved, or u alone if v is
+     * NULL. below counts by share. scratch has room for both source rows and four blocks. */
+    void (*upscale_row)(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
+                        float *scratch, void *out);
 } df_kernels;
 
 static inline int df_round_up(int value, int multiple) {

@@ -7,7 +7,7 @@
 
 #include "vec.h"
 
-enum { GROUP_COUNT = 4, GROUP_BITS = (1 << LANE_COUNT) - 1 };
+enum { GROUP_COUNT = 4, ALL_GROUPS = ((1 << VF_COUNT) - 1) / ((1 << LANE_COUNT) - 1) };
 
 /* Passed by value into inlined code, so that the common case is compiled with constants. */
 typedef struct patch_shape {
@@ -20,18 +20,17 @@ DF_INLINE bool is_plain(patch_shape shape) { return shape.size == 8 && shape.cha
 DF_INLINE int strip_count(patch_shape shape) { return (shape.size + 7) / 8; }
 DF_INLINE int channel_rows(patch_shape shape) { return strip_count(shape) * shape.size; }
 DF_INLINE int patch_rows(patch_shape shape) { return channel_rows(shape) * shape.channels; }
-/* From a bit per patch to a bit per group, set if any of its patches' is. */
+/* From a bit per patch to a set of groups, where a group's bit is that of its first patch. */
 DF_INLINE unsigned groups_of(unsigned patches) {
-    unsigned groups = 0;
-    for (int group = 0; group < GROUP_COUNT; group++) {
-        groups |= (unsigned)((patches >> (group * LANE_COUNT) & GROUP_BITS) != 0) << group;
+    for (int width = 1; width < LANE_COUNT; width *= 2) {
+        patches |= patches >> width;
     }
-    return groups;
+    return patches & ALL_GROUPS;
 }
 
 /* Removes the lowest group from the set, and returns it. */
 DF_INLINE int take_group(unsigned *groups) {
-    const int group = __builtin_ctz(*groups);
+    const int group = (int)((unsigned)__builtin_ctz(*groups) / LANE_COUNT);
     *groups &= *groups - 1;
     return group;
 }

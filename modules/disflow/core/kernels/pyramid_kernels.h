@@ -23,25 +23,36 @@ DF_INLINE vs weigh_byte_row(const uint8_t *from, int outer, int factor) {
     return vs_weigh_bytes(from - 1, edge, centre) + vs_weigh_bytes(from + 1, centre, edge);
 }
 
-static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int16_t *out) {
-    /* Vectors cover the columns whose taps all lie in the caller's row. */
-    const int inner_end = (width - 1) / 2;
-    const int last = inner_end - VS_COUNT;
+/* Covers the columns from begin to end, a vector or more, whose taps all lie in the rows. */
+DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int end, int outer,
+                                 int16_t *out) {
     const uint8_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
-    const ptrdiff_t ahead = 4 * (rows[3] - rows[2]); /* the new rows of the call after next */
-    for (int next = 1; last >= 1 && next < inner_end; next += VS_COUNT) {
-        const int x = next < last ? next : last;
+    const ptrdiff_t ahead = 4 * (from[2] - from[1]); /* the rows of the call after next */
+    for (int next = begin; next < end; next += VS_COUNT) {
+        const int x = next < end - VS_COUNT ? next : end - VS_COUNT;
         prefetch_ahead(from[2] + 2 * x, ahead);
         prefetch_ahead(from[3] + 2 * x, ahead);
-        const vs sum = weigh_byte_row(from[0] + 2 * x, outer, outer) +
-                       weigh_byte_row(from[1] + 2 * x, outer, 4 - outer) +
-                       weigh_byte_row(from[2] + 2 * x, outer, 4 - outer) +
-                       weigh_byte_row(from[3] + 2 * x, outer, outer);
+        const vs sum =
+            outer
+                ? weigh_byte_row(from[0] + 2 * x, 1, 1) + weigh_byte_row(from[1] + 2 * x, 1, 3) +
+                      weigh_byte_row(from[2] + 2 * x, 1, 3) + weigh_byte_row(from[3] + 2 * x, 1, 1)
+                : vs_weigh_bytes(from[1] + 2 * x, 16, 16) + vs_weigh_bytes(from[2] + 2 * x, 16, 16);
         vs_store(out + x, sum | DF_HAS_DATA);
     }
-    out[0] = halve_bytes_at(from, width, outer, 0);
-    for (int x = last >= 1 ? inner_end : 1; x < (width + 1) / 2; x++) {
-        out[x] = halve_bytes_at(from, width, outer, x);
+}
+
+static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int16_t *out) {
+    const int begin = outer;
+    const int end = (width - outer) / 2;
+    const bool wide = end - begin >= VS_COUNT;
+    if (wide && outer) {
+        halve_inner_bytes(rows, begin, end, 1, out);
+        out[0] = halve_bytes_at(rows, width, outer, 0);
+    } else if (wide) {
+        halve_inner_bytes(rows, begin, end, 0, out);
+    }
+    for (int x = wide ? end : 0; x < (width + 1) / 2; x++) {
+        out[x] = halve_bytes_at(rows, width, outer, x);
     }
 }
 

@@ -23,7 +23,7 @@ typedef struct trial {
 } trial;
 
 DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job sum) {
-    const vf share = 1.0F / vf_max(vf_lane_totals(sums->count), vf_set(1));
+    const vf share = vf_reciprocal(vf_max(vf_lane_totals(sums->count), vf_set(1)));
     vf xx = vf_max(vf_lane_totals(sums->xx) * share, vf_set(0));
     vf yy = vf_max(vf_lane_totals(sums->yy) * share, vf_set(0));
     const vf xy = vf_lane_totals(sums->xy) * share;
@@ -31,7 +31,7 @@ DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job su
     const vf damping = (xx + yy) * RELATIVE_DAMPING + LEAST_DAMPING;
     xx += damping;
     yy += damping;
-    const vf scale = 0.5F / (xx * yy - xy * xy); /* 0.5 for the gradients' unit */
+    const vf scale = 0.5F * vf_reciprocal(xx * yy - xy * xy); /* 0.5 for the gradients' unit */
     return (prepared_batch){sum, yy * scale, -xy * scale, xx * scale, share};
 }
 
@@ -131,9 +131,11 @@ static void search(const df_matching *matching, const df_patches *patches,
     state.templates = scratch;
     state.residuals = state.templates + GROUP_COUNT * 3 * patch_rows(shape);
     state.masks = state.residuals + patch_rows(shape);
-    /* Sums of the groups that are skipped are collected too, and then ignored. */
-    state.hessians = (template_sums){0};
-    state.sums = (residual_sums){0};
+    /* The sums of skipped groups are collected too, and then ignored. A full batch sets them. */
+    if (patches->count <= VF_COUNT - LANE_COUNT) {
+        state.hessians = (template_sums){0};
+        state.sums = (residual_sums){0};
+    }
     for (int first = 0; first < patches->count; first += VF_COUNT) {
         load_batch(matching, patches, first, shape, &state.patches);
         run_groups(jobs.load, &state, vm_bits(state.patches.present), state.patches.home.partial);

@@ -18,6 +18,5 @@
         .median_row = median_row, .accumulate = accumulate, .normalize_row = normalize_row, \
         .warp_row = warp_row, .system_row = system_row, .relax_rows = relax_rows,           \
         .unpack_row = unpack_row, .trust_row = trust_row, .confidence_row = confidence_row, \
-        .guided_median_row = guided_median_row, .stretch_row = stretch_row,                 \
-        .blend_rows = blend_rows,                                                           \
+        .guided_median_row = guided_median_row, .upscale_row = upscale_row,                 \
     }

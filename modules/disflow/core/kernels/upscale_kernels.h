@@ -1,7 +1,38 @@
-/* Bilinear upscaling: each source row is stretched once, then pairs of them are blended. */
+/* Bilinear upscaling. Two short source rows are blended first, and the result is stretched
+ * straight into the output, so that little else competes with it for the cache. */
 #pragma once
 
 #include "vec.h"
+
+enum {
+    MAX_PERIOD = 8,
+    /* The output is too large for the near caches, and stores alone fetch it too slowly. */
+    PREFETCH_BYTES = 2048
+};
+
+/* Writes the blend with its channels interleaved, and repeats its ends. */
+DF_INLINE void blend_rows(const df_stretch *stretch, df_vectors above, df_vectors below,
+                          float share, int channels, float *restrict row) {
+    const float gain = stretch->gain;
+    const vf lower = vf_set(share);
+    const int width = stretch->source_width;
+    for (int x = 0; x < width; x += VF_COUNT) {
+        const vf u = vf_lerp(vf_load(above.u + x), vf_load(below.u + x), lower) * gain;
+        if (channels == 1) {
+            vf_store(row + x, u);
+        } else {
+            const vf v = vf_lerp(vf_load(above.v + x), vf_load(below.v + x), lower) * gain;
+            vf_store(row + 2 * x, vf_zip_low(u, v));
+            vf_store(row + 2 * x + VF_COUNT, vf_zip_high(u, v));
+        }
+    }
+    const vi channel = vi_ramp() & (channels - 1);
+    vi_store(row - VF_COUNT, vi_permute(vi_load(row), channel));
+    const vi last = vi_permute(vi_load(row + (width - 1) * channels), channel);
+    for (int i = 0; i < DF_BLOCK; i += VF_COUNT) {
+        vi_store(row + width * channels + i, last);
+    }
+}
 
 typedef struct stretch_taps {
     int first;
@@ -9,72 +40,71 @@ typedef struct stretch_taps {
     vf share;
 } stretch_taps;
 
-DF_INLINE vf stretch_vector(const float *source, const stretch_taps *taps, float gain) {
-    const vf left = (vf)vi_permute(vi_load(source + taps->first), taps->index);
-    const vf right = (vf)vi_permute(vi_load(source + taps->first + 1), taps->index);
-    /* The column after the last is never used, as it may hold anything. */
-    return vf_select(vf_less(vf_set(0), taps->share), vf_lerp(left, right, taps->share), left) *
-           gain;
+/* For the vector that starts at float `at` of the output, which starts a pixel. */
+DF_INLINE stretch_taps taps_at(const df_stretch *stretch, int at, int channels) {
+    const vf position =
+        vf_from((vi_ramp() + at) >> (channels - 1)) * stretch->step + stretch->start;
+    const vf floor = vf_floor(position);
+    const vi whole = vi_truncate(floor) * channels;
+    return (stretch_taps){whole[0], whole - whole[0] + (vi_ramp() & (channels - 1)),
+                          position - floor};
 }
 
-DF_INLINE stretch_taps taps_at(const df_stretch *stretch, int x) {
-    const vf position = vf_clamp(vf_from(vi_ramp() + x) * stretch->step + stretch->start, 0,
-                                 (float)(stretch->source_width - 1));
-    const vi whole = vi_truncate(position);
-    return (stretch_taps){whole[0], whole - whole[0], position - vf_from(whole)};
+DF_INLINE vf stretch_vector(const float *row, const stretch_taps *taps, int channels) {
+    return vf_lerp((vf)vi_permute(vi_load(row + taps->first), taps->index),
+                   (vf)vi_permute(vi_load(row + taps->first + channels), taps->index), taps->share);
 }
 
-DF_INLINE void stretch_at(const stretch_taps *taps, const float *first, const float *second,
-                          float gain, int x, float *out) {
-    const vf a = stretch_vector(first, taps, gain);
-    if (second) {
-        const vf b = stretch_vector(second, taps, gain);
-        vf_store(out + 2 * x, vf_zip_low(a, b));
-        vf_store(out + 2 * x + VF_COUNT, vf_zip_high(a, b));
-    } else {
-        vf_store(out + x, a);
+/* The taps repeat every `period` vectors. Returns where it stopped. */
+DF_INLINE int stretch_periods(const df_stretch *stretch, const float *row, int channels, int period,
+                              int at, int end, char *out) {
+    stretch_taps taps[MAX_PERIOD];
+    for (int i = 0; i < period; i++) {
+        taps[i] = taps_at(stretch, at + i * VF_COUNT, channels);
     }
-}
-
-static void stretch_row(const df_stretch *stretch, const float *first, const float *second,
-                        float *out) {
-    const df_stretch local = *stretch;
-    const int width = df_round_up(local.width, DF_BLOCK);
-    /* Away from the borders, every vector has the same taps if it spans whole source pixels. */
-    const int advance = (int)(VF_COUNT * local.step);
-    for (int x = 0; x < width; x += VF_COUNT) {
-        stretch_taps taps = taps_at(&local, x);
-        stretch_at(&taps, first, second, local.gain, x, out);
-        while (advance > 0 && x > 0 && x + VF_COUNT < width &&
-               taps.first + 2 * advance + 1 < local.source_width) {
-            taps.first += advance;
-            x += VF_COUNT;
-            stretch_at(&taps, first, second, local.gain, x, out);
+    const int advance = (int)((float)(period * VF_COUNT) * stretch->step);
+    for (; at + period * VF_COUNT <= end; row += advance) {
+        for (int i = 0; i < period; i++, at += VF_COUNT) {
+            prefetch_ahead(out + at * (ptrdiff_t)sizeof(float), PREFETCH_BYTES);
+            vf_store(out + at * (ptrdiff_t)sizeof(float), stretch_vector(row, &taps[i], channels));
         }
     }
+    return at;
 }
 
-DF_INLINE vf blend_at(const float *above, const float *below, float share, int at) {
-    return vf_lerp(vf_load(above + at), vf_load(below + at), vf_set(share));
-}
-
-static void blend_rows(const float *above, const float *below, float share, int count, void *out) {
-    /* The output is too large for the near caches, and stores alone fetch it too slowly. */
-    enum { PREFETCH_BYTES = 2048 };
-    char *bytes = out;
+DF_INLINE void stretch_row(const df_stretch *stretch, const float *row, int channels, char *out) {
+    const int count = stretch->width * channels;
+    const stretch_taps start = taps_at(stretch, 0, channels);
+    const vf first = stretch_vector(row, &start, channels);
     if (count < VF_COUNT) {
-        const vf values = blend_at(above, below, share, 0);
-        memcpy(bytes, &values, (size_t)count * sizeof(float));
+        memcpy(out, &first, (size_t)count * sizeof(float));
         return;
     }
-    /* The first and last vectors overlap the others, which are aligned where floats can be. */
-    const int last = count - VF_COUNT;
-    vf_store(bytes, blend_at(above, below, share, 0));
-    for (int i = VF_COUNT - (int)((uintptr_t)out / sizeof(float) % VF_COUNT); i < last;
-         i += VF_COUNT) {
-        char *to = bytes + (size_t)i * sizeof(float);
-        prefetch_ahead(to, PREFETCH_BYTES);
-        vf_store(to, blend_at(above, below, share, i));
+    /* The first and last vectors overlap the others, which are aligned where pixels can be. */
+    vf_store(out, first);
+    int at = VF_COUNT - (int)((uintptr_t)out / sizeof(float) % VF_COUNT) / channels * channels;
+    const int period = (int)((float)channels / stretch->step) / VF_COUNT;
+    if (period <= 1) {
+        at = stretch_periods(stretch, row, channels, 1, at, count, out);
+    } else if (period <= MAX_PERIOD) {
+        at = stretch_periods(stretch, row, channels, period, at, count, out);
     }
-    vf_store(bytes + (size_t)last * sizeof(float), blend_at(above, below, share, last));
+    for (; at < count; at += VF_COUNT) {
+        const int from = at < count - VF_COUNT ? at : count - VF_COUNT;
+        const stretch_taps taps = taps_at(stretch, from, channels);
+        vf_store(out + from * (ptrdiff_t)sizeof(float), stretch_vector(row, &taps, channels));
+    }
+}
+
+static void upscale_row(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
+                        float *scratch, void *out) {
+    const df_stretch local = *stretch;
+    float *row = scratch + DF_BLOCK;
+    if (above.v) {
+        blend_rows(&local, above, below, share, 2, row);
+        stretch_row(&local, row, 2, out);
+    } else {
+        blend_rows(&local, above, below, share, 1, row);
+        stretch_row(&local, row, 1, out);
+    }
 }
