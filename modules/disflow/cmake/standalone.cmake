@@ -4,7 +4,7 @@ function(disflow_library target alias)
   add_library(disflow::${alias} ALIAS ${target})
   set_target_properties(${target} PROPERTIES
     EXPORT_NAME ${alias} POSITION_INDEPENDENT_CODE ON
-    C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+    CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   if(NOT SKBUILD) # a wheel cannot hold symbolic links
     set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
   endif()
@@ -17,12 +17,15 @@ endfunction()
 
 disflow_list_core()
 find_package(Threads REQUIRED)
-add_library(disflow ${DISFLOW_CORE_SOURCES})
+add_library(disflow_objects OBJECT ${DISFLOW_CORE_SOURCES})
+set_target_properties(disflow_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_include_directories(disflow_objects PUBLIC include)
+set(core_libraries m Threads::Threads $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_C>)
+target_link_libraries(disflow_objects PUBLIC ${core_libraries})
+
+add_library(disflow $<TARGET_OBJECTS:disflow_objects>)
 disflow_library(disflow disflow)
-target_link_libraries(disflow PRIVATE m Threads::Threads)
-if(OpenMP_C_FOUND)
-  target_link_libraries(disflow PRIVATE OpenMP::OpenMP_C)
-endif()
+target_link_libraries(disflow PRIVATE ${core_libraries})
 
 if(SKBUILD)
   install(TARGETS disflow LIBRARY DESTINATION disflow)

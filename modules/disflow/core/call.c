@@ -5,6 +5,8 @@
 #include "checks.h"
 #include "error.h"
 
+enum { LEAST_PARALLEL_PIXELS = 32000 };
+
 /* The last level on which a side still has that many pixels. */
 static int last_level_with(int side, int pixels) {
     int scale = 0;
@@ -58,6 +60,12 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
                        .height = height},
                       {.direction_count = two_way ? 2 : 1}};
     choose_levels(&call->job);
+    /* A small job's data would spend longer moving between cores than a second core saves. */
+    const int finest_pixels =
+        df_level_side(width, call->job.finest) * df_level_side(height, call->job.finest);
+    if (finest_pixels + width * height / 16 < LEAST_PARALLEL_PIXELS) {
+        call->job.threads.count = 1;
+    }
     return DISFLOW_OK;
 }
 

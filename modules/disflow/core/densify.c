@@ -136,5 +136,5 @@ void df_densify(const df_job *job, const df_matching *matching, const df_grid *g
     const densification work = {matching, grid, opposite, flow,
                                 opposite ? vertical_reach(opposite) : 0};
     const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
-    df_parallel(job, flow->height, samples * 0.3, densify_rows, &work);
+    df_parallel_bands(job, flow->height, grid->patch_size, samples * 0.3, densify_rows, &work);
 }

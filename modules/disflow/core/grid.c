@@ -10,10 +10,14 @@ static int patches_along(int side, int size, int stride) {
 }
 
 /* Everything about a grid but its memory. */
-static void shape_grid(const df_settings *settings, int width, int height, df_grid *grid) {
+static void shape_grid(const df_job *job, int scale, df_grid *grid) {
+    const df_settings *settings = job->settings;
+    const int width = df_level_side(job->width, scale);
+    const int height = df_level_side(job->height, scale);
+    const int extra = settings->extra_row_stride / (scale == job->finest_searched ? 1 : 2);
     grid->patch_size = settings->patch_size;
     grid->stride = settings->patch_stride;
-    grid->row_stride = df_min(grid->stride + settings->extra_row_stride, grid->patch_size);
+    grid->row_stride = df_min(grid->stride + extra, grid->patch_size);
     grid->columns = patches_along(width, grid->patch_size, grid->stride);
     grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
     grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;
@@ -27,17 +31,20 @@ static df_patch_flow carve_flow(df_carver *carver, uint64_t floats) {
 }
 
 void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
-    shape_grid(job->settings, df_level_side(job->width, job->finest_searched),
-               df_level_side(job->height, job->finest_searched), grid);
-    const uint64_t floats = (uint64_t)grid->pitch * (uint64_t)grid->rows;
+    shape_grid(job, job->finest_searched, grid);
+    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
+    const int rows =
+        df_max(grid->rows, patches_along(df_level_side(job->height, job->finest_searched + 1),
+                                         grid->patch_size, grid->stride));
+    const uint64_t floats = (uint64_t)grid->pitch * (uint64_t)rows;
     grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
     grid->flow = carve_flow(carver, floats);
     grid->spare = carve_flow(carver, floats);
     grid->hint = carve_flow(carver, floats);
 }
 
-void df_create_grid(const df_job *job, const df_level *level, df_grid *grid) {
-    shape_grid(job->settings, level->width, level->height, grid);
+void df_create_grid(const df_job *job, int scale, df_grid *grid) {
+    shape_grid(job, scale, grid);
     for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
         grid->x[column] = column * grid->stride;
     }

@@ -29,7 +29,7 @@ typedef struct df_hint {
 
 /* Takes room for the finest level that is searched. */
 void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver);
-void df_create_grid(const df_job *job, const df_level *level, df_grid *grid);
+void df_create_grid(const df_job *job, int scale, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
     return df_min(row * grid->row_stride, grid->last_y);

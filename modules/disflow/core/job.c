@@ -33,8 +33,8 @@ df_matching df_level_matching(const df_job *job, const df_level *first, const df
                          .patch_size = settings->patch_size,
                          .norm = (disflow_norm)settings->norm,
                          .huber_threshold = (float)settings->huber_threshold,
+                         .fraction_correction = (float)settings->fraction_correction,
                          .mean_normalization = settings->use_mean_normalization,
-                         .gain_normalization = settings->use_gain_normalization,
                          .stereo = job->stereo,
                          .bounds = df_level_bounds(job, scale)};
 }

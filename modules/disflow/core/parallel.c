@@ -1,35 +1,54 @@
 #include "parallel.h"
 
+#include <stdatomic.h>
+
 #include "cpu.h"
 
-/* Below this, handing a task to another thread costs about as much as doing it. */
-#define MIN_TASK_NANOSECONDS 30000.0
+/* Below this, handing work to another thread costs about as much as doing it. */
+#define MIN_TASK_NANOSECONDS 15000.0
 
 typedef struct split {
     const df_job *job;
     df_task task;
     const void *work;
-    int items, tasks;
+    int items, tasks, least;
+    atomic_int next;
 } split;
 
-static void run_share(void *argument, int index) {
-    const split *all = argument;
+/* Threads take ever smaller shares of what is left, so that one which is slow or late holds up
+ * little. */
+static void run_shares(void *argument, int index) {
+    split *all = argument;
     const uint64_t mode = df_enter_float_mode();
-    all->task(all->job, all->work, all->items * index / all->tasks,
-              all->items * (index + 1) / all->tasks,
-              all->job->scratch + (size_t)index * all->job->scratch_size);
+    for (int begin = atomic_load(&all->next); begin < all->items;) {
+        const int left = all->items - begin;
+        const int share = df_max(left * 3 / (4 * all->tasks), all->least);
+        const int end = 2 * (left - share) < all->least ? all->items : begin + share;
+        if (atomic_compare_exchange_weak(&all->next, &begin, end)) {
+            all->task(all->job, all->work, begin, end,
+                      all->job->scratch + (size_t)index * all->job->scratch_size);
+            begin = end;
+        }
+    }
     df_restore_float_mode(mode);
 }
 
-void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
+void df_parallel_bands(const df_job *job, int items, int overhead, double nanoseconds, df_task task,
+                       const void *work) {
     const double worth = nanoseconds / MIN_TASK_NANOSECONDS;
-    const int tasks = df_min(items, worth < job->threads.count ? (int)worth : job->threads.count);
+    const int tasks = df_min(items / df_max(2 * overhead, 1),
+                             worth < job->threads.count ? (int)worth : job->threads.count);
     if (tasks < 2) {
         task(job, work, 0, items, job->scratch);
         return;
     }
-    split all = {job, task, work, items, tasks};
-    job->threads.run(job->threads.user, tasks, run_share, &all);
+    const int least = df_max(5 * overhead, items / (8 * tasks));
+    split all = {job, task, work, items, tasks, df_clamp(least, 1, (items + tasks - 1) / tasks), 0};
+    job->threads.run(job->threads.user, tasks, run_shares, &all);
+}
+
+void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
+    df_parallel_bands(job, items, 0, nanoseconds, task, work);
 }
 
 #ifdef _OPENMP

@@ -1,6 +1,7 @@
 /* Algorithm 1 of the paper. */
 #include "pipeline.h"
 
+#include "aliasing.h"
 #include "densify.h"
 #include "filter.h"
 #include "search.h"
@@ -23,7 +24,7 @@ static void match_level(const df_job *job, df_pipeline *pipeline, int scale) {
     for (int i = 0; i < pipeline->direction_count; i++) {
         df_direction *direction = &pipeline->directions[i];
         const df_matching matching = matching_of(job, pipeline, i, scale);
-        df_create_grid(job, matching.first, &direction->grid);
+        df_create_grid(job, scale, &direction->grid);
         df_initialize_patches(job, scale < job->coarsest ? &direction->flows.current : NULL,
                               &direction->grid);
         if (direction->hint.u) {
@@ -73,7 +74,7 @@ static void polish_level(const df_job *job, df_pipeline *pipeline, int index, in
     }
 }
 
-void df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
+static void run_levels(const df_job *job, df_pipeline *pipeline) {
     df_direction *directions = pipeline->directions;
     for (int scale = job->coarsest; scale >= job->finest; scale--) {
         const bool backward_serves = pipeline->wants_backward || scale > job->finest_searched;
@@ -94,4 +95,13 @@ void df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
             polish_level(job, pipeline, i, scale);
         }
     }
+}
+
+void df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
+    df_job adapted = *job;
+    if (job->settings->coarsest_scale < 0 && job->settings->motion_fraction == 0) {
+        adapted.coarsest =
+            df_last_true_level(job, pipeline->directions[0].from, pipeline->directions[0].to);
+    }
+    run_levels(&adapted, pipeline);
 }

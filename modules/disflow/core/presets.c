@@ -46,6 +46,7 @@ static df_settings fast(void) {
     settings.propagation_neighbors = 2;
     settings.patch_medians = 1;
     settings.norm = DISFLOW_NORM_MIXED;
+    settings.fraction_correction = 0.22;
     settings.low_pass_scale = 1;
     settings.use_paper_weights = 0;
     settings.variational_refinement_iterations = 1;

@@ -209,7 +209,8 @@ void df_build_pyramid(const df_job *job, df_source source, df_range range, df_py
             work.image ? image_has_holes(job, work.image) : level[-1].has_holes;
         const double samples =
             (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
-        df_parallel(job, level->height, samples * job->channels * 0.05, build_rows, &work);
+        df_parallel(job, level->height, samples * job->channels * (work.image ? 0.07 : 0.12),
+                    build_rows, &work);
         df_charge(job, DISFLOW_STEP_PYRAMID, scale);
     }
 }

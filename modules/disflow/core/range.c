@@ -59,6 +59,12 @@ static int collect_tails(const disflow_image *image, bool colour, int count, tai
     return finite;
 }
 
+/* For the extremes that the samples missed. 8-bit frames seldom use their whole range either. */
+static df_span with_headroom(double low, double high) {
+    const double room = (high - low) / 8;
+    return (df_span){(float)fmax(low - room, -FLT_MAX), (float)fmin(high + room, FLT_MAX)};
+}
+
 df_span df_measure_span(const df_job *job, const disflow_image *image) {
     if (image->depth == DISFLOW_U8) {
         return (df_span){0, 255};
@@ -73,14 +79,13 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
         const int finite = collect_tails(image, job->channels > 1, count, &low, &high);
         const int inner = df_min(finite / 128, TAIL - 1);
         const double bulk = -(double)high.values[inner] - low.values[inner];
-        if (finite >= count / 8 && bulk > 0) {
-            return (df_span){tail_end(&low, inner, bulk), -tail_end(&high, inner, bulk)};
-        }
         /* A sparse scene, such as a few rain cells, is worth a look at every pixel. */
-        if (count == pixels) {
+        if ((finite >= count / 8 && bulk > 0) || (count == pixels && finite > 0)) {
             const double reach = bulk > 0 ? bulk : INFINITY;
-            return finite ? (df_span){tail_end(&low, inner, reach), -tail_end(&high, inner, reach)}
-                          : empty_span;
+            return with_headroom(tail_end(&low, inner, reach), -tail_end(&high, inner, reach));
+        }
+        if (count == pixels) {
+            return empty_span;
         }
     }
 }

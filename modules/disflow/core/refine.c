@@ -137,17 +137,17 @@ void df_refine(const df_job *job, const df_matching *matching, int scale, const 
                              .epsilon = (float)settings->variational_refinement_epsilon,
                              .omega = (float)settings->sor_omega,
                              .edge_sensitivity = (float)settings->edge_sensitivity,
+                             .fraction_correction = matching->fraction_correction,
                              .fine_filters = settings->use_fine_filters,
                              .stereo = job->stereo,
                              .bounds = matching->bounds},
                             flows,
                             trust};
     const int count = iterations_on(job, scale);
-    /* Thin bands would spend most of their time on each other's rows. */
-    const double share = level->height >= 12 * settings->sor_iterations ? 1 : 0;
+    const int overlap = 2 * settings->sor_iterations + FILTER_REACH;
     for (int i = 0; df_refines(settings) && i < count; i++) {
-        df_parallel(job, level->height, share * level->width * level->height * 2.5, refine_rows,
-                    &work);
+        df_parallel_bands(job, level->height, overlap, 2.5 * level->width * level->height,
+                          refine_rows, &work);
         df_swap_flows(flows);
     }
 }

@@ -5,7 +5,7 @@
 
 #include "parallel.h"
 
-enum { STRIPE_ROWS = 24, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 2 };
+enum { STRIPE_ROWS = 16, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 2 };
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
@@ -94,7 +94,10 @@ void df_search(const df_job *job, const df_matching *matching, int scale, bool u
     const bool light =
         scale < job->finest_searched + settings->light_scales && scale < job->coarsest;
     const int passes = propagate ? settings->propagation_passes : 1;
-    const int medians = settings->patch_medians * (light ? 2 : 1); /* as many as two passes get */
+    const int medians =
+        settings->patch_medians * (light && scale == job->finest_searched
+                                       ? 2
+                                       : 1); /* the last get as many as two passes do */
     const double patches = (double)grid->rows * grid->columns;
     pass work = {.matching = matching,
                  .grid = grid,

@@ -34,17 +34,16 @@ static const option_row options[] = {
     [DISFLOW_PATCH_OVERLAP] = REAL(
         patch_overlap, -1, 1,
         "if not negative, the stride is floor(size * (1 - overlap)); setting a stride resets it"),
-    [DISFLOW_EXTRA_ROW_STRIDE] = INTEGER(extra_row_stride, 0, DF_MAX_PATCH,
-                                         "added to the stride between rows of patches, up to their "
-                                         "size; setting a stride resets it"),
+    [DISFLOW_EXTRA_ROW_STRIDE] =
+        INTEGER(extra_row_stride, 0, DF_MAX_PATCH,
+                "added to the stride between rows of patches on the finest searched level, and "
+                "half of it above; setting a stride resets it"),
     [DISFLOW_GRADIENT_DESCENT_ITERATIONS] =
         INTEGER(gradient_descent_iterations, 0, 100000, "most descent steps per patch and level"),
     [DISFLOW_DESCENT_TOLERANCE] =
         REAL(descent_tolerance, 0, 32, "a step shorter than this many pixels is the last"),
     [DISFLOW_USE_MEAN_NORMALIZATION] =
         FLAG(use_mean_normalization, "ignore a patch's change of brightness"),
-    [DISFLOW_USE_GAIN_NORMALIZATION] =
-        FLAG(use_gain_normalization, "with mean normalisation, ignore a change of contrast too"),
     [DISFLOW_USE_SPATIAL_PROPAGATION] =
         FLAG(use_spatial_propagation, "let patches try their neighbours' flow"),
     [DISFLOW_PROPAGATION_PASSES] = INTEGER(
@@ -56,10 +55,14 @@ static const option_row options[] = {
                 "how many of the finest searched levels get one pass with one neighbour"),
     [DISFLOW_PATCH_MEDIANS] = INTEGER(
         patch_medians, 0, 16, "3x3 medians of the patches' flow after each propagation pass"),
-    [DISFLOW_NORM] =
-        INTEGER(norm, 0, 3, "patch error: 0 L2, 1 L1, 2 Huber, 3 L2 steps judged by their L1 cost"),
+    [DISFLOW_NORM] = INTEGER(
+        norm, 0, 3,
+        "patch error: 0 L2, 1 L1, 2 Huber, 3 L2 steps of up to a pixel, judged by their L1 cost"),
     [DISFLOW_HUBER_THRESHOLD] =
         REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
+    [DISFLOW_FRACTION_CORRECTION] =
+        REAL(fraction_correction, 0, 1,
+             "how far to offset bilinear sampling's bias towards half pixels"),
     [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
     [DISFLOW_LOW_PASS_SCALE] =
         INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,

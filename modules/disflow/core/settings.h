@@ -12,11 +12,11 @@ typedef struct df_settings {
     double patch_overlap;
     int extra_row_stride, gradient_descent_iterations;
     double descent_tolerance;
-    int use_mean_normalization, use_gain_normalization;
+    int use_mean_normalization;
     int use_spatial_propagation, propagation_passes, propagation_neighbors;
     int light_scales, patch_medians;
     int norm;
-    double huber_threshold;
+    double huber_threshold, fraction_correction;
     int use_color, low_pass_scale, use_paper_weights, use_forward_backward_merging;
     int variational_refinement_iterations, refinement_ramp, unrefined_scales;
     int use_iterations_per_scale, sor_iterations;

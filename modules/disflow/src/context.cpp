@@ -1,6 +1,7 @@
 #include "context.hpp"
 
 #include <opencv2/core/utility.hpp>
+#include <set>
 
 namespace cv::disflow {
 namespace {
@@ -83,6 +84,13 @@ void Context::read(const FileNode &node) const {
         CV_Error(
             Error::StsParseError,
             format("the settings have format_version %d, which needs a newer disflow", version));
+    }
+    for (const FileNode &value : node) { // a misspelt name must not go unnoticed
+        static const std::set<String> others{"name", "format_version", "speckle_window_size",
+                                             "speckle_range", "use_densification"};
+        if (others.count(value.name()) == 0) {
+            findOption(value.name());
+        }
     }
     applySettings(node,
                   Context(DISFLOW_PRESET_FAST)); // a trial, which throws before anything changes

@@ -43,12 +43,12 @@ DF_INLINE vs colour_distance(const vs *residuals, int channel_step) {
 
 /* How badly each pixel of the groups matches: its residual, plus its patch's mean residual. */
 DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_shape shape,
-                                bool masked) {
+                                bool masked, bool in_registers) {
     const int rows = channel_rows(shape);
-    vs plain[3][8];
-    vs *template = is_plain(shape) ? plain[0] : state->template;
-    vs *masks = is_plain(shape) ? plain[1] : state->masks;
-    vs *residuals = is_plain(shape) ? plain[2] : state->masks + rows;
+    vs registers[3][8] = {0};
+    vs *template = in_registers ? registers[0] : state->template;
+    vs *masks = in_registers ? registers[1] : state->masks;
+    vs *residuals = in_registers ? registers[2] : state->masks + rows;
     while (groups) {
         const int group = take_group(&groups);
         vi count = {0};
@@ -84,18 +84,15 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
     }
 }
 
-#define DEFINE_MISMATCH(name, shape, masked)                                            \
+#define DEFINE_MISMATCH(name, ...)                                                      \
     __attribute__((noinline)) static void name(densify_state *state, unsigned groups) { \
-        measure_mismatch(state, groups, shape, masked);                                 \
+        measure_mismatch(state, groups, __VA_ARGS__);                                   \
     }
 
-DEFINE_MISMATCH(mismatch_whole, ((patch_shape){8, 1, false, state->matching.gain_normalization}),
-                false)
-DEFINE_MISMATCH(mismatch_partial, ((patch_shape){8, 1, false, state->matching.gain_normalization}),
-                true)
-DEFINE_MISMATCH(mismatch_12, ((patch_shape){12, 1, false, state->matching.gain_normalization}),
-                true)
-DEFINE_MISMATCH(mismatch_any, shape_of(&state->matching), true)
+DEFINE_MISMATCH(mismatch_whole, ((patch_shape){8, 1, false}), false, true)
+DEFINE_MISMATCH(mismatch_partial, ((patch_shape){8, 1, false}), true, true)
+DEFINE_MISMATCH(mismatch_12, ((patch_shape){12, 1, false}), true, false)
+DEFINE_MISMATCH(mismatch_any, shape_of(&state->matching), true, false)
 
 /* The paper's 1 / max(1, mismatch); or else about mismatch^-3, since a float's bits are nearly
  * its logarithm. Only ratios of weights matter. */
@@ -244,7 +241,7 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
         measure_batch(&state, shape);
         const unsigned groups = groups_of(vm_bits(state.patches.present));
         if (patches->stride != 4 && is_plain(shape)) {
-            add_scattered(&state, patches, flow, first, (patch_shape){8, 1, shape.stereo, false});
+            add_scattered(&state, patches, flow, first, (patch_shape){8, 1, shape.stereo});
         } else if (patches->stride != 4) {
             add_scattered(&state, patches, flow, first, shape);
         } else if (groups == ALL_GROUPS && !sums->paper_weights) {

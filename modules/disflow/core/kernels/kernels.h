@@ -52,8 +52,8 @@ typedef struct df_matching {
     const df_level *first, *second;
     int patch_size;
     disflow_norm norm;
-    float huber_threshold;
-    bool mean_normalization, gain_normalization, stereo;
+    float huber_threshold, fraction_correction;
+    bool mean_normalization, stereo;
     df_bounds bounds;
 } df_matching;
 
@@ -94,7 +94,7 @@ enum { DF_SOLVER_PLANES = 9 };
 
 typedef struct df_refinement {
     const df_level *first, *second;
-    float alpha, delta, gamma, epsilon, omega, edge_sensitivity;
+    float alpha, delta, gamma, epsilon, omega, edge_sensitivity, fraction_correction;
     bool fine_filters, stereo;
     df_bounds bounds;
 } df_refinement;

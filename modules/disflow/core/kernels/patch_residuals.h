@@ -12,7 +12,7 @@ enum { GROUP_COUNT = 4, ALL_GROUPS = ((1 << VF_COUNT) - 1) / ((1 << LANE_COUNT) 
 /* Passed by value into inlined code, so that the common case is compiled with constants. */
 typedef struct patch_shape {
     int size, channels;
-    bool stereo, gain;
+    bool stereo;
 } patch_shape;
 
 /* Grey 8x8 patches: one strip, and small enough to stay in registers. */
@@ -63,9 +63,10 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
                               : ~0U;
 }
 
-DF_INLINE vi split_position(vf start, vf shift, int size, int extent, vi *fraction) {
+DF_INLINE vi split_position(vf start, vf shift, int size, int extent, float correction,
+                            vi *fraction) {
     const vf whole = vf_floor(shift);
-    const vi part = vi_truncate((shift - whole) * 32767.0F);
+    const vi part = vi_truncate(corrected_fraction(shift - whole, correction) * 32767.0F);
     *fraction = part | part << 16;
     return vi_truncate(vf_clamp(start + whole, (float)-size, (float)extent));
 }
@@ -74,8 +75,10 @@ DF_INLINE vi split_position(vf start, vf shift, int size, int extent, vi *fracti
 DF_INLINE void place_batch(const df_matching *matching, const batch *patches, vf u, vf v,
                            patch_shape shape, placement *out) {
     const df_level *level = matching->second;
-    const vi x = split_position(patches->x, u, shape.size, level->width, &out->fraction_x);
-    const vi y = split_position(patches->y, v, shape.size, level->height, &out->fraction_y);
+    const vi x = split_position(patches->x, u, shape.size, level->width,
+                                matching->fraction_correction, &out->fraction_x);
+    const vi y = split_position(patches->y, v, shape.size, level->height,
+                                matching->fraction_correction, &out->fraction_y);
     vi_store(out->offset, y * (int32_t)level->stride + x);
     const vm outside = vi_outside(x, level->width - shape.size - 1) |
                        vi_outside(y, level->height - shape.size - !shape.stereo);
@@ -130,36 +133,6 @@ DF_INLINE row_sample sample_row(const int16_t *const *rows, ptrdiff_t offset, vs
                          (row_sample){run.from[1], run.from[1]}, fraction);
 }
 
-#define MAX_GAIN_CHANGE 0.3F
-
-/* Removes the part of the residuals that a moderate change of contrast explains. */
-DF_INLINE void remove_gain(const vs *restrict template, int count, const vs *restrict masks,
-                           bool masked, vf share, vs *restrict residuals) {
-    vi sum = {0};
-    for (int i = 0; i < count; i++) {
-        sum += pair_sums(masked ? template[i] & masks[i] : template[i]);
-    }
-    const vs mean = to_pixels(vi_truncate(vf_from(vi_lane_total(sum)) * share));
-    vi along = {0};
-    vi energy = {0};
-    const int shift = count > 8 ? 9 : 5; /* keeps the totals in 32 bits */
-    for (int i = 0; i < count; i++) {
-        const vs centred = masked ? (template[i] - mean) & masks[i] : template[i] - mean;
-        along += vs_dot_pairs(centred, residuals[i]) >> shift;
-        energy += vs_dot_pairs(centred, centred) >> shift;
-    }
-    const vf gain =
-        vf_from(vi_lane_total(along)) * vf_reciprocal(vf_from(vi_lane_total(energy)) + 1.0F);
-    const vs factor =
-        to_pixels(vi_truncate(vf_clamp(gain, -MAX_GAIN_CHANGE, MAX_GAIN_CHANGE) * 32768.0F));
-    for (int i = 0; i < count; i++) {
-        const vs centred = masked ? (template[i] - mean) & masks[i] : template[i] - mean;
-        /* Halved, since the difference of two extremes would not fit. */
-        const vs half = (residuals[i] >> 1) - (vs_scale(centred, factor) >> 1);
-        residuals[i] = -vs_min(-vs_min(half, vs_set(16383)), vs_set(16383)) * 2;
-    }
-}
-
 /* Second frame minus template for one channel of one group, less its mean if that is asked for.
  * With masked, pixels without data get residual 0 and mask 0. Returns each lane's pixel count. */
 DF_INLINE vi channel_residuals(const df_matching *matching, const placement *where, int group,
@@ -195,20 +168,17 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
     if (matching->mean_normalization) {
         const vf share = 1.0F / vf_max(vf_from(count), vf_set(1));
         const vi total = vi_lane_total(sum);
-        const vs mean = to_pixels(!masked && shape.size == 8 ? (total + 32) >> 6
-                                                             : vi_truncate(vf_from(total) * share));
+        const vs mean = to_pixels(!masked && shape.size == 8
+                                      ? (total + 32) >> 6
+                                      : vi_truncate(vf_floor(vf_from(total) * share + 0.5F)));
 #pragma GCC unroll 8
         for (int i = 0; i < channel_rows(shape); i++) {
             residuals[i] = masked ? (residuals[i] - mean) & masks[i] : residuals[i] - mean;
-        }
-        if (shape.gain) {
-            remove_gain(template, channel_rows(shape), masks, masked, share, residuals);
         }
     }
     return count;
 }
 
 DF_INLINE patch_shape shape_of(const df_matching *matching) {
-    return (patch_shape){matching->patch_size, matching->first->channels, matching->stereo,
-                         matching->gain_normalization};
+    return (patch_shape){matching->patch_size, matching->first->channels, matching->stereo};
 }

@@ -206,19 +206,17 @@ DF_INLINE void run_groups(group_job job, search_state *state, unsigned wanted, u
     DEFINE_GROUP_FUNCTION(name##_partial, function, __VA_ARGS__, true) \
     static const group_job name = {name##_partial, name##_partial}
 
-#define PLAIN(stereo, gain) ((patch_shape){8, 1, stereo, gain})
-#define GREY(size) ((patch_shape){size, 1, false, false})
+#define PLAIN(stereo) ((patch_shape){8, 1, stereo})
+#define GREY(size) ((patch_shape){size, 1, false})
 #define ANY shape_of(&state->matching)
 
-DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false, false));
-DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true, false));
+DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false));
+DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true));
 DEFINE_MASKED_JOB(load_12, load_templates, GREY(12));
 DEFINE_MASKED_JOB(load_any, load_templates, ANY);
-DEFINE_PLAIN_JOB(sum_plain, sum_residuals, PLAIN(false, false), DISFLOW_NORM_MIXED);
-DEFINE_PLAIN_JOB(sum_plain_l2, sum_residuals, PLAIN(false, false), DISFLOW_NORM_L2);
-DEFINE_PLAIN_JOB(sum_gain, sum_residuals, PLAIN(false, true), DISFLOW_NORM_MIXED);
-DEFINE_PLAIN_JOB(sum_stereo, sum_residuals, PLAIN(true, state->matching.gain_normalization),
-                 DISFLOW_NORM_MIXED);
+DEFINE_PLAIN_JOB(sum_plain, sum_residuals, PLAIN(false), DISFLOW_NORM_MIXED);
+DEFINE_PLAIN_JOB(sum_plain_l2, sum_residuals, PLAIN(false), DISFLOW_NORM_L2);
+DEFINE_PLAIN_JOB(sum_stereo, sum_residuals, PLAIN(true), DISFLOW_NORM_MIXED);
 DEFINE_MASKED_JOB(sum_12, sum_residuals, GREY(12), DISFLOW_NORM_MIXED);
 DEFINE_MASKED_JOB(sum_12_l2, sum_residuals, GREY(12), DISFLOW_NORM_L2);
 DEFINE_MASKED_JOB(sum_any, sum_residuals, ANY, state->matching.norm);
@@ -231,14 +229,12 @@ typedef struct patch_jobs {
 DF_INLINE patch_jobs choose_jobs(const df_matching *matching) {
     const patch_shape shape = shape_of(matching);
     const bool mixed = matching->norm == DISFLOW_NORM_MIXED;
-    const bool simple =
-        !shape.stereo && !shape.gain && (mixed || matching->norm == DISFLOW_NORM_L2);
+    const bool simple = !shape.stereo && (mixed || matching->norm == DISFLOW_NORM_L2);
     if (is_plain(shape) && simple) {
         return (patch_jobs){load_plain, mixed ? sum_plain : sum_plain_l2};
     }
     if (is_plain(shape) && mixed) {
-        return shape.stereo ? (patch_jobs){load_stereo, sum_stereo}
-                            : (patch_jobs){load_plain, sum_gain};
+        return (patch_jobs){load_stereo, sum_stereo};
     }
     if (shape.size == 12 && shape.channels == 1 && simple) {
         return (patch_jobs){load_12, mixed ? sum_12 : sum_12_l2};

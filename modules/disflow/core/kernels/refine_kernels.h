@@ -93,11 +93,15 @@ DF_INLINE data_term data_terms(const df_refinement *refinement, const window *ar
     for (int channel = 0; warped_planes(channel) < around->planes; channel++) {
         add_channel(around, channel, parity, fine, &i, &g);
     }
-    /* The derivatives need data on all four sides. */
+    /* The derivatives need data under all their taps. */
     const line across = line_across(around, 2, SEEN, parity);
     const line down = line_down(around, SEEN, parity);
-    const vf seen = vf_min(
-        vf_min(vf_min(across.before, across.after), vf_min(down.before, down.after)), down.centre);
+    vf seen = vf_min(vf_min(vf_min(across.before, across.after), vf_min(down.before, down.after)),
+                     down.centre);
+    if (fine) {
+        seen = vf_min(seen, vf_min(vf_min(across.far_before, across.far_after),
+                                   vf_min(down.far_before, down.far_after)));
+    }
     const vf wi = seen * refinement->delta * vf_reciprocal_sqrt(i.tt);
     const vf wg = seen * refinement->gamma * vf_reciprocal_sqrt(g.tt);
     return (data_term){wi * i.xx + wg * g.xx, wi * i.xy + wg * g.xy, wi * i.yy + wg * g.yy,
@@ -138,15 +142,20 @@ DF_INLINE void set_links(const df_refinement *refinement, solver_block *block,
         roughness += dx * dx;
         roughness += dy * dy;
     }
-    const int guide = (around->planes - MEAN) / 4 * 2; /* grey, or green */
-    const vf across =
-        edge_divisor(line_across(around, 2, MEAN + guide, parity),
-                     line_across(around, 2, CHANGE + guide, parity), refinement->edge_sensitivity);
-    const vf down =
-        edge_divisor(line_down(around, MEAN + guide, parity),
-                     line_down(around, CHANGE + guide, parity), refinement->edge_sensitivity);
-    const vf both = across * down; /* so that one root serves for both divisions */
-    const vf link = refinement->alpha * vf_reciprocal_sqrt(roughness * both * both);
+    vf across = vf_set(1);
+    vf down = vf_set(1);
+    if (refinement->edge_sensitivity > 0) {
+        const int guide = (around->planes - MEAN) / 4 * 2; /* grey, or green */
+        across = edge_divisor(line_across(around, 2, MEAN + guide, parity),
+                              line_across(around, 2, CHANGE + guide, parity),
+                              refinement->edge_sensitivity);
+        down =
+            edge_divisor(line_down(around, MEAN + guide, parity),
+                         line_down(around, CHANGE + guide, parity), refinement->edge_sensitivity);
+        roughness *=
+            (across * down) * (across * down); /* so that one root serves for both divisions */
+    }
+    const vf link = refinement->alpha * vf_reciprocal_sqrt(roughness);
     cell->right = vf_keep(has_right, link * down);
     cell->below = link * across * (below == block ? 0.0F : 1.0F);
 }

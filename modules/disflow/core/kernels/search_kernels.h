@@ -8,6 +8,7 @@
 #define RELATIVE_DAMPING 0.01F
 #define LEAST_DAMPING 100.0F /* the square of a gradient of 0.3 grey levels a pixel */
 #define LEAST_SEEN 0.25F     /* of a patch, for its cost to count */
+#define LONGEST_STEP 1.01F   /* pixels: just too long to be taken unchecked */
 #define SAME_CANDIDATE 0.2F  /* pixels: a candidate this near the best is not worth a look */
 
 /* What is known of a batch before it moves. */
@@ -101,6 +102,14 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
     const df_bounds *bounds = &state->matching.bounds;
     vm moving = state->patches.present;
     for (int i = 0; i < descent->iterations && vm_bits(moving); i++) {
+        if (state->matching.norm ==
+            DISFLOW_NORM_MIXED) { /* a longer step may skip to a pattern's next period */
+            const vf length = best.step_u * best.step_u + best.step_v * best.step_v;
+            const vf share = vf_select(vf_less(vf_set(1), length),
+                                       vf_reciprocal_sqrt(length) * LONGEST_STEP, vf_set(1));
+            best.step_u *= share;
+            best.step_v *= share;
+        }
         const vf u = bounded_u(bounds, best.u + best.step_u);
         const vf v = bounded_v(bounds, best.v + best.step_v);
         /* A step below the tolerance is the last. A short last step is safe without a look at its

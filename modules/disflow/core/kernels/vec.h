@@ -31,4 +31,9 @@ DF_INLINE void prefetch_ahead(const void *from, ptrdiff_t bytes) {
 DF_INLINE vf vf_gather(const float *base, vi index) {
     return (vf)vi_gather_pairs((const int16_t *)(const void *)base, index * 2);
 }
+/* Linear interpolation moves fine detail less than its fraction says, towards the nearest pixel.
+ * This leans the other way; 0, 1/2 and 1 stay as they are. */
+DF_INLINE vf corrected_fraction(vf fraction, float correction) {
+    return fraction + (fraction - fraction * fraction) * (correction - 2 * correction * fraction);
+}
 DF_INLINE vf vf_load_pixels(const int16_t *from) { return vf_from(vi_load_widened(from)); }

@@ -62,14 +62,15 @@ DF_INLINE vi taps_with_data(vi upper, vi lower, const landing *at) {
 #define TAP_UNIT 16384.0F
 
 DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const landing *at,
-                             vi *has_data) {
+                             float correction, vi *has_data) {
     vi pairs[2];
     fetch_pairs(pixels, stride, at, 2, pairs);
     *has_data &= taps_with_data(pairs[0], pairs[1], at);
-    const vi right = vi_truncate(at->fraction_x * TAP_UNIT);
+    const vi right = vi_truncate(corrected_fraction(at->fraction_x, correction) * TAP_UNIT);
     const vs weights = (vs)(((int)TAP_UNIT - right) | right << 16);
     return vf_lerp(vf_from(vs_dot_pairs((vs)pairs[0], weights)),
-                   vf_from(vs_dot_pairs((vs)pairs[1], weights)), at->fraction_y) *
+                   vf_from(vs_dot_pairs((vs)pairs[1], weights)),
+                   corrected_fraction(at->fraction_y, correction)) *
            (1.0F / TAP_UNIT);
 }
 
@@ -117,19 +118,15 @@ DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landi
 }
 
 /* What lies beside the frame has no weight, but must be finite. */
-DF_INLINE void fill_guards(const df_level *level, int y, int channels, solver_block *solver,
-                           split *warped) {
-    const int ends[2] = {-1, block_count(level->width)};
+DF_INLINE void fill_guards(int width, int channels, solver_block *solver, split *warped) {
+    const int ends[2] = {-1, block_count(width)};
     for (int side = 0; side < 2; side++) {
         solver_cell *cell = &solver[ends[side]].columns[1 - side];
         cell->flow[0] = cell->flow[1] = cell->right = vf_set(0);
         split *block = warped + ends[side] * warped_planes(channels);
-        block[SEEN].columns[1 - side] = vf_set(0);
+        block[SEEN] = (split){{vf_set(0), vf_set(0)}};
         for (int c = 0; c < channels; c++) {
-            const int16_t edge = level->pixels[c * level->channel_stride + y * level->stride +
-                                               side * (level->width - 1)];
-            const vf grey = vf_set((float)edge * (1.0F / DF_GREY));
-            block[MEAN + 2 * c] = (split){{grey, grey}};
+            block[MEAN + 2 * c] = block[SEEN];
             block[CHANGE + 2 * c].columns[1 - side] = vf_set(0);
         }
     }
@@ -139,10 +136,11 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
                            int y, solver_block *solver, split *warped, int channels, bool cubic) {
     const df_level first = *refinement->first;
     const df_level second = *refinement->second;
+    const float correction = refinement->fraction_correction;
     const float *row_u = flow->u + y * flow->stride;
     const float *row_v = flow->v + y * flow->stride;
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
-    fill_guards(&first, y, channels, solver, warped);
+    fill_guards(first.width, channels, solver, warped);
     for (int x = 0; x < first.width; x += VS_COUNT, solver++, warped += warped_planes(channels)) {
         vf u[2], v[2], seen[2], mean[3][2], change[3][2];
 #pragma GCC unroll 2
@@ -158,8 +156,9 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
                     first.pixels + c * first.channel_stride + y * first.stride + at;
                 const vf own = cubic ? blur_like_cubic(home, first.stride) : vf_load_pixels(home);
                 vi has_data = vi_load_widened(home) & DF_HAS_DATA;
-                const vf there = cubic ? sample_bicubic(pixels, second.stride, &target, &has_data)
-                                       : sample_bilinear(pixels, second.stride, &target, &has_data);
+                const vf there =
+                    cubic ? sample_bicubic(pixels, second.stride, &target, &has_data)
+                          : sample_bilinear(pixels, second.stride, &target, correction, &has_data);
                 seen[h] = vf_from(has_data);
                 change[c][h] = (there - own) * seen[h] * (1.0F / DF_GREY);
                 mean[c][h] = own * (1.0F / DF_GREY) + change[c][h] * 0.5F;
