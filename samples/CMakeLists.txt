@@ -1,0 +1,13 @@
+add_executable(plain_c plain_c.c)
+target_link_libraries(plain_c PRIVATE disflow::disflow m)
+
+if(DISFLOW_OPENCV)
+  set(samples stabilize interpolate stereo_depth)
+  if(TARGET opencv_highgui)
+    list(APPEND samples video_demo)
+  endif()
+  foreach(name IN LISTS samples)
+    add_executable(${name} ${name}.cpp)
+    target_link_libraries(${name} PRIVATE disflow::opencv opencv_imgproc opencv_imgcodecs opencv_videoio $<TARGET_NAME_IF_EXISTS:opencv_highgui>)
+  endforeach()
+endif()
