@@ -1,0 +1,36 @@
+# The tests in C reach the core's internals, so they link its objects.
+add_library(check STATIC core/check.c core/rig.c core/scenario.c)
+target_compile_definitions(check PUBLIC _DEFAULT_SOURCE)
+target_include_directories(check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
+target_link_libraries(check PUBLIC disflow_objects)
+
+foreach(name kernels formulas pipeline properties)
+  add_executable(check_${name} core/check_${name}.c)
+  target_link_libraries(check_${name} PRIVATE check disflow_objects)
+  add_test(NAME ${name} COMMAND check_${name})
+endforeach()
+
+if(DISFLOW_FUZZERS)
+  foreach(name api files)
+    add_executable(fuzz_${name} fuzz/fuzz_${name}.c)
+    target_link_libraries(fuzz_${name} PRIVATE check disflow_objects)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()
+
+if(NOT TARGET GTest::gtest)
+  return()
+endif()
+
+add_library(test_support STATIC support/data_sets.cpp support/scenes.cpp)
+target_link_libraries(test_support PUBLIC disflow::opencv GTest::gtest opencv_imgproc opencv_imgcodecs)
+
+file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
+if(TARGET video_demo)
+  list(APPEND sources programs/test_samples.cpp)
+endif()
+add_executable(opencv_test_disflow ${sources} programs/test_command.cpp)
+target_link_libraries(opencv_test_disflow PRIVATE test_support opencv_videoio)
+target_compile_definitions(opencv_test_disflow PRIVATE
+  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
+add_test(NAME opencv COMMAND opencv_test_disflow)

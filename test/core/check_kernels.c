@@ -1,0 +1,301 @@
+/* Every kernel of every instruction set against its scalar twin, on the same seeded input, at
+ * widths below, at and above the vector widths. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "densify.h"
+#include "rig.h"
+#include "sample.h"
+
+enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
+
+static const int widths[] = {1, 3, 7, 8, 15, 16, 17, 31, 32, 33, 63, 64, 66, 67, 130};
+static const df_kernels *subject;
+
+/* What a kernel produced, in an order that does not depend on the instruction set. */
+typedef struct record {
+    float values[MAX_VALUES];
+    int count;
+} record;
+
+static record expected, actual;
+
+static void note(record *out, float value) { out->values[out->count++] = value; }
+
+static void note_plane(record *out, const float *plane, const df_flow *shape) {
+    for (int i = 0; i < shape->width * shape->height; i++) {
+        note(out, plane[i / shape->width * shape->stride + i % shape->width]);
+    }
+}
+
+typedef void (*producer)(const df_kernels *kernels, int width, int variant, record *out);
+
+/* Values may differ by tolerance * (1 + size); a share of them by more, where a choice can tip. */
+static void compare(producer produce, int variants, float tolerance, float tipping_share) {
+    for (int variant = 0; variant < variants; variant++) {
+        int total = 0;
+        int different = 0;
+        for (int i = 0; i < COUNT_OF(widths); i++) {
+            expected.count = actual.count = 0;
+            produce(&df_kernels_scalar, widths[i], variant, &expected);
+            produce(subject, widths[i], variant, &actual);
+            CHECK(expected.count == actual.count && expected.count > 0, "width %d", widths[i]);
+            for (int k = 0; k < expected.count; k++, total++) {
+                different += !(fabsf(expected.values[k] - actual.values[k]) <=
+                               tolerance * (1 + fabsf(expected.values[k])));
+            }
+            release_guarded();
+        }
+        CHECK((float)different <= tipping_share * (float)total,
+              "%s, variant %d: %d of %d values differ", subject->name, variant, different, total);
+    }
+}
+
+static uint8_t *seeded_bytes(size_t count, bool at_end) {
+    uint8_t *bytes = guarded(count, at_end);
+    for (size_t i = 0; i < count; i++) {
+        bytes[i] = (uint8_t)((uint32_t)(i + 1) * (uint32_t)(i + 7) * 2654435761U >> 24);
+    }
+    return bytes;
+}
+
+static void import(const df_kernels *kernels, int width, int variant, record *out) {
+    const disflow_depth depth = (disflow_depth)(variant % 4);
+    const int channels = variant < 4 ? 1 : 3 + variant / 4 % 2;
+    uint8_t *row =
+        seeded_bytes((size_t)width * (size_t)(channels * df_depth_bytes(depth)), width % 2);
+    for (int i = 0; depth == DISFLOW_F32 && i < width * channels; i++) {
+        df_write_float(row, i, i % 29 == 11 ? NAN : (float)(i * 977 % 70000));
+    }
+    int16_t pixels[200];
+    kernels->import_row(&(disflow_image){row, width, 1, 0, depth, channels}, 0,
+                        channels == 1  ? 0
+                        : variant < 12 ? -1
+                                       : 2,
+                        (df_range){-900, 0.25F}, pixels);
+    for (int x = 0; x < width; x++) {
+        note(out, (float)(pixels[x] & DF_HAS_DATA));
+        note(out, depth == DISFLOW_F32 ? (float)pixels[x] * 4e-7F
+                                       : (float)pixels[x]); /* sums may be fused */
+    }
+    note(out, depth == DISFLOW_F32 && kernels->row_has_holes(row, width * channels));
+}
+
+static void halve(const df_kernels *kernels, int width, int variant, record *out) {
+    const uint8_t *bytes = seeded_bytes(4 * (size_t)width, variant / 2);
+    const uint8_t *const rows[4] = {bytes, bytes + width, bytes + 2 * (ptrdiff_t)width,
+                                    bytes + 3 * (ptrdiff_t)width};
+    int16_t wide[4][256];
+    int16_t halved[2][128];
+    for (int i = 0; i < 4 * 256; i++) {
+        wide[i / 256][i % 256] =
+            (int16_t)(rows[i / 256][df_clamp(i % 256 - 1, 0, width - 1)] * DF_GREY | DF_HAS_DATA);
+    }
+    kernels->halve_bytes(rows, width, variant % 2, halved[0]);
+    kernels->halve_pixels((const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1},
+                          width, variant % 2, halved[1]);
+    for (int x = 0; 2 * x < width; x++) {
+        note(out, halved[0][x]);
+        note(out, halved[1][x]);
+    }
+}
+
+static const struct patch_kind {
+    int size, stride, norm, color, stereo;
+} patch_kinds[] = {{8, 4, 3, 0, 0},  {8, 4, 0, 0, 0},  {8, 3, 3, 0, 0}, {8, 4, 3, 0, 1},
+                   {12, 4, 3, 0, 0}, {12, 3, 0, 0, 0}, {4, 4, 1, 0, 0}, {8, 5, 2, 1, 0},
+                   {19, 4, 0, 1, 1}, {32, 9, 3, 0, 0}};
+
+static rig *patch_rig(const df_kernels *kernels, int width, int variant) {
+    const struct patch_kind kind = patch_kinds[variant];
+    df_settings settings = rig_settings();
+    settings.patch_size = kind.size;
+    settings.patch_stride = kind.stride;
+    settings.norm = kind.norm;
+    settings.fraction_correction = kind.norm == 3 ? 0.2 : 0;
+    settings.use_color = kind.color;
+    settings.use_paper_weights = kind.norm == 0;
+    settings.use_forward_backward_merging = variant % 3 == 2;
+    rig *test = open_rig(kernels, settings, width, HEIGHT, kind.stereo);
+    scatter_flow(test, 0.9F);
+    return test;
+}
+
+static void search(const df_kernels *kernels, int width, int variant, record *out) {
+    const rig *test = patch_rig(kernels, width, variant);
+    const df_grid *grid = &test->direction->grid;
+    int32_t y[64];
+    float results[3][64];
+    for (int row = 0; row < grid->rows; row++) {
+        const df_patches patches = df_grid_row(grid, row, y);
+        const df_vectors candidates[] = {df_flow_row(grid, grid->flow, row, 0),
+                                         df_flow_row(grid, grid->flow, 0, 1)};
+        const df_descent descent = {candidates, 2, 2, 0.05F, results[0], results[1], results[2]};
+        kernels->search(&test->matching, &patches, &descent, test->call.job.scratch);
+        for (int i = 0; i < 3 * patches.count; i++) {
+            note(out, results[i % 3][i / 3]);
+        }
+    }
+}
+
+static void densify(const df_kernels *kernels, int width, int variant, record *out) {
+    const rig *test = patch_rig(kernels, width, variant);
+    const df_flow *flow = &test->direction->flows.current;
+    const bool merge = test->call.job.settings->use_forward_backward_merging;
+    df_densify(&test->call.job, &test->matching, &test->direction->grid,
+               merge ? &test->call.pipeline.directions[1].grid : NULL, flow);
+    note_plane(out, flow->u, flow);
+    note_plane(out, flow->v, flow);
+}
+
+/* Notes the first planes of a row that is laid out as refine_rows.h says. */
+static void note_blocks(record *out, const df_kernels *kernels, const float *row, int width,
+                        bool solver, int planes, int noted) {
+    const int lanes = strcmp(kernels->name, "avx512") == 0 ? 16
+                      : strcmp(kernels->name, "avx2") == 0 ? 8
+                                                           : 4;
+    for (int i = 0; i < width * noted; i++) {
+        const int x = i / noted;
+        const int vector = solver ? x % 2 * planes + i % noted : i % noted * 2 + x % 2;
+        note(out, row[(x / (2 * lanes) * 2 * planes + vector) * lanes + x / 2 % lanes]);
+    }
+}
+
+/* Variants come in fours: the state after warp_row, system_row, relax_rows and unpack_row. */
+static void refine(const df_kernels *kernels, int width, int variant, record *out) {
+    const int stage = variant % 4;
+    const int kind = variant / 4;
+    df_settings settings = rig_settings();
+    settings.use_color = kind == 2;
+    rig *test = open_rig(kernels, settings, width, HEIGHT, kind == 3);
+    scatter_flow(test, kind == 4 ? 9.0F : 0.4F); /* the large spread leaves the warp's window */
+    const df_refinement terms = {test->matching.first,
+                                 test->matching.second,
+                                 10,
+                                 5,
+                                 10,
+                                 0.05F,
+                                 1.6F,
+                                 0.1F,
+                                 0.2F,
+                                 kind % 3 == 1,
+                                 kind == 3,
+                                 test->matching.bounds};
+    const df_flow_pair *flows = &test->direction->flows;
+    const int planes = settings.use_color ? 7 : 3;
+    void *solver[5];
+    void *warped[5];
+    for (int i = 0; i < 5; i++) {
+        solver[i] = (float *)guarded(sizeof(float[256][9]), false) + 32L * 9;
+        warped[i] = (float *)guarded(sizeof(float[256][9]), false) + 32L * 9;
+        kernels->warp_row(&terms, &flows->current, NULL, 8 + i, solver[i], warped[i]);
+    }
+    note_blocks(out, kernels, warped[2], width, false, planes, planes);
+    if (stage >= 1) {
+        kernels->system_row(&terms, solver + 1, warped);
+    }
+    for (int parity = 0; stage >= 2 && parity < 2; parity++) {
+        kernels->relax_rows(&terms, solver + 1, 1, parity);
+    }
+    note_blocks(out, kernels, solver[2], width, true, DF_SOLVER_PLANES,
+                stage == 1 ? DF_SOLVER_PLANES : 2);
+    if (stage == 3) {
+        kernels->unpack_row(&terms, solver[2], 0, &flows->spare);
+        const df_flow row = {.width = width, .height = 1};
+        note_plane(out, flows->spare.u, &row);
+        note_plane(out, flows->spare.v, &row);
+    }
+}
+
+static void medians(const df_kernels *kernels, int width, int variant, record *out) {
+    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    scatter_flow(test, 0.5F);
+    const df_flow_pair *flows = &test->direction->flows;
+    const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
+    const df_guided_median filter = {test->matching.first,
+                                     &flows->current,
+                                     &flows->spare,
+                                     variant % 2 ? other->current.v : NULL,
+                                     other->spare.u,
+                                     1 + 5 * variant,
+                                     variant % 2 ? 0.7F : 2,
+                                     0.002F,
+                                     false};
+    for (int y = 0; y < HEIGHT; y++) {
+        kernels->guided_median_row(&filter, y);
+    }
+    note_plane(out, flows->spare.u, &flows->spare);
+    note_plane(out, flows->spare.v, &flows->spare);
+    note_plane(out, other->spare.u, &flows->spare);
+    const float *u = flows->current.u + 1;
+    kernels->median_row((const float *[]){u, u + flows->current.stride, flows->current.v + 1},
+                        width, flows->spare.u);
+    note_plane(out, flows->spare.u, &(df_flow){.width = df_max(width - 2, 0), .height = 1});
+}
+
+static void consistency(const df_kernels *kernels, int width, int variant, record *out) {
+    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    scatter_flow(test, variant ? 30.0F : 0.7F);
+    const df_flow_pair *flows = &test->direction->flows;
+    const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
+    for (int y = 0; y < HEIGHT; y++) {
+        const ptrdiff_t at = y * flows->spare.stride;
+        kernels->trust_row(&flows->current, &other->current, y, other->spare.u + at);
+        kernels->confidence_row(&flows->current, &other->current, y, 2, flows->spare.u + at,
+                                flows->spare.v + at);
+    }
+    note_plane(out, other->spare.u, &flows->spare);
+    note_plane(out, flows->spare.u, &flows->spare);
+    note_plane(out, flows->spare.v, &flows->spare);
+}
+
+static void upscale(const df_kernels *kernels, int width, int variant, record *out) {
+    const int channels = 1 + variant % 2;
+    const int factor = 1 << variant / 2;
+    const df_stretch stretch = {1.0F / (float)factor, 0.5F / (float)factor - 0.5F, 3,
+                                (width + factor - 1) / factor, width};
+    float source[4][160];
+    float scratch[512];
+    for (int i = 0; i < 4 * 160; i++) {
+        source[i / 160][i % 160] = (float)(i * i % 37) - 18;
+    }
+    void *row =
+        guarded((size_t)width * (size_t)channels * sizeof(float) + (size_t)(width % 3), true);
+    kernels->upscale_row(&stretch, (df_vectors){source[0], channels > 1 ? source[1] : NULL},
+                         (df_vectors){source[2], source[3]}, 0.375F, scratch, row);
+    for (int i = 0; i < width * channels; i++) {
+        note(out, df_read_float(row, i));
+    }
+}
+
+static void import_matches(void) { compare(import, 16, 1e-6F, 0); }
+static void halving_matches(void) { compare(halve, 4, 0, 0); }
+static void search_matches(void) { compare(search, COUNT_OF(patch_kinds), 0.01F, 0.02F); }
+static void densification_matches(void) { compare(densify, COUNT_OF(patch_kinds), 0.002F, 0.001F); }
+static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F); }
+static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F); }
+static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0); }
+static void upscaling_matches(void) { compare(upscale, 16, 1e-5F, 0); }
+
+int main(void) {
+    const df_kernels *all[4];
+    const int count = list_kernels(all);
+    if (count == 1) {
+        check_skip("kernels", "this CPU runs only the scalar ones");
+    }
+    for (int i = 1; i < count; i++) {
+        subject = all[i];
+        printf("%s:\n", subject->name);
+        RUN(import_matches);
+        RUN(halving_matches);
+        RUN(search_matches);
+        RUN(densification_matches);
+        RUN(refinement_matches);
+        RUN(medians_match);
+        RUN(consistency_matches);
+        RUN(upscaling_matches);
+    }
+    close_rig();
+    return check_finish();
+}

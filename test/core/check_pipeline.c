@@ -1,0 +1,270 @@
+/* The whole pipeline through the C API: results, threads, memory and errors. */
+#include <fenv.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "check.h"
+
+enum { WIDTH = 328, HEIGHT = 243, FLOW_BYTES = 8 };
+
+static const int presets[] = {0, 1, 2, 3, 11, 12, 13, 14};
+
+typedef struct pair {
+    disflow_image first, second;
+    disflow_map flow, other;
+} pair;
+
+static pair new_pair(int width, int height) {
+    return (pair){textured_image(width, height, 1, 0, 0),
+                  textured_image(width, height, 1, 5.5, -3.25), new_map(width, height, FLOW_BYTES),
+                  new_map(width, height, FLOW_BYTES)};
+}
+
+static disflow_context *new_context(int preset) {
+    disflow_context *context = NULL;
+    if (disflow_create(preset, &context, NULL) != DISFLOW_OK) {
+        abort();
+    }
+    return context;
+}
+
+static disflow_status calc(disflow_context *context, const pair *frames, const disflow_map *flow) {
+    return disflow_calc(context, &frames->first, &frames->second, NULL, flow, NULL);
+}
+
+static bool flows_equal(const pair *frames) {
+    return memcmp(frames->flow.data, frames->other.data,
+                  (size_t)(frames->flow.stride * frames->flow.height)) == 0;
+}
+
+static void the_expected_instruction_set_runs(void) {
+    disflow_context *context = new_context(DISFLOW_PRESET_FAST);
+    const char *name = disflow_instruction_set(context);
+    disflow_destroy(context);
+    const char *cap = getenv("DISFLOW_CPU");
+    const char *expected = "scalar";
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx512bw") && !(cap && strcmp(cap, "avx2") == 0)) {
+        expected = "avx512";
+    } else if (__builtin_cpu_supports("avx2")) {
+        expected = "avx2";
+    }
+#elif defined(__aarch64__)
+    expected = "neon";
+#endif
+    CHECK(strcmp(name, cap && strcmp(cap, "scalar") == 0 ? cap : expected) == 0, "%s runs", name);
+    printf("       running on %s\n", name);
+}
+
+static void every_preset_finds_a_shift(void) {
+    const pair frames = new_pair(WIDTH, HEIGHT);
+    for (int i = 0; i < COUNT_OF(presets); i++) {
+        disflow_context *context = new_context(presets[i]);
+        CHECK(calc(context, &frames, &frames.flow) == DISFLOW_OK, "preset %d", presets[i]);
+        disflow_destroy(context);
+        double error = 0;
+        for (const float *at = frames.flow.data, *end = at + 2L * WIDTH * HEIGHT; at < end;
+             at += 2) {
+            error += hypot(at[0] - 5.5, at[1] + 3.25) / (WIDTH * HEIGHT);
+        }
+        CHECK(error < (presets[i] == 11 || presets[i] == 12 ? 0.5 : 0.2), "preset %d is off by %g",
+              presets[i], error);
+    }
+}
+
+typedef struct share {
+    void (*task)(void *, int);
+    void *argument;
+    int index;
+} share;
+
+static void *run_share(void *argument) {
+    const share *work = argument;
+    work->task(work->argument, work->index);
+    return NULL;
+}
+
+static void thread_per_task(void *splits, int count, void (*task)(void *, int), void *argument) {
+    pthread_t threads[8];
+    share shares[8];
+    for (int i = 0; i < count; i++) {
+        shares[i] = (share){task, argument, i};
+        pthread_create(&threads[i], NULL, run_share, &shares[i]);
+    }
+    for (int i = 0; i < count; i++) {
+        pthread_join(threads[i], NULL);
+    }
+    ++*(int *)splits;
+}
+
+static void every_thread_count_gives_the_same_bits(void) {
+    const pair frames = new_pair(901, 603);
+    static const int chosen[] = {DISFLOW_PRESET_ULTRAFAST, DISFLOW_PRESET_MEDIUM,
+                                 DISFLOW_PRESET_ACCURATE, DISFLOW_PRESET_FAST};
+    for (int i = 0; i < COUNT_OF(chosen); i++) {
+        disflow_context *context = new_context(chosen[i]);
+        disflow_set(context, DISFLOW_USE_FORWARD_BACKWARD_MERGING, chosen[i] == DISFLOW_PRESET_FAST,
+                    NULL);
+        calc(context, &frames, &frames.flow);
+        for (int threads = 2; threads <= 7; threads += 5) {
+            int splits = 0;
+            disflow_set_threads(context, threads, thread_per_task, &splits, NULL);
+            calc(context, &frames, &frames.other);
+            CHECK(splits > 0 && flows_equal(&frames), "preset %d on %d threads, %d splits",
+                  chosen[i], threads, splits);
+        }
+        disflow_set_threads(context, 3, NULL, NULL, NULL);
+        calc(context, &frames, &frames.other);
+        CHECK(flows_equal(&frames), "preset %d on the built-in threads", chosen[i]);
+        disflow_destroy(context);
+    }
+}
+
+typedef struct sharer {
+    disflow_context *context;
+    pair frames;
+    int wrong;
+} sharer;
+
+static void calc_repeatedly(void *argument, int index) {
+    sharer *user = (sharer *)argument + index;
+    for (int i = 0; i < 10; i++) {
+        user->wrong += calc(user->context, &user->frames, &user->frames.other) != DISFLOW_OK ||
+                       !flows_equal(&user->frames);
+    }
+}
+
+static void two_threads_can_share_a_context(void) {
+    disflow_context *context = new_context(DISFLOW_PRESET_FAST);
+    sharer users[2] = {{context, new_pair(160, 120), 0}, {context, new_pair(97, 131), 0}};
+    calc(context, &users[0].frames, &users[0].frames.flow);
+    calc(context, &users[1].frames, &users[1].frames.flow);
+    int splits = 0;
+    thread_per_task(&splits, 2, calc_repeatedly, users);
+    disflow_destroy(context);
+    CHECK(users[0].wrong + users[1].wrong == 0, "some results were wrong");
+}
+
+typedef struct heap {
+    int calls, live, fail_at;
+} heap;
+
+static void *heap_allocate(void *user, size_t bytes) {
+    heap *state = user;
+    if (++state->calls == state->fail_at) {
+        return NULL;
+    }
+    state->live++;
+    return malloc(bytes);
+}
+
+static void heap_release(void *user, void *block) {
+    ((heap *)user)->live--;
+    free(block);
+}
+
+/* Uses every buffer that a context has. */
+static disflow_status use_everything(disflow_context *context, const pair *frames,
+                                     const disflow_map *flow, disflow_error *error) {
+    disflow_image deep = frames->first;
+    deep.depth = DISFLOW_U16;
+    deep.width /= 2;
+    const disflow_map narrow = {flow->data, deep.width, deep.height, flow->stride};
+    int has_flow = 0;
+    disflow_status status = disflow_set(context, DISFLOW_USE_LAST_FLOW, 1, error);
+    for (int i = 0; i < 3 && status == DISFLOW_OK; i++) {
+        status = disflow_stream_push(context, &deep, &narrow, &has_flow, error);
+    }
+    return status != DISFLOW_OK ? status
+                                : disflow_calc_two_way(context, &frames->first, &frames->second,
+                                                       flow, NULL, NULL, NULL, error);
+}
+
+static void each_allocation_may_fail_and_none_is_repeated(void) {
+    const pair frames = new_pair(128, 64);
+    int allocations = 0;
+    for (int fail_at = 0; fail_at <= allocations; fail_at++) {
+        heap state = {.fail_at = fail_at};
+        disflow_context *context = NULL;
+        disflow_error error;
+        const disflow_map *flow = fail_at ? &frames.other : &frames.flow;
+        disflow_status status = disflow_create_with_allocator(
+            1, &(disflow_allocator){heap_allocate, heap_release, &state}, &context, &error);
+        status = status != DISFLOW_OK ? status : use_everything(context, &frames, flow, &error);
+        allocations = fail_at ? allocations : state.calls;
+        CHECK(fail_at ? status == DISFLOW_OUT_OF_MEMORY && strstr(error.message, "memory")
+                      : status == DISFLOW_OK,
+              "allocation %d", fail_at);
+        if (context) {
+            CHECK(use_everything(context, &frames, flow, NULL) == DISFLOW_OK &&
+                      (!fail_at || flows_equal(&frames)),
+                  "after failure %d", fail_at);
+            const int calls = state.calls;
+            CHECK(
+                use_everything(context, &frames, flow, NULL) == DISFLOW_OK && state.calls == calls,
+                "it allocated again");
+        }
+        disflow_destroy(context);
+        CHECK(state.live == 0, "%d blocks leaked", state.live);
+    }
+    CHECK(allocations >= 8, "only %d allocations were tried", allocations);
+}
+
+static void the_callers_rounding_mode_neither_matters_nor_changes(void) {
+    const pair frames = new_pair(96, 64);
+    disflow_context *context = new_context(DISFLOW_PRESET_FAST);
+    calc(context, &frames, &frames.flow);
+    fesetround(FE_UPWARD);
+    calc(context, &frames, &frames.other);
+    volatile float tiny = 1e-40F;
+    const bool restored = 1.0F + tiny > 1.0F; /* needs both upward rounding and denormals */
+    fesetround(FE_TONEAREST);
+    disflow_destroy(context);
+    CHECK(restored && flows_equal(&frames), "restored: %d", restored);
+}
+
+static void bad_buffers_are_refused_by_name(void) {
+    const pair frames = new_pair(32, 32);
+    const void *data = frames.first.data;
+    const struct {
+        disflow_image image;
+        const char *words;
+    } cases[] = {{{NULL, 32, 32, 32, DISFLOW_U8, 1}, "no data"},
+                 {{data, 0, 32, 32, DISFLOW_U8, 1}, "empty"},
+                 {{data, 32, 32, 31, DISFLOW_U8, 1}, "stride"},
+                 {{data, 32, 32, PTRDIFF_MIN, DISFLOW_U8, 1}, "stride"},
+                 {{data, 16, 32, 32, DISFLOW_U8, 2}, "channels"},
+                 {{data, 32, 32, 32, (disflow_depth)9, 1}, "depth"},
+                 {{data, 11, 11, 32, DISFLOW_U8, 1}, "too small"},
+                 {{data, INT32_MAX, INT32_MAX, INT32_MAX, DISFLOW_U8, 1}, "too large"},
+                 {{data, 32768, 8193, 32768, DISFLOW_U8, 1}, "too large"},
+                 {{data, 31, 32, 32, DISFLOW_U8, 1}, "the flow is 32x32, but must be 31x32"}};
+    disflow_context *context = new_context(DISFLOW_PRESET_FAST);
+    disflow_error error;
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        const disflow_status status =
+            disflow_calc(context, &cases[i].image, &cases[i].image, NULL, &frames.flow, &error);
+        CHECK(status != DISFLOW_OK && strstr(error.message, cases[i].words), "case %d: %s", i,
+              error.message);
+    }
+    CHECK(calc(NULL, &frames, &frames.flow) == DISFLOW_BAD_ARGUMENT &&
+              calc(context, &frames, NULL) == DISFLOW_BAD_ARGUMENT,
+          "NULL");
+    CHECK(flows_equal(&frames) && calc(context, &frames, &frames.flow) == DISFLOW_OK,
+          "the failures left a trace");
+    disflow_destroy(context);
+}
+
+int main(void) {
+    RUN(the_expected_instruction_set_runs);
+    RUN(every_preset_finds_a_shift);
+    RUN(every_thread_count_gives_the_same_bits);
+    RUN(two_threads_can_share_a_context);
+    RUN(each_allocation_may_fail_and_none_is_repeated);
+    RUN(the_callers_rounding_mode_neither_matters_nor_changes);
+    RUN(bad_buffers_are_refused_by_name);
+    return check_finish();
+}

@@ -1,0 +1,26 @@
+/* A prepared call on level 0 of a generated pair, for tests of single steps and kernels. */
+#pragma once
+
+#include "call.h"
+#include "check.h"
+
+typedef struct rig {
+    df_call call;
+    disflow_image images[2];
+    df_matching matching;
+    df_direction *direction; /* forward, with its grid created and its flow shaped */
+} rig;
+
+/* The settings of the paper's point 2, on level 0 alone. */
+df_settings rig_settings(void);
+
+/* The second frame is the first moved by (1.3, -0.6), or in stereo by (-1.3, 0). The rig lasts
+ * until the next one is opened. */
+rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int height, bool stereo);
+void close_rig(void);
+
+/* Noise around the true flow, in the patches of both directions and in the dense flow. */
+void scatter_flow(rig *test, float spread);
+
+/* Returns how many sets this CPU runs; the first is scalar. */
+int list_kernels(const df_kernels *all[4]);

@@ -1,0 +1,137 @@
+// Error on generated scenes and, with DISFLOW_DATA, on real ones.
+#include <sstream>
+
+#include "../support/data_sets.hpp"
+#include "common.hpp"
+
+namespace {
+
+const cv::Size kSize(512, 384);
+
+class Generated : public testing::TestWithParam<int> {
+protected:
+    // In units of the finest level's pixels, since presets stop at different levels.
+    static double error(const Scene &scene) {
+        const auto method = dis::createDISOpticalFlow(GetParam());
+        return errorOf(method, scene) / std::max(1 << method->getFinestScale(), 2);
+    }
+    static Scene turned(double degrees, double zoom) {
+        return affineScene(kSize, cv::getRotationMatrix2D(cv::Point2f(kSize / 2), degrees, zoom));
+    }
+};
+
+TEST_P(Generated, SubPixelShift) { EXPECT_LT(error(shiftedScene(kSize, {0.375, -0.625})), 0.04); }
+TEST_P(Generated, LargeShift) {
+    const double reach =
+        GetParam() == dis::PRESET_PAPER_1 ? 0.5 : 1; // it has nothing to mend outliers
+    EXPECT_LT(error(shiftedScene(kSize, cv::Point2d(37, -22.5) * reach)), 0.06);
+}
+TEST_P(Generated, Rotation) { EXPECT_LT(error(turned(3, 1)), 0.12); }
+TEST_P(Generated, Zoom) { EXPECT_LT(error(turned(0, 1.05)), 0.12); }
+TEST_P(Generated, MovingObject) { EXPECT_LT(error(objectScene(kSize, {9, 5})), 0.12); }
+
+TEST_P(Generated, BrightnessChange) {
+    Scene scene = shiftedScene(kSize, {4, 2.5});
+    scene.second += 20;
+    EXPECT_LT(error(scene),
+              GetParam() >= dis::PRESET_PAPER_2 ? 0.3 : 0.1); // the paper weighs intensity more
+}
+
+INSTANTIATE_TEST_SUITE_P(Presets, Generated, testing::Values(0, 1, 2, 3, 11, 12, 13, 14));
+
+double errorOn(const cv::Ptr<cv::DenseOpticalFlow> &method, const DataPair &pair) {
+    return errorOf(flowOf(method, readFrame(pair.first), readFrame(pair.second)),
+                   dis::readField(pair.truth));
+}
+
+TEST(RealData, RubberWhaleIsWithinOpenCvsOwnLimits) {
+    for (const DataPair &pair : listPairs("middlebury")) {
+        if (pair.scene == "RubberWhale") {
+            for (const auto &[preset, limit] :
+                 {std::pair(0, 0.86), std::pair(1, 0.74), std::pair(2, 0.49)}) {
+                const cv::Mat flow = flowOf(dis::createDISOpticalFlow(preset),
+                                            readFrame(pair.first), readFrame(pair.second));
+                EXPECT_LE(dis::scoreField(flow, dis::readField(pair.truth)).rootMeanSquare, limit);
+            }
+            return;
+        }
+    }
+    SKIP_TEST(kNoData);
+}
+
+class RealSet : public testing::TestWithParam<const char *> {};
+
+TEST_P(RealSet, PresetsBeatOpenCvsOfTheSameName) {
+    const auto pairs = listPairs(GetParam());
+    if (pairs.empty()) {
+        SKIP_TEST(kNoData);
+    }
+    for (int preset = 0; preset <= 2; preset++) {
+        double logSum = 0;
+        for (size_t i = 0; i < pairs.size(); i += pairs.size() / 32 + 1) {
+            logSum += std::log(errorOn(dis::createDISOpticalFlow(preset), pairs[i]) /
+                               errorOn(cv::DISOpticalFlow::create(preset), pairs[i]));
+        }
+        EXPECT_LT(logSum, 0) << "preset " << preset;
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Sets, RealSet, testing::Values("sintel", "kitti", "middlebury"));
+
+// The rows of reference.tsv: set, pair, and the authors' error at their four points.
+TEST(RealData, PaperPresetsMatchTheAuthorsProgram) {
+    std::map<std::string, DataPair> pairs;
+    for (const DataPair &pair : listPairs("sintel")) {
+        pairs["sintel/" + pair.scene + "/" + std::to_string(pair.frame)] = pair;
+    }
+    for (const DataPair &pair : listPairs("kitti")) {
+        pairs[pair.scene] = pair;
+    }
+    std::ifstream table(pairs.empty() ? fs::path()
+                                      : fs::path(std::getenv("DISFLOW_DATA")) / "reference.tsv");
+    cv::Vec4d logSums;
+    int count = 0;
+    for (std::string line; std::getline(table, line);) {
+        std::istringstream row(line);
+        std::string set, name;
+        row >> set >> name;
+        const auto pair = pairs.find(fs::path(set) / name);
+        count += static_cast<int>(pair != pairs.end());
+        for (int point = 0; pair != pairs.end() && point < 4; point++) {
+            double reference = 0;
+            row >> reference;
+            logSums[point] += std::log(
+                errorOn(dis::createDISOpticalFlow(dis::PRESET_PAPER_1 + point), pair->second) /
+                reference);
+        }
+    }
+    if (count == 0) {
+        SKIP_TEST("DISFLOW_DATA holds no reference.tsv");
+    }
+    for (int point = 0; point < 4; point++) {
+        EXPECT_LE(std::exp(logSums[point] / count), 1.05) << "point " << point + 1;
+    }
+}
+
+TEST(RealData, StereoMatchesTheAuthorsProgramAndSgbm) {
+    const auto pairs = listPairs("stereo");
+    if (pairs.size() != 8) {
+        SKIP_TEST("the limits are those of the eight-scene Middlebury sample");
+    }
+    const std::map<int, double> limits{
+        {11, 5.09 * 1.1}, {12, 3.57 * 1.1}, {13, 2.64 * 1.1}, {14, 2.46 * 1.1}, {3, 1.80}};
+    for (const auto &[preset, limit] : limits) {
+        double sum = 0;
+        for (const DataPair &pair : pairs) {
+            cv::Mat disparity;
+            dis::createStereoMatcher(preset)->computeFloat(readFrame(pair.first),
+                                                           readFrame(pair.second), disparity);
+            sum += dis::scoreField(disparity, dis::readField(pair.truth),
+                                   readFrame(pair.visible) == 255)
+                       .mean;
+        }
+        EXPECT_LE(sum / 8, limit) << "preset " << preset;
+    }
+}
+
+} // namespace

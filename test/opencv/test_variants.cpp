@@ -1,0 +1,260 @@
+// The paper's extensions, and the other ways into the pipeline.
+#include "../support/data_sets.hpp"
+#include "../support/statistics.hpp"
+#include "common.hpp"
+
+namespace {
+
+const cv::Size kSize(400, 300);
+
+TEST(Extensions, ColourSeesWhatGreyCannot) {
+    Scene scene = shiftedScene(kSize, {4, -2}, 1, CV_32F);
+    for (cv::Mat *frame : {&scene.first, &scene.second}) { // red and green cancel in grey
+        const cv::Mat1f signal = (*frame - 128) * 0.8;
+        cv::merge(
+            std::vector<cv::Mat>{cv::Mat1b(kSize, 128), cv::Mat1b(128 - signal * (0.299 / 0.587)),
+                                 cv::Mat1b(128 + signal)},
+            *frame);
+    }
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_3);
+    EXPECT_GT(errorOf(method, scene), 1);
+    method->setOption("use_color", 1);
+    EXPECT_LT(errorOf(method, scene), 0.05);
+}
+
+TEST(Extensions, RobustNormsResistOutliers) {
+    Scene scene = shiftedScene(kSize, {0.5, 0.25});
+    cv::Mat1b chance(kSize);
+    cv::RNG(1).fill(chance, cv::RNG::UNIFORM, 0, 30);
+    scene.second.setTo(255, chance == 0);
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_4);
+    method->setVariationalRefinementIterations(0);
+    const double plain = errorOf(method, scene);
+    for (const int norm : {dis::PATCH_NORM_L1, dis::PATCH_NORM_HUBER}) {
+        method->setOption("norm", norm);
+        EXPECT_LT(errorOf(method, scene), plain) << norm;
+    }
+}
+
+TEST(Extensions, MergingBothDirectionsLowersTheError) {
+    const Scene scene = affineScene(kSize, cv::getRotationMatrix2D({200, 150}, 4, 1.03));
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_3);
+    method->setVariationalRefinementIterations(0);
+    const double plain = errorOf(method, scene);
+    method->setOption("use_forward_backward_merging", 1);
+    EXPECT_LT(errorOf(method, scene), plain);
+}
+
+TEST(Stereo, FindsASlantedPlaneAsAStereoMatcher) {
+    const Scene scene = affineScene(kSize, {0.97, -0.02, -8, 0, 1, 0});
+    cv::Mat truth, fixed, values;
+    cv::extractChannel(-scene.truth, truth, 0);
+    for (const int preset : {0, 1, 2, 3, 11, 12, 13, 14}) {
+        const auto matcher = dis::createStereoMatcher(preset);
+        matcher->computeFloat(scene.first, scene.second, values);
+        EXPECT_LT(errorOf(values, truth), 0.1 * std::exp2(matcher->getOption("finest_scale")))
+            << preset;
+        cv::Ptr<cv::StereoMatcher>(matcher)->compute(scene.first, scene.second, fixed);
+        EXPECT_TRUE(sameBits(fixed, cv::Mat1s(values * 16)));
+    }
+}
+
+TEST(Stereo, KeepsToItsRange) {
+    const Scene scene = shiftedScene(kSize, {6, 0}); // a negative disparity
+    const auto matcher = dis::createStereoMatcher();
+    cv::Mat values;
+    matcher->computeFloat(scene.first, scene.second, values);
+    EXPECT_TRUE(cv::checkRange(values, true, nullptr, -1e-3, 1e3));
+    matcher->setMinDisparity(-16);
+    matcher->computeFloat(scene.first, scene.second, values);
+    EXPECT_NEAR(cv::mean(values)[0], -6, 0.05);
+    matcher->setNumDisparities(4);
+    matcher->computeFloat(scene.first, scene.second, values);
+    EXPECT_TRUE(cv::checkRange(values, true, nullptr, -16.001, -11.999));
+}
+
+TEST(Stereo, ChecksDropOccludedPixelsAndSpeckles) {
+    const Scene scene = objectScene(kSize, {-20, 0});
+    const auto matcher = dis::createStereoMatcher();
+    matcher->setDisp12MaxDiff(1);
+    cv::Mat fixed;
+    matcher->compute(scene.first, scene.second, fixed);
+    EXPECT_GT(cv::mean(fixed(cv::Rect(116, 110, 14, 80)) == -16)[0],
+              200); // hidden behind the object
+    EXPECT_LT(cv::mean(fixed == -16)[0], 255 * 0.06);
+    EXPECT_NEAR(fixed.at<short>(150, 200), 320, 2);
+    matcher->setSpeckleWindowSize(20000); // larger than the object
+    matcher->setSpeckleRange(1);
+    matcher->compute(scene.first, scene.second, fixed);
+    EXPECT_EQ(fixed.at<short>(150, 200), -16);
+}
+
+TEST(Sparse, TracksPointsWithAndWithoutDensification) {
+    const Scene scene = shiftedScene(kSize, {12.5, -7});
+    std::vector<cv::Point2f> points{{-5, 10}, {NAN, 3}, {396, 100}}; // outside, invalid, leaving
+    for (int i = 0; i < 150; i++) {
+        points.emplace_back(40.25 + 2 * i, 40.5 + i * 37 % 220);
+    }
+    for (const bool densify : {false, true}) {
+        const cv::Ptr<cv::SparseOpticalFlow> tracker =
+            dis::createSparseOpticalFlow(dis::PRESET_MEDIUM, densify);
+        std::vector<cv::Point2f> found;
+        std::vector<uchar> status;
+        std::vector<float> residuals;
+        tracker->calc(scene.first, scene.second, points, found, status, residuals);
+        ASSERT_EQ(found.size(), points.size());
+        for (size_t i = 0; i < points.size(); i++) {
+            EXPECT_EQ(status[i], i >= 3) << i;
+            EXPECT_TRUE(i < 3 || (cv::norm(found[i] - points[i] - cv::Point2f(12.5, -7)) < 0.5 &&
+                                  residuals[i] < 4))
+                << i;
+        }
+        tracker->calc(scene.first, scene.second, std::vector<cv::Point2f>(), found, status);
+        EXPECT_TRUE(found.empty() && status.empty());
+        EXPECT_REFUSED(
+            tracker->calc(scene.first, scene.second, std::vector<cv::Point>{{1, 1}}, found, status),
+            "Point2f");
+    }
+}
+
+TEST(Chain, AddsStepsWhereThePixelHasMovedTo) {
+    const cv::Matx33d turn(0.999, -0.03, 6, 0.03, 0.999, -5, 0, 0, 1);
+    const cv::Mat2f step = affineScene(kSize, turn.get_minor<2, 3>(0, 0)).truth;
+    cv::Mat total, valid;
+    for (int i = 0; i < 3; i++) {
+        dis::chainFlow(total, valid, step);
+    }
+    const cv::Mat2f truth = affineScene(kSize, (turn * turn * turn).get_minor<2, 3>(0, 0)).truth;
+    const auto scores = dis::scoreField(total, truth, valid);
+    EXPECT_LT(scores.mean, 1e-4);
+    EXPECT_EQ(scores.pixels, cv::countNonZero(valid));
+    EXPECT_GT(scores.pixels, 0.98 * dis::scoreField(truth, truth).pixels);
+    dis::chainFlow(total, valid, step, cv::Mat1b(kSize, 255));
+    EXPECT_EQ(cv::countNonZero(valid), 0);
+    EXPECT_REFUSED(dis::chainFlow(total, valid, step.rowRange(0, 9)), "size mismatch");
+}
+
+TEST(Refinement, ImprovesANoisyFlowAsOpenCvsDoes) {
+    const Scene scene = shiftedScene(kSize, {2, 1});
+    cv::Mat2f noisy(kSize);
+    cv::RNG(1).fill(noisy, cv::RNG::NORMAL, cv::Scalar(2.3, 1), cv::Scalar::all(0.3));
+    cv::Mat ours = noisy.clone();
+    cv::Mat theirs = noisy.clone();
+    const cv::Ptr<cv::VariationalRefinement> refinement = dis::createVariationalRefinement();
+    refinement->calc(scene.first, scene.second, ours);
+    cv::VariationalRefinement::create()->calc(scene.first, scene.second, theirs);
+    EXPECT_LT(errorOf(ours, scene.truth), std::min(errorOf(theirs, scene.truth), 0.1));
+    std::vector<cv::Mat> planes;
+    cv::split(noisy, planes);
+    refinement->calcUV(scene.first, scene.second, planes[0], planes[1]);
+    cv::merge(planes, theirs);
+    EXPECT_TRUE(sameBits(theirs, ours));
+    EXPECT_REFUSED(flowOf(refinement, scene.first, scene.second), "flow to refine is empty");
+}
+
+// A zoom shows where pixel centres are taken to lie: 1.5 px off would add 0.12 px to the mean.
+TEST(Pyramids, OfOpenCvAreTakenWithTheirPixelCentres) {
+    const Scene scene = affineScene({401, 303}, cv::getRotationMatrix2D({200, 150}, 0, 0.92));
+    for (int kind = 0; kind < 4; kind++) {
+        std::array<std::vector<cv::Mat>, 2> pyramids;
+        for (int i = 0; i < 2; i++) {
+            const cv::Mat &frame = i == 0 ? scene.first : scene.second;
+            kind < 2 ? cv::buildPyramid(frame, pyramids[i], kind == 0 ? 6 : 1)
+                     : static_cast<void>(
+                           cv::buildOpticalFlowPyramid(frame, pyramids[i], {21, 21}, 3, kind == 2));
+        }
+        cv::Mat flow;
+        dis::createDISOpticalFlow()->calc(pyramids[0], pyramids[1], flow);
+        const cv::Scalar bias = cv::mean(cv::Mat(flow - scene.truth)(cv::Rect(40, 40, 320, 220)));
+        EXPECT_LT(cv::norm(bias), 0.06) << kind;
+        EXPECT_LT(errorOf(flow, scene.truth), 0.5) << kind;
+    }
+    const std::vector<cv::Mat> wrong{scene.first, scene.first};
+    cv::Mat flow;
+    EXPECT_REFUSED(dis::createDISOpticalFlow()->calcPyramids(wrong, wrong, flow),
+                   "must be 201x152");
+}
+
+cv::Mat frameAt(int offset) {
+    return cv::Mat1b(texture(kSize + cv::Size(200, 0))(cv::Rect({offset, 0}, kSize)));
+}
+
+TEST(Stream, EqualsCalcOnEachPair) {
+    const auto method = dis::createDISOpticalFlow();
+    cv::Mat buffer, flow;
+    for (int i = 0; i < 4; i++) {
+        frameAt(3 * i).copyTo(buffer);
+        ASSERT_EQ(method->calcNext(buffer, flow), i > 0);
+        EXPECT_TRUE(i == 0 ? flow.empty()
+                           : sameBits(flow, flowOf(method, frameAt(3 * i - 3), frameAt(3 * i))));
+    }
+    EXPECT_REFUSED(method->calcNext(buffer.rowRange(0, 99), flow), "size mismatch");
+    EXPECT_TRUE(method->calcNext(buffer, flow));
+    method->setFinestScale(1);
+    EXPECT_FALSE(method->calcNext(buffer, flow));
+    method->resetStream();
+    EXPECT_FALSE(method->calcNext(buffer.rowRange(0, 99), flow));
+}
+
+TEST(Stream, LastFlowFollowsAnAcceleratingMotion) {
+    for (const int useLast : {0, 1}) {
+        const auto method = dis::createDISOpticalFlow();
+        method->setCoarsestScale(2);
+        method->setUseSpatialPropagation(false);
+        method->setOption("use_last_flow", useLast);
+        cv::Mat flow;
+        for (int i = 0; i <= 9; i++) {
+            method->calcNext(frameAt(2 * i * (i + 1)), flow);
+        }
+        EXPECT_EQ(std::abs(cv::mean(flow.colRange(60, 400))[0] + 36) < 0.5, useLast == 1);
+    }
+}
+
+TEST(Stream, FollowsTheRangeOfFloatFrames) {
+    const auto method = dis::createDISOpticalFlow();
+    cv::Mat flow;
+    method->calcNext(cv::Mat1f(kSize, 0.0F), flow);
+    for (int i = 0; i < 6; i++) {
+        method->calcNext(cv::Mat1f(frameAt(2 * i)) * 1e-3 + (i < 3 ? 0 : 50), flow);
+        EXPECT_TRUE(i % 3 == 0 || std::abs(cv::mean(flow)[0] + 2) < 0.1) << i;
+    }
+}
+
+TEST(TwoWay, GivesBothFlowsAndMarksWhatIsHidden) {
+    const Scene scene = objectScene({960, 720}, {28, 0});
+    for (const int preset : {0, 1, 2, 3, 13}) {
+        const auto method = dis::createDISOpticalFlow(preset);
+        cv::Mat forward, backward, occlusion, confidence;
+        method->calcTwoWay(scene.first, scene.second, forward, backward, occlusion, confidence);
+        EXPECT_TRUE(sameBits(forward, flowOf(method, scene.first, scene.second)));
+        EXPECT_TRUE(sameBits(backward, flowOf(method, scene.second, scene.first)));
+        const cv::Rect hidden(642, 260, 24, 200);
+        EXPECT_GT(cv::mean(occlusion(hidden))[0], 128) << preset;
+        EXPECT_LT(cv::mean(occlusion)[0], 255 * 0.05) << preset;
+        EXPECT_LT(cv::mean(confidence(hidden))[0], cv::mean(confidence)[0] / 2) << preset;
+        EXPECT_TRUE(cv::checkRange(confidence, true, nullptr, 0, 1.0001));
+    }
+}
+
+TEST(TwoWay, TheConfidentHalfHasUnderHalfTheError) {
+    const auto pairs = listPairs("sintel");
+    if (pairs.empty()) {
+        SKIP_TEST(kNoData);
+    }
+    for (const int preset : {0, 1, 2, 3}) {
+        cv::Vec2d errors;
+        for (size_t i = 0; i < pairs.size(); i += pairs.size() / 9 + 1) {
+            cv::Mat flow, confidence;
+            dis::createDISOpticalFlow(preset)->calcTwoWay(readFrame(pairs[i].first),
+                                                          readFrame(pairs[i].second), flow,
+                                                          cv::noArray(), cv::noArray(), confidence);
+            const cv::Mat truth = dis::readField(pairs[i].truth);
+            errors += cv::Vec2d(
+                dis::scoreField(flow, truth, confidence >= medianOf(confidence.reshape(1, 1))).mean,
+                errorOf(flow, truth));
+        }
+        EXPECT_LT(errors[0], errors[1] / 2) << preset;
+    }
+}
+
+} // namespace

@@ -1,0 +1,49 @@
+#include "programs.hpp"
+
+namespace {
+
+class Samples : public Programs {};
+
+TEST_F(Samples, PlainC) { EXPECT_TRUE(gives("plain_c", 0, "flow at the centre: 5, -2")); }
+
+TEST_F(Samples, DemoWritesAVideoWithoutADisplay) {
+    ASSERT_TRUE(gives("video_demo --frames=6", 0, "times as fast as OpenCV"));
+    EXPECT_EQ(readVideo("disflow_demo.avi").size(), 5U);
+    EXPECT_TRUE(gives("video_demo none.avi", 1, "cannot open none.avi"));
+}
+
+TEST_F(Samples, DemoTakesKeysInItsWindow) {
+    if (run("command -v xvfb-run && command -v xdotool") != 0) {
+        SKIP_TEST("it needs xvfb-run and xdotool");
+    }
+    write("keys.sh",
+          "video_demo & xdotool search --sync --onlyvisible --name '^disflow$' mousemove --window "
+          "%1 60 120 "
+          "windowfocus sleep 0.5 key 3 sleep 0.5 key q; wait $!");
+    EXPECT_TRUE(gives("timeout 60 xvfb-run -a sh keys.sh", 0, "disflow MEDIUM"));
+}
+
+TEST_F(Samples, StabilizeRemovesShake) {
+    writeVideo("in.avi", 10, [](int i) { return i % 2 * 6; });
+    ASSERT_TRUE(gives("stabilize in.avi out.avi", 0));
+    const auto frames = readVideo("out.avi");
+    ASSERT_EQ(frames.size(), 10U);
+    EXPECT_LT(cv::norm(cv::mean(flowOf(dis::createDISOpticalFlow(), frames[7],
+                                       frames[8])(cv::Rect(40, 40, 240, 160)))),
+              0.6);
+}
+
+TEST_F(Samples, InterpolateFindsTheFrameBetween) {
+    cv::imwrite(path("a.png"), view(0));
+    cv::imwrite(path("b.png"), view(12));
+    ASSERT_TRUE(gives("interpolate a.png b.png m.png", 0));
+    const cv::Rect inner(20, 0, 280, 240);
+    EXPECT_GT(cv::PSNR(cv::imread(path("m.png"), cv::IMREAD_GRAYSCALE)(inner), view(6)(inner)), 40);
+}
+
+TEST_F(Samples, StereoDepth) {
+    writePair({-10, 0});
+    EXPECT_TRUE(gives("stereo_depth a.png b.png 500 0.01 depth.pfm", 0, "0.50 m"));
+}
+
+} // namespace

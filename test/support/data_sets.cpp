@@ -1,0 +1,117 @@
+#include "data_sets.hpp"
+
+#include <opencv2/imgcodecs.hpp>
+#include <opencv2/imgproc.hpp>
+#include <set>
+
+namespace fs = std::filesystem;
+
+namespace {
+
+std::set<fs::path> list(const fs::path &folder) {
+    return fs::is_directory(folder) ? std::set<fs::path>(fs::directory_iterator(folder), {})
+                                    : std::set<fs::path>();
+}
+
+bool addIfWhole(std::vector<DataPair> &pairs, DataPair pair) {
+    for (fs::path *path :
+         {&pair.first, &pair.second, &pair.truth, &pair.truthAll, &pair.occlusion, &pair.visible}) {
+        *path = fs::is_regular_file(*path) ? *path : fs::path();
+    }
+    const bool whole = !pair.first.empty() && !pair.second.empty() && !pair.truth.empty();
+    if (whole) {
+        pairs.push_back(pair);
+    }
+    return whole;
+}
+
+void addSintel(const fs::path &root, std::vector<DataPair> &pairs) {
+    for (const fs::path &folder : list(root / "flow")) {
+        const fs::path scene = folder.filename();
+        for (const fs::path &truth : list(folder)) {
+            const std::string stem = truth.stem();
+            if (truth.extension() == ".flo" && stem.rfind("frame_", 0) == 0) {
+                const int frame = std::stoi(stem.substr(6));
+                addIfWhole(pairs, {scene,
+                                   frame,
+                                   root / "final" / scene / (stem + ".png"),
+                                   root / "final" / scene / cv::format("frame_%04d.png", frame + 1),
+                                   truth,
+                                   {},
+                                   root / "occlusions" / scene / (stem + ".png"),
+                                   {}});
+            }
+        }
+    }
+}
+
+void addKitti(const fs::path &root, const std::string &year, std::vector<DataPair> &pairs) {
+    const fs::path training = root / year / "training";
+    for (const fs::path &truth : list(training / "flow_noc")) {
+        const std::string id = truth.stem().string().substr(0, 6);
+        for (const char *camera : {"image_0", "colored_0", "image_2"}) {
+            if (addIfWhole(pairs, {fs::path(year) / id,
+                                   10,
+                                   training / camera / (id + "_10.png"),
+                                   training / camera / (id + "_11.png"),
+                                   truth,
+                                   training / "flow_occ" / truth.filename(),
+                                   {},
+                                   {}})) {
+                break;
+            }
+        }
+    }
+}
+
+} // namespace
+
+std::vector<DataPair> listPairs(const std::string &set) {
+    const char *variable = std::getenv("DISFLOW_DATA");
+    std::vector<DataPair> pairs;
+    if (variable == nullptr || *variable == 0) {
+        return pairs;
+    }
+    const fs::path root = variable;
+    if (set == "sintel") {
+        addSintel(root / "sintel/training", pairs);
+    } else if (set == "kitti") {
+        addKitti(root, "kitti2012", pairs);
+        addKitti(root, "kitti2015", pairs);
+    } else if (set == "middlebury") {
+        for (const fs::path &folder : list(root / "middlebury-flow/other-gt-flow")) {
+            const fs::path frames = root / "middlebury-flow/other-data" / folder.filename();
+            addIfWhole(pairs, {folder.filename(),
+                               10,
+                               frames / "frame10.png",
+                               frames / "frame11.png",
+                               folder / "flow10.flo",
+                               {},
+                               {},
+                               {}});
+        }
+    } else {
+        for (const fs::path &folder : list(root / "middlebury-stereo")) {
+            addIfWhole(pairs, {folder.filename(),
+                               0,
+                               folder / "im0.png",
+                               folder / "im1.png",
+                               folder / "disp0GT.pfm",
+                               {},
+                               {},
+                               folder / "mask0nocc.png"});
+        }
+    }
+    return pairs;
+}
+
+cv::Mat readFrame(const fs::path &path, bool color) {
+    cv::Mat frame = cv::imread(path);
+    if (frame.empty()) {
+        CV_Error(cv::Error::StsError, "cannot read " + path.string());
+    }
+    if (!color) {
+        cv::cvtColor(frame, frame, cv::COLOR_BGR2GRAY);
+    }
+    return frame;
+}

@@ -1,0 +1,19 @@
+// Generated pairs with exact ground truth.
+#pragma once
+
+#include <opencv2/core.hpp>
+
+struct Scene {
+    cv::Mat first, second; // 8-bit grey
+    cv::Mat2f truth;       // NaN where a pixel leaves the frame or is hidden
+};
+
+// Detail at every scale, as floats from about 0 to 255.
+cv::Mat1f texture(cv::Size size, int seed = 1);
+
+// Pixel p of the first frame is at motion * p in the second. Floats if depth says so.
+Scene affineScene(cv::Size size, const cv::Matx23d &motion, int seed = 1, int depth = CV_8U);
+Scene shiftedScene(cv::Size size, cv::Point2d shift, int seed = 1, int depth = CV_8U);
+
+// A rectangle of a third of the frame moves by whole pixels over a still background.
+Scene objectScene(cv::Size size, cv::Point motion);
