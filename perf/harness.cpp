@@ -1,0 +1,108 @@
+#include "harness.hpp"
+
+#include <malloc.h>
+
+#include <opencv2/disflow.hpp>
+
+PerfFlags &perfFlags() {
+    static PerfFlags flags;
+    return flags;
+}
+
+double millisecondsOf(const std::function<void()> &action) {
+    const int64 start = cv::getTickCount();
+    action();
+    return static_cast<double>(cv::getTickCount() - start) * 1e3 / cv::getTickFrequency();
+}
+
+bool wantsSample(size_t samples, double elapsedMilliseconds) {
+    const PerfFlags &flags = perfFlags();
+    const auto count = static_cast<int>(samples);
+    return count == 0 ||
+           (count < flags.forceSamples &&
+            (count < flags.minSamples || elapsedMilliseconds < flags.timeLimit * 1e3));
+}
+
+void record(const std::string &name, double value) {
+    if (std::isfinite(value)) {
+        testing::Test::RecordProperty(name, cv::format("%.10g", value));
+    }
+}
+
+void recordSamples(const std::vector<double> &milliseconds) {
+    cv::Mat1d logs;
+    cv::log(milliseconds, logs);
+    cv::Scalar mean, deviation, logMean, logDeviation;
+    cv::meanStdDev(milliseconds, mean, deviation);
+    cv::meanStdDev(logs, logMean, logDeviation);
+    const auto ticks = [](const char *name, double value) {
+        testing::Test::RecordProperty(name,
+                                      cv::format("%.0f", value * cv::getTickFrequency() / 1e3));
+    };
+    record("samples", static_cast<double>(milliseconds.size()));
+    record("outliers", 0); // none is dropped: the median ignores them
+    ticks("frequency", 1e3);
+    ticks("min", *std::min_element(milliseconds.begin(), milliseconds.end()));
+    ticks("median", medianOf(milliseconds));
+    ticks("gmean", std::exp(logMean[0]));
+    record("gstddev", logDeviation[0]);
+    ticks("mean", mean[0]);
+    ticks("stddev", deviation[0]);
+    std::printf("[ PERFSTAT ]    (samples=%zu   mean=%.2f   median=%.2f   stddev=%.2f)\n",
+                milliseconds.size(), mean[0], medianOf(milliseconds), deviation[0]);
+}
+
+std::vector<DataPair> chosenPairs(const std::string &set) {
+    const std::vector<DataPair> all = listPairs(set);
+    std::vector<DataPair> chosen(std::min<size_t>(all.size(), perfFlags().maxPairs));
+    for (size_t i = 0; i < chosen.size(); i++) {
+        chosen[i] = all[i * all.size() / chosen.size()];
+    }
+    return chosen;
+}
+
+namespace {
+
+class ThreadSetter : public testing::EmptyTestEventListener {
+    void OnTestStart(const testing::TestInfo & /*test*/) override {
+        cv::setNumThreads(perfFlags().threads);
+    }
+};
+
+} // namespace
+
+int main(int argc, char **argv) {
+    testing::InitGoogleTest(&argc, argv);
+    const cv::CommandLineParser parser(
+        argc, argv,
+        "{help h             |    | show this text}"
+        "{perf_min_samples   |10  | least samples per test}"
+        "{perf_force_samples |100 | most samples per test}"
+        "{perf_time_limit    |1   | seconds after which the least samples are enough}"
+        "{perf_threads       |1   | threads; -1 for all}"
+        "{max_pairs          |30  | most pairs to use of each data set}");
+    perfFlags() = {parser.get<int>("perf_min_samples"), parser.get<int>("perf_force_samples"),
+                   parser.get<int>("perf_threads"), parser.get<double>("perf_time_limit"),
+                   std::max(parser.get<int>("max_pairs"), 1)};
+    if (parser.has("help") || !parser.check()) {
+        parser.printMessage();
+        parser.printErrors();
+        return parser.check() ? 0 : 2;
+    }
+#ifdef __GLIBC__ // freed memory stays in the process, so that page faults slow neither side
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, 1 << 30);
+#endif
+    const bool generated = listPairs("sintel").empty();
+    std::puts(generated
+                  ? "DISFLOW_DATA holds no Sintel data: timing generated frames of the same sizes."
+                  : "Timing frames of Sintel.");
+    testing::Test::RecordProperty("cv_module_name", "disflow");
+    testing::Test::RecordProperty("cv_version", cv::getVersionString());
+    testing::Test::RecordProperty("cv_num_threads", perfFlags().threads);
+    testing::Test::RecordProperty("instruction_set",
+                                  cv::disflow::createDISOpticalFlow()->getInstructionSet());
+    testing::Test::RecordProperty("frames", generated ? "generated" : "Sintel");
+    testing::UnitTest::GetInstance()->listeners().Append(new ThreadSetter);
+    return RUN_ALL_TESTS();
+}

@@ -1,0 +1,259 @@
+// Time and memory. Every ratio comes from rounds in which both sides take turns.
+#include <disflow/disflow.h>
+#include <malloc.h>
+
+#include <fstream>
+#include <opencv2/disflow.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "../test/support/scenes.hpp"
+#include "harness.hpp"
+#include "methods.hpp"
+
+namespace {
+
+using Case = std::tuple<std::string, std::string>; // method, size
+using Action = std::function<void(const Scene &)>;
+
+constexpr size_t kScenes = 6;
+
+std::vector<Scene> scenesOf(const std::string &sizeName) {
+    const cv::Size size(std::stoi(sizeName), std::stoi(sizeName.substr(sizeName.find('x') + 1)));
+    std::vector<Scene> scenes;
+    std::string last;
+    for (const DataPair &pair : listPairs("sintel")) {
+        if (pair.scene != last && scenes.size() < kScenes) {
+            Scene &scene = scenes.emplace_back();
+            cv::resize(readFrame(pair.first), scene.first, size, 0, 0, cv::INTER_CUBIC);
+            cv::resize(readFrame(pair.second), scene.second, size, 0, 0, cv::INTER_CUBIC);
+        }
+        last = pair.scene;
+    }
+    for (int i = 0; last.empty() && i < 3; i++) {
+        scenes.push_back(affineScene(size, cv::getRotationMatrix2D({0, 0}, 0.3 * i, 1.01), i + 1));
+    }
+    return scenes;
+}
+
+Action running(const Method &method) {
+    return
+        [method](const Scene &scene) { static_cast<void>(method.flow(scene.first, scene.second)); };
+}
+
+// Each round times both on one scene. In between, ours runs on all scenes, as it would in a video:
+// its memory is then as warm as the peer's, and the frames are no warmer.
+void race(const std::vector<Scene> &scenes, const Action &ours, const Action &peer) {
+    std::vector<double> oursMs, peerMs, ratios;
+    const double slowest = peer ? millisecondsOf([&] { peer(scenes[0]); }) : 0;
+    const double rough = millisecondsOf([&] { ours(scenes[0]); });
+    const bool slow = std::max(slowest, rough * 12) > 400;
+    for (double elapsed = 0;
+         wantsSample(oursMs.size(), elapsed) && !(slow && oursMs.size() >= scenes.size());) {
+        const Scene &scene = scenes[oursMs.size() % scenes.size()];
+        elapsed += millisecondsOf([&] {
+            peerMs.push_back(peer ? millisecondsOf([&] { peer(scene); }) : NAN);
+            for (size_t i = 0; !slow && i < scenes.size(); i++) {
+                ours(scenes[(oursMs.size() + i) % scenes.size()]);
+            }
+            oursMs.push_back(millisecondsOf([&] { ours(scene); }));
+            ratios.push_back(peerMs.back() / oursMs.back());
+        });
+    }
+    recordSamples(oursMs);
+    if (peer) {
+        record("peer_ms", medianOf(peerMs));
+        record("speed_up", medianOf(ratios));
+    }
+}
+
+class Timed : public testing::TestWithParam<Case> {
+protected:
+    static std::string name() { return std::get<0>(GetParam()); }
+    static std::vector<Scene> scenes() { return scenesOf(std::get<1>(GetParam())); }
+};
+
+class Speed : public Timed {};
+
+TEST_P(Speed, calc) {
+    const Method peer = makeMethod(name() == "accurate" ? "deepflow" : "opencv-" + name());
+    const bool affordable = name() != "accurate" || std::get<1>(GetParam()) == "1024x436";
+    race(scenes(), running(makeMethod(name())),
+         peer.algorithm && affordable ? running(peer) : nullptr);
+}
+
+class Threads : public Timed {};
+
+// The peer is one thread.
+TEST_P(Threads, two) {
+    const auto on = [&](int threads) {
+        return [threads, run = running(makeMethod(name()))](const Scene &scene) {
+            if (cv::getNumThreads() != threads) {
+                cv::setNumThreads(threads);
+            }
+            run(scene);
+        };
+    };
+    const auto all = scenes();
+    std::vector<double> times[2], ratios;
+    const Action actions[2] = {on(1), on(2)};
+    for (double elapsed = 0;
+         wantsSample(ratios.size(), elapsed) && (ratios.size() < 3 || elapsed < 4000);) {
+        for (int side = 0; side < 2; side++) {
+            elapsed += millisecondsOf([&] { actions[side](all.back()); });
+            times[side].push_back(
+                millisecondsOf([&] { std::for_each(all.begin(), all.end(), actions[side]); }) /
+                static_cast<double>(all.size()));
+            elapsed += times[side].back() * static_cast<double>(all.size());
+        }
+        ratios.push_back(times[0].back() / times[1].back());
+    }
+    recordSamples(times[1]);
+    record("peer_ms", medianOf(times[0]));
+    record("speed_up", medianOf(ratios));
+}
+
+class Use : public Timed {};
+
+TEST_P(Use, objectPerPair) {
+    const auto afresh = [](const std::string &method) {
+        return [method](const Scene &scene) { running(makeMethod(method))(scene); };
+    };
+    race(scenes(), afresh(name()), afresh("opencv-" + name()));
+}
+
+// A stream that goes back and forth between two frames; the peer is calc doing the same.
+TEST_P(Use, stream) {
+    const auto dis = cv::disflow::createDISOpticalFlow(presetOf(name()));
+    const Scene scene = scenes()[0];
+    std::vector<double> streamMs, calcMs;
+    const auto calc = [&](const cv::Mat &from, const cv::Mat &to) {
+        cv::Mat flow;
+        dis->calc(from, to, flow);
+    };
+    const auto push = [&](const cv::Mat &frame) {
+        cv::Mat flow;
+        dis->calcNext(frame, flow);
+    };
+    for (double elapsed = 0; wantsSample(streamMs.size(), elapsed);
+         elapsed += 2 * (streamMs.back() + calcMs.back())) {
+        calcMs.push_back(millisecondsOf([&] {
+                             calc(scene.first, scene.second), calc(scene.second, scene.first);
+                         }) /
+                         2);
+        streamMs.push_back(millisecondsOf([&] { push(scene.second), push(scene.first); }) / 2);
+    }
+    recordSamples(streamMs);
+    record("speed_up", medianOf(calcMs) / medianOf(streamMs));
+}
+
+// Reads both frames and writes a flow, and does nothing else.
+TEST(Floor, memory) {
+    race(
+        scenesOf("1024x436"),
+        [](const Scene &scene) {
+            const cv::Mat flow(scene.first.size(), CV_32FC2);
+            std::memset(flow.data, cv::countNonZero(scene.first) + cv::countNonZero(scene.second),
+                        flow.total() * flow.elemSize());
+        },
+        nullptr);
+}
+
+class Steps : public Timed {};
+
+TEST_P(Steps, breakDown) {
+    static const char *const stepNames[] = {"pyramid", "search", "densify",
+                                            "refine",  "filter", "upscale"};
+    disflow_context *context = nullptr;
+    ASSERT_EQ(disflow_create(presetOf(name()), &context, nullptr), DISFLOW_OK);
+    const auto all = scenes();
+    const cv::Mat flow(all[0].first.size(), CV_32FC2);
+    const disflow_map map{flow.data, flow.cols, flow.rows, static_cast<ptrdiff_t>(flow.step)};
+    std::map<std::string, std::vector<double>> parts;
+    std::vector<double> totals;
+    for (double elapsed = 0; wantsSample(totals.size(), elapsed); elapsed += totals.back()) {
+        const Scene &scene = all[totals.size() % all.size()];
+        const disflow_image first{scene.first.data, flow.cols, flow.rows, flow.cols, DISFLOW_U8, 1};
+        const disflow_image second{scene.second.data, flow.cols,  flow.rows,
+                                   flow.cols,         DISFLOW_U8, 1};
+        totals.push_back(millisecondsOf([&] {
+            EXPECT_EQ(disflow_calc(context, &first, &second, nullptr, &map, nullptr), DISFLOW_OK);
+        }));
+        for (int step = 0; step <= DISFLOW_STEP_UPSCALE; step++) {
+            for (int scale = -1; scale < 8; scale++) {
+                const std::string key = stepNames[step] + (scale < 0 ? "" : std::to_string(scale));
+                parts[key].push_back(
+                    1e3 * disflow_step_seconds(context, static_cast<disflow_step>(step), scale));
+            }
+        }
+    }
+    recordSamples(totals);
+    for (const auto &[key, values] : parts) {
+        record(key, medianOf(values));
+    }
+    record("working_mib", static_cast<double>(disflow_memory_used(context)) / (1 << 20));
+    disflow_destroy(context);
+}
+
+double statusMebibytes(const std::string &field) {
+    std::ifstream status("/proc/self/status");
+    for (std::string line; std::getline(status, line);) {
+        if (line.rfind(field, 0) == 0) {
+            return std::stod(line.substr(field.size())) / 1024;
+        }
+    }
+    return NAN;
+}
+
+class Memory : public Timed {};
+
+// How far the resident set grows during a first call, less the flow.
+TEST_P(Memory, peak) {
+    const Scene scene = scenes()[0];
+    if (!makeMethod(name()).algorithm) {
+        SKIP_TEST(kNoMethod);
+    }
+    static_cast<void>(makeMethod(name()).flow(scene.first(cv::Rect(0, 0, 320, 240)).clone(),
+                                              scene.second(cv::Rect(0, 0, 320, 240)).clone()));
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    if (!(std::ofstream("/proc/self/clear_refs") << "5" << std::flush)) {
+        SKIP_TEST("the peak cannot be reset on this system");
+    }
+    const double before = statusMebibytes("VmRSS:");
+    recordSamples({millisecondsOf([&] { running(makeMethod(name()))(scene); })});
+    record("peak_mib", statusMebibytes("VmHWM:") - before -
+                           static_cast<double>(scene.first.total()) * 8 / (1 << 20));
+}
+
+template <typename... Names>
+auto names(Names... all) {
+    return testing::Values(std::string(all)...);
+}
+
+auto quick() { return names("ultrafast", "fast", "medium"); }
+auto ours() {
+    return names("ultrafast", "fast", "medium", "accurate", "paper-1", "paper-2", "paper-3",
+                 "paper-4");
+}
+auto paperSizes() { return names("1024x436", "1242x375", "640x480"); }
+
+INSTANTIATE_TEST_SUITE_P(Paper, Speed, testing::Combine(ours(), paperSizes()));
+INSTANTIATE_TEST_SUITE_P(Large, Speed, testing::Combine(quick(), names("1920x1080")));
+INSTANTIATE_TEST_SUITE_P(Paper, Steps, testing::Combine(ours(), paperSizes()));
+INSTANTIATE_TEST_SUITE_P(Large, Steps,
+                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
+                                          names("1920x1080", "3840x2160")));
+INSTANTIATE_TEST_SUITE_P(Paper, Threads, testing::Combine(ours(), names("1024x436")));
+INSTANTIATE_TEST_SUITE_P(Sizes, Threads,
+                         testing::Combine(quick(), names("320x240", "640x480", "1920x1080")));
+INSTANTIATE_TEST_SUITE_P(Presets, Use, testing::Combine(quick(), names("1024x436")));
+INSTANTIATE_TEST_SUITE_P(Ours, Memory, testing::Combine(ours(), names("1024x436", "1920x1080")));
+INSTANTIATE_TEST_SUITE_P(OpenCv, Memory,
+                         testing::Combine(names("opencv-ultrafast", "opencv-fast", "opencv-medium"),
+                                          names("1024x436", "1920x1080")));
+INSTANTIATE_TEST_SUITE_P(Baselines, Memory,
+                         testing::Combine(names("farneback", "pcaflow", "deepflow"),
+                                          names("1024x436")));
+
+} // namespace

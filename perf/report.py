@@ -1,0 +1,306 @@
+"""Markdown tables and plots from the benchmark's XML:  report.py RESULTS.xml FOLDER"""
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import plots
+from plots import BASELINES, OPENCV, POINTS, PRESETS
+from results import Results
+
+OURS = PRESETS + POINTS
+STEPS = ("pyramid", "search", "densify", "refine", "filter", "upscale")
+SINTEL, KITTI, VGA, FULL_HD = "1024x436", "1242x375", "640x480", "1920x1080"
+
+# As printed in the paper.
+PAPER_MS = {SINTEL: (1.65, 3.32, 97.8, 1925), VGA: (0.93, 2.35, 70.3, 1280)}
+PAPER_THREADS = dict(zip(POINTS, (1.29, 1.75, 2.15, 3.70), strict=True))
+PAPER_MEGABYTES = dict(
+    zip(
+        (*POINTS, "farneback", "pcaflow", "deepflow"),
+        (35.52, 35.56, 100.1, 311.9, 43.31, 1216, 6851),
+        strict=True,
+    )
+)
+PAPER_LEVEL_MS = {5: 0.23, 4: 0.65, 3: 2.26}
+PAPER_SINTEL = [
+    ("DIS-Fast (point 2)", 10.13, 2.17, 5.93, 59.70, 23),
+    ("PCA-Flow", 8.65, 1.96, 4.52, 51.84, 370),
+    ("DeepFlow", 7.21, 1.28, 4.11, 44.12, 55000),
+]
+PAPER_KITTI = [
+    ("DIS-Fast (point 2)", 38.58, 46.21, 7.8, 14.4, 24),
+    ("PCA-Flow", 15.67, 24.59, 2.7, 6.2, 190),
+    ("DeepFlow", 7.22, 17.79, 1.5, 5.8, 17000),
+]
+PAPER_SPARSE = [
+    ("NN", 32.06, 13.64, 53.77, 101.00),
+    ("DIS without densification", 7.76, 2.16, 8.65, 37.94),
+    ("DIS", 4.16, 0.84, 4.98, 23.09),
+    ("DeepMatching", 3.60, 1.27, 3.91, 16.49),
+]
+
+Cell = str | float
+Row = Sequence[Cell]
+
+
+def cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return value
+    return "" if math.isnan(value) else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
+
+
+def table(
+    title: str, note: str, header: str, rows: Iterable[Row], printed: Iterable[Row] = ()
+) -> str:
+    """Rows without a measured figure are left out; printed are the paper's."""
+    measured = [
+        row for row in rows if any(not isinstance(value, str) and cell(value) for value in row)
+    ]
+    if not measured:
+        return f"## {title}\n Skipped: not measured in this run.\n"
+    columns = header.split(" | ")
+    lines = [columns, ["---"] + ["--:"] * (len(columns) - 1)]
+    lines += [[cell(value) for value in row] for row in measured]
+    lines += [[f"*paper: {row[0]}*", *map(cell, row[1:])] for row in printed]
+    return f"## {title}\n\n{note}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def pick(results: Results, test: str, names: Iterable[str], keys: str, *more: str) -> list[Row]:
+    return [
+        [name, *(results.get(test, name, *more)[key] for key in keys.split())] for name in names
+    ]
+
+
+def run_times(results: Results) -> str:
+    rows: list[Row] = []
+    for size in (SINTEL, KITTI, VGA, FULL_HD):
+        paper = dict(zip(POINTS, PAPER_MS.get(size, ()), strict=False))
+        for name in OURS:
+            speed, steps = (
+                results.get("Speed.calc", name, size),
+                results.get("Steps.breakDown", name, size),
+            )
+            core = speed["ms"] * (1 - steps["pyramid"] / steps["ms"])
+            if "median" in speed:
+                rows.append(
+                    [
+                        name,
+                        size,
+                        speed["ms"],
+                        core,
+                        speed["peer_ms"],
+                        speed["speed_up"],
+                        paper.get(name, ""),
+                    ]
+                )
+    note = (
+        "Milliseconds on one thread. The peer is OpenCV's DIS: its preset of that name, or set "
+        "like the paper's point. For `accurate` it is DeepFlow. The paper's times leave out "
+        "preprocessing."
+    )
+    return table(
+        "Run time",
+        note,
+        "method | size | whole call | without the pyramid | peer | speed-up | paper",
+        rows,
+    )
+
+
+def break_down(results: Results) -> list[str]:
+    figures = results.get("Steps.breakDown", "paper-2", SINTEL)
+    levels: list[Row] = [
+        [
+            str(level),
+            *(figures[f"{step}{level}"] for step in STEPS[1:4]),
+            sum(figures[f"{step}{level}"] for step in STEPS[1:4]),
+            paper,
+        ]
+        for level, paper in PAPER_LEVEL_MS.items()
+        if "median" in figures
+    ]
+    floor: Row = ["memory floor", *[""] * len(STEPS), results.get("Floor.memory")["ms"]]
+    return [
+        table(
+            "Time by step",
+            f"Milliseconds at {SINTEL}. The floor reads both frames and writes a flow, and does "
+            "nothing else.",
+            f"method | {' | '.join(STEPS)} | all",
+            [*pick(results, "Steps.breakDown", OURS, " ".join(STEPS) + " ms", SINTEL), floor],
+        ),
+        table(
+            "Time by level",
+            "Milliseconds, for point 2. On level 3 the paper has 0.83, 0.14 and 1.29 for the "
+            "three steps.",
+            "level | search | densify | refine | sum | paper",
+            levels,
+        ),
+    ]
+
+
+def scaling(results: Results) -> list[str]:
+    def per_pixel(name: str, key: str) -> float:
+        return (
+            results.get("Steps.breakDown", name, "3840x2160")[key]
+            / results.get("Steps.breakDown", name, SINTEL)[key]
+            * (1024 * 436)
+            / (3840 * 2160)
+        )
+
+    threads: list[Row] = [
+        [name, size, f["peer_ms"], f["ms"], f["speed_up"], PAPER_THREADS.get(name, "")]
+        for (name, size), f in results.all("Threads.two").items()
+    ]
+    memory: list[Row] = [
+        [
+            name,
+            *(results.get("Memory.peak", name, size)["peak_mib"] for size in (SINTEL, FULL_HD)),
+            results.get("Steps.breakDown", name, FULL_HD)["working_mib"],
+            PAPER_MEGABYTES.get(name, ""),
+        ]
+        for name in (*OURS, *OPENCV, *BASELINES)
+        if results.get("Memory.peak", name, SINTEL)
+    ]
+    uses: list[Row] = [
+        [
+            name,
+            results.get("Use.objectPerPair", name, SINTEL)["speed_up"],
+            results.get("Use.stream", name, SINTEL)["speed_up"],
+            per_pixel(name, "ms"),
+            per_pixel(name, "working_mib"),
+        ]
+        for name in PRESETS
+    ]
+    return [
+        table(
+            "Threads",
+            "Milliseconds. The paper used four cores.",
+            "method | size | one thread | two | speed-up | paper",
+            threads,
+        ),
+        table(
+            "Memory",
+            "MiB: how far the resident set grows in a first call, less the flow, and what the "
+            "context holds. The paper gives the whole process, in MB.",
+            f"method | peak, {SINTEL} | peak, {FULL_HD} | held, {FULL_HD} | paper",
+            memory,
+        ),
+        table(
+            "Ways of use",
+            f"Ratios. The last two compare a pixel at 3840x2160 with one at {SINTEL}.",
+            "preset | new object per pair, speed-up over OpenCV's | stream, speed-up over `calc` "
+            "| 4K time | 4K memory",
+            uses,
+        ),
+    ]
+
+
+def errors(results: Results) -> list[str]:
+    methods = (*OURS, *OPENCV, *BASELINES)
+    extensions = [name for (name,) in results.all("Sintel.error") if name.startswith("paper-3")]
+    ranges = "EPE all | s0-10 | s10-40 | s40+"
+    return [
+        table(
+            "Sintel",
+            "The final pass, in pixels. The paper's rows are of the test set, with disk access "
+            "in their time.",
+            f"method | {ranges} | ms",
+            pick(results, "Sintel.error", methods, "epe s0_10 s10_40 s40 ms"),
+            PAPER_SINTEL,
+        ),
+        table(
+            "KITTI",
+            "Out is the percentage above 3 px. Only some pairs have a truth for all pixels. The "
+            "paper's rows are of the test set.",
+            "method | Out-Noc | Out-All | Avg-Noc | Avg-All | ms",
+            pick(results, "Kitti.error", methods, "above_3 above_3_all epe epe_all ms"),
+            PAPER_KITTI,
+        ),
+        table(
+            "Middlebury",
+            "In pixels.",
+            "method | EPE | ms",
+            pick(results, "Middlebury.error", methods, "epe ms"),
+        ),
+        table(
+            "Sparse correspondences",
+            "Points 80 px apart on Sintel: exhaustive NCC (`nn`), pyramidal LK, and point 3 "
+            "without densification (`alone`) and with it.",
+            f"method | {ranges}",
+            pick(
+                results, "Sparse.error", ("nn", "lk", "alone", "densified"), "epe s0_10 s10_40 s40"
+            ),
+            PAPER_SPARSE,
+        ),
+        table(
+            "Extensions",
+            "On Sintel. Norm 1 is L1, and 2 is Huber.",
+            "method | EPE all | ms",
+            pick(results, "Sintel.error", extensions, "epe ms"),
+        ),
+        table(
+            "High frame rate",
+            "From frame 0 to frame n of Sintel: point 3 chained through every frame, against "
+            "DeepFlow on the two ends. Without Sintel's mask, a pixel whose true match differs "
+            "by over 12 levels counts as hidden.",
+            "n | chained EPE | DeepFlow EPE | chained s40+ | DeepFlow s40+ | chained ms | "
+            "DeepFlow ms",
+            pick(
+                results,
+                "FrameRate.error",
+                [n for (n,) in results.all("FrameRate.error")],
+                "epe peer_epe s40 peer_s40 ms peer_ms",
+            ),
+        ),
+        table(
+            "Stereo",
+            "Middlebury at quarter size, not occluded. BM and SGBM (3-way) get the true range "
+            "and padded frames, and their holes are filled from the left.",
+            "method | mean error | % above 2 px | ms | speed-up over SGBM",
+            pick(results, "Stereo.error", (*OURS, "bm", "sgbm"), "epe above_2 ms speed_up"),
+        ),
+        table(
+            "Occlusion and confidence",
+            "On Sintel; precision and recall on the pairs that have an occlusion mask.",
+            "preset | precision | recall | EPE all | EPE of the confident half | ms",
+            pick(results, "Confidence.quality", PRESETS, "precision recall epe epe_confident ms"),
+        ),
+    ]
+
+
+def main(xml: Path, folder: Path) -> None:
+    results = Results(xml)
+    about = results.about
+    parts = [
+        "# Benchmark results\n"
+        f" Written by `./run bench`, on {about['instruction_set']} beside OpenCV "
+        f"{about['cv_version']}, timing {about['frames']} frames.\n"
+        "Errors come from a sample of the training sets, so they are not benchmark scores. The "
+        "paper's figures come from the full sets and another CPU, a Core i7 3770K.\n",
+        run_times(results),
+        *break_down(results),
+        *scaling(results),
+        *errors(results),
+    ]
+    if results.all("Sintel.error") and results.all("Kitti.error"):
+        plots.error_against_time(results, folder / "error-time.png")
+        plots.sweep(results, folder / "sweep.png")
+        parts.append(
+            "## Error against time\n"
+            " The dotted baselines also run on frames 2, 4 and 8 times smaller.\n"
+            "\n"
+            "![Error against time](error-time.png)\n"
+        )
+        parts.append(
+            "## Parameter sweep\n"
+            " On Sintel, around level 2, 8 iterations, patch size 8 and overlap 0.3.\n"
+            "\n"
+            "![Parameter sweep](sweep.png)\n"
+        )
+    (folder / "results.md").write_text("\n".join(parts))
+    print(f"Wrote {folder / 'results.md'}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]))
