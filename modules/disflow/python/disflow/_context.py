@@ -1,0 +1,74 @@
+"""What flow and stereo share: a C context and its settings."""
+
+import weakref
+from ctypes import c_int, c_void_p
+from typing import Any
+
+from ._native import OPTIONS, Image, call, library
+
+
+def _option(name: str) -> int:
+    if name not in OPTIONS:
+        raise ValueError(f"there is no setting named {name!r}")
+    return OPTIONS[name]
+
+
+def _as_c_int(value: int) -> int:
+    """ctypes would wrap a larger number around."""
+    return max(min(value, 2**31 - 1), -(2**31))
+
+
+class Context:
+    """Calls on one object queue. A pickle holds the settings, but not a stream's last frame."""
+
+    def __init__(self, preset: int) -> None:
+        self._handle = c_void_p()
+        call(library.disflow_create, _as_c_int(preset), self._handle)
+        # Not at exit, when a daemon thread may still be computing.
+        weakref.finalize(self, library.disflow_destroy, self._handle).atexit = False
+        self._preset = preset
+        self._threads = 1
+
+    def get_option(self, name: str) -> float:
+        """Any setting, by its name in doc/settings.md."""
+        return float(library.disflow_get(self._handle, _option(name)))
+
+    def set_option(self, name: str, value: float) -> None:
+        call(library.disflow_set, self._handle, _option(name), float(value))
+
+    @property
+    def options(self) -> dict[str, float]:
+        """A copy of all settings."""
+        return {name: self.get_option(name) for name in OPTIONS}
+
+    @property
+    def instruction_set(self) -> str:
+        """avx512, avx2, neon or scalar."""
+        return str(library.disflow_instruction_set(self._handle).decode())
+
+    @property
+    def threads(self) -> int:
+        """The most threads that a call uses; at first 1. Results do not depend on it."""
+        return self._threads
+
+    @threads.setter
+    def threads(self, count: int) -> None:
+        call(library.disflow_set_threads, self._handle, _as_c_int(count), None, None)
+        self._threads = count
+
+    def collectGarbage(self) -> None:
+        """Frees the working memory, and ends the stream."""
+        library.disflow_release_memory(self._handle)
+
+    def _output_shape(self, frame: Image) -> tuple[int, int]:
+        width, height = c_int(), c_int()
+        call(library.disflow_output_size, self._handle, frame.width, frame.height, width, height)
+        return height.value, width.value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._preset,), {"options": self.options, "threads": self._threads}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state["options"].items():
+            self.set_option(name, value)
+        self.threads = state["threads"]

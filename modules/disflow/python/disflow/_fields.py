@@ -1,0 +1,94 @@
+"""Flow and disparity as files and as pictures."""
+
+import os
+from ctypes import c_float
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Bytes, Floats, as_field, as_map
+from ._native import Field, call, library
+
+PathLike = str | os.PathLike[str]
+
+
+def _png_codec() -> ModuleType:
+    try:
+        import cv2
+    except ImportError as error:
+        raise ImportError(
+            "KITTI's PNG files need OpenCV's codec: pip install opencv-python-headless"
+        ) from error
+    return cv2
+
+
+def _decode_kitti(png: bytes) -> Floats:
+    call(library.disflow_check_kitti_png, png, len(png))
+    cv2 = _png_codec()
+    samples = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
+    if samples is None or samples.shape[2:] not in ((), (3,)):
+        raise ValueError("the PNG data is damaged, or has transparency")
+    field = np.empty(samples.shape[:2] + (2,) * (samples.ndim - 2), np.float32)
+    call(library.disflow_decode_kitti, as_map(samples), samples.ndim - 1, as_map(field))
+    return field
+
+
+def _encode_kitti(field: Floats) -> bytes:
+    samples = np.empty(field.shape[:2] + (3,) * (field.ndim - 2), np.uint16)
+    call(library.disflow_encode_kitti, as_map(field), field.ndim - 1, as_map(samples))
+    return bytes(_png_codec().imencode(".png", samples)[1])
+
+
+def read_field(path: PathLike) -> Floats:
+    """Reads flow (height, width, 2) or disparity (height, width) from .flo, PFM or KITTI's PNG.
+
+    Unknown values stay as stored (NaN, infinity, or 1e9 and more); those of a PNG become NaN.
+    """
+    with open(path, "rb") as file:
+        start = file.read(4)
+        if start == b"\x89PNG":
+            try:
+                return _decode_kitti(start + file.read())
+            except ValueError as error:
+                raise ValueError(f"{os.fspath(path)}: {error}") from None
+    field = Field()
+    call(library.disflow_read_field, os.fsencode(path), field)
+    try:
+        shape = (field.height, field.width) + (2,) * (field.channels - 1)
+        return np.array(np.ctypeslib.as_array(field.values, shape), np.float32)
+    finally:
+        library.disflow_free_field(field)
+
+
+def write_field(path: PathLike, field: ArrayLike) -> None:
+    """Writes flow or disparity in the format that the extension names, whole or not at all."""
+    values, name, extension = as_field(field), os.fsencode(path), Path(path).suffix.lower()
+    if b"\0" in name:
+        raise ValueError("the path holds a null character")
+    if extension == ".flo" and values.ndim == 3:
+        call(library.disflow_write_flo, name, as_map(values))
+    elif extension == ".pfm":
+        call(library.disflow_write_pfm, name, as_map(values), values.ndim - 1)
+    elif extension == ".png":
+        png = _encode_kitti(values)
+        call(library.disflow_write_bytes, name, png, len(png))
+    else:
+        raise ValueError(
+            f"cannot write {os.fspath(path)}: flow is stored as .flo, .pfm or .png, and disparity "
+            "as .pfm or .png"
+        )
+
+
+def colorize(flow: ArrayLike, radius: float | None = None) -> Bytes:
+    """Paints flow in BGR by the Middlebury colour wheel, whose rim is radius pixels of motion."""
+    values = as_field(flow)
+    if values.ndim != 3:
+        raise ValueError("the flow must have the shape (height, width, 2)")
+    rim = c_float(radius or 0)
+    if radius is None:
+        call(library.disflow_typical_radius, as_map(values), rim)
+    picture = np.empty((*values.shape[:2], 3), np.uint8)
+    call(library.disflow_colorize, as_map(values), rim, as_map(picture))
+    return picture

@@ -1,0 +1,117 @@
+"""The C library through ctypes, which releases the GIL during each call."""
+
+import ctypes
+from ctypes import (
+    POINTER,
+    Structure,
+    c_char,
+    c_char_p,
+    c_double,
+    c_float,
+    c_int,
+    c_size_t,
+    c_ssize_t,
+    c_void_p,
+)
+from pathlib import Path
+from typing import Any
+
+
+class Image(Structure):
+    _fields_ = (
+        ("data", c_void_p),
+        ("width", c_int),
+        ("height", c_int),
+        ("stride", c_ssize_t),
+        ("depth", c_int),
+        ("channels", c_int),
+    )
+
+
+class Map(Structure):
+    _fields_ = (("data", c_void_p), ("width", c_int), ("height", c_int), ("stride", c_ssize_t))
+
+
+class Field(Structure):
+    _fields_ = (
+        ("values", POINTER(c_float)),
+        ("width", c_int),
+        ("height", c_int),
+        ("channels", c_int),
+    )
+
+
+class OptionInfo(Structure):
+    _fields_ = (
+        ("name", c_char_p),
+        ("help", c_char_p),
+        ("type", c_int),
+        ("min", c_double),
+        ("max", c_double),
+    )
+
+
+library = ctypes.CDLL(str(next(Path(__file__).parent.glob("libdisflow.*"))))
+
+_image, _map, _int = POINTER(Image), POINTER(Map), POINTER(c_int)
+
+# These return a status, and take a disflow_error after the arguments listed.
+_FALLIBLE: dict[str, tuple[Any, ...]] = {
+    "create": (c_int, POINTER(c_void_p)),
+    "set_threads": (c_void_p, c_int, c_void_p, c_void_p),
+    "set": (c_void_p, c_int, c_double),
+    "load_stereo_preset": (c_void_p, c_int),
+    "output_size": (c_void_p, c_int, c_int, _int, _int),
+    "calc": (c_void_p, _image, _image, _map, _map),
+    "calc_two_way": (c_void_p, _image, _image, _map, _map, _map, _map),
+    "stream_push": (c_void_p, _image, _map, _int),
+    "stereo": (c_void_p, _image, _image, _map),
+    "colorize": (_map, c_float, _map),
+    "typical_radius": (_map, POINTER(c_float)),
+    "read_field": (c_char_p, POINTER(Field)),
+    "write_flo": (c_char_p, _map),
+    "write_pfm": (c_char_p, _map, c_int),
+    "write_bytes": (c_char_p, c_char_p, c_size_t),
+    "encode_kitti": (_map, c_int, _map),
+    "decode_kitti": (_map, c_int, _map),
+    "check_kitti_png": (c_char_p, c_size_t),
+}
+
+# The result, then the arguments.
+_PLAIN: dict[str, tuple[Any, ...]] = {
+    "version": (c_char_p,),
+    "destroy": (None, c_void_p),
+    "release_memory": (None, c_void_p),
+    "stream_reset": (None, c_void_p),
+    "instruction_set": (c_char_p, c_void_p),
+    "get": (c_double, c_void_p, c_int),
+    "describe_option": (POINTER(OptionInfo), c_int),
+    "free_field": (None, POINTER(Field)),
+}
+
+for _name, _arguments in _FALLIBLE.items():
+    getattr(library, f"disflow_{_name}").argtypes = (*_arguments, c_char_p)
+for _name, _signature in _PLAIN.items():
+    getattr(library, f"disflow_{_name}").restype = _signature[0]
+    getattr(library, f"disflow_{_name}").argtypes = _signature[1:]
+
+_Error = c_char * 512
+_EXCEPTIONS: dict[int, type[Exception]] = {4: MemoryError, 5: OSError}
+
+
+def call(function: Any, *arguments: object) -> None:
+    """Calls a function that returns a status, and raises what it reports."""
+    error = _Error()
+    status = function(*arguments, error)
+    if status != 0:
+        raise _EXCEPTIONS.get(status, ValueError)(error.value.decode(errors="replace"))
+
+
+def _list_options() -> dict[str, int]:
+    options: dict[str, int] = {}
+    while info := library.disflow_describe_option(len(options)):
+        options[info.contents.name.decode()] = len(options)
+    return options
+
+
+OPTIONS = _list_options()
