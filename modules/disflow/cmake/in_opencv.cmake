@@ -1,0 +1,37 @@
+# The module inside OpenCV's build:  -DOPENCV_EXTRA_MODULES_PATH=<repository>/modules
+# The C core is compiled into opencv_disflow, which exports both APIs.
+
+set(the_description "Dense optical flow by Dense Inverse Search")
+ocv_add_module(disflow opencv_core opencv_video opencv_calib3d opencv_imgcodecs WRAP python)
+
+disflow_list_core()
+ocv_glob_module_sources(SOURCES ${DISFLOW_CORE_SOURCES})
+ocv_module_include_directories()
+ocv_create_module()
+set_target_properties(${the_module} PROPERTIES CXX_STANDARD 17)
+install(DIRECTORY include/disflow DESTINATION "${OPENCV_INCLUDE_INSTALL_PATH}" COMPONENT dev)
+
+# ocv_add_accuracy_tests and ocv_add_perf_tests look only inside the module's folder.
+get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." REALPATH)
+function(disflow_test_program target folder group)
+  file(GLOB sources "${repository}/${folder}/*.cpp" "${repository}/test/support/*.cpp")
+  set(modules opencv_ts ${the_module} ${OPENCV_MODULE_${the_module}_DEPS})
+  if(HAVE_opencv_optflow)
+    list(APPEND modules opencv_optflow)
+  endif()
+  ocv_add_executable(${target} ${sources})
+  ocv_target_include_modules(${target} ${modules})
+  ocv_target_link_libraries(${target} PRIVATE ${modules} ${OPENCV_LINKER_LIBS})
+  target_compile_definitions(${target} PRIVATE DISFLOW_IN_OPENCV DISFLOW_TEST_FILES="${repository}/test/data"
+                             $<$<BOOL:${HAVE_opencv_optflow}>:DISFLOW_HAVE_OPTFLOW>)
+  set_target_properties(${target} PROPERTIES CXX_STANDARD 17 RUNTIME_OUTPUT_DIRECTORY "${EXECUTABLE_OUTPUT_PATH}")
+  add_dependencies(${group} ${target})
+endfunction()
+
+if(HAVE_opencv_ts AND BUILD_TESTS)
+  disflow_test_program(opencv_test_disflow test/opencv opencv_tests)
+  ocv_add_test_from_target(opencv_test_disflow Accuracy opencv_test_disflow)
+endif()
+if(HAVE_opencv_ts AND BUILD_PERF_TESTS)
+  disflow_test_program(opencv_perf_disflow perf opencv_perf_tests)
+endif()

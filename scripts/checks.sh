@@ -1,0 +1,131 @@
+# The tasks of ./run that check the project beyond its test suite.
+
+sources() { git ls-files --cached --others --exclude-standard "$@"; }
+
+task_lint() {
+    need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev
+    python_tools -r scripts/python-tools.txt
+    sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+    ruff format --check --quiet
+    ruff check --quiet
+    mypy
+    configure build
+    # Files that this machine's build lacks borrow the flags of their neighbours.
+    sources '*.cpp' '*.c' | grep -v neon.c | xargs -P "$jobs" -n 1 clang-tidy -p build --quiet 2> >(grep -v 'warnings\? generated' >&2)
+    clang-tidy --quiet modules/disflow/core/kernels/neon.c -- -std=c11 --target=aarch64-linux-gnu \
+        -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include
+    echo "The linters found nothing."
+}
+
+task_test_python() {
+    need build-essential cmake ninja-build
+    python_tools -r scripts/python-tools.txt
+    pip install --quiet --disable-pip-version-check --force-reinstall --no-deps .
+    pytest -q -rs test/python
+}
+
+task_test_cpus() {
+    if [[ $(uname -m) != x86_64 ]]; then
+        echo "skipped: test-cpus runs on x86-64"
+        return
+    fi
+    need qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+    build_targets all
+    local cap
+    for cap in scalar avx2 avx512; do
+        echo "DISFLOW_CPU=$cap"
+        # The real data is left to the run without a cap: on the scalar path it takes minutes.
+        DISFLOW_DATA='' DISFLOW_CPU=$cap GTEST_FILTER='-Command.*:Samples.*' \
+            ctest --test-dir build --output-on-failure --parallel "$jobs"
+    done
+    echo "A CPU without AVX"
+    qemu-x86_64 -cpu Nehalem build/bin/check_pipeline
+    echo "ARM"
+    build_core build/arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
+        -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-aarch64;-L;/usr/aarch64-linux-gnu'
+    ctest --test-dir build/arm --output-on-failure --parallel "$jobs"
+}
+
+# build_sanitized FOLDER FLAGS [CMAKE FLAGS]
+build_sanitized() {
+    need clang libclang-rt-14-dev
+    build_core "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DDISFLOW_OPENMP=OFF -DCMAKE_C_FLAGS="-O1 -g1 $2" "${@:3}"
+}
+
+build_fuzzers() {
+    build_sanitized build/asan '-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp' -DDISFLOW_FUZZERS=ON
+}
+
+# The sanitizers' fixed address ranges clash with the randomisation of recent kernels.
+unrandomised() {
+    if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
+}
+
+task_test_memory() {
+    build_fuzzers
+    unrandomised ctest --test-dir build/asan --output-on-failure --parallel "$jobs"
+    DISFLOW_CPU=avx2 unrandomised build/asan/bin/check_properties 150
+    DISFLOW_CPU=scalar unrandomised build/asan/bin/check_properties 150
+    build_sanitized build/tsan -fsanitize=thread
+    unrandomised build/tsan/bin/check_pipeline
+}
+
+task_fuzz() {
+    build_fuzzers
+    local target running=()
+    for target in api files; do
+        mkdir -p "build/asan/corpus-$target"
+        (
+            unrandomised "build/asan/bin/fuzz_$target" "build/asan/corpus-$target" -max_total_time="${1:-600}" -max_len=256 \
+                -len_control=0 -dict=test/fuzz/files.dict -artifact_prefix=build/asan/ >"build/asan/$target.log" 2>&1 ||
+                { tail -n 60 "build/asan/$target.log" && false; }
+            echo "fuzz_$target: $(tail -n 1 "build/asan/$target.log")"
+        ) &
+        running+=($!)
+    done
+    wait "${running[0]}"
+    wait "${running[1]}"
+}
+
+# use_prefix PREFIX: builds and runs programs against an installation, from the present folder.
+use_prefix() {
+    local library_folder
+    library_folder=$(dirname "$(find "$1" -name libdisflow.so)")
+    "$1/bin/disflow" --version
+    if nm -D --defined-only "$library_folder"/lib*disflow.so | grep ' [A-Za-z] ' | grep -vE ' (disflow_|_Z(T[ISV])?N2cv7disflow)'; then
+        echo "The libraries export more than their API." >&2
+        return 1
+    fi
+    cmake -S consumer -B "cmake-$(basename "$1")" -DCMAKE_PREFIX_PATH="$1" >/dev/null
+    cmake --build "cmake-$(basename "$1")" >/dev/null
+    "cmake-$(basename "$1")/plain_c"
+    "cmake-$(basename "$1")/one_line"
+    local -x PKG_CONFIG_PATH=$library_folder/pkgconfig LD_LIBRARY_PATH=$library_folder
+    # shellcheck disable=SC2046
+    cc consumer/plain_c.c -o plain_c $(pkg-config --cflags --libs disflow) -lm
+    # shellcheck disable=SC2046
+    c++ -std=c++11 consumer/one_line.cpp -o one_line $(pkg-config --cflags --libs opencv_disflow)
+    ./plain_c
+    ./one_line
+}
+
+task_test_install() {
+    need git
+    task_package
+    outside=$(mktemp -d)
+    trap 'rm -rf "$outside"' EXIT
+    cp -r test/consumer "$outside"
+    cp samples/plain_c.c "$outside/consumer"
+    cmake --install build --prefix "$outside/installed" >/dev/null
+    dpkg-deb --extract dist/*.deb "$outside/deb"
+    cd "$outside"
+    use_prefix "$outside/installed"
+    use_prefix "$outside/deb/usr"
+    # The wheel was built from the sdist, so this covers both.
+    python3 -m venv venv
+    local package
+    for package in "$root"/dist/*.whl "git+file://$root"; do
+        venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall "$package"
+        venv/bin/python -c 'import disflow, numpy; a = numpy.eye(32); print(disflow.DISOpticalFlow_create().calc(a, a, None).shape)'
+    done
+}

@@ -1,0 +1,53 @@
+# Packages and builds, for ./run.
+
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+
+# need PACKAGE...: installs the Debian packages that are missing.
+need() {
+    if ! command -v apt-get >/dev/null; then
+        echo "This is not Debian: make sure that you have the equivalent of: $*"
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    [[ ${#missing[@]} -gt 0 ]] || return 0
+    echo "Installing: ${missing[*]}"
+    if [[ $EUID -ne 0 ]]; then
+        command -v sudo >/dev/null || { echo "That needs root, and sudo is missing: install them, then run this again." >&2 && exit 1; }
+        as_root=(sudo)
+    fi
+    "${as_root[@]}" apt-get update -qq || echo "Some package lists could not be updated."
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# configure FOLDER [CMAKE FLAGS]: keeps the generator of a folder that is already set up.
+configure() {
+    local folder=$1 generator=()
+    shift
+    need build-essential cmake ninja-build pkg-config
+    [[ -e $folder/CMakeCache.txt ]] || generator=(-G Ninja)
+    cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
+}
+
+build_targets() {
+    need libopencv-dev libopencv-contrib-dev libgtest-dev
+    configure build
+    cmake --build build --parallel "$jobs" --target "$@"
+}
+
+# build_core FOLDER [CMAKE FLAGS]: the C library and its tests alone.
+build_core() {
+    configure "$@" -DDISFLOW_OPENCV=OFF -DDISFLOW_SAMPLES=OFF
+    cmake --build "$1" --parallel "$jobs" | grep -v '^\[' || [[ ${PIPESTATUS[0]} -eq 0 ]]
+}
+
+# python_tools REQUIREMENT...: enters the environment build/venv, and installs them there.
+python_tools() {
+    need python3 python3-venv
+    [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
+    PATH=$root/build/venv/bin:$PATH
+    echo "Python packages, in build/venv: $*"
+    pip install --quiet --disable-pip-version-check "$@"
+}
