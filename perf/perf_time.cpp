@@ -68,8 +68,8 @@ void race(const std::vector<Scene> &scenes, const Action &ours, const Action &pe
 
 class Timed : public testing::TestWithParam<Case> {
 protected:
-    static std::string name() { return std::get<0>(GetParam()); }
-    static std::vector<Scene> scenes() { return scenesOf(std::get<1>(GetParam())); }
+    std::string name() { return std::get<0>(GetParam()); }
+    std::vector<Scene> scenes() { return scenesOf(std::get<1>(GetParam())); }
 };
 
 class Speed : public Timed {};

@@ -78,7 +78,10 @@ int run(const std::string &input, const std::string &output, int frames) {
         }
         previous = gray;
         if (index > 0 && output.empty()) {
-            cv::namedWindow("disflow", cv::WINDOW_NORMAL);
+            if (index == 1) {
+                cv::namedWindow("disflow", cv::WINDOW_NORMAL | cv::WINDOW_GUI_NORMAL);
+                cv::resizeWindow("disflow", 1440, 1440 * view.rows / view.cols);
+            }
             cv::imshow("disflow", view);
             key = cv::waitKey(15);
             compare = compare != (key == 'c');
@@ -111,7 +114,8 @@ int main(int argc, char **argv) try {
     const auto input = parser.get<std::string>("@video");
     auto output = parser.get<std::string>("output");
     const auto isSet = [](const char *name) {
-        return std::getenv(name) != nullptr && *std::getenv(name) != 0;
+        const char *value = std::getenv(name);
+        return value != nullptr && *value != 0;
     };
     if (output.empty() && !isSet("DISPLAY") && !isSet("WAYLAND_DISPLAY")) {
         output = "disflow_demo.avi";

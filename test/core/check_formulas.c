@@ -35,13 +35,13 @@ static void pyramid_blurs_and_halves(void) {
         const double taps[4] = {blur / 8.0, (4 - blur) / 8.0, (4 - blur) / 8.0, blur / 8.0};
         CHECK(level->width == 36 && level->height == 20, "sizes round up");
         for (int i = 0; i < 36 * 20; i++) {
+            const int found = level->pixels[i / 36 * level->stride + i % 36];
             double sum = 0;
             for (int tap = 0; tap < 16; tap++) {
                 sum += taps[tap % 4] * taps[tap / 4] *
                        pixel(&test->images[0], i % 36 * 2 - 1 + tap % 4, i / 36 * 2 - 1 + tap / 4);
             }
-            CHECK(fabs(level->pixels[i / 36 * level->stride + i % 36] - sum * DF_GREY) <= 1,
-                  "pixel %d", i);
+            CHECK(fabs(found - sum * DF_GREY) <= 1, "pixel %d", i);
         }
     }
 }

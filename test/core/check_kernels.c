@@ -79,7 +79,7 @@ static void import(const df_kernels *kernels, int width, int variant, record *ou
         note(out, depth == DISFLOW_F32 ? (float)pixels[x] * 4e-7F
                                        : (float)pixels[x]); /* sums may be fused */
     }
-    note(out, depth == DISFLOW_F32 && kernels->row_has_holes(row, width * channels));
+    note(out, depth == DISFLOW_F32 && kernels->row_has_holes(row, width * channels) ? 1.0F : 0.0F);
 }
 
 static void halve(const df_kernels *kernels, int width, int variant, record *out) {

@@ -11,7 +11,7 @@ const cv::Size kSize(512, 384);
 class Generated : public testing::TestWithParam<int> {
 protected:
     // In units of the finest level's pixels, since presets stop at different levels.
-    static double error(const Scene &scene) {
+    double error(const Scene &scene) {
         const auto method = dis::createDISOpticalFlow(GetParam());
         return errorOf(method, scene) / std::max(1 << method->getFinestScale(), 2);
     }

@@ -7,7 +7,7 @@ const cv::Size kSize(400, 300);
 
 class Frames : public testing::TestWithParam<int> {
 protected:
-    static cv::Ptr<dis::DISFlow> method() { return dis::createDISOpticalFlow(GetParam()); }
+    cv::Ptr<dis::DISFlow> method() { return dis::createDISOpticalFlow(GetParam()); }
 };
 
 TEST_P(Frames, OfAnyShapeGiveFlow) {

@@ -210,3 +210,13 @@ def test_the_sample(tmp_path, view, capsys):
     runpy.run_path(str(Path(__file__).parents[2] / "samples/python_flow.py"))["main"](*paths)
     assert "typical motion: 3, " in capsys.readouterr().out
     assert np.array_equal(cv2.readOpticalFlow(paths[2]), disflow.read_field(paths[2]))
+
+
+def test_the_docs_give_each_presets_settings():
+    presets = [disflow.DISOpticalFlow(preset).options for preset in (0, 1, 2, 3, 11, 12, 13, 14)]
+    lines = (Path(__file__).parents[2] / "doc/settings.md").read_text().splitlines()
+    rows = [line.strip("| ").split(" | ") for line in lines if line.startswith("| `")]
+    assert [row[0].strip("`") for row in rows] == list(presets[0])
+    for row in rows:
+        documented = [float(value) for cell in row[-2:] for value in (cell.split(" / ") * 4)[:4]]
+        assert documented == [options[row[0].strip("`")] for options in presets], row[0]

@@ -77,8 +77,8 @@ static void list_rows(rings *ring, int width, int height) {
     memset(ring->zeros, 0, (size_t)df_round_up(width, DF_BLOCK) * DF_SOLVER_PLANES * sizeof(float));
 }
 
-static void refine_rows(const df_job *job, const void *argument, int begin, int end,
-                        void *scratch) {
+__attribute__((nonnull)) static void refine_rows(const df_job *job, const void *argument, int begin,
+                                                 int end, void *scratch) {
     const iteration *work = argument;
     const df_kernels *kernels = job->kernels;
     const df_refinement *terms = &work->terms;

@@ -6,11 +6,11 @@
 /* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
  * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
 typedef struct landing {
+    vi index; /* into the window's pairs, or else into the level */
+    vf fraction_x, fraction_y;
+    vm lower_row;
     bool in_window;
     ptrdiff_t window; /* offset of its first pixel */
-    vi index;         /* into the window's pairs, or else into the level */
-    vm lower_row;
-    vf fraction_x, fraction_y;
 } landing;
 
 DF_INLINE landing land(const df_level *level, vf at_x, vf at_y, vf u, vf v) {

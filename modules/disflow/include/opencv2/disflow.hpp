@@ -160,14 +160,14 @@ CV_EXPORTS_W float colorizeFlow(InputArray flow, OutputArray picture, float radi
 
 //! The paper's error measures. A mean over no pixels is NaN.
 struct CV_EXPORTS_W_SIMPLE FlowScores {
-    CV_PROP double mean = 0; //!< End-point error, in pixels.
-    CV_PROP double rootMeanSquare = 0;
+    CV_PROP double mean; //!< End-point error, in pixels.
+    CV_PROP double rootMeanSquare;
     CV_PROP Vec3d meanBySpeed; //!< Where the true motion is below 10, 10 to 40, and above 40 px.
     CV_PROP Vec3d pixelsBySpeed;
-    CV_PROP double above2 = 0; //!< Share of the pixels whose error is above 2 px.
-    CV_PROP double above3 = 0;
-    CV_PROP double pixels = 0;
-    CV_PROP double missing = 0; //!< Pixels with a truth but no estimate; in no other figure.
+    CV_PROP double above2; //!< Share of the pixels whose error is above 2 px.
+    CV_PROP double above3;
+    CV_PROP double pixels;
+    CV_PROP double missing; //!< Pixels with a truth but no estimate; in no other figure.
 };
 
 //! Compares flow or disparity with the truth, where that is known and the mask is not 0.

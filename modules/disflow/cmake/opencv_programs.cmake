@@ -1,16 +1,4 @@
-# The module inside OpenCV's build:  -DOPENCV_EXTRA_MODULES_PATH=<repository>/modules
-# The C core is compiled into opencv_disflow, which exports both APIs.
-
-set(the_description "Dense optical flow by Dense Inverse Search")
-ocv_add_module(disflow opencv_core opencv_video opencv_calib3d opencv_imgcodecs WRAP python)
-
-disflow_list_core()
-ocv_glob_module_sources(SOURCES ${DISFLOW_CORE_SOURCES})
-ocv_module_include_directories()
-ocv_create_module()
-set_target_properties(${the_module} PROPERTIES CXX_STANDARD 17)
-install(DIRECTORY include/disflow DESTINATION "${OPENCV_INCLUDE_INSTALL_PATH}" COMPONENT dev)
-
+# The tests and the benchmark inside OpenCV's build.
 # ocv_add_accuracy_tests and ocv_add_perf_tests look only inside the module's folder.
 get_filename_component(repository "${CMAKE_CURRENT_SOURCE_DIR}/../.." REALPATH)
 function(disflow_test_program target folder group)
@@ -24,6 +12,7 @@ function(disflow_test_program target folder group)
   ocv_target_link_libraries(${target} PRIVATE ${modules} ${OPENCV_LINKER_LIBS})
   target_compile_definitions(${target} PRIVATE DISFLOW_IN_OPENCV DISFLOW_TEST_FILES="${repository}/test/data"
                              $<$<BOOL:${HAVE_opencv_optflow}>:DISFLOW_HAVE_OPTFLOW>)
+  target_compile_options(${target} PRIVATE -Wno-suggest-override -Wno-undef) # in its Google Test
   set_target_properties(${target} PROPERTIES CXX_STANDARD 17 RUNTIME_OUTPUT_DIRECTORY "${EXECUTABLE_OUTPUT_PATH}")
   add_dependencies(${group} ${target})
 endfunction()
