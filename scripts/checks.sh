@@ -9,7 +9,7 @@ task_lint() {
     ruff format --check --quiet
     ruff check --quiet
     mypy
-    configure build
+    [[ -e build/compile_commands.json ]] || configure build
     # Files that this machine's build lacks borrow the flags of their neighbours.
     sources '*.cpp' '*.c' | grep -v neon.c | xargs -P "$jobs" -n 1 clang-tidy -p build --quiet 2> >(grep -v 'warnings\? generated' >&2)
     clang-tidy --quiet modules/disflow/core/kernels/neon.c -- -std=c11 --target=aarch64-linux-gnu \
@@ -49,7 +49,7 @@ task_test_cpus() {
 # build_sanitized FOLDER FLAGS [CMAKE FLAGS]
 build_sanitized() {
     need clang libclang-rt-14-dev
-    build_core "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DDISFLOW_OPENMP=OFF -DCMAKE_C_FLAGS="-O1 -g1 $2" "${@:3}"
+    build_core "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DDISFLOW_OPENMP=OFF -DCMAKE_C_FLAGS="-O1 -g1 -DDF_NO_UNROLL $2" "${@:3}"
 }
 
 build_fuzzers() {

@@ -2,6 +2,12 @@
 
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 
+# Two tasks may run at once, but not two installations.
+one_at_a_time() {
+    mkdir -p "$root/build"
+    flock "$root/build/.lock" "$@"
+}
+
 # need PACKAGE...: installs the Debian packages that are missing.
 need() {
     if ! command -v apt-get >/dev/null; then
@@ -18,8 +24,8 @@ need() {
         command -v sudo >/dev/null || { echo "That needs root, and sudo is missing: install them, then run this again." >&2 && exit 1; }
         as_root=(sudo)
     fi
-    "${as_root[@]}" apt-get update -qq || echo "Some package lists could not be updated."
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+    one_at_a_time "${as_root[@]}" apt-get update -qq || echo "Some package lists could not be updated."
+    one_at_a_time "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # configure FOLDER [CMAKE FLAGS]: keeps the generator of a folder that is already set up.
@@ -28,7 +34,7 @@ configure() {
     shift
     need build-essential cmake ninja-build pkg-config
     [[ -e $folder/CMakeCache.txt ]] || generator=(-G Ninja)
-    cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
+    one_at_a_time cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
 }
 
 build_targets() {
@@ -46,8 +52,8 @@ build_core() {
 # python_tools REQUIREMENT...: enters the environment build/venv, and installs them there.
 python_tools() {
     need python3 python3-venv
-    [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
+    one_at_a_time sh -c 'test -x build/venv/bin/pip || python3 -m venv build/venv'
     PATH=$root/build/venv/bin:$PATH
     echo "Python packages, in build/venv: $*"
-    pip install --quiet --disable-pip-version-check "$@"
+    one_at_a_time pip install --quiet --disable-pip-version-check "$@"
 }

@@ -33,4 +33,5 @@ add_executable(opencv_test_disflow ${sources} programs/test_command.cpp)
 target_link_libraries(opencv_test_disflow PRIVATE test_support opencv_videoio)
 target_compile_definitions(opencv_test_disflow PRIVATE
   DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
+target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries
 add_test(NAME opencv COMMAND opencv_test_disflow)

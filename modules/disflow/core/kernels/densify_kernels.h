@@ -22,7 +22,7 @@ DF_INLINE void copy_template(const df_level *level, const placement *home, int g
         const int16_t *rows[LANE_COUNT];
         group_rows(level, home, group, channel, strip, rows);
         const vs columns = shape.size % 8 ? strip_columns(shape, strip) : vs_set(-1);
-#pragma GCC unroll 8
+        DF_UNROLL(8)
         for (int r = 0; r < shape.size; r++) {
             out[strip * shape.size + r] = vs_load_lanes(rows, r * level->stride) & columns;
         }
@@ -59,7 +59,7 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
                                       masked, template, residuals + channel * rows, masks);
         }
         vi sum = {0};
-#pragma GCC unroll 8
+        DF_UNROLL(8)
         for (int i = 0; i < rows; i++) {
             residuals[i] = shape.channels == 1 ? vs_min(vs_abs(residuals[i]), vs_set(MAX_MISMATCH))
                                                : colour_distance(residuals + i, rows);
@@ -77,7 +77,7 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
                              : total >> 6);
         const vs base = state->sums->paper_weights ? vs_set(0) : mean + NOISE_FLOOR;
         vs *restrict out = state->mismatch + group * rows;
-#pragma GCC unroll 8
+        DF_UNROLL(8)
         for (int i = 0; i < rows; i++) {
             out[i] = (masked ? residuals[i] | (mean & ~masks[i]) : residuals[i]) + base;
         }
@@ -136,7 +136,7 @@ DF_INLINE void add_tiled(const densify_state *state, int x, int y, vf u, vf v, u
             const vs *mismatch = state->mismatch + column / 8 * shape.size + r;
             float *row = sums_row(&sums, y + r) + x + column;
             const float down = state->sums->window[r];
-#pragma GCC unroll 4
+            DF_UNROLL(4)
             for (int group = 0; group < GROUP_COUNT; group++) {
                 if (groups >> group * LANE_COUNT & 1) {
                     const vs pixels = mismatch[group * channel_rows(shape)];
@@ -164,7 +164,7 @@ DF_INLINE void group_weights(const densify_state *state, int group, patch_shape 
             const float *window = sums->window + strip * 8;
             const vf across = VF_COUNT < 8 ? vf_load(window + half * VF_COUNT)
                                            : (vf)vi_permute(vi_load(window), vi_ramp() & 7);
-#pragma GCC unroll 4
+            DF_UNROLL(4)
             for (int r = 0; r < shape.size; r++) {
                 const int at = (strip * shape.size + r) * VS_COUNT + half * VF_COUNT;
                 vf_store(weights + at,

@@ -29,10 +29,10 @@ enum { TAPS = 9, CENTRE_TAP = 4 };
 /* The least value that has half of the weight at or below it. */
 DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf total) {
     vf below[TAPS];
-#pragma GCC unroll 9
+    DF_UNROLL(9)
     for (int i = 0; i < TAPS; i++) {
         below[i] = weights[i];
-#pragma GCC unroll 9
+        DF_UNROLL(9)
         for (int j = 0; j < i; j++) {
             const vm lower = vf_less(values[j], values[i]);
             below[i] = vf_select(lower, below[i] + weights[j], below[i]);
@@ -40,7 +40,7 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
         }
     }
     vf median = vf_set(1e30F);
-#pragma GCC unroll 9
+    DF_UNROLL(9)
     for (int i = 0; i < TAPS; i++) {
         median = vf_select(vf_less(total * 0.5F, below[i]), vf_min(median, values[i]), median);
     }
@@ -71,7 +71,7 @@ static void guided_median_row(const df_guided_median *filter, int y) {
             vf weights[TAPS];
             vm usable[TAPS];
             vf total = {0}, likeness_total = {0};
-#pragma GCC unroll 9
+            DF_UNROLL(9)
             for (int i = 0; i < TAPS; i++) { /* the guide's padding masks the taps outside */
                 const vi pixel = vi_load_widened(guide + x + guide_taps[i]);
                 const vf contrast = (vf_from(pixel) - centre) * local.sensitivity;
@@ -90,7 +90,7 @@ static void guided_median_row(const df_guided_median *filter, int y) {
                                   own_trust);
             for (int component = 0; component < (local.stereo ? 1 : 2); component++) {
                 vf values[TAPS];
-#pragma GCC unroll 9
+                DF_UNROLL(9)
                 for (int i = 0; i < TAPS; i++) {
                     values[i] = vf_select(
                         usable[i], vf_load((component ? from.v : from.u) + at + flow_taps[i]),

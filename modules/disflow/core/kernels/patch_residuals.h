@@ -148,7 +148,7 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
         const int16_t *rows[LANE_COUNT];
         group_rows(matching->second, where, group, channel, strip, rows);
         row_sample above = sample_row(rows, 0, fraction_x);
-#pragma GCC unroll 8
+        DF_UNROLL(8)
         for (int r = 0; r < shape.size; r++, i++) {
             const row_sample below = sample_row(rows, (r + 1) * stride, fraction_x);
             const row_sample here = shape.stereo ? above : blend_samples(above, below, fraction_y);
@@ -171,7 +171,7 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
         const vs mean = to_pixels(!masked && shape.size == 8
                                       ? (total + 32) >> 6
                                       : vi_truncate(vf_floor(vf_from(total) * share + 0.5F)));
-#pragma GCC unroll 8
+        DF_UNROLL(8)
         for (int i = 0; i < channel_rows(shape); i++) {
             residuals[i] = masked ? (residuals[i] - mean) & masks[i] : residuals[i] - mean;
         }

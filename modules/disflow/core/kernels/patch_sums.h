@@ -36,7 +36,7 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
     vs x = {0}, y = {0};
     vs above = vs_load_lanes(rows, -stride);
     vs_run here = vs_load_runs(rows, -1);
-#pragma GCC unroll 8
+    DF_UNROLL(8)
     for (int r = 0; r < shape.size; r++) {
         const vs_run below = vs_load_runs(rows, (r + 1) * stride - 1);
         const vs mask = masked ? data_mask(here.from[1]) & columns : vs_set(-1);
@@ -125,7 +125,7 @@ DF_INLINE void sum_rows(const df_matching *matching, const vs *residuals, const 
                         int count, patch_shape shape, disflow_norm norm, row_sums *sums) {
     vs absolute = {0};
     vi x = {0}, y = {0};
-#pragma GCC unroll 8
+    DF_UNROLL(8)
     for (int i = 0; i < count; i++) {
         vs residual = residuals[i];
         if (norm == DISFLOW_NORM_L1 || norm == DISFLOW_NORM_HUBER) {

@@ -11,6 +11,14 @@
 
 #define DF_INLINE static inline __attribute__((always_inline))
 
+/* Unrolled code takes minutes to compile under the sanitizers. */
+#ifdef DF_NO_UNROLL
+#define DF_UNROLL(count)
+#else
+#define DF_PRAGMA(text) _Pragma(#text)
+#define DF_UNROLL(count) DF_PRAGMA(GCC unroll count)
+#endif
+
 enum {
     VF_COUNT = DF_VECTOR_BYTES / 4,
     VS_COUNT = DF_VECTOR_BYTES / 2,

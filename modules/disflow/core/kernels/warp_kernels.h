@@ -143,7 +143,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
     fill_guards(first.width, channels, solver, warped);
     for (int x = 0; x < first.width; x += VS_COUNT, solver++, warped += warped_planes(channels)) {
         vf u[2], v[2], seen[2], mean[3][2], change[3][2];
-#pragma GCC unroll 2
+        DF_UNROLL(2)
         for (int h = 0; h < 2; h++) {
             const int at = x + h * VF_COUNT;
             u[h] = vf_load(row_u + at);
