@@ -43,7 +43,8 @@ task_test_cpus() {
     echo "ARM"
     build_core build/arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
         -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-aarch64;-L;/usr/aarch64-linux-gnu'
-    ctest --test-dir build/arm --output-on-failure --parallel "$jobs"
+    ctest --test-dir build/arm --output-on-failure --parallel "$jobs" --exclude-regex properties
+    qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/check_properties 50
 }
 
 # build_sanitized FOLDER FLAGS [CMAKE FLAGS]
