@@ -1,7 +1,6 @@
 #include "context.hpp"
 
 #include <opencv2/core/utility.hpp>
-#include <set>
 
 namespace cv::disflow {
 namespace {
@@ -74,7 +73,7 @@ void Context::write(FileStorage &storage, const String &className) const {
     }
 }
 
-void Context::read(const FileNode &node) const {
+void Context::read(const FileNode &node, const std::set<String> &classKeys) const {
     const int version = node.isMap() ? readInteger(node, "format_version", 0) : 0;
     if (version < 1) {
         CV_Error(Error::StsParseError,
@@ -86,9 +85,8 @@ void Context::read(const FileNode &node) const {
             format("the settings have format_version %d, which needs a newer disflow", version));
     }
     for (const FileNode &value : node) { // a misspelt name must not go unnoticed
-        static const std::set<String> others{"name", "format_version", "speckle_window_size",
-                                             "speckle_range", "use_densification"};
-        if (others.count(value.name()) == 0) {
+        if (value.name() != "name" && value.name() != "format_version" &&
+            classKeys.count(value.name()) == 0) {
             findOption(value.name());
         }
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 
 #include "convert.hpp"
 
@@ -21,8 +22,9 @@ public:
     static int findOption(const String &name);
 
     void write(FileStorage &storage, const String &className) const;
-    // Changes all of the settings that the node holds, or none.
-    void read(const FileNode &node) const;
+    // Changes all of the settings that the node holds, or none. classKeys are the other names
+    // that it may hold.
+    void read(const FileNode &node, const std::set<String> &classKeys = {}) const;
 
 private:
     std::unique_ptr<disflow_context, void (*)(disflow_context *)> context_;

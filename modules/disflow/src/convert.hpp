@@ -49,6 +49,7 @@ public:
     // Null for noArray().
     [[nodiscard]] const disflow_map *map() const { return mat_.empty() ? nullptr : &map_; }
     [[nodiscard]] const Mat &mat() const { return mat_; }
+    [[nodiscard]] bool inPlace() const { return inPlace_; }
     void commit();
 
 private:

@@ -46,15 +46,18 @@ public:
                       InputOutputArray flow) override {
         const Pyramid from(first, "first frame");
         const Pyramid to(second, "second frame");
-        Result result(flow, context().outputSize(from.size()), CV_32FC2);
-        std::optional<MapView> initial;
-        if (fits(flow, from.size(), CV_32FC2)) {
-            initial.emplace(flow.getMat(), CV_32FC2, "initial flow");
+        const Size size = context().outputSize(from.size());
+        Result result(flow, size, CV_32FC2);
+        std::optional<MapView> fullSize; // an initial flow that cannot hold the result
+        if (size != from.size() && fits(flow, from.size(), CV_32FC2)) {
+            fullSize.emplace(flow.getMat(), CV_32FC2, "initial flow");
         }
+        const disflow_map *initial =
+            size == from.size() && result.inPlace() ? result.map() : nullptr;
         call(disflow_calc_pyramids, context().withThreads(), from.images(), to.images(),
-             std::min(from.levels(), to.levels()), initial ? initial->map() : nullptr,
+             std::min(from.levels(), to.levels()), fullSize ? fullSize->map() : initial,
              result.map());
-        initial.reset(); // a UMat cannot be reallocated while it is mapped
+        fullSize.reset(); // a UMat cannot be reallocated while it is mapped
         result.commit();
     }
 

@@ -45,7 +45,7 @@ public:
 
     void read(const FileNode &node) override {
         const int densify = readInteger(node, "use_densification", static_cast<int>(densify_));
-        WithContext::read(node);
+        context().read(node, {"use_densification"});
         densify_ = densify != 0;
     }
 

@@ -39,7 +39,7 @@ public:
     void read(const FileNode &node) override {
         const int windowSize = readInteger(node, "speckle_window_size", speckleWindowSize_);
         const int range = readInteger(node, "speckle_range", speckleRange_);
-        WithContext::read(node);
+        context().read(node, {"speckle_window_size", "speckle_range"});
         speckleWindowSize_ = windowSize;
         speckleRange_ = range;
     }

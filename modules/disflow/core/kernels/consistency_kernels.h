@@ -1,7 +1,7 @@
 /* How well a flow agrees with the flow of the other direction. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 typedef struct round_trip {
     vf miss;   /* squared distance between a pixel and where it comes back to */

@@ -1,10 +1,12 @@
 /* Densification (paper, equation 3): each patch adds its weighted displacement to its pixels. */
 #pragma once
 
-#include "patch_residuals.h"
+#include "kernels/patch_residuals.h"
 
 /* Residuals are capped here, so that two of them and the noise floor add up within 16 bits. */
 enum { MAX_MISMATCH = 250 * DF_GREY, NOISE_FLOOR = DF_GREY / 2, POOR_MATCH = 10 * DF_GREY };
+
+_Static_assert(2 * MAX_MISMATCH + NOISE_FLOOR <= INT16_MAX, "a mismatch has 16 bits");
 
 typedef struct densify_state {
     df_matching matching;
@@ -74,7 +76,7 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
         const vs mean =
             to_pixels(masked ? vi_truncate((vf_from(total) + doubt * (float)POOR_MATCH) /
                                            (vf_from(count) + doubt))
-                             : total >> 6);
+                             : total >> PLAIN_PIXEL_BITS);
         const vs base = state->sums->paper_weights ? vs_set(0) : mean + NOISE_FLOOR;
         vs *restrict out = state->mismatch + group * rows;
         DF_UNROLL(8)
@@ -94,13 +96,16 @@ DEFINE_MISMATCH(mismatch_partial, ((patch_shape){8, 1, false}), true, true)
 DEFINE_MISMATCH(mismatch_12, ((patch_shape){12, 1, false}), true, false)
 DEFINE_MISMATCH(mismatch_any, shape_of(&state->matching), true, false)
 
-/* The paper's 1 / max(1, mismatch); or else about mismatch^-3, since a float's bits are nearly
- * its logarithm. Only ratios of weights matter. */
+/* The bits of a float x are nearly (log2(x) + 127) * 2^23. So these less three times those of x
+ * are, modulo 2^32, the bits of 2^30 / x^3, which is a normal float for every mismatch. */
+#define INVERSE_CUBE_BITS ((4U * 127 + 30) << 23)
+
+/* The paper's 1 / max(1, mismatch); or else about mismatch^-3. Only ratios of weights matter. */
 DF_INLINE vf pixel_weights(vi mismatch, bool paper_weights) {
     const vf error = vf_from(mismatch);
     const vu bits = (vu)error;
     return paper_weights ? vf_reciprocal(vf_max(error, vf_set(DF_GREY)))
-                         : (vf)(0x0d000000U - bits - bits - bits);
+                         : (vf)(INVERSE_CUBE_BITS - bits - bits - bits);
 }
 
 DF_INLINE float *sums_row(const df_sums *sums, int y) {
@@ -226,6 +231,7 @@ DF_INLINE void measure_batch(densify_state *state, patch_shape shape) {
 static void accumulate(const df_matching *matching, const df_patches *patches, df_vectors flow,
                        const df_sums *sums, void *scratch) {
     const patch_shape shape = shape_of(matching);
+    assert(sums->first_row <= sums->end_row && shape.size <= sums->row_mask + 1);
     densify_state state;
     state.matching = *matching;
     state.sums = sums;

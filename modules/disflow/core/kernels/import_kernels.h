@@ -1,8 +1,8 @@
 /* A caller's samples to pixels. Plain loops, which the compiler vectorises for each target. */
 #pragma once
 
-#include "../sample.h"
-#include "vec.h"
+#include "base/sample.h"
+#include "kernels/simd/vec.h"
 
 DF_INLINE void import_samples(const uint8_t *restrict row, int width, disflow_depth depth,
                               int channels, int channel, df_range range, int16_t *restrict out) {
@@ -35,6 +35,7 @@ DF_INLINE void import_depth(const uint8_t *row, int width, disflow_depth depth, 
 
 static void import_row(const disflow_image *image, int y, int channel, df_range range,
                        int16_t *out) {
+    assert(y >= 0 && y < image->height && channel >= -1 && channel < image->channels);
     const uint8_t *row = df_image_row(image, y);
     if (image->depth == DISFLOW_U8) {
         import_depth(row, image->width, DISFLOW_U8, image->channels, channel, range, out);

@@ -1,23 +1,30 @@
 /* The inner loops, as one table per instruction set, and the data they work on. */
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/integers.h"
 #include "disflow/disflow.h"
 
 enum {
     /* A pixel is an int16_t: its grey level (0 to 255) times DF_GREY, with bit 0 set where it
      * holds data. Padding and NaN pixels have that bit clear, so one test masks both. */
     DF_GREY = 64,
+    DF_GREY_BITS = 6,
     DF_HAS_DATA = 1,
-    DF_MAX_PATCH = 32,
+    DF_WHITE = 255 * DF_GREY | DF_HAS_DATA,
+    DF_MAX_PATCH = DISFLOW_MAX_PATCH_SIZE,
     /* Rows and columns that can be read around a level. */
     DF_PADDING = DF_MAX_PATCH + 4,
     /* Kernels work in whole vectors: internal rows and lists have room for a multiple of this. */
     DF_BLOCK = 32,
 };
+
+_Static_assert(DF_GREY == 1 << DF_GREY_BITS, "kernels divide by shifting");
+_Static_assert(2 * DF_WHITE <= INT16_MAX, "kernels add two pixels, or two residuals, in 16 bits");
 
 /* The cost of a patch that has too few pixels in the second frame. */
 #define DF_UNSEEN_COST 1000.0F
@@ -162,10 +169,6 @@ typedef struct df_kernels {
     void (*upscale_row)(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
                         float *scratch, void *out);
 } df_kernels;
-
-static inline int df_round_up(int value, int multiple) {
-    return (value + multiple - 1) / multiple * multiple;
-}
 
 /* Bytes of scratch that search and accumulate need, aligned to 64. */
 static inline size_t df_patch_scratch(int patch_size, int channels) {

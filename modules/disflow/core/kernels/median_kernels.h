@@ -1,7 +1,7 @@
 /* Median filters. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 DF_INLINE vf median_of_3(vf a, vf b, vf c) { return vf_max(vf_min(a, b), vf_min(vf_max(a, b), c)); }
 
@@ -49,6 +49,7 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
 
 static void guided_median_row(const df_guided_median *filter, int y) {
     const df_guided_median local = *filter;
+    assert(local.spacing > 0 && local.spacing <= DF_BLOCK && local.from->u != local.to->u);
     const df_level *level = local.guide;
     const df_flow from = *local.from;
     const int16_t *guide =

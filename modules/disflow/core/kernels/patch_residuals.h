@@ -5,9 +5,15 @@
  * is a list of such rows: per channel, per strip of 8 columns, top to bottom. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 enum { GROUP_COUNT = 4, ALL_GROUPS = ((1 << VF_COUNT) - 1) / ((1 << LANE_COUNT) - 1) };
+
+/* A plain patch has 2^PLAIN_PIXEL_BITS pixels. vs_scale takes fractions of FRACTION_UNIT + 1. */
+enum { PLAIN_PIXEL_BITS = 6, PLAIN_PIXELS = 1 << PLAIN_PIXEL_BITS, FRACTION_UNIT = INT16_MAX };
+
+_Static_assert((int64_t)DF_MAX_PATCH *DF_MAX_PATCH *DF_WHITE <= INT32_MAX,
+               "a patch's residuals are added in 32 bits");
 
 /* Passed by value into inlined code, so that the common case is compiled with constants. */
 typedef struct patch_shape {
@@ -38,7 +44,7 @@ DF_INLINE int take_group(unsigned *groups) {
 /* Where a batch lies in one frame. */
 typedef struct placement {
     int32_t offset[VF_COUNT];
-    vi fraction_x, fraction_y; /* of 32768, in both halves of each element */
+    vi fraction_x, fraction_y; /* for vs_scale, in both halves of each element */
     unsigned partial;          /* a bit for each patch that may cover pixels without data */
 } placement;
 
@@ -54,6 +60,8 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
     out->present = vm_first(patches->count - first);
     const vi x = vi_select(out->present, vi_load(patches->x + first), vi_set(0));
     const vi y = vi_select(out->present, vi_load(patches->y + first), vi_set(0));
+    assert(!vm_bits(vi_outside(x + shape.size, level->width + shape.size) |
+                    vi_outside(y + shape.size, level->height + shape.size)));
     out->x = vf_from(x);
     out->y = vf_from(y);
     vi_store(out->home.offset, y * (int32_t)level->stride + x);
@@ -66,7 +74,9 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
 DF_INLINE vi split_position(vf start, vf shift, int size, int extent, float correction,
                             vi *fraction) {
     const vf whole = vf_floor(shift);
-    const vi part = vi_truncate(corrected_fraction(shift - whole, correction) * 32767.0F);
+    const vi part =
+        vi_truncate(corrected_fraction(shift - whole, correction) * (float)FRACTION_UNIT);
+    assert(!vm_bits(vi_outside(part, FRACTION_UNIT)));
     *fraction = part | part << 16;
     return vi_truncate(vf_clamp(start + whole, (float)-size, (float)extent));
 }
@@ -169,7 +179,7 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
         const vf share = 1.0F / vf_max(vf_from(count), vf_set(1));
         const vi total = vi_lane_total(sum);
         const vs mean = to_pixels(!masked && shape.size == 8
-                                      ? (total + 32) >> 6
+                                      ? (total + PLAIN_PIXELS / 2) >> PLAIN_PIXEL_BITS
                                       : vi_truncate(vf_floor(vf_from(total) * share + 0.5F)));
         DF_UNROLL(8)
         for (int i = 0; i < channel_rows(shape); i++) {
@@ -180,5 +190,7 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
 }
 
 DF_INLINE patch_shape shape_of(const df_matching *matching) {
+    assert(matching->patch_size > 0 && matching->patch_size <= DF_MAX_PATCH);
+    assert(matching->first->stride == matching->second->stride);
     return (patch_shape){matching->patch_size, matching->first->channels, matching->stereo};
 }

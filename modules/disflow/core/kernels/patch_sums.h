@@ -1,7 +1,17 @@
 /* The sums over a patch's pixels that inverse search needs, compiled for each kind of patch. */
 #pragma once
 
-#include "patch_residuals.h"
+#include "kernels/patch_residuals.h"
+
+/* A gradient is the difference of a pixel's neighbours, shifted by GRADIENT_SHIFT. Whole-number
+ * sums take ROWS_PER_SUM rows, with two pixels of each in an element, and then go on as floats. */
+enum { GRADIENT_SHIFT = 2, MAX_GRADIENT = (DF_WHITE >> GRADIENT_SHIFT) + 1, ROWS_PER_SUM = 8 };
+
+_Static_assert(ROWS_PER_SUM *MAX_GRADIENT <= INT16_MAX, "gradients are added in 16 bits");
+_Static_assert((int64_t)2 * ROWS_PER_SUM * MAX_GRADIENT * (2 * DF_WHITE) <= INT32_MAX,
+               "gradients times residuals, less their mean, are added in 32 bits");
+_Static_assert((int64_t)2 * DF_MAX_PATCH * MAX_GRADIENT * MAX_GRADIENT <= INT32_MAX,
+               "a strip's squared gradients are added in 32 bits");
 
 /* Sums are kept per group, spread over a lane, until vf_lane_totals collects a whole batch's. */
 typedef struct template_sums {
@@ -40,8 +50,8 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
     for (int r = 0; r < shape.size; r++) {
         const vs_run below = vs_load_runs(rows, (r + 1) * stride - 1);
         const vs mask = masked ? data_mask(here.from[1]) & columns : vs_set(-1);
-        const vs gx = (here.from[2] - here.from[0]) >> 2 & mask;
-        const vs gy = shape.stereo ? vs_set(0) : (below.from[1] - above) >> 2 & mask;
+        const vs gx = (here.from[2] - here.from[0]) >> GRADIENT_SHIFT & mask;
+        const vs gy = shape.stereo ? vs_set(0) : (below.from[1] - above) >> GRADIENT_SHIFT & mask;
         out[r] = here.from[1] & mask;
         out[patch_rows(shape) + r] = gx;
         xx += vs_dot_pairs(gx, gx);
@@ -53,7 +63,7 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
         x += gx;
         y += gy;
         sums->count -= mask;
-        if (r % 8 == 7 || r == shape.size - 1) { /* 8 gradients fit in 16 bits */
+        if ((r + 1) % ROWS_PER_SUM == 0 || r == shape.size - 1) {
             sums->x += pair_sums(x);
             sums->y += pair_sums(y);
             x = y = vs_set(0);
@@ -86,7 +96,8 @@ DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape 
                            &sums);
             }
             /* Mean normalisation takes the mean out of the gradients too. */
-            const vf count = masked ? vf_from(vi_lane_total(pair_sums(sums.count))) : vf_set(64);
+            const vf count =
+                masked ? vf_from(vi_lane_total(pair_sums(sums.count))) : vf_set(PLAIN_PIXELS);
             const vf share = mean_share / vf_max(count, vf_set(1));
             const vf x = vf_from(vi_lane_total(sums.x));
             const vf y = vf_from(vi_lane_total(sums.y));
@@ -120,9 +131,10 @@ typedef struct row_sums {
     vf cost, x, y;
 } row_sums;
 
-/* Adds up to 8 rows. template is that of the first. */
+/* Adds up to ROWS_PER_SUM rows. template is that of the first. */
 DF_INLINE void sum_rows(const df_matching *matching, const vs *residuals, const vs *template,
                         int count, patch_shape shape, disflow_norm norm, row_sums *sums) {
+    assert(count <= ROWS_PER_SUM);
     vs absolute = {0};
     vi x = {0}, y = {0};
     DF_UNROLL(8)
@@ -165,8 +177,9 @@ DF_INLINE void sum_residuals(search_state *state, unsigned groups, patch_shape s
                                                shape, masked, template, residuals, masks);
             state->sums.count[group] = vf_from(count) * 0.25F;
             int i = 0;
-            for (; i + 8 <= channel_rows(shape); i += 8) {
-                sum_rows(&state->matching, residuals + i, template + i, 8, shape, norm, &sums);
+            for (; i + ROWS_PER_SUM <= channel_rows(shape); i += ROWS_PER_SUM) {
+                sum_rows(&state->matching, residuals + i, template + i, ROWS_PER_SUM, shape, norm,
+                         &sums);
             }
             if (i < channel_rows(shape)) {
                 sum_rows(&state->matching, residuals + i, template + i, channel_rows(shape) - i,

@@ -1,7 +1,7 @@
 /* Low-pass and halve. Both kernels give the same pixels for the same frame. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 /* The 16 weights add up to DF_GREY, so the plain sum is already a pixel. */
 DF_INLINE int16_t halve_bytes_at(const uint8_t *const rows[4], int width, int outer, int x) {
@@ -42,6 +42,7 @@ DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int en
 }
 
 static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int16_t *out) {
+    assert(width > 0 && (outer == 0 || outer == 1));
     const int begin = outer;
     const int end = (width - outer) / 2;
     const bool wide = end - begin >= VS_COUNT;
@@ -65,6 +66,7 @@ DF_INLINE vi weigh_pixel_rows(const int16_t *a, const int16_t *b, int outer, int
 }
 
 static void halve_pixels(const int16_t *const rows[4], int width, int outer, int16_t *out) {
+    assert(width > 0 && (outer == 0 || outer == 1));
     const int16_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
     for (int x = 0; 2 * x < width; x += VS_COUNT) {
         vi halves[2];
@@ -73,7 +75,7 @@ static void halve_pixels(const int16_t *const rows[4], int width, int outer, int
             const vi sum = weigh_pixel_rows(from[0] + at, from[3] + at, outer, outer) +
                            weigh_pixel_rows(from[1] + at, from[2] + at, outer, 4 - outer);
             /* Rounds, and takes out the inputs' data bits. */
-            halves[h] = (sum - DF_GREY / 2) >> 6;
+            halves[h] = (sum - DF_GREY / 2) >> DF_GREY_BITS;
         }
         vs_store(out + x, vs_narrow(halves[0], halves[1]) | DF_HAS_DATA);
     }

@@ -6,7 +6,7 @@
  * system_row turns that into flow = c + M * sum, so that a sweep needs no division. */
 #pragma once
 
-#include "refine_rows.h"
+#include "kernels/refine_rows.h"
 
 /* Both allow for the noise of 8-bit frames, where the paper has 0.01 and 0.001. */
 #define LEAST_GRADIENT 0.5F /* squared grey levels a pixel */
@@ -252,6 +252,7 @@ DF_INLINE void relax_column(void *const *rows, int count, int index, float keep,
 
 static void relax_rows(const df_refinement *refinement, void *const *rows, int count, int parity) {
     const int blocks = block_count(refinement->first->width);
+    assert(count > 0 && (parity == 0 || parity == 1));
     const float keep = 1.0F - refinement->omega;
     const bool stereo = refinement->stereo;
     for (int index = 0; index < blocks; index++) {

@@ -5,7 +5,7 @@
  * address a constant offset. A row has a guard block at each end. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 /* With sum as the neighbours' flow weighted by the links, flow = (1 - omega) flow + c + M sum. */
 typedef struct solver_cell {

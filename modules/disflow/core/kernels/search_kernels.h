@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "patch_sums.h"
+#include "kernels/patch_sums.h"
 
 #define RELATIVE_DAMPING 0.01F
 #define LEAST_DAMPING 100.0F /* the square of a gradient of 0.3 grey levels a pixel */
@@ -135,6 +135,8 @@ static void search(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch) {
     const patch_shape shape = shape_of(matching);
     const patch_jobs jobs = choose_jobs(matching);
+    assert(descent->candidate_count > 0 && descent->iterations >= 0);
+    assert((uintptr_t)scratch % sizeof(vs) == 0);
     search_state state;
     state.matching = *matching;
     state.templates = scratch;

@@ -1,15 +1,15 @@
 /* Every kernel, compiled for the instruction set that the including file names. */
 #pragma once
 
-#include "consistency_kernels.h"
-#include "densify_kernels.h"
-#include "import_kernels.h"
-#include "median_kernels.h"
-#include "pyramid_kernels.h"
-#include "refine_kernels.h"
-#include "search_kernels.h"
-#include "upscale_kernels.h"
-#include "warp_kernels.h"
+#include "kernels/consistency_kernels.h"
+#include "kernels/densify_kernels.h"
+#include "kernels/import_kernels.h"
+#include "kernels/median_kernels.h"
+#include "kernels/pyramid_kernels.h"
+#include "kernels/refine_kernels.h"
+#include "kernels/search_kernels.h"
+#include "kernels/upscale_kernels.h"
+#include "kernels/warp_kernels.h"
 
 #define DF_KERNEL_TABLE(label)                                                              \
     {                                                                                       \

@@ -2,7 +2,7 @@
  * straight into the output, so that little else competes with it for the cache. */
 #pragma once
 
-#include "vec.h"
+#include "kernels/simd/vec.h"
 
 enum {
     MAX_PERIOD = 8,
@@ -98,6 +98,7 @@ DF_INLINE void stretch_row(const df_stretch *stretch, const float *row, int chan
 
 static void upscale_row(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
                         float *scratch, void *out) {
+    assert(stretch->step > 0 && stretch->step <= 1 && share >= 0 && share < 1);
     const df_stretch local = *stretch;
     float *row = scratch + DF_BLOCK;
     if (above.v) {

@@ -1,7 +1,7 @@
 /* Samples the second frame along the flow, for the refinement. */
 #pragma once
 
-#include "refine_rows.h"
+#include "kernels/refine_rows.h"
 
 /* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
  * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
@@ -60,6 +60,7 @@ DF_INLINE vi taps_with_data(vi upper, vi lower, const landing *at) {
 
 /* Weights of 14 bits, for vs_dot_pairs. */
 #define TAP_UNIT 16384.0F
+_Static_assert((int64_t)DF_WHITE *(int)TAP_UNIT <= INT32_MAX, "weighted taps have 32 bits");
 
 DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const landing *at,
                              float correction, vi *has_data) {
@@ -181,6 +182,8 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
 
 static void warp_row(const df_refinement *refinement, const df_flow *flow, const float *trust,
                      int y, void *solver, void *warped) {
+    assert(y >= 0 && y < flow->height && flow->width == refinement->first->width);
+    assert((uintptr_t)solver % sizeof(vf) == 0 && (uintptr_t)warped % sizeof(vf) == 0);
     if (refinement->first->channels > 1) {
         warp_row_as(refinement, flow, trust, y, solver, warped, 3, refinement->fine_filters);
     } else if (refinement->fine_filters) {

@@ -14,9 +14,15 @@
 extern "C" {
 #endif
 
+#if defined(_WIN32) && defined(DISFLOW_EXPORTS)
+#define DISFLOW_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define DISFLOW_API __attribute__((visibility("default")))
+#else
+#define DISFLOW_API
+#endif
 
-#define DISFLOW_VERSION "1.0.0"
+#define DISFLOW_VERSION "1.1.0"
 
 /** A frame has one side of at least DISFLOW_MIN_SIDE, and stays within the other two limits. */
 #define DISFLOW_MIN_SIDE 12
@@ -24,6 +30,7 @@ extern "C" {
 #define DISFLOW_MAX_PIXELS 268435456
 /** The highest pyramid level. Level s has 1 / 2^s of the frame's width and height. */
 #define DISFLOW_MAX_SCALE 15
+#define DISFLOW_MAX_PATCH_SIZE 32
 
 typedef enum disflow_status {
     DISFLOW_OK = 0,
@@ -193,6 +200,8 @@ typedef struct disflow_option_info {
 
 /** NULL past the last option, so a loop from 0 lists them all. */
 DISFLOW_API const disflow_option_info *disflow_describe_option(int option);
+/** 1 for the few options that most users need; 0 for those that tune the method. */
+DISFLOW_API int disflow_is_basic_option(int option);
 /** The option of that name, or -1. */
 DISFLOW_API int disflow_find_option(const char *name);
 /** Refuses a value outside the option's own range. Rules between options (a stride of at most the
@@ -201,6 +210,9 @@ DISFLOW_API disflow_status disflow_set(disflow_context *context, int option, dou
                                        disflow_error *error);
 /** NaN for an unknown option. */
 DISFLOW_API double disflow_get(disflow_context *context, int option);
+/** What a flow preset of release 1.0.0 had for an option, or NaN if it lacked either. That release
+ * recorded a job by all its settings; this tells the preset's from the user's. */
+DISFLOW_API double disflow_preset_value_in_1_0(int preset, int option);
 /** Replaces all settings by a preset's form for stereo. */
 DISFLOW_API disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
                                                       disflow_error *error);

@@ -1,0 +1,151 @@
+#include "api/call.h"
+
+#include <math.h>
+
+#include "base/checks.h"
+#include "base/error.h"
+#include "steps/parallel.h"
+
+/* The last level on which a side still has that many pixels. */
+static int last_level_with(int side, int pixels) {
+    int scale = 0;
+    while (scale < DISFLOW_MAX_SCALE && df_level_side(side, scale + 1) >= pixels) {
+        scale++;
+    }
+    return scale;
+}
+
+static int automatic_coarsest(const df_settings *settings, int width, int height) {
+    const int size = settings->patch_size;
+    const int shorter = df_min(width, height);
+    if (settings->motion_fraction > 0) { /* paper, section 3.1 */
+        const double scale = ceil(log2(2.0 * width / (settings->motion_fraction * size)));
+        return (int)fmin(fmax(scale, 0), last_level_with(shorter, size / 2));
+    }
+    /* About four patches along the longer side, and one along the shorter. */
+    const int scale = (int)lround(log2(df_max(width, height) / (4.0 * size)));
+    return df_clamp(scale, 0, last_level_with(shorter, size));
+}
+
+static void choose_levels(df_job *job) {
+    const df_settings *settings = job->settings;
+    const int automatic = automatic_coarsest(settings, job->width, job->height);
+    job->finest = settings->finest_scale;
+    if (settings->coarsest_scale >= 0) {
+        job->coarsest =
+            df_min(settings->coarsest_scale, last_level_with(df_min(job->width, job->height), 2));
+        job->finest = df_min(job->finest, job->coarsest);
+    } else {
+        job->coarsest = automatic;
+        /* A frame that ends where it should start is too small to leave out its fine levels. */
+        job->finest = job->finest > automatic ? df_max(automatic - 2, 0) : job->finest;
+    }
+    const int unsearched = df_refines(settings) ? settings->unsearched_scales : 0;
+    job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
+}
+
+static disflow_status plan_size(disflow_context *context, int width, int height, df_call *call,
+                                disflow_error *error) {
+    const df_settings *settings = &context->settings;
+    DF_TRY(df_check_frame_size(width, height, error));
+    DF_TRY(df_check_settings(settings, error));
+    const bool two_way = settings->use_forward_backward_merging || settings->use_occlusion_filling;
+    *call = (df_call){context,
+                      {.kernels = context->kernels,
+                       .settings = settings,
+                       .threads = context->threads,
+                       .timings = &context->timings,
+                       .width = width,
+                       .height = height},
+                      {.direction_count = two_way ? 2 : 1}};
+    choose_levels(&call->job);
+    return DISFLOW_OK;
+}
+
+disflow_status df_plan_call(disflow_context *context, const disflow_image *frame, df_call *call,
+                            disflow_error *error) {
+    DF_TRY(df_check_image("frame", frame, error));
+    DF_TRY(plan_size(context, frame->width, frame->height, call, error));
+    call->job.channels = context->settings.use_color && frame->channels > 1 ? 3 : 1;
+    df_start_timings(&context->timings);
+    return DISFLOW_OK;
+}
+
+disflow_status df_plan_pair(disflow_context *context, const disflow_image *first,
+                            const disflow_image *second, df_call *call, disflow_error *error) {
+    DF_TRY(df_check_image("first frame", first, error));
+    DF_TRY(df_check_alike("second frame", second, first, 0, error));
+    return df_plan_call(context, first, call, error);
+}
+
+static int output_scale(const df_job *job) {
+    return job->settings->use_upscaling ? 0 : job->finest;
+}
+
+disflow_status disflow_output_size(disflow_context *context, int width, int height,
+                                   int *output_width, int *output_height, disflow_error *error) {
+    if (!output_width || !output_height) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the output width or height is missing (NULL)");
+    }
+    df_call call;
+    DF_TRY(df_lock(context, error));
+    const disflow_status status = plan_size(context, width, height, &call, error);
+    if (status == DISFLOW_OK) {
+        *output_width = df_level_side(width, output_scale(&call.job));
+        *output_height = df_level_side(height, output_scale(&call.job));
+    }
+    return df_unlock(context, status);
+}
+
+disflow_status df_check_output(const df_call *call, const char *name, const disflow_map *map,
+                               int pixel_bytes, disflow_error *error) {
+    const int scale = output_scale(&call->job);
+    return df_check_sized_map(name, map, pixel_bytes, df_level_side(call->job.width, scale),
+                              df_level_side(call->job.height, scale), error);
+}
+
+disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
+                               disflow_error *error) {
+    disflow_context *context = call->context;
+    call->job.threads.count = df_useful_threads(&call->job);
+    df_carver carver = {0};
+    df_lay_out_pipeline(&call->job, &call->pipeline, &carver);
+    DF_TRY(df_reserve(&context->workspace, &context->allocator, carver.used, error));
+    carver = (df_carver){context->workspace.start, 0};
+    df_lay_out_pipeline(&call->job, &call->pipeline, &carver);
+    DF_TRY(df_reserve_pyramid(first, &call->job, &context->allocator, error));
+    DF_TRY(df_reserve_pyramid(second, &call->job, &context->allocator, error));
+    df_direction *directions = call->pipeline.directions;
+    directions[0].from = directions[1].to = first;
+    directions[0].to = directions[1].from = second;
+    return DISFLOW_OK;
+}
+
+disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
+                               disflow_error *error) {
+    df_pyramid *pyramids = call->context->pyramids;
+    const df_job *job = &call->job;
+    DF_TRY(df_reserve_call(call, &pyramids[0], &pyramids[1], error));
+    const df_range range = df_span_range(
+        df_join_spans(df_measure_span(job, first.levels), df_measure_span(job, second.levels)));
+    df_build_pyramid(job, first, range, &pyramids[0]);
+    df_build_pyramid(job, second, range, &pyramids[1]);
+    return DISFLOW_OK;
+}
+
+df_resampling df_output_resampling(const df_call *call) {
+    const df_job *job = &call->job;
+    if (!job->settings->use_upscaling) {
+        return (df_resampling){1, 0, 1};
+    }
+    const float factor = (float)(1 << job->finest);
+    return (df_resampling){
+        1 / factor, -df_level_origin(call->pipeline.directions[0].from, job->finest) / factor,
+        factor};
+}
+
+void df_deliver_flow(const df_call *call, int direction, const disflow_map *flow) {
+    df_upscale(&call->job, &call->pipeline.directions[direction].flows.current,
+               df_output_resampling(call), flow);
+    df_charge(&call->job, DISFLOW_STEP_UPSCALE, call->job.finest);
+}

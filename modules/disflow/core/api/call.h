@@ -1,0 +1,36 @@
+/* The stages that the computing calls share: plan, reserve, prepare, run, deliver. Only the first
+ * two can fail, and only the last writes to the caller's memory. */
+#pragma once
+
+#include "api/context.h"
+#include "steps/upscale.h"
+
+enum { DF_FLOW_BYTES = 2 * sizeof(float) };
+
+typedef struct df_call {
+    disflow_context *context;
+    df_job job;
+    df_pipeline pipeline;
+} df_call;
+
+/* Checks the settings and the first frame, and chooses the levels. */
+disflow_status df_plan_call(disflow_context *context, const disflow_image *frame, df_call *call,
+                            disflow_error *error);
+/* The same, and checks that the second frame is like the first. */
+disflow_status df_plan_pair(disflow_context *context, const disflow_image *first,
+                            const disflow_image *second, df_call *call, disflow_error *error);
+
+disflow_status df_check_output(const df_call *call, const char *name, const disflow_map *map,
+                               int pixel_bytes, disflow_error *error);
+
+/* Gets the workspace and both pyramids, and points the pipeline at them. */
+disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
+                               disflow_error *error);
+
+/* Reserves, and builds the context's own two pyramids. */
+disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
+                               disflow_error *error);
+
+/* From the finest level to the output; lengths are scaled to the output's pixels. */
+df_resampling df_output_resampling(const df_call *call);
+void df_deliver_flow(const df_call *call, int direction, const disflow_map *flow);

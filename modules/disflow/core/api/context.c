@@ -1,0 +1,152 @@
+/* Creating a context, and its settings. */
+#include "api/context.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/cpu.h"
+#include "base/error.h"
+#include "kernels/choice.h"
+#include "steps/parallel.h"
+
+const char *disflow_version(void) { return DISFLOW_VERSION; }
+
+static void *default_allocate(void *user, size_t bytes) {
+    (void)user;
+    return malloc(bytes);
+}
+
+static void default_release(void *user, void *block) {
+    (void)user;
+    free(block);
+}
+
+disflow_status disflow_create(int preset, disflow_context **context, disflow_error *error) {
+    const disflow_allocator allocator = {default_allocate, default_release, NULL};
+    return disflow_create_with_allocator(preset, &allocator, context, error);
+}
+
+disflow_status disflow_create_with_allocator(int preset, const disflow_allocator *allocator,
+                                             disflow_context **context, disflow_error *error) {
+    if (!context || !allocator || !allocator->allocate || !allocator->release) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s is missing (NULL)",
+                       context ? "allocator" : "context");
+    }
+    *context = NULL;
+    disflow_context fresh = {.allocator = *allocator, .threads = {.count = 1}};
+    DF_TRY(df_load_preset(preset, false, &fresh.settings, error));
+    DF_TRY(df_choose_kernels(getenv("DISFLOW_CPU"), &fresh.kernels, error));
+    DF_TRY(df_reserve(&fresh.own_memory, allocator, sizeof fresh, error));
+    *context = (disflow_context *)fresh.own_memory.start;
+    **context = fresh;
+    pthread_mutex_init(&(*context)->lock, NULL);
+    return DISFLOW_OK;
+}
+
+enum { BUFFER_COUNT = 7 };
+
+static df_buffer *buffer_at(disflow_context *context, int index) {
+    df_stream *stream = &context->stream;
+    df_buffer *const buffers[BUFFER_COUNT] = {
+        &context->workspace,         &context->pyramids[0].memory, &context->pyramids[1].memory,
+        &stream->pyramids[0].memory, &stream->pyramids[1].memory,  &stream->frame_copy,
+        &stream->last_flow};
+    return buffers[index];
+}
+
+void disflow_release_memory(disflow_context *context) {
+    if (context) {
+        pthread_mutex_lock(&context->lock);
+        for (int i = 0; i < BUFFER_COUNT; i++) {
+            df_release(buffer_at(context, i), &context->allocator);
+        }
+        context->stream.has_frame = false;
+        pthread_mutex_unlock(&context->lock);
+    }
+}
+
+void disflow_destroy(disflow_context *context) {
+    if (context) {
+        disflow_release_memory(context);
+        pthread_mutex_destroy(&context->lock);
+        df_buffer own_memory = context->own_memory;
+        const disflow_allocator allocator = context->allocator;
+        df_release(&own_memory, &allocator);
+    }
+}
+
+size_t disflow_memory_used(disflow_context *context) {
+    size_t total = 0;
+    if (context) {
+        pthread_mutex_lock(&context->lock);
+        for (int i = 0; i < BUFFER_COUNT; i++) {
+            total += buffer_at(context, i)->size;
+        }
+        pthread_mutex_unlock(&context->lock);
+    }
+    return total;
+}
+
+const char *disflow_instruction_set(const disflow_context *context) {
+    return context ? context->kernels->name : "";
+}
+
+disflow_status df_lock(disflow_context *context, disflow_error *error) {
+    if (!context) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the context is missing (NULL)");
+    }
+    pthread_mutex_lock(&context->lock);
+    context->callers_float_mode = df_enter_float_mode();
+    return DISFLOW_OK;
+}
+
+disflow_status df_unlock(disflow_context *context, disflow_status status) {
+    df_restore_float_mode(context->callers_float_mode);
+    pthread_mutex_unlock(&context->lock);
+    return status;
+}
+
+disflow_status disflow_set_threads(disflow_context *context, int threads,
+                                   disflow_parallel_for parallel_for, void *user,
+                                   disflow_error *error) {
+    if (threads < 1) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING, "threads is %d, but must be at least 1",
+                       threads);
+    }
+    DF_TRY(df_lock(context, error));
+    const disflow_parallel_for run = parallel_for ? parallel_for : df_default_parallel_for();
+    context->threads = (df_threads){run ? df_min(threads, DF_MAX_TASKS) : 1, run, user};
+    return df_unlock(context, DISFLOW_OK);
+}
+
+disflow_status disflow_set(disflow_context *context, int option, double value,
+                           disflow_error *error) {
+    DF_TRY(df_lock(context, error));
+    return df_unlock(context, df_set_option(&context->settings, option, value, error));
+}
+
+double disflow_get(disflow_context *context, int option) {
+    if (df_lock(context, NULL) != DISFLOW_OK) {
+        return NAN;
+    }
+    const double value = df_get_option(&context->settings, option);
+    df_unlock(context, DISFLOW_OK);
+    return value;
+}
+
+disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
+                                          disflow_error *error) {
+    DF_TRY(df_lock(context, error));
+    return df_unlock(context, df_load_preset(preset, true, &context->settings, error));
+}
+
+double disflow_step_seconds(disflow_context *context, disflow_step step, int scale) {
+    double seconds = 0;
+    if ((unsigned)step < DF_STEPS && df_lock(context, NULL) == DISFLOW_OK) {
+        for (int level = 0; level < DF_LEVELS; level++) {
+            seconds += scale < 0 || scale == level ? context->timings.seconds[step][level] : 0;
+        }
+        df_unlock(context, DISFLOW_OK);
+    }
+    return seconds;
+}

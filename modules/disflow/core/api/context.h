@@ -1,0 +1,37 @@
+#pragma once
+
+#include <pthread.h>
+
+#include "api/options.h"
+#include "pipeline/pipeline.h"
+#include "steps/range.h"
+
+/* What a stream keeps between frames. Its pyramids are its own, so other calls leave it alone. */
+typedef struct df_stream {
+    bool has_frame, has_flow;
+    disflow_image last_frame; /* its data is in frame_copy, if that is kept */
+    df_buffer frame_copy;     /* only while the range is measured, since it may have to change */
+    df_span last_span, span;  /* of the last frame alone, and as its pyramid was built */
+    df_pyramid pyramids[2];
+    int newest;
+    df_buffer last_flow;
+} df_stream;
+
+struct disflow_context {
+    pthread_mutex_t lock;
+    uint64_t callers_float_mode;
+    disflow_allocator allocator;
+    df_buffer own_memory; /* holds this struct */
+    const df_kernels *kernels;
+    df_settings settings;
+    df_threads threads;
+    df_timings timings;
+    df_buffer workspace;
+    df_pyramid pyramids[2];
+    df_stream stream;
+};
+
+/* Brackets every use of a context: takes its lock and sets the floating-point mode.
+ * df_unlock returns status. */
+disflow_status df_lock(disflow_context *context, disflow_error *error);
+disflow_status df_unlock(disflow_context *context, disflow_status status);

@@ -1,0 +1,217 @@
+/* The options: names, ranges and meanings. The command, Python and saved settings use this table.
+ */
+#include "api/options.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+
+typedef struct option_row {
+    disflow_option_info info;
+    size_t offset;
+} option_row;
+
+#define OPTION(member, type, min, max, help) \
+    { {#member, help, type, min, max}, offsetof(df_settings, member) }
+#define FLAG(member, help) OPTION(member, DISFLOW_FLAG, 0, 1, help)
+#define INTEGER(member, min, max, help) OPTION(member, DISFLOW_INTEGER, min, max, help)
+#define REAL(member, min, max, help) OPTION(member, DISFLOW_REAL, min, max, help)
+
+static const option_row options[] = {
+    [DISFLOW_FINEST_SCALE] = INTEGER(finest_scale, 0, DISFLOW_MAX_SCALE,
+                                     "last pyramid level to compute; 0 is full size"),
+    [DISFLOW_COARSEST_SCALE] = INTEGER(coarsest_scale, -1, DISFLOW_MAX_SCALE,
+                                       "first pyramid level; -1 picks it from the frame size"),
+    [DISFLOW_MOTION_FRACTION] = REAL(motion_fraction, 0, 1024,
+                                     "f of the paper's rule for the first level, to catch motions "
+                                     "of 1/f of the width; 0 uses both sides"),
+    [DISFLOW_PATCH_SIZE] =
+        INTEGER(patch_size, 4, DISFLOW_MAX_PATCH_SIZE, "side of a patch, in pixels"),
+    [DISFLOW_PATCH_STRIDE] = INTEGER(patch_stride, 1, DISFLOW_MAX_PATCH_SIZE,
+                                     "distance between patches, at most their size"),
+    [DISFLOW_PATCH_OVERLAP] = REAL(
+        patch_overlap, -1, 1,
+        "if not negative, the stride is floor(size * (1 - overlap)); setting a stride resets it"),
+    [DISFLOW_EXTRA_ROW_STRIDE] =
+        INTEGER(extra_row_stride, 0, DISFLOW_MAX_PATCH_SIZE,
+                "added to the stride between rows of patches on the finest searched level, and "
+                "half of it above; setting a stride resets it"),
+    [DISFLOW_GRADIENT_DESCENT_ITERATIONS] =
+        INTEGER(gradient_descent_iterations, 0, 100000, "most descent steps per patch and level"),
+    [DISFLOW_DESCENT_TOLERANCE] =
+        REAL(descent_tolerance, 0, 32, "a step shorter than this many pixels is the last"),
+    [DISFLOW_USE_MEAN_NORMALIZATION] =
+        FLAG(use_mean_normalization, "ignore a patch's change of brightness"),
+    [DISFLOW_USE_SPATIAL_PROPAGATION] =
+        FLAG(use_spatial_propagation, "let patches try their neighbours' flow"),
+    [DISFLOW_PROPAGATION_PASSES] = INTEGER(
+        propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
+    [DISFLOW_PROPAGATION_NEIGHBORS] =
+        INTEGER(propagation_neighbors, 1, 4, "neighbours that a patch tries in each pass"),
+    [DISFLOW_LIGHT_SCALES] =
+        INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
+                "how many of the finest searched levels get one pass with one neighbour"),
+    [DISFLOW_PATCH_MEDIANS] = INTEGER(patch_medians, 0, 16,
+                                      "3x3 medians of the patches' flow after each propagation "
+                                      "pass; a light finest level takes twice as many"),
+    [DISFLOW_NORM] = INTEGER(
+        norm, 0, 3,
+        "patch error: 0 L2, 1 L1, 2 Huber, 3 L2 steps of up to a pixel, judged by their L1 cost"),
+    [DISFLOW_HUBER_THRESHOLD] =
+        REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
+    [DISFLOW_FRACTION_CORRECTION] =
+        REAL(fraction_correction, 0, 1,
+             "how far to offset bilinear sampling's bias towards half pixels"),
+    [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
+    [DISFLOW_LOW_PASS_SCALE] =
+        INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,
+                "first level that is blurred before halving, not a plain 2x2 average; 0 for none"),
+    [DISFLOW_USE_PAPER_WEIGHTS] =
+        FLAG(use_paper_weights, "densify with the paper's weights, 1 / max(1, residual)"),
+    [DISFLOW_USE_FORWARD_BACKWARD_MERGING] =
+        FLAG(use_forward_backward_merging, "densify from the patches of both directions"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS] =
+        INTEGER(variational_refinement_iterations, 0, 1000,
+                "most fixed-point iterations per level; 0 turns refinement off"),
+    [DISFLOW_REFINEMENT_RAMP] =
+        INTEGER(refinement_ramp, 1, 16,
+                "the k-th finest level takes k / this of those iterations, rounded up"),
+    [DISFLOW_UNREFINED_SCALES] =
+        INTEGER(unrefined_scales, 0, DISFLOW_MAX_SCALE,
+                "how many levels just above the finest go without refinement"),
+    [DISFLOW_USE_ITERATIONS_PER_SCALE] =
+        FLAG(use_iterations_per_scale, "level s takes at most s + 1 of those iterations"),
+    [DISFLOW_SOR_ITERATIONS] =
+        INTEGER(sor_iterations, 0, 1000, "SOR sweeps per fixed-point iteration"),
+    [DISFLOW_SOR_OMEGA] = REAL(sor_omega, 0.01, 1.99, "over-relaxation factor"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_ALPHA] =
+        REAL(variational_refinement_alpha, 0, 1e6, "weight of smoothness"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_DELTA] =
+        REAL(variational_refinement_delta, 0, 1e6, "weight of intensity constancy"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_GAMMA] =
+        REAL(variational_refinement_gamma, 0, 1e6, "weight of gradient constancy"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_EPSILON] = REAL(variational_refinement_epsilon, 1e-6, 1e3,
+                                                    "epsilon of the smoothness penalty, in pixels"),
+    [DISFLOW_EDGE_SENSITIVITY] =
+        REAL(edge_sensitivity, 0, 100,
+             "smoothness across a step of g grey levels is divided by 1 + g * this"),
+    [DISFLOW_USE_FINE_FILTERS] =
+        FLAG(use_fine_filters, "refine with cubic B-spline warping and five-point derivatives"),
+    [DISFLOW_UNSEARCHED_SCALES] =
+        INTEGER(unsearched_scales, 0, DISFLOW_MAX_SCALE,
+                "how many of the finest levels are only refined, if refinement is on"),
+    [DISFLOW_USE_OCCLUSION_FILLING] =
+        FLAG(use_occlusion_filling, "compute both directions, and fill in where they disagree"),
+    [DISFLOW_USE_MEDIAN_FILTER] =
+        FLAG(use_median_filter, "apply an edge-aware median to each level's flow"),
+    [DISFLOW_RANGE_LOW] =
+        REAL(range_low, -FLT_MAX, FLT_MAX,
+             "black in 16-bit and float frames; equal to range_high, the range is measured"),
+    [DISFLOW_RANGE_HIGH] = REAL(range_high, -FLT_MAX, FLT_MAX, "white in 16-bit and float frames"),
+    [DISFLOW_MIN_DISPARITY] =
+        INTEGER(min_disparity, -DISFLOW_MAX_SIDE, DISFLOW_MAX_SIDE, "stereo: least disparity"),
+    [DISFLOW_NUM_DISPARITIES] =
+        INTEGER(num_disparities, 0, DISFLOW_MAX_SIDE,
+                "stereo: width of the disparity range; 0 sets no upper limit"),
+    [DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE] =
+        REAL(max_left_right_difference, 0, DISFLOW_MAX_SIDE,
+             "stereo: if above 0, disparity is NaN where the right view's differs by more"),
+    [DISFLOW_USE_UPSCALING] =
+        FLAG(use_upscaling, "return results at the frames' size, not at the finest level"),
+    [DISFLOW_USE_LAST_FLOW] =
+        FLAG(use_last_flow, "in a stream, offer the last flow as a candidate"),
+};
+
+enum { OPTION_COUNT = sizeof options / sizeof *options };
+
+const disflow_option_info *disflow_describe_option(int option) {
+    return option >= 0 && option < OPTION_COUNT ? &options[option].info : NULL;
+}
+
+int disflow_is_basic_option(int option) {
+    switch (option) {
+    case DISFLOW_FINEST_SCALE:
+    case DISFLOW_COARSEST_SCALE:
+    case DISFLOW_PATCH_SIZE:
+    case DISFLOW_PATCH_STRIDE:
+    case DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS:
+    case DISFLOW_VARIATIONAL_REFINEMENT_ALPHA:
+    case DISFLOW_USE_COLOR:
+    case DISFLOW_RANGE_LOW:
+    case DISFLOW_RANGE_HIGH:
+    case DISFLOW_MIN_DISPARITY:
+    case DISFLOW_NUM_DISPARITIES:
+    case DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE:
+    case DISFLOW_USE_UPSCALING:
+    case DISFLOW_USE_LAST_FLOW:
+        return 1;
+    default:
+        return 0;
+    }
+}
+
+int disflow_find_option(const char *name) {
+    for (int option = 0; name && option < OPTION_COUNT; option++) {
+        if (strcmp(name, options[option].info.name) == 0) {
+            return option;
+        }
+    }
+    return -1;
+}
+
+disflow_status df_set_option(df_settings *settings, int option, double value,
+                             disflow_error *error) {
+    const disflow_option_info *info = disflow_describe_option(option);
+    if (!info) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING, "unknown option %d: options are 0 to %d", option,
+                       OPTION_COUNT - 1);
+    }
+    /* As floats, so that a limit which has passed through a float is still within the range. */
+    const bool real = info->type == DISFLOW_REAL;
+    const bool in_range = fabs(value) <= FLT_MAX && (float)value >= (float)info->min &&
+                          (float)value <= (float)info->max;
+    if (!in_range || (!real && value != floor(value))) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING, "%s is %g, but must be a %snumber from %g to %g",
+                       info->name, value, real ? "" : "whole ", info->min, info->max);
+    }
+    void *member = (char *)settings + options[option].offset;
+    if (real) {
+        *(double *)member = value;
+    } else {
+        *(int *)member = (int)value;
+    }
+    if (option == DISFLOW_PATCH_STRIDE) {
+        settings->patch_overlap = -1;
+        settings->extra_row_stride = 0;
+    } else if (settings->patch_overlap >= 0) {
+        /* The margin absorbs the rounding of overlaps such as 0.3. */
+        const int stride = (int)(settings->patch_size * (1 - settings->patch_overlap) + 1e-4);
+        settings->patch_stride = stride > 1 ? stride : 1;
+    }
+    return DISFLOW_OK;
+}
+
+double df_get_option(const df_settings *settings, int option) {
+    const disflow_option_info *info = disflow_describe_option(option);
+    if (!info) {
+        return NAN;
+    }
+    const void *member = (const char *)settings + options[option].offset;
+    return info->type == DISFLOW_REAL ? *(const double *)member : *(const int *)member;
+}
+
+disflow_status df_check_settings(const df_settings *settings, disflow_error *error) {
+    if (settings->patch_stride > settings->patch_size) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING,
+                       "patch_stride is %d, but must be from 1 to the patch_size, %d",
+                       settings->patch_stride, settings->patch_size);
+    }
+    if (settings->range_low > settings->range_high) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING,
+                       "range_low is %g, but must not exceed range_high, %g", settings->range_low,
+                       settings->range_high);
+    }
+    return DISFLOW_OK;
+}

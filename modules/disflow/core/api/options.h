@@ -1,0 +1,10 @@
+/* Filling, changing and checking settings. */
+#pragma once
+
+#include "steps/settings.h"
+
+disflow_status df_load_preset(int preset, bool stereo, df_settings *settings, disflow_error *error);
+disflow_status df_set_option(df_settings *settings, int option, double value, disflow_error *error);
+double df_get_option(const df_settings *settings, int option);
+/* The rules between options. */
+disflow_status df_check_settings(const df_settings *settings, disflow_error *error);

@@ -1,0 +1,139 @@
+#include "api/options.h"
+#include "base/error.h"
+
+/* The paper's algorithm at one of its operating points (section 3.3). */
+static df_settings paper_point(int point) {
+    static const struct {
+        int finest_scale, iterations, patch_size, patch_stride;
+    } points[] = {{3, 16, 8, 5}, {3, 12, 8, 4}, {1, 16, 12, 3}, {0, 256, 12, 3}};
+    return (df_settings){
+        .finest_scale = points[point].finest_scale,
+        .coarsest_scale = -1,
+        .motion_fraction = 8,
+        .patch_size = points[point].patch_size,
+        .patch_stride = points[point].patch_stride,
+        .patch_overlap = -1,
+        .gradient_descent_iterations = points[point].iterations,
+        .descent_tolerance = 0.05,
+        .use_mean_normalization = 1,
+        .propagation_passes = 2,
+        .propagation_neighbors = 1,
+        .refinement_ramp = 1,
+        .norm = DISFLOW_NORM_L2,
+        .huber_threshold = 5,
+        .low_pass_scale = point < 2 ? 2 : 1,
+        .use_paper_weights = 1,
+        .variational_refinement_iterations = point > 0 ? DISFLOW_MAX_SCALE + 1 : 0,
+        .use_iterations_per_scale = 1,
+        .sor_iterations = 5,
+        .sor_omega = 1.6,
+        .variational_refinement_alpha = 10,
+        .variational_refinement_delta = 5,
+        .variational_refinement_gamma = 10,
+        .variational_refinement_epsilon = 0.001,
+        .use_upscaling = 1,
+    };
+}
+
+static df_settings fast(void) {
+    df_settings settings = paper_point(1);
+    settings.finest_scale = 2;
+    settings.motion_fraction = 0;
+    settings.gradient_descent_iterations = 8;
+    settings.descent_tolerance = 0.2;
+    settings.use_spatial_propagation = 1;
+    settings.light_scales = 1;
+    settings.propagation_neighbors = 2;
+    settings.patch_medians = 1;
+    settings.norm = DISFLOW_NORM_MIXED;
+    settings.fraction_correction = 0.22;
+    settings.low_pass_scale = 1;
+    settings.use_paper_weights = 0;
+    settings.variational_refinement_iterations = 1;
+    settings.unrefined_scales = 1;
+    settings.use_iterations_per_scale = 0;
+    settings.sor_iterations = 4;
+    settings.sor_omega = 1.85;
+    settings.variational_refinement_alpha = 12;
+    settings.variational_refinement_delta = 2;
+    settings.variational_refinement_epsilon = 0.005;
+    settings.edge_sensitivity = 0.1;
+    return settings;
+}
+
+static df_settings ultrafast(void) {
+    df_settings settings = fast();
+    settings.gradient_descent_iterations = 6;
+    settings.low_pass_scale = 2;
+    settings.light_scales = 2;
+    settings.extra_row_stride = 2;
+    settings.propagation_neighbors = 1;
+    settings.variational_refinement_iterations = 0;
+    return settings;
+}
+
+static df_settings medium(void) {
+    df_settings settings = fast();
+    settings.finest_scale = 1;
+    settings.variational_refinement_iterations = 2;
+    settings.refinement_ramp = 2;
+    settings.unrefined_scales = 0;
+    settings.use_fine_filters = 1;
+    return settings;
+}
+
+static df_settings accurate(void) {
+    df_settings settings = medium();
+    settings.finest_scale = 0;
+    settings.unsearched_scales = 1;
+    settings.light_scales = 0;
+    settings.patch_medians = 0;
+    settings.variational_refinement_iterations = 6;
+    settings.refinement_ramp = 4;
+    settings.sor_iterations = 5;
+    settings.variational_refinement_alpha = 7;
+    settings.variational_refinement_epsilon = 0.001;
+    settings.use_occlusion_filling = 1;
+    settings.use_median_filter = 1;
+    return settings;
+}
+
+static void adapt_to_stereo(int preset, df_settings *settings) {
+    if (preset >= DISFLOW_PRESET_PAPER_1) {
+        settings->gradient_descent_iterations /= 2; /* as in the paper's supplement */
+        settings->motion_fraction = 4;              /* disparities are longer than motions */
+    } else if (preset >= DISFLOW_PRESET_MEDIUM) {
+        /* A search along one line has few outliers, and little to gain from the full size. */
+        settings->patch_medians = 0;
+        settings->finest_scale = 1;
+        settings->unsearched_scales = 0;
+    }
+    if (preset == DISFLOW_PRESET_ACCURATE) {
+        settings->variational_refinement_iterations = 4;
+        settings->variational_refinement_alpha = 5;
+    }
+}
+
+disflow_status df_load_preset(int preset, bool stereo, df_settings *settings,
+                              disflow_error *error) {
+    if (preset >= DISFLOW_PRESET_PAPER_1 && preset <= DISFLOW_PRESET_PAPER_4) {
+        *settings = paper_point(preset - DISFLOW_PRESET_PAPER_1);
+    } else if (preset == DISFLOW_PRESET_ULTRAFAST) {
+        *settings = ultrafast();
+    } else if (preset == DISFLOW_PRESET_FAST) {
+        *settings = fast();
+    } else if (preset == DISFLOW_PRESET_MEDIUM) {
+        *settings = medium();
+    } else if (preset == DISFLOW_PRESET_ACCURATE) {
+        *settings = accurate();
+    } else {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING,
+                       "unknown preset %d: presets are 0 to 3 (ultrafast, fast, medium, accurate) "
+                       "and 11 to 14 (paper-1 to paper-4)",
+                       preset);
+    }
+    if (stereo) {
+        adapt_to_stereo(preset, settings);
+    }
+    return DISFLOW_OK;
+}

@@ -1,0 +1,46 @@
+/* The variational refinement as a call of its own. */
+#include "api/call.h"
+#include "base/checks.h"
+#include "base/error.h"
+#include "base/sample.h"
+
+static void import_flow(const disflow_map *map, float reach, const df_flow *flow) {
+    for (int y = 0; y < flow->height; y++) {
+        const uint8_t *row = df_map_row(map, y);
+        for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x++) {
+            const float u = x < flow->width ? df_read_float(row, 2 * x) : 0;
+            const float v = x < flow->width ? df_read_float(row, 2 * x + 1) : 0;
+            const bool usable = u >= -reach && u <= reach && v >= -reach && v <= reach;
+            flow->u[y * flow->stride + x] = usable ? u : 0;
+            flow->v[y * flow->stride + x] = usable ? v : 0;
+        }
+    }
+}
+
+static disflow_status refine(disflow_context *context, const disflow_image *first,
+                             const disflow_image *second, const disflow_map *flow,
+                             disflow_error *error) {
+    df_call call;
+    DF_TRY(df_plan_pair(context, first, second, &call, error));
+    DF_TRY(df_check_sized_map("flow", flow, DF_FLOW_BYTES, first->width, first->height, error));
+    df_job *job = &call.job;
+    job->finest = job->finest_searched = job->coarsest = 0;
+    call.pipeline.direction_count = 1;
+    DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
+    const df_matching matching =
+        df_level_matching(job, context->pyramids[0].levels, context->pyramids[1].levels, 0);
+    df_flow_pair *flows = &call.pipeline.directions[0].flows;
+    df_shape_flows(flows, matching.first);
+    import_flow(flow, matching.bounds.max_v, &flows->current);
+    df_refine(job, &matching, 0, NULL, flows);
+    df_charge(job, DISFLOW_STEP_REFINE, 0);
+    df_deliver_flow(&call, 0, flow);
+    return DISFLOW_OK;
+}
+
+disflow_status disflow_refine(disflow_context *context, const disflow_image *first,
+                              const disflow_image *second, const disflow_map *flow,
+                              disflow_error *error) {
+    DF_TRY(df_lock(context, error));
+    return df_unlock(context, refine(context, first, second, flow, error));
+}

@@ -1,0 +1,131 @@
+/* Video, a frame at a time: each frame's pyramid is built once and serves two pairs. */
+#include <math.h>
+
+#include "api/call.h"
+#include "base/checks.h"
+#include "base/error.h"
+#include "base/sample.h"
+
+static bool measures_range(const df_job *job, const disflow_image *frame) {
+    return frame->depth != DISFLOW_U8 && job->settings->range_low == job->settings->range_high;
+}
+
+static size_t row_bytes(const disflow_image *frame) {
+    return (size_t)frame->width * (size_t)(frame->channels * df_depth_bytes(frame->depth));
+}
+
+static bool same_span(df_span a, df_span b) { return a.low == b.low && a.high == b.high; }
+
+/* Whether the last frame's pyramid is of use under the present settings. */
+static bool can_continue(const df_stream *stream, const df_job *job, const disflow_image *frame,
+                         df_span span) {
+    const bool measured = measures_range(job, frame);
+    return stream->has_frame && df_pyramid_fits(&stream->pyramids[stream->newest], job) &&
+
+           measured == (stream->last_frame.data != NULL) &&
+           (measured || same_span(span, stream->span));
+}
+
+/* Both frames need the same range. It is kept while it nearly fits, so that the last frame must
+ * seldom be prepared again. */
+static void follow_range(df_stream *stream, const df_job *job, df_span span) {
+    const df_span wanted = df_join_spans(stream->last_span, span);
+    const float slack = 0.05F * wanted.high - 0.05F * wanted.low;
+    if (!(fabsf(wanted.low - stream->span.low) <= slack &&
+          fabsf(wanted.high - stream->span.high) <= slack)) {
+        stream->span = wanted;
+        df_build_pyramid(job, (df_source){&stream->last_frame, 1}, df_span_range(wanted),
+                         &stream->pyramids[stream->newest]);
+    }
+}
+
+static void remember_frame(df_stream *stream, const df_job *job, const disflow_image *frame,
+                           df_span span) {
+    stream->has_frame = true;
+    stream->newest = 1 - stream->newest;
+    stream->last_span = span;
+    stream->last_frame = *frame;
+    stream->last_frame.data = measures_range(job, frame) ? stream->frame_copy.start : NULL;
+    stream->last_frame.stride = (ptrdiff_t)row_bytes(frame);
+    for (int y = 0; stream->last_frame.data && y < frame->height; y++) {
+        memcpy(stream->frame_copy.start + (size_t)y * row_bytes(frame), df_image_row(frame, y),
+               row_bytes(frame));
+    }
+}
+
+static size_t plane_bytes(const df_job *job) {
+    return (size_t)df_flow_stride(df_level_side(job->width, job->finest)) *
+           (size_t)df_level_side(job->height, job->finest) * sizeof(float);
+}
+
+static void compute_flow(df_call *call, df_stream *stream, const disflow_map *flow) {
+    const df_job *job = &call->job;
+    df_direction *forward = &call->pipeline.directions[0];
+    const df_level *finest = &forward->from->levels[job->finest];
+    char *last_flow = stream->last_flow.start;
+    if (job->settings->use_last_flow && stream->has_flow) {
+        forward->hint =
+            (df_hint){last_flow,     last_flow + plane_bytes(job),
+                      sizeof(float), df_flow_stride(finest->width) * (ptrdiff_t)sizeof(float),
+                      finest->width, finest->height,
+                      job->finest};
+    }
+    df_run_pipeline(job, &call->pipeline);
+    stream->has_flow = job->settings->use_last_flow;
+    if (stream->has_flow) {
+        memcpy(last_flow, forward->flows.current.u, plane_bytes(job));
+        memcpy(last_flow + plane_bytes(job), forward->flows.current.v, plane_bytes(job));
+    }
+    df_deliver_flow(call, 0, flow);
+}
+
+static disflow_status push(disflow_context *context, const disflow_image *frame,
+                           const disflow_map *flow, int *has_flow, disflow_error *error) {
+    df_stream *stream = &context->stream;
+    df_call call;
+    const df_job *job = &call.job;
+    DF_TRY(df_plan_call(context, frame, &call, error));
+    DF_TRY(df_check_output(&call, "flow", flow, DF_FLOW_BYTES, error));
+    if (stream->has_frame) {
+        DF_TRY(df_check_alike("stream's new frame", frame, &stream->last_frame, 0, error));
+    }
+    const df_span span = df_measure_span(job, frame);
+    stream->has_frame = can_continue(stream, job, frame, span);
+    stream->has_flow &= stream->has_frame;
+    df_pyramid *next = &stream->pyramids[1 - stream->newest];
+    DF_TRY(df_reserve_call(&call, &stream->pyramids[stream->newest], next, error));
+    DF_TRY(df_reserve(&stream->last_flow, &context->allocator,
+                      job->settings->use_last_flow ? 2 * (uint64_t)plane_bytes(job) : 0, error));
+    DF_TRY(df_reserve(
+        &stream->frame_copy, &context->allocator,
+        measures_range(job, frame) ? (uint64_t)row_bytes(frame) * (uint64_t)frame->height : 0,
+        error));
+    *has_flow = stream->has_frame;
+    if (!stream->has_frame) {
+        stream->span = span;
+    } else if (measures_range(job, frame)) {
+        follow_range(stream, job, span);
+    }
+    df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span), next);
+    remember_frame(stream, job, frame, span);
+    if (*has_flow) {
+        compute_flow(&call, stream, flow);
+    }
+    return DISFLOW_OK;
+}
+
+disflow_status disflow_stream_push(disflow_context *context, const disflow_image *frame,
+                                   const disflow_map *flow, int *has_flow, disflow_error *error) {
+    if (!has_flow) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "has_flow is missing (NULL)");
+    }
+    DF_TRY(df_lock(context, error));
+    return df_unlock(context, push(context, frame, flow, has_flow, error));
+}
+
+void disflow_stream_reset(disflow_context *context) {
+    if (df_lock(context, NULL) == DISFLOW_OK) {
+        context->stream.has_frame = false;
+        df_unlock(context, DISFLOW_OK);
+    }
+}

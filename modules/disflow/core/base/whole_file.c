@@ -1,0 +1,75 @@
+#include "base/whole_file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+enum { MAX_PATH_BYTES = 4096, MAX_ATTEMPTS = 1000 };
+
+disflow_status df_io_failure(const char *action, const char *path, disflow_error *error) {
+    char reason[128] = "";
+    (void)strerror_r(errno, reason, sizeof reason);
+    return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot %s %s: %s", action, path, reason);
+}
+
+static FILE *create_beside(const char *path, char name[MAX_PATH_BYTES]) {
+    const char *slash = strrchr(path, '/');
+    const int folder_length = slash ? (int)(slash - path) + 1 : 0;
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+        if (snprintf(name, MAX_PATH_BYTES, "%.*s.disflow-%ld-%d.tmp", folder_length, path,
+                     (long)getpid(), attempt) >= MAX_PATH_BYTES) {
+            errno = ENAMETOOLONG;
+            return NULL;
+        }
+        FILE *file = fopen(name, "wbx");
+        if (file || errno != EEXIST) {
+            return file;
+        }
+    }
+    return NULL;
+}
+
+disflow_status df_write_whole_file(const char *path, bool (*write)(FILE *file, const void *content),
+                                   const void *content, disflow_error *error) {
+    if (!path) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the path is missing (NULL)");
+    }
+    /* Renaming would replace a device or a pipe, instead of writing to it. */
+    struct stat existing;
+    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)) {
+        return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot write %s: it is not a regular file", path);
+    }
+    char temporary[MAX_PATH_BYTES];
+    FILE *file = create_beside(path, temporary);
+    if (!file) {
+        return df_io_failure("write", path, error);
+    }
+    const bool written = write(file, content);
+    if (fclose(file) != 0 || !written || rename(temporary, path) != 0) {
+        const disflow_status status = df_io_failure("write", path, error);
+        (void)remove(temporary);
+        return status;
+    }
+    return DISFLOW_OK;
+}
+
+typedef struct byte_span {
+    const void *bytes;
+    size_t size;
+} byte_span;
+
+static bool write_span(FILE *file, const void *content) {
+    const byte_span *span = content;
+    return fwrite(span->bytes, 1, span->size, file) == span->size;
+}
+
+disflow_status disflow_write_bytes(const char *path, const void *bytes, size_t size,
+                                   disflow_error *error) {
+    if (!bytes) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the bytes are missing (NULL)");
+    }
+    return df_write_whole_file(path, write_span, &(byte_span){bytes, size}, error);
+}

@@ -1,0 +1,212 @@
+/* Reading .flo and PFM. The header is checked against the file's size before any allocation. */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/byte_order.h"
+#include "base/checks.h"
+#include "base/error.h"
+#include "base/sample.h"
+#include "base/whole_file.h"
+
+enum { MAX_HEADER = 256, FLO_HEADER = 12 };
+
+typedef struct layout {
+    int width, height, stored_channels;
+    bool big_endian, bottom_up;
+    size_t header_size;
+} layout;
+
+int disflow_is_known(float value) { return df_is_known(value); }
+
+static bool is_space(uint8_t c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+static bool is_digit(uint8_t c) { return c >= '0' && c <= '9'; }
+
+/* Moves *at over white space and then one word; returns where the word starts. */
+static size_t next_word(const uint8_t *bytes, size_t size, size_t *at) {
+    while (*at < size && is_space(bytes[*at])) {
+        ++*at;
+    }
+    const size_t start = *at;
+    while (*at < size && !is_space(bytes[*at])) {
+        ++*at;
+    }
+    return start;
+}
+
+/* -1 if the word is not a number of up to nine digits. */
+static int next_side(const uint8_t *bytes, size_t size, size_t *at) {
+    const size_t start = next_word(bytes, size, at);
+    int value = *at > start && *at - start <= 9 ? 0 : -1;
+    for (size_t i = start; i < *at && value >= 0; i++) {
+        value = is_digit(bytes[i]) ? value * 10 + (bytes[i] - '0') : -1;
+    }
+    return value;
+}
+
+/* Only the sign of the scale is used: Middlebury's files give -1/255 for values that are already
+ * pixels. Returns 0 if the word is not a number other than 0. */
+static int next_sign(const uint8_t *bytes, size_t size, size_t *at) {
+    const size_t start = next_word(bytes, size, at);
+    bool nonzero = false;
+    bool exponent = false;
+    for (size_t i = start; i < *at; i++) {
+        if (!is_digit(bytes[i]) && !(bytes[i] && strchr("+-.eE", bytes[i]))) {
+            return 0;
+        }
+        exponent |= bytes[i] == 'e' || bytes[i] == 'E';
+        nonzero |= !exponent && bytes[i] > '0';
+    }
+    return !nonzero ? 0 : bytes[start] == '-' ? -1 : 1;
+}
+
+static disflow_status parse_pfm(const uint8_t *bytes, size_t size, layout *out,
+                                disflow_error *error) {
+    size_t at = 2;
+    out->stored_channels = bytes[1] == 'F' ? 3 : 1;
+    out->width = next_side(bytes, size, &at);
+    out->height = next_side(bytes, size, &at);
+    const int sign = next_sign(bytes, size, &at);
+    if (out->width < 0 || out->height < 0 || sign == 0 || at == size) {
+        return DF_FAIL(
+            error, DISFLOW_BAD_FILE,
+            "the PFM header is truncated, or is not a width, a height and a scale other than 0");
+    }
+    out->big_endian = sign > 0;
+    out->bottom_up = true;
+    out->header_size = at + 1;
+    return DISFLOW_OK;
+}
+
+/* bytes holds the first size bytes of a file of file_size. */
+static disflow_status parse_header(const uint8_t *bytes, size_t size, uint64_t file_size,
+                                   layout *out, disflow_error *error) {
+    *out = (layout){.stored_channels = 2, .header_size = FLO_HEADER};
+    if (size >= 3 && bytes[0] == 'P' && (bytes[1] == 'f' || bytes[1] == 'F') &&
+        is_space(bytes[2])) {
+        DF_TRY(parse_pfm(bytes, size, out, error));
+    } else if (size >= FLO_HEADER && memcmp(bytes, "PIEH", 4) == 0) {
+        out->width = (int32_t)df_load_word(bytes + 4, false);
+        out->height = (int32_t)df_load_word(bytes + 8, false);
+    } else {
+        return DF_FAIL(error, DISFLOW_BAD_FILE,
+                       size < FLO_HEADER ? "the file is truncated: too short for a header"
+                                         : "not a .flo or PFM file");
+    }
+    if (df_check_size("field in the header", out->width, out->height, error) != DISFLOW_OK) {
+        return DISFLOW_BAD_FILE;
+    }
+    const uint64_t needed = (uint64_t)out->width * (uint64_t)out->height *
+                            (uint64_t)out->stored_channels * sizeof(float);
+    const size_t end = out->header_size;
+    if (out->bottom_up && end < size && bytes[end - 1] == '\r' && bytes[end] == '\n') {
+        out->header_size++; /* a header with Windows line ends */
+    }
+    const uint64_t held = file_size - out->header_size;
+    if (held != needed) {
+        return DF_FAIL(error, DISFLOW_BAD_FILE,
+                       "the file is %s: its header claims %dx%d, or %llu bytes, but it holds %llu",
+                       held < needed ? "truncated" : "too long", out->width, out->height,
+                       (unsigned long long)needed, (unsigned long long)held);
+    }
+    return DISFLOW_OK;
+}
+
+/* The values, from a file or else from memory. */
+typedef struct reader {
+    FILE *file;
+    const uint8_t *bytes;
+} reader;
+
+static bool read_row(reader *from, const layout *shape, int channels, float *out) {
+    enum { CHUNK = 512 };
+    uint8_t buffer[CHUNK * 3 * sizeof(float)];
+    const size_t pixel_bytes = (size_t)shape->stored_channels * sizeof(float);
+    for (int x = 0; x < shape->width; x += CHUNK) {
+        const size_t count = (size_t)(shape->width - x < CHUNK ? shape->width - x : CHUNK);
+        const uint8_t *pixel = from->file ? buffer : from->bytes;
+        if (!from->file) {
+            from->bytes += count * pixel_bytes;
+        } else if (fread(buffer, pixel_bytes, count, from->file) != count) {
+            return false;
+        }
+        for (size_t i = 0; i < count; i++, pixel += pixel_bytes) {
+            for (int channel = 0; channel < channels; channel++) {
+                const uint32_t word = df_load_word(pixel + channel * 4, shape->big_endian);
+                memcpy(out++, &word, sizeof word);
+            }
+        }
+    }
+    return true;
+}
+
+static disflow_status read_values(reader from, const layout *shape, disflow_field *field,
+                                  disflow_error *error) {
+    const int channels = shape->stored_channels > 1 ? 2 : 1;
+    const size_t row = (size_t)shape->width * (size_t)channels;
+    float *values = malloc(row * (size_t)shape->height * sizeof *values);
+    if (!values) {
+        return DF_FAIL(error, DISFLOW_OUT_OF_MEMORY, "out of memory for a field of %dx%d",
+                       shape->width, shape->height);
+    }
+    for (int y = 0; y < shape->height; y++) {
+        if (!read_row(&from, shape, channels,
+                      values + row * (size_t)(shape->bottom_up ? shape->height - 1 - y : y))) {
+            free(values);
+            return DF_FAIL(error, DISFLOW_IO_ERROR, "reading failed at row %d", y);
+        }
+    }
+    *field = (disflow_field){values, shape->width, shape->height, channels};
+    return DISFLOW_OK;
+}
+
+disflow_status disflow_decode_field(const void *bytes, size_t size, disflow_field *field,
+                                    disflow_error *error) {
+    if (!bytes || !field) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s missing (NULL)",
+                       bytes ? "field is" : "bytes are");
+    }
+    layout shape;
+    DF_TRY(parse_header(bytes, size < MAX_HEADER ? size : MAX_HEADER, size, &shape, error));
+    return read_values((reader){NULL, (const uint8_t *)bytes + shape.header_size}, &shape, field,
+                       error);
+}
+
+static disflow_status read_open_file(FILE *file, uint64_t file_size, disflow_field *field,
+                                     disflow_error *error) {
+    uint8_t header[MAX_HEADER];
+    layout shape;
+    DF_TRY(parse_header(header, fread(header, 1, sizeof header, file), file_size, &shape, error));
+    if (fseek(file, (long)shape.header_size, SEEK_SET) != 0) {
+        return DF_FAIL(error, DISFLOW_IO_ERROR, "reading failed after the header");
+    }
+    return read_values((reader){file, NULL}, &shape, field, error);
+}
+
+disflow_status disflow_read_field(const char *path, disflow_field *field, disflow_error *error) {
+    if (!path || !field) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s is missing (NULL)",
+                       path ? "field" : "path");
+    }
+    struct stat about;
+    if (stat(path, &about) != 0) {
+        return df_io_failure("read", path, error);
+    }
+    if (!S_ISREG(about.st_mode)) {
+        return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot read %s: it is not a regular file", path);
+    }
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        return df_io_failure("read", path, error);
+    }
+    disflow_error cause;
+    const disflow_status status = read_open_file(file, (uint64_t)about.st_size, field, &cause);
+    (void)fclose(file);
+    return status == DISFLOW_OK ? status : DF_FAIL(error, status, "%s: %s", path, cause.message);
+}
+
+void disflow_free_field(disflow_field *field) {
+    if (field) {
+        free(field->values);
+        *field = (disflow_field){0};
+    }
+}

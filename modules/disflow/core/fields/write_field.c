@@ -1,0 +1,69 @@
+/* Writing .flo and PFM, both little-endian. Values keep their bits, and so stay unknown. */
+#include "base/byte_order.h"
+#include "base/checks.h"
+#include "base/error.h"
+#include "base/sample.h"
+#include "base/whole_file.h"
+
+typedef struct content {
+    const disflow_map *map;
+    int channels, stored_channels; /* the extra channel is 0 */
+} content;
+
+static bool write_row(FILE *file, const content *field, int y) {
+    enum { CHUNK = 1024 };
+    uint8_t buffer[CHUNK * 3 * sizeof(float)];
+    const uint8_t *from = df_map_row(field->map, y);
+    for (int left = field->map->width; left > 0; left -= CHUNK) {
+        uint8_t *to = buffer;
+        for (int x = 0; x < left && x < CHUNK; x++) {
+            for (int channel = 0; channel < field->stored_channels;
+                 channel++, to += sizeof(float)) {
+                uint32_t word = 0;
+                if (channel < field->channels) {
+                    memcpy(&word, from, sizeof word);
+                    from += sizeof word;
+                }
+                df_store_little_endian(to, word);
+            }
+        }
+        if (fwrite(buffer, (size_t)(to - buffer), 1, file) != 1) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool write_flo(FILE *file, const void *argument) {
+    const content *field = argument;
+    uint8_t header[12] = {'P', 'I', 'E', 'H'};
+    df_store_little_endian(header + 4, (uint32_t)field->map->width);
+    df_store_little_endian(header + 8, (uint32_t)field->map->height);
+    bool written = fwrite(header, sizeof header, 1, file) == 1;
+    for (int y = 0; written && y < field->map->height; y++) {
+        written = write_row(file, field, y);
+    }
+    return written;
+}
+
+static bool write_pfm(FILE *file, const void *argument) {
+    const content *field = argument;
+    bool written = fprintf(file, "P%c\n%d %d\n-1.0\n", field->channels > 1 ? 'F' : 'f',
+                           field->map->width, field->map->height) > 0;
+    for (int y = field->map->height - 1; written && y >= 0; y--) {
+        written = write_row(file, field, y);
+    }
+    return written;
+}
+
+disflow_status disflow_write_flo(const char *path, const disflow_map *flow, disflow_error *error) {
+    DF_TRY(df_check_field("flow", flow, 2, error));
+    return df_write_whole_file(path, write_flo, &(content){flow, 2, 2}, error);
+}
+
+disflow_status disflow_write_pfm(const char *path, const disflow_map *map, int channels,
+                                 disflow_error *error) {
+    DF_TRY(df_check_field("map", map, channels, error));
+    return df_write_whole_file(path, write_pfm, &(content){map, channels, channels > 1 ? 3 : 1},
+                               error);
+}

@@ -1,4 +1,0 @@
-#define DF_TARGET_AVX2
-#include "table.h"
-
-const df_kernels df_kernels_avx2 = DF_KERNEL_TABLE("avx2");

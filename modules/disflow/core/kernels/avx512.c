@@ -1,4 +1,0 @@
-#define DF_TARGET_AVX512
-#include "table.h"
-
-const df_kernels df_kernels_avx512 = DF_KERNEL_TABLE("avx512");

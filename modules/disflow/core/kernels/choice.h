@@ -1,0 +1,7 @@
+/* Which instruction set's kernels run. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+/* The best kernels that this CPU runs, up to the set that cap names; NULL or "" sets no cap. */
+disflow_status df_choose_kernels(const char *cap, const df_kernels **kernels, disflow_error *error);

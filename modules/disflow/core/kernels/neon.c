@@ -1,4 +1,0 @@
-#define DF_TARGET_NEON
-#include "table.h"
-
-const df_kernels df_kernels_neon = DF_KERNEL_TABLE("neon");

@@ -1,4 +1,0 @@
-#define DF_TARGET_SCALAR
-#include "table.h"
-
-const df_kernels df_kernels_scalar = DF_KERNEL_TABLE("scalar");

@@ -1,0 +1,39 @@
+/* The primitives of the instruction set that the including file names, and helpers on top. */
+#pragma once
+
+#if defined(DF_TARGET_AVX512)
+#include "kernels/simd/vec_avx512.h"
+#elif defined(DF_TARGET_AVX2)
+#include "kernels/simd/vec_avx2.h"
+#elif defined(DF_TARGET_NEON)
+#include "kernels/simd/vec_neon.h"
+#else
+#include "kernels/simd/vec_scalar.h"
+#endif
+
+#include "kernels/kernels.h"
+
+/* NaN becomes low. */
+DF_INLINE vf vf_clamp(vf value, float low, float high) {
+    return vf_min(vf_max(value, vf_set(low)), vf_set(high));
+}
+DF_INLINE vi vi_select(vm mask, vi yes, vi no) { return (vi)vf_select(mask, (vf)yes, (vf)no); }
+DF_INLINE vf vf_keep(vm mask, vf value) { return vf_select(mask, value, vf_set(0)); }
+/* Set where the value is outside 0 to last. */
+DF_INLINE vm vi_outside(vi value, int last) { return vi_less(value | (last - value), vi_set(0)); }
+/* Set for the first count elements. */
+DF_INLINE vm vm_first(int count) { return vi_less(vi_ramp(), vi_set(count)); }
+/* A hint only: the address need not exist. */
+DF_INLINE void prefetch_ahead(const void *from, ptrdiff_t bytes) {
+    __builtin_prefetch(
+        (const void *)((uintptr_t)from + (uintptr_t)bytes)); // NOLINT(performance-no-int-to-ptr)
+}
+DF_INLINE vf vf_gather(const float *base, vi index) {
+    return (vf)vi_gather_pairs((const int16_t *)(const void *)base, index * 2);
+}
+/* Linear interpolation moves fine detail less than its fraction says, towards the nearest pixel.
+ * This leans the other way; 0, 1/2 and 1 stay as they are. */
+DF_INLINE vf corrected_fraction(vf fraction, float correction) {
+    return fraction + (fraction - fraction * fraction) * (correction - 2 * correction * fraction);
+}
+DF_INLINE vf vf_load_pixels(const int16_t *from) { return vf_from(vi_load_widened(from)); }

@@ -1,0 +1,104 @@
+/* The primitives one element at a time: their specification, and the path for any CPU. */
+#pragma once
+
+#include <math.h>
+
+#define DF_VECTOR_BYTES 16
+#include "kernels/simd/vec_types.h"
+
+#define DF_EACH(type, count, element)   \
+    type result = {0};                  \
+    for (int i = 0; i < (count); i++) { \
+        result[i] = (element);          \
+    }                                   \
+    return result
+
+/* A mask has a flag per 32-bit element and supports &, | and ~. */
+typedef vi vm;
+
+DF_INLINE vm vf_less(vf a, vf b) { return a < b; }
+DF_INLINE vm vi_less(vi a, vi b) { return a < b; }
+DF_INLINE vf vf_select(vm mask, vf yes, vf no) { DF_EACH(vf, 4, mask[i] ? yes[i] : no[i]); }
+/* Bit i is the flag of element i. */
+DF_INLINE unsigned vm_bits(vm mask) {
+    return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
+}
+
+/* Where a is NaN, these two return b. */
+DF_INLINE vf vf_min(vf a, vf b) { DF_EACH(vf, 4, a[i] < b[i] ? a[i] : b[i]); }
+DF_INLINE vf vf_max(vf a, vf b) { DF_EACH(vf, 4, a[i] > b[i] ? a[i] : b[i]); }
+DF_INLINE vf vf_floor(vf a) { DF_EACH(vf, 4, floorf(a[i])); }
+DF_INLINE vf vf_sqrt(vf a) { DF_EACH(vf, 4, sqrtf(a[i])); }
+/* These two need only 11 correct bits. */
+DF_INLINE vf vf_reciprocal(vf a) { return 1.0F / a; }
+DF_INLINE vf vf_reciprocal_sqrt(vf a) { return 1.0F / vf_sqrt(a); }
+
+/* Element i is a[index[i]]; with two sources, b follows a. */
+DF_INLINE vi vi_permute(vi a, vi index) { DF_EACH(vi, 4, a[index[i] & 3]); }
+DF_INLINE vi vi_permute2(vi a, vi b, vi index) {
+    DF_EACH(vi, 4, (index[i] & 4) ? b[index[i] & 3] : a[index[i] & 3]);
+}
+/* a moved by one element, with the nearest element of the vector before or after it. */
+DF_INLINE vf vf_previous(vf before, vf a) { return (vf){before[3], a[0], a[1], a[2]}; }
+DF_INLINE vf vf_next(vf a, vf after) { return (vf){a[1], a[2], a[3], after[0]}; }
+/* The even or odd elements of a followed by b, and the two halves of the inverse. */
+DF_INLINE vf vf_even(vf a, vf b) { return (vf){a[0], a[2], b[0], b[2]}; }
+DF_INLINE vf vf_odd(vf a, vf b) { return (vf){a[1], a[3], b[1], b[3]}; }
+DF_INLINE vf vf_zip_low(vf a, vf b) { return (vf){a[0], b[0], a[1], b[1]}; }
+DF_INLINE vf vf_zip_high(vf a, vf b) { return (vf){a[2], b[2], a[3], b[3]}; }
+
+/* Element i is the 32 bits that start at base[index[i]]. */
+DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
+    int32_t pairs[4];
+    for (int i = 0; i < 4; i++) {
+        memcpy(&pairs[i], base + index[i], sizeof pairs[i]);
+    }
+    return vi_load(pairs);
+}
+DF_INLINE vi vi_load_widened(const int16_t *from) { DF_EACH(vi, 4, from[i]); }
+/* Lane k is the 8 pixels at rows[k] + offset. */
+DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
+    return vs_load(rows[0] + offset);
+}
+/* May read 16 pixels of each row. */
+DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
+    return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),
+                     vs_load_lanes(rows, offset + 2)}};
+}
+/* The first or the last 4 values of each lane, which are not negative. */
+DF_INLINE vi vi_widen_half(vs a, int half) { DF_EACH(vi, 4, a[4 * half + i]); }
+/* a followed by b; the values fit in 16 bits. */
+DF_INLINE vs vs_narrow(vi a, vi b) { DF_EACH(vs, 8, (int16_t)(i < 4 ? a[i & 3] : b[i & 3])); }
+
+DF_INLINE vs vs_abs(vs a) { DF_EACH(vs, 8, (int16_t)(a[i] < 0 ? -a[i] : a[i])); }
+DF_INLINE vs vs_min(vs a, vs b) { DF_EACH(vs, 8, (int16_t)(a[i] < b[i] ? a[i] : b[i])); }
+/* As unsigned values, stopping at 65535. */
+DF_INLINE vs vs_add_saturated(vs a, vs b) {
+    DF_EACH(vs, 8, (int16_t)((uint16_t)a[i] + (uint16_t)b[i] > UINT16_MAX ? -1 : a[i] + b[i]));
+}
+/* a * fraction / 32768, rounded. */
+DF_INLINE vs vs_scale(vs a, vs fraction) {
+    DF_EACH(vs, 8, (int16_t)((a[i] * fraction[i] + 16384) >> 15));
+}
+/* The products of a and b, added in pairs. */
+DF_INLINE vi vs_dot_pairs(vs a, vs b) {
+    DF_EACH(vi, 4, a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1]);
+}
+/* Pairs of bytes, weighted by two small factors and added. */
+DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
+    DF_EACH(vs, 8, (int16_t)(from[2 * i] * first + from[2 * i + 1] * second));
+}
+
+/* Every element becomes the sum of its lane. */
+DF_INLINE vi vi_lane_total(vi a) { return vi_set(a[0] + a[1] + a[2] + a[3]); }
+/* Element g * LANE_COUNT + k is the sum of lane k of group[g]. */
+DF_INLINE vf vf_lane_totals(const vf group[4]) {
+    DF_EACH(vf, 4, (group[i][0] + group[i][2]) + (group[i][1] + group[i][3]));
+}
+
+/* sums[i] += weights[i] * factor, for 8 elements. */
+DF_INLINE void add_scaled_8(float *restrict sums, const float *restrict weights, float factor) {
+    for (int i = 0; i < 8; i++) {
+        sums[i] += weights[i] * factor;
+    }
+}

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "steps/filter.h"
+#include "steps/grid.h"
+#include "steps/pyramid.h"
+#include "steps/refine.h"
+
+/* The state of one direction: from the first frame to the second, or back. */
+typedef struct df_direction {
+    const df_pyramid *from, *to;
+    df_hint hint;
+    df_grid grid;
+    df_flow_pair flows;
+    df_trust trust; /* only for occlusion filling */
+} df_direction;
+
+typedef struct df_pipeline {
+    df_direction directions[2];
+    int direction_count;
+    bool wants_backward; /* else the backward flow only serves the forward one */
+} df_pipeline;
+
+/* Takes room for the directions, and for job's scratch. */
+void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
+
+/* Leaves the finest level's flow in each direction's flows.current. */
+void df_run_pipeline(const df_job *job, df_pipeline *pipeline);

@@ -1,0 +1,50 @@
+/* The layout of a call's working memory, other than the pyramids. */
+#include "pipeline/pipeline.h"
+#include "steps/densify.h"
+#include "steps/search.h"
+#include "steps/upscale.h"
+
+static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
+    /* Kernels read up to a block before the first row and after the last. */
+    const uint64_t stride = (uint64_t)df_flow_stride(df_level_side(job->width, scale));
+    const uint64_t floats = stride * (uint64_t)df_level_side(job->height, scale) + 2 * DF_BLOCK;
+    float *plane = df_carve(carver, floats * sizeof(float));
+    return plane ? plane + DF_BLOCK : NULL;
+}
+
+static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
+    df_flow flow = {.u = carve_plane(job, scale, carver)};
+    flow.v = carve_plane(job, scale, carver);
+    return flow;
+}
+
+static size_t task_scratch(const df_job *job) {
+    const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
+                            df_densify_scratch(job), df_refine_scratch(job),
+                            df_upscale_scratch(job)};
+    size_t most = 0;
+    for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
+        most = needs[i] > most ? needs[i] : most;
+    }
+    return (most + 63) / 64 * 64;
+}
+
+void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) {
+    job->scratch_size = task_scratch(job);
+    job->scratch = df_carve(carver, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
+    const df_settings *settings = job->settings;
+    const bool needs_spare =
+        pipeline->direction_count > 1 || df_refines(settings) || settings->use_median_filter;
+    for (int i = 0; i < pipeline->direction_count; i++) {
+        df_direction *direction = &pipeline->directions[i];
+        const int scale = i == 0 || pipeline->wants_backward ? job->finest : job->finest_searched;
+        df_lay_out_grid(job, &direction->grid, carver);
+        direction->flows.current = carve_flow(job, scale, carver);
+        direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};
+        if (settings->use_occlusion_filling) {
+            direction->trust.trust = carve_plane(job, job->finest_searched, carver);
+            direction->trust.spare[0] = carve_plane(job, job->finest_searched, carver);
+            direction->trust.spare[1] = carve_plane(job, job->finest_searched, carver);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+/* Step 4 of Algorithm 1: a dense flow from the patches. */
+#pragma once
+
+#include "steps/grid.h"
+
+size_t df_densify_scratch(const df_job *job);
+
+/* With opposite, the patches of the other direction are merged in (paper, supplement B). */
+void df_densify(const df_job *job, const df_matching *matching, const df_grid *grid,
+                const df_grid *opposite, const df_flow *flow);

@@ -1,0 +1,85 @@
+#include "steps/filter.h"
+
+#include "steps/parallel.h"
+
+enum { FILL_SPACING = 16 };
+
+typedef struct comparison {
+    const df_flow *flow, *opposite;
+    float *first_result, *second_result;
+} comparison;
+
+static void trust_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const comparison *work = argument;
+    for (int y = begin; y < end; y++) {
+        job->kernels->trust_row(work->flow, work->opposite, y,
+                                work->first_result + y * work->flow->stride);
+    }
+}
+
+void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opposite,
+                      float *trust) {
+    const comparison work = {flow, opposite, trust, NULL};
+    df_parallel(job, flow->height, 1.0 * flow->width * flow->height, trust_rows, &work);
+}
+
+static void confidence_rows(const df_job *job, const void *argument, int begin, int end,
+                            void *scratch) {
+    (void)scratch;
+    const comparison *work = argument;
+    for (int y = begin; y < end; y++) {
+        const ptrdiff_t at = y * work->flow->stride;
+        job->kernels->confidence_row(work->flow, work->opposite, y, (float)(1 << job->finest),
+                                     work->first_result + at, work->second_result + at);
+    }
+}
+
+void df_measure_confidence(const df_job *job, const df_flow *flow, const df_flow *opposite,
+                           float *visibility, float *confidence) {
+    const comparison work = {flow, opposite, visibility, confidence};
+    df_parallel(job, flow->height, 1.5 * flow->width * flow->height, confidence_rows, &work);
+}
+
+static void median_rows(const df_job *job, const void *argument, int begin, int end,
+                        void *scratch) {
+    (void)scratch;
+    for (int y = begin; y < end; y++) {
+        job->kernels->guided_median_row(argument, y);
+    }
+}
+
+static void run_median(const df_job *job, df_guided_median filter, df_flow_pair *flows) {
+    filter.from = &flows->current;
+    filter.to = &flows->spare;
+    filter.stereo = job->stereo;
+    df_parallel(job, filter.guide->height, 1.0 * filter.guide->width * filter.guide->height,
+                median_rows, &filter);
+    df_swap_flows(flows);
+}
+
+/* Each pass doubles its spacing, so flow spreads far in few passes. */
+void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust *trust,
+                        df_flow_pair *flows) {
+    const float *known = trust->trust;
+    int pass = 0;
+    for (int spacing = 1; spacing <= FILL_SPACING; spacing *= 2, pass++) {
+        float *next = trust->spare[pass % 2];
+        run_median(job,
+                   (df_guided_median){.guide = guide,
+                                      .trust = known,
+                                      .new_trust = next,
+                                      .spacing = spacing,
+                                      .trusted = 0.3F,
+                                      .sensitivity = 0.3F / DF_GREY},
+                   flows);
+        known = next;
+    }
+}
+
+void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows) {
+    run_median(job,
+               (df_guided_median){
+                   .guide = guide, .spacing = 3, .trusted = 2, .sensitivity = 0.05F / DF_GREY},
+               flows);
+}

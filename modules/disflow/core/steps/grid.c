@@ -1,0 +1,134 @@
+#include "steps/grid.h"
+
+#include <math.h>
+
+#include "base/sample.h"
+#include "steps/parallel.h"
+
+static int patches_along(int side, int size, int stride) {
+    return (df_max(side - size, 0) + stride - 1) / stride + 1;
+}
+
+/* Everything about a grid but its memory. */
+static void shape_grid(const df_job *job, int scale, df_grid *grid) {
+    const df_settings *settings = job->settings;
+    const int width = df_level_side(job->width, scale);
+    const int height = df_level_side(job->height, scale);
+    const int extra = settings->extra_row_stride / (scale == job->finest_searched ? 1 : 2);
+    grid->patch_size = settings->patch_size;
+    grid->stride = settings->patch_stride;
+    grid->row_stride = df_min(grid->stride + extra, grid->patch_size);
+    grid->columns = patches_along(width, grid->patch_size, grid->stride);
+    grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
+    grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;
+    grid->last_y = df_max(height - grid->patch_size, 0);
+}
+
+static df_patch_flow carve_flow(df_carver *carver, uint64_t floats) {
+    float *u = df_carve(carver, floats * sizeof(float));
+    float *v = df_carve(carver, floats * sizeof(float));
+    return u ? (df_patch_flow){u + DF_GRID_MARGIN, v + DF_GRID_MARGIN} : (df_patch_flow){0};
+}
+
+void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
+    shape_grid(job, job->finest_searched, grid);
+    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
+    const int rows =
+        df_max(grid->rows, patches_along(df_level_side(job->height, job->finest_searched + 1),
+                                         grid->patch_size, grid->stride));
+    const uint64_t floats = (uint64_t)grid->pitch * (uint64_t)rows;
+    grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
+    grid->flow = carve_flow(carver, floats);
+    grid->spare = carve_flow(carver, floats);
+    grid->hint = carve_flow(carver, floats);
+}
+
+void df_create_grid(const df_job *job, int scale, df_grid *grid) {
+    shape_grid(job, scale, grid);
+    for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
+        grid->x[column] = column * grid->stride;
+    }
+}
+
+df_patches df_grid_row(const df_grid *grid, int row, int32_t *y) {
+    const int count = df_round_up(grid->columns, 16);
+    const int top = df_patch_y(grid, row);
+    for (int column = 0; column < count; column++) {
+        y[column] = top;
+    }
+    return (df_patches){grid->x, y, grid->columns, grid->stride};
+}
+
+static void extend(float *row, int columns) {
+    const float first = row[0];
+    const float last = row[columns - 1];
+    for (int i = 0; i < DF_GRID_MARGIN; i++) {
+        row[i - DF_GRID_MARGIN] = first;
+        row[columns + i] = last;
+    }
+}
+
+void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
+    extend(flow.u + row * grid->pitch, grid->columns);
+    extend(flow.v + row * grid->pitch, grid->columns);
+}
+
+typedef struct initialization {
+    const df_flow *coarser;
+    const df_grid *grid;
+} initialization;
+
+static void initialize_rows(const df_job *job, const void *argument, int begin, int end,
+                            void *scratch) {
+    (void)job, (void)scratch;
+    const initialization *work = argument;
+    const df_grid grid = *work->grid;
+    const df_flow *coarser = work->coarser;
+    const int centre = grid.patch_size / 2;
+    for (int row = begin; row < end; row++) {
+        float *u = grid.flow.u + row * grid.pitch;
+        float *v = grid.flow.v + row * grid.pitch;
+        if (coarser) {
+            const ptrdiff_t at =
+                df_min((df_patch_y(&grid, row) + centre) / 2, coarser->height - 1) *
+                coarser->stride;
+            const float *from_u = coarser->u + at;
+            const float *from_v = coarser->v + at;
+            const int last = coarser->width - 1;
+            for (int column = 0; column < grid.columns; column++) {
+                const int x = df_min((grid.x[column] + centre) >> 1, last);
+                u[column] = 2 * from_u[x];
+                v[column] = 2 * from_v[x];
+            }
+        } else {
+            memset(u, 0, (size_t)grid.columns * sizeof *u);
+            memset(v, 0, (size_t)grid.columns * sizeof *v);
+        }
+        df_extend_row(&grid, grid.flow, row);
+    }
+}
+
+void df_initialize_patches(const df_job *job, const df_flow *coarser, const df_grid *grid) {
+    const initialization work = {coarser, grid};
+    df_parallel(job, grid->rows, 2.0 * grid->rows * grid->columns, initialize_rows, &work);
+}
+
+void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid) {
+    const float gain = ldexpf(1, hint->scale - scale);
+    const float reach = df_level_bounds(job, scale).max_v;
+    const int centre = grid->patch_size / 2;
+    for (int row = 0; row < grid->rows; row++) {
+        const int y =
+            df_min((df_patch_y(grid, row) + centre) << (scale - hint->scale), hint->height - 1);
+        for (int column = 0; column < grid->columns; column++) {
+            const int x =
+                df_min((grid->x[column] + centre) << (scale - hint->scale), hint->width - 1);
+            const ptrdiff_t at = y * hint->row_bytes + x * hint->column_bytes;
+            const float u = gain * df_read_float((const char *)hint->u + at, 0);
+            const float v = gain * df_read_float((const char *)hint->v + at, 0);
+            const bool usable = fabsf(u) <= reach && fabsf(v) <= reach;
+            grid->hint.u[row * grid->pitch + column] = usable ? u : NAN;
+            grid->hint.v[row * grid->pitch + column] = usable ? v : NAN;
+        }
+    }
+}

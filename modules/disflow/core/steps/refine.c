@@ -1,0 +1,153 @@
+/* A fixed-point iteration is one pass down the rows. Warping, the linear system and every half
+ * sweep of red-black SOR follow each other a row apart, in rings of rows that stay in cache.
+ * A band also computes the rows around it that its result depends on, so it is exact. */
+#include "steps/refine.h"
+
+#include <string.h>
+
+#include "base/buffer.h"
+#include "steps/parallel.h"
+
+enum { WARPED_ROWS = 5, FILTER_REACH = 2 };
+
+typedef struct iteration {
+    df_refinement terms;
+    const df_flow_pair *flows;
+    const float *trust;
+} iteration;
+
+/* Each ring is listed by row. Rows outside the level are
+ * zeros for the solver, and repeat the nearest row for the filters. */
+typedef struct rings {
+    void **solver, **warped;
+    char *solver_rows, *warped_rows, *zeros;
+    size_t solver_bytes, warped_bytes; /* from row to row */
+    int solver_count;
+} rings;
+
+static size_t row_bytes(int width, int planes) {
+    return (size_t)(df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK) * (size_t)planes * sizeof(float);
+}
+
+static char *carve_rows(df_carver *carver, int width, int planes, int count) {
+    char *rows = df_carve(carver, (uint64_t)row_bytes(width, planes) * (uint64_t)count);
+    return rows ? rows + (size_t)planes * DF_BLOCK * sizeof(float) : NULL;
+}
+
+static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *out,
+                              df_carver carver) {
+    const int warped_planes = 1 + 2 * job->channels;
+    const uint64_t list_bytes = (uint64_t)(height + 2 * FILTER_REACH) * sizeof(void *);
+    out->solver_count = df_min(2 * job->settings->sor_iterations + 1 + FILTER_REACH, height);
+    out->solver_bytes = row_bytes(width, DF_SOLVER_PLANES);
+    out->warped_bytes = row_bytes(width, warped_planes);
+    out->solver = df_carve(&carver, list_bytes);
+    out->warped = df_carve(&carver, list_bytes);
+    out->solver_rows = carve_rows(&carver, width, DF_SOLVER_PLANES, out->solver_count);
+    out->warped_rows = carve_rows(&carver, width, warped_planes, WARPED_ROWS);
+    out->zeros = carve_rows(&carver, width, DF_SOLVER_PLANES, 1);
+    return carver.used;
+}
+
+size_t df_refine_scratch(const df_job *job) {
+    rings unused;
+    return df_refines(job->settings)
+               ? (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
+                                       df_level_side(job->height, job->finest), &unused,
+                                       (df_carver){0})
+               : 0;
+}
+
+/* Afterwards both lists can be indexed from -FILTER_REACH. */
+static void list_rows(rings *ring, int width, int height) {
+    ring->solver += FILTER_REACH;
+    ring->warped += FILTER_REACH;
+    for (int y = 0; y < height; y++) {
+        ring->solver[y] = y < ring->solver_count
+                              ? ring->solver_rows + (size_t)y * ring->solver_bytes
+                              : ring->solver[y - ring->solver_count];
+        ring->warped[y] = y < WARPED_ROWS ? ring->warped_rows + (size_t)y * ring->warped_bytes
+                                          : ring->warped[y - WARPED_ROWS];
+    }
+    for (int i = 0; i < FILTER_REACH; i++) {
+        ring->solver[-1 - i] = ring->solver[height + i] = ring->zeros;
+        ring->warped[-1 - i] = ring->warped[0];
+        ring->warped[height + i] = ring->warped[height - 1];
+    }
+    memset(ring->zeros, 0, (size_t)df_round_up(width, DF_BLOCK) * DF_SOLVER_PLANES * sizeof(float));
+}
+
+__attribute__((nonnull)) static void refine_rows(const df_job *job, const void *argument, int begin,
+                                                 int end, void *scratch) {
+    const iteration *work = argument;
+    const df_kernels *kernels = job->kernels;
+    const df_refinement *terms = &work->terms;
+    const df_flow *flow = &work->flows->current;
+    const int last = flow->height - 1;
+    rings ring;
+    lay_out_rings(job, flow->width, flow->height, &ring, (df_carver){scratch, 0});
+    list_rows(&ring, flow->width, flow->height);
+    const int lag = 2 * job->settings->sor_iterations - 1;
+    const int top = begin - lag;          /* the first row that is relaxed */
+    const int start = df_max(top - 1, 0); /* which needs the links of the row above */
+    for (int front = df_max(start - FILTER_REACH, 0) - FILTER_REACH; front < end + lag; front++) {
+        const int ahead = front + FILTER_REACH;
+        if (ahead <= last) {
+            kernels->warp_row(terms, flow, work->trust, ahead, ring.solver[ahead],
+                              ring.warped[ahead]);
+        }
+        if (front >= start && front <= last) {
+            void *const solver[3] = {front > start ? ring.solver[front - 1] : ring.zeros,
+                                     ring.solver[front], ring.solver[df_min(front + 1, last)]};
+            kernels->system_row(terms, solver, ring.warped + front - FILTER_REACH);
+        }
+        /* Half sweep h has reached row front - h, and need not start above row top + h. */
+        const int highest = df_max(df_max(front - lag, (front + top + 1) / 2), 0);
+        const int lowest = df_min(front, last);
+        if (front >= top && highest <= lowest) {
+            kernels->relax_rows(terms, ring.solver + highest - 1, lowest - highest + 1, front & 1);
+        }
+        if (front - lag >= begin) {
+            kernels->unpack_row(terms, ring.solver[front - lag], front - lag, &work->flows->spare);
+        }
+    }
+}
+
+/* Coarse levels are cheap and decide the large motions, so they get the most iterations. */
+static int iterations_on(const df_job *job, int scale) {
+    const df_settings *settings = job->settings;
+    const int most = settings->variational_refinement_iterations;
+    if (scale > job->finest && scale <= job->finest + settings->unrefined_scales) {
+        return 0;
+    }
+    const int ramp = settings->refinement_ramp;
+    const int count = df_min((most * (scale - job->finest + 1) + ramp - 1) / ramp, most);
+    return settings->use_iterations_per_scale ? df_min(count, scale + 1) : count;
+}
+
+void df_refine(const df_job *job, const df_matching *matching, int scale, const float *trust,
+               df_flow_pair *flows) {
+    const df_settings *settings = job->settings;
+    const df_level *level = matching->first;
+    const iteration work = {{.first = level,
+                             .second = matching->second,
+                             .alpha = (float)settings->variational_refinement_alpha,
+                             .delta = (float)settings->variational_refinement_delta,
+                             .gamma = (float)settings->variational_refinement_gamma,
+                             .epsilon = (float)settings->variational_refinement_epsilon,
+                             .omega = (float)settings->sor_omega,
+                             .edge_sensitivity = (float)settings->edge_sensitivity,
+                             .fraction_correction = matching->fraction_correction,
+                             .fine_filters = settings->use_fine_filters,
+                             .stereo = job->stereo,
+                             .bounds = matching->bounds},
+                            flows,
+                            trust};
+    const int count = iterations_on(job, scale);
+    const int overlap = 2 * settings->sor_iterations + FILTER_REACH;
+    for (int i = 0; df_refines(settings) && i < count; i++) {
+        df_parallel_bands(job, level->height, overlap, 2.5 * level->width * level->height,
+                          refine_rows, &work);
+        df_swap_flows(flows);
+    }
+}

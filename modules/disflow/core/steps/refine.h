@@ -1,0 +1,14 @@
+/* Step 5 of Algorithm 1: variational refinement. */
+#pragma once
+
+#include "steps/job.h"
+
+static inline bool df_refines(const df_settings *settings) {
+    return settings->variational_refinement_iterations > 0 && settings->sor_iterations > 0;
+}
+
+size_t df_refine_scratch(const df_job *job);
+
+/* trust is NULL, or a plane like the flow's that weighs each pixel's data terms. */
+void df_refine(const df_job *job, const df_matching *matching, int scale, const float *trust,
+               df_flow_pair *flows);

@@ -1,0 +1,10 @@
+/* Step 3 of Algorithm 1: inverse search for every patch, with spatial propagation. */
+#pragma once
+
+#include "steps/grid.h"
+
+size_t df_search_scratch(const df_job *job);
+
+/* Improves grid->flow. With use_hint, grid->hint is one more candidate. */
+void df_search(const df_job *job, const df_matching *matching, int scale, bool use_hint,
+               df_grid *grid);
