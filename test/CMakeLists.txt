@@ -1,10 +1,10 @@
 # The tests in C reach the core's internals, so they link its objects.
-add_library(check STATIC core/check.c core/rig.c core/scenario.c)
+add_library(check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
 target_compile_definitions(check PUBLIC _DEFAULT_SOURCE)
 target_include_directories(check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 target_link_libraries(check PUBLIC disflow_objects)
 
-foreach(name kernels formulas pipeline properties)
+foreach(name kernels formulas additions pipeline properties release)
   add_executable(check_${name} core/check_${name}.c)
   target_link_libraries(check_${name} PRIVATE check disflow_objects)
   add_test(NAME ${name} COMMAND check_${name})

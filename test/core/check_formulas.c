@@ -3,27 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "densify.h"
-#include "rig.h"
-#include "sample.h"
-#include "search.h"
-
-enum { WIDTH = 72, HEIGHT = 40, SIZE = 8 };
+#include "base/sample.h"
+#include "oracle.h"
+#include "steps/search.h"
 
 static const df_kernels *kernels;
-
-static double pixel(const disflow_image *image, int x, int y) {
-    return df_image_row(image, df_clamp(y, 0, image->height - 1))[df_clamp(x, 0, image->width - 1)];
-}
-
-static double bilinear(const disflow_image *image, double x, double y) {
-    const int left = (int)floor(x);
-    const int top = (int)floor(y);
-    const double a = x - left;
-    const double b = y - top;
-    return (1 - b) * ((1 - a) * pixel(image, left, top) + a * pixel(image, left + 1, top)) +
-           b * ((1 - a) * pixel(image, left, top + 1) + a * pixel(image, left + 1, top + 1));
-}
 
 static void pyramid_blurs_and_halves(void) {
     for (int blur = 0; blur < 2; blur++) {
@@ -74,27 +58,6 @@ static void grid_covers_the_level_and_starts_from_twice_the_coarser_flow(void) {
         CHECK(df_flow_row(grid, grid->flow, row, 0).u[i % grid->columns] == 2 * coarser->u[under],
               "patch %d", i);
     }
-}
-
-static void remove_mean(double values[SIZE * SIZE]) {
-    double sum = 0;
-    for (int i = 0; i < SIZE * SIZE; i++) {
-        sum += values[i];
-    }
-    for (int i = 0; i < SIZE * SIZE; i++) {
-        values[i] -= sum / (SIZE * SIZE);
-    }
-}
-
-/* I(x + u) - T(x), mean-normalised. */
-static void residuals(const rig *test, int x, int y, double u, double v, double out[SIZE * SIZE]) {
-    for (int i = 0; i < SIZE * SIZE; i++) {
-        const int column = x + i % SIZE;
-        const int row = y + i / SIZE;
-        out[i] =
-            bilinear(&test->images[1], column + u, row + v) - pixel(&test->images[0], column, row);
-    }
-    remove_mean(out);
 }
 
 /* The transform of supplement B, with b = 5. */
@@ -183,140 +146,20 @@ static void a_patch_that_moves_past_its_size_is_reset(void) {
     }
 }
 
-/* Adds the patches of a grid that cover (x, y) to the sums of equation 3. */
-static void add_covering(const rig *test, const df_grid *grid, bool backward, int x, int y,
-                         double sums[2]) {
-    for (int i = 0; i < grid->rows * grid->columns; i++) {
-        const df_vectors flow = df_flow_row(grid, grid->flow, i / grid->columns, i % grid->columns);
-        const int left = grid->x[i % grid->columns] + (backward ? (int)lroundf(*flow.u) : 0);
-        const int top =
-            df_patch_y(grid, i / grid->columns) + (backward ? (int)lroundf(*flow.v) : 0);
-        if (x >= left && x < left + SIZE && y >= top && y < top + SIZE) {
-            const double sign = backward ? -1 : 1;
-            double error[SIZE * SIZE];
-            residuals(test, left, top, sign * *flow.u, sign * *flow.v, error);
-            const double weight = 1 / fmax(1, fabs(error[(y - top) * SIZE + x - left]));
-            sums[0] += weight;
-            sums[1] += weight * sign * *flow.u;
-        }
-    }
-}
-
 static void densification_is_the_weighted_average(void) {
     for (int variant = 0; variant < 4; variant++) {
         df_settings settings = rig_settings();
         settings.patch_stride = 3 + variant % 2;
         settings.use_forward_backward_merging = variant / 2;
         rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
-        scatter_flow(test, 1);
-        const df_grid *opposite = variant / 2 ? &test->call.pipeline.directions[1].grid : NULL;
-        const df_flow *flow = &test->direction->flows.current;
-        df_densify(&test->call.job, &test->matching, &test->direction->grid, opposite, flow);
-        for (int i = 0; i < 48 * 16;
-             i++) { /* away from the border, where the formula has no pixels */
-            const int x = 12 + i % 48;
-            const int y = 12 + i / 48;
-            double sums[2] = {0, 0};
-            add_covering(test, &test->direction->grid, false, x, y, sums);
-            if (opposite) {
-                add_covering(test, opposite, true, x, y, sums);
-            }
-            CHECK(fabs(flow->u[y * flow->stride + x] - sums[1] / sums[0]) < 0.02,
-                  "variant %d at %d, %d", variant, x, y);
-        }
-    }
-}
-
-/* Indexed [y][x]. */
-static double start[2][HEIGHT][WIDTH], solved[2][HEIGHT][WIDTH], mean[HEIGHT][WIDTH],
-    change[HEIGHT][WIDTH];
-
-static double smoothness(int x, int y) {
-    double sum = 0.001 * 0.001;
-    for (int c = 0; c < 2; c++) {
-        sum += pow(start[c][y][x + 1] - start[c][y][x], 2) +
-               pow(start[c][y + 1][x] - start[c][y][x], 2);
-    }
-    return 10 / sqrt(sum);
-}
-
-/* Adds weight * Psi' * beta * (gradient)(gradient)^T for constraints (x, y, t) to a 2x3 system. */
-static void add_term(double weight, int count, double constraints[][3], double system[2][3]) {
-    double energy = 0.2 * 0.2;
-    double beta[2];
-    for (int k = 0; k < count; k++) {
-        beta[k] = 1 / (pow(constraints[k][0], 2) + pow(constraints[k][1], 2) + 0.5);
-        energy += beta[k] * pow(constraints[k][2], 2);
-    }
-    for (int i = 0; i < 6 * count; i++) {
-        system[i % 6 / 3][i % 3] += weight / sqrt(energy) * beta[i / 6] *
-                                    constraints[i / 6][i % 6 / 3] * constraints[i / 6][i % 3];
-    }
-}
-
-static void relax(int x, int y) {
-    const double xy =
-        (mean[y + 1][x + 1] - mean[y + 1][x - 1] - mean[y - 1][x + 1] + mean[y - 1][x - 1]) / 4;
-    double system[2][3] = {{0}};
-    add_term(5, 1,
-             (double[][3]){{(mean[y][x + 1] - mean[y][x - 1]) / 2,
-                            (mean[y + 1][x] - mean[y - 1][x]) / 2, change[y][x]}},
-             system);
-    add_term(10, 2,
-             (double[][3]){{mean[y][x + 1] + mean[y][x - 1] - 2 * mean[y][x], xy,
-                            (change[y][x + 1] - change[y][x - 1]) / 2},
-                           {xy, mean[y + 1][x] + mean[y - 1][x] - 2 * mean[y][x],
-                            (change[y + 1][x] - change[y - 1][x]) / 2}},
-             system);
-    const double links[4] = {smoothness(x - 1, y), smoothness(x, y), smoothness(x, y - 1),
-                             smoothness(x, y)};
-    const double total = links[0] + links[1] + links[2] + links[3];
-    double right[2];
-    for (int c = 0; c < 2; c++) {
-        right[c] = links[0] * solved[c][y][x - 1] + links[1] * solved[c][y][x + 1] +
-                   links[2] * solved[c][y - 1][x] + links[3] * solved[c][y + 1][x] -
-                   total * start[c][y][x] - system[c][2];
-        system[c][c] += total;
-    }
-    const double determinant = system[0][0] * system[1][1] - system[0][1] * system[1][0];
-    for (int c = 0; c < 2; c++) {
-        const double exact =
-            start[c][y][x] +
-            (system[1 - c][1 - c] * right[c] - system[0][1] * right[1 - c]) / determinant;
-        solved[c][y][x] += 1.6 * (exact - solved[c][y][x]);
+        const double error = densification_error(test);
+        CHECK(error < 0.02, "variant %d is off by %g", variant, error);
     }
 }
 
 static void refinement_is_red_black_sor_on_the_energy(void) {
-    rig *test = open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false);
-    scatter_flow(test, 0.5F);
-    const df_flow *flow = &test->direction->flows.current;
-    for (int y = 0; y < HEIGHT; y++) {
-        for (int x = 0; x < WIDTH; x++) {
-            start[0][y][x] = flow->u[y * flow->stride + x];
-            start[1][y][x] = flow->v[y * flow->stride + x];
-            change[y][x] = bilinear(&test->images[1], x + start[0][y][x], y + start[1][y][x]) -
-                           pixel(test->images, x, y);
-            mean[y][x] = pixel(test->images, x, y) + change[y][x] / 2;
-        }
-    }
-    memcpy(solved, start, sizeof solved);
-    for (int half_sweep = 0; half_sweep < 10; half_sweep++) {
-        for (int y = 1; y < HEIGHT - 1; y++) {
-            for (int x = 1 + (y + half_sweep + 1) % 2; x < WIDTH - 1; x += 2) {
-                relax(x, y);
-            }
-        }
-    }
-    df_refine(&test->call.job, &test->matching, 0, NULL,
-              &test->direction->flows);      /* s + 1 = 1 iteration */
-    for (int y = 14; y < HEIGHT - 14; y++) { /* the border reaches in a pixel per half sweep */
-        for (int x = 14; x < WIDTH - 14; x++) {
-            const ptrdiff_t at = y * flow->stride + x;
-            CHECK(hypot(flow->u[at] - solved[0][y][x], flow->v[at] - solved[1][y][x]) < 0.005,
-                  "at %d, %d: %g, not %g", x, y, flow->u[at], solved[0][y][x]);
-        }
-    }
+    const double error = refinement_error(open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false));
+    CHECK(error < 0.005, "it is off by %g", error);
 }
 
 static void upscaling_is_bilinear(void) {

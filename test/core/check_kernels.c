@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "densify.h"
+#include "base/sample.h"
 #include "rig.h"
-#include "sample.h"
+#include "steps/densify.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -31,24 +31,30 @@ static void note_plane(record *out, const float *plane, const df_flow *shape) {
 
 typedef void (*producer)(const df_kernels *kernels, int width, int variant, record *out);
 
-/* Values may differ by tolerance * (1 + size); a share of them by more, where a choice can tip. */
-static void compare(producer produce, int variants, float tolerance, float tipping_share) {
+/* Values may differ by tolerance * (1 + size). Where a choice can tip, a share of each width's may
+ * differ by up to `tipped` times that much. */
+static void compare(producer produce, int variants, float tolerance, float tipping_share,
+                    float tipped) {
     for (int variant = 0; variant < variants; variant++) {
-        int total = 0;
-        int different = 0;
         for (int i = 0; i < COUNT_OF(widths); i++) {
             expected.count = actual.count = 0;
             produce(&df_kernels_scalar, widths[i], variant, &expected);
             produce(subject, widths[i], variant, &actual);
             CHECK(expected.count == actual.count && expected.count > 0, "width %d", widths[i]);
-            for (int k = 0; k < expected.count; k++, total++) {
-                different += !(fabsf(expected.values[k] - actual.values[k]) <=
-                               tolerance * (1 + fabsf(expected.values[k])));
+            int different = 0;
+            for (int k = 0; k < expected.count; k++) {
+                const float difference = fabsf(expected.values[k] - actual.values[k]);
+                const float allowed = tolerance * (1 + fabsf(expected.values[k]));
+                CHECK(difference <= allowed * tipped,
+                      "%s, variant %d, width %d: value %d is %g, not %g", subject->name, variant,
+                      widths[i], k, actual.values[k], expected.values[k]);
+                different += difference > allowed;
             }
+            CHECK((float)different <= tipping_share * (float)expected.count,
+                  "%s, variant %d, width %d: %d of %d values differ", subject->name, variant,
+                  widths[i], different, expected.count);
             release_guarded();
         }
-        CHECK((float)different <= tipping_share * (float)total,
-              "%s, variant %d: %d of %d values differ", subject->name, variant, different, total);
     }
 }
 
@@ -269,14 +275,16 @@ static void upscale(const df_kernels *kernels, int width, int variant, record *o
     }
 }
 
-static void import_matches(void) { compare(import, 16, 1e-6F, 0); }
-static void halving_matches(void) { compare(halve, 4, 0, 0); }
-static void search_matches(void) { compare(search, COUNT_OF(patch_kinds), 0.01F, 0.02F); }
-static void densification_matches(void) { compare(densify, COUNT_OF(patch_kinds), 0.002F, 0.001F); }
-static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F); }
-static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F); }
-static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0); }
-static void upscaling_matches(void) { compare(upscale, 16, 1e-5F, 0); }
+static void import_matches(void) { compare(import, 16, 1e-6F, 0, 1); }
+static void halving_matches(void) { compare(halve, 4, 0, 0, 1); }
+static void search_matches(void) { compare(search, COUNT_OF(patch_kinds), 0.01F, 0.02F, 20); }
+static void densification_matches(void) {
+    compare(densify, COUNT_OF(patch_kinds), 0.002F, 0.001F, 5);
+}
+static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F, 5); }
+static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F, 250); }
+static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0, 1); }
+static void upscaling_matches(void) { compare(upscale, 16, 1e-5F, 0, 1); }
 
 int main(void) {
     const df_kernels *all[4];

@@ -40,6 +40,12 @@ static bool flows_equal(const pair *frames) {
                   (size_t)(frames->flow.stride * frames->flow.height)) == 0;
 }
 
+/* Whether a call succeeds, and gives again what frames->flow holds. */
+static bool repeats_flow(disflow_context *context, const pair *frames) {
+    memset(frames->other.data, 0xff, (size_t)(frames->other.stride * frames->other.height));
+    return calc(context, frames, &frames->other) == DISFLOW_OK && flows_equal(frames);
+}
+
 static void the_expected_instruction_set_runs(void) {
     disflow_context *context = new_context(DISFLOW_PRESET_FAST);
     const char *name = disflow_instruction_set(context);
@@ -108,17 +114,15 @@ static void every_thread_count_gives_the_same_bits(void) {
         disflow_context *context = new_context(chosen[i]);
         disflow_set(context, DISFLOW_USE_FORWARD_BACKWARD_MERGING, chosen[i] == DISFLOW_PRESET_FAST,
                     NULL);
-        calc(context, &frames, &frames.flow);
+        CHECK(calc(context, &frames, &frames.flow) == DISFLOW_OK, "preset %d", chosen[i]);
         for (int threads = 2; threads <= 7; threads += 5) {
             int splits = 0;
             disflow_set_threads(context, threads, thread_per_task, &splits, NULL);
-            calc(context, &frames, &frames.other);
-            CHECK(splits > 0 && flows_equal(&frames), "preset %d on %d threads, %d splits",
-                  chosen[i], threads, splits);
+            CHECK(repeats_flow(context, &frames) && splits > 0,
+                  "preset %d on %d threads, %d splits", chosen[i], threads, splits);
         }
         disflow_set_threads(context, 3, NULL, NULL, NULL);
-        calc(context, &frames, &frames.other);
-        CHECK(flows_equal(&frames), "preset %d on the built-in threads", chosen[i]);
+        CHECK(repeats_flow(context, &frames), "preset %d on the built-in threads", chosen[i]);
         disflow_destroy(context);
     }
 }
@@ -132,8 +136,7 @@ typedef struct sharer {
 static void calc_repeatedly(void *argument, int index) {
     sharer *user = (sharer *)argument + index;
     for (int i = 0; i < 10; i++) {
-        user->wrong += calc(user->context, &user->frames, &user->frames.other) != DISFLOW_OK ||
-                       !flows_equal(&user->frames);
+        user->wrong += !repeats_flow(user->context, &user->frames);
     }
 }
 
@@ -191,6 +194,7 @@ static void each_allocation_may_fail_and_none_is_repeated(void) {
         disflow_context *context = NULL;
         disflow_error error;
         const disflow_map *flow = fail_at ? &frames.other : &frames.flow;
+        memset(flow->data, 0xff, (size_t)(flow->stride * flow->height));
         disflow_status status = disflow_create_with_allocator(
             1, &(disflow_allocator){heap_allocate, heap_release, &state}, &context, &error);
         status = status != DISFLOW_OK ? status : use_everything(context, &frames, flow, &error);
@@ -218,12 +222,12 @@ static void the_callers_rounding_mode_neither_matters_nor_changes(void) {
     disflow_context *context = new_context(DISFLOW_PRESET_FAST);
     calc(context, &frames, &frames.flow);
     fesetround(FE_UPWARD);
-    calc(context, &frames, &frames.other);
+    const bool same = repeats_flow(context, &frames);
     volatile float tiny = 1e-40F;
     const bool restored = 1.0F + tiny > 1.0F; /* needs both upward rounding and denormals */
     fesetround(FE_TONEAREST);
     disflow_destroy(context);
-    CHECK(restored && flows_equal(&frames), "restored: %d", restored);
+    CHECK(restored && same, "restored: %d", restored);
 }
 
 static void bad_buffers_are_refused_by_name(void) {

@@ -1,7 +1,7 @@
 /* A prepared call on level 0 of a generated pair, for tests of single steps and kernels. */
 #pragma once
 
-#include "call.h"
+#include "api/call.h"
 #include "check.h"
 
 typedef struct rig {

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sample.h"
 #include "check.h"
-#include "sample.h"
 
 typedef struct tape {
     const uint8_t *bytes;
@@ -177,7 +177,8 @@ static const char *compare_outputs(const disflow_map *odd, const disflow_map *pa
             if (must_be_finite && !df_is_finite(value)) {
                 return "results are finite";
             }
-            if (df_is_finite(value) && value != df_read_float(df_map_row(packed, y), i)) {
+            const float twin = df_read_float(df_map_row(packed, y), i);
+            if (value != twin && !(isnan(value) && isnan(twin))) {
                 return "results depend on neither the buffers' layout nor the memory's past";
             }
         }

@@ -1,4 +1,5 @@
 // Error on generated scenes and, with DISFLOW_DATA, on real ones.
+#include <array>
 #include <sstream>
 
 #include "../support/data_sets.hpp"
@@ -8,33 +9,49 @@ namespace {
 
 const cv::Size kSize(512, 384);
 
+// In pixels, for ULTRAFAST to ACCURATE and then PAPER_1 to PAPER_4.
+using Limits = std::array<double, 8>;
+
 class Generated : public testing::TestWithParam<int> {
 protected:
-    // In units of the finest level's pixels, since presets stop at different levels.
-    double error(const Scene &scene) {
-        const auto method = dis::createDISOpticalFlow(GetParam());
-        return errorOf(method, scene) / std::max(1 << method->getFinestScale(), 2);
+    // The limit counts only if it is under half the error of finding no motion.
+    static void expectWithin(const Scene &scene, const Limits &limits) {
+        const int preset = GetParam();
+        const double limit =
+            limits.at(preset < dis::PRESET_PAPER_1 ? preset : preset - dis::PRESET_PAPER_1 + 4);
+        EXPECT_LT(errorOf(dis::createDISOpticalFlow(preset), scene), limit);
+        EXPECT_LT(limit, errorOf(cv::Mat::zeros(kSize, CV_32FC2), scene.truth) / 2);
     }
     static Scene turned(double degrees, double zoom) {
         return affineScene(kSize, cv::getRotationMatrix2D(cv::Point2f(kSize / 2), degrees, zoom));
     }
 };
 
-TEST_P(Generated, SubPixelShift) { EXPECT_LT(error(shiftedScene(kSize, {0.375, -0.625})), 0.04); }
+TEST_P(Generated, SubPixelShift) {
+    expectWithin(shiftedScene(kSize, {0.375, -0.625}),
+                 {0.06, 0.06, 0.02, 0.015, 0.2, 0.23, 0.08, 0.02});
+}
 TEST_P(Generated, LargeShift) {
     const double reach =
         GetParam() == dis::PRESET_PAPER_1 ? 0.5 : 1; // it has nothing to mend outliers
-    EXPECT_LT(error(shiftedScene(kSize, cv::Point2d(37, -22.5) * reach)), 0.06);
+    expectWithin(shiftedScene(kSize, cv::Point2d(37, -22.5) * reach),
+                 {0.08, 0.08, 0.02, 0.015, 0.48, 0.48, 0.05, 0.015});
 }
-TEST_P(Generated, Rotation) { EXPECT_LT(error(turned(3, 1)), 0.12); }
-TEST_P(Generated, Zoom) { EXPECT_LT(error(turned(0, 1.05)), 0.12); }
-TEST_P(Generated, MovingObject) { EXPECT_LT(error(objectScene(kSize, {9, 5})), 0.12); }
+TEST_P(Generated, Rotation) {
+    expectWithin(turned(3, 1), {0.4, 0.3, 0.1, 0.05, 0.75, 0.7, 0.12, 0.06});
+}
+TEST_P(Generated, Zoom) {
+    expectWithin(turned(0, 1.05), {0.35, 0.27, 0.1, 0.05, 0.65, 0.6, 0.1, 0.05});
+}
+TEST_P(Generated, MovingObject) {
+    // A third of the frame's side moves, so finding no motion errs by only 1.14 px.
+    expectWithin(objectScene(kSize, {9, 5}), {0.19, 0.15, 0.06, 0.035, 0.55, 0.35, 0.08, 0.045});
+}
 
 TEST_P(Generated, BrightnessChange) {
     Scene scene = shiftedScene(kSize, {4, 2.5});
     scene.second += 20;
-    EXPECT_LT(error(scene),
-              GetParam() >= dis::PRESET_PAPER_2 ? 0.3 : 0.1); // the paper weighs intensity more
+    expectWithin(scene, {0.07, 0.06, 0.02, 0.02, 0.3, 0.3, 0.07, 0.01});
 }
 
 INSTANTIATE_TEST_SUITE_P(Presets, Generated, testing::Values(0, 1, 2, 3, 11, 12, 13, 14));
