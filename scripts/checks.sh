@@ -6,14 +6,15 @@ task_lint() {
     need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+    python scripts/check_layers.py
     ruff format --check --quiet
     ruff check --quiet
     mypy
     [[ -e build/compile_commands.json ]] || configure build
     # Files that this machine's build lacks borrow the flags of their neighbours.
     sources '*.cpp' '*.c' | grep -v neon.c | xargs -P "$jobs" -n 1 clang-tidy -p build --quiet 2> >(grep -v 'warnings\? generated' >&2)
-    clang-tidy --quiet modules/disflow/core/kernels/neon.c -- -std=c11 --target=aarch64-linux-gnu \
-        -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include
+    clang-tidy --quiet modules/disflow/core/kernels/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
+        -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include -Imodules/disflow/core
     echo "The linters found nothing."
 }
 
@@ -86,6 +87,28 @@ task_fuzz() {
     done
     wait "${running[0]}"
     wait "${running[1]}"
+}
+
+release=2f7bdf6
+
+# build_for_abi SOURCE FOLDER: both libraries, with the debug information that abidiff reads.
+build_for_abi() {
+    cmake -S "$1" -B "$2" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-DDF_NO_UNROLL \
+        -DDISFLOW_SAMPLES=OFF -DDISFLOW_TESTS=OFF
+    quietly cmake --build "$2" --parallel "$jobs" --target opencv_disflow
+}
+
+task_test_abi() {
+    need git abigail-tools build-essential cmake ninja-build libopencv-dev
+    local old=build/abi/$release library
+    [[ -e $old/source ]] || { mkdir -p "$old/source" && git archive "$release" | tar -x -C "$old/source"; }
+    build_for_abi "$old/source" "$old/build"
+    build_for_abi . build/abi/now
+    for library in libdisflow.so libopencv_disflow.so; do
+        abidiff --no-added-syms --fail-no-debug-info --suppressions scripts/private-types.abignore \
+            "$old/build/lib/$library" "build/abi/now/lib/$library"
+        echo "$library keeps the ABI of $release."
+    done
 }
 
 # use_prefix PREFIX: builds and runs programs against an installation, from the present folder.

@@ -28,6 +28,9 @@ need() {
     one_at_a_time "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# quietly COMMAND: leaves out a build's lines of progress.
+quietly() { "$@" | grep -v '^\[' || [[ ${PIPESTATUS[0]} -eq 0 ]]; }
+
 # configure FOLDER [CMAKE FLAGS]: keeps the generator of a folder that is already set up.
 configure() {
     local folder=$1 generator=()
@@ -46,7 +49,7 @@ build_targets() {
 # build_core FOLDER [CMAKE FLAGS]: the C library and its tests alone.
 build_core() {
     configure "$@" -DDISFLOW_OPENCV=OFF -DDISFLOW_SAMPLES=OFF
-    cmake --build "$1" --parallel "$jobs" | grep -v '^\[' || [[ ${PIPESTATUS[0]} -eq 0 ]]
+    quietly cmake --build "$1" --parallel "$jobs"
 }
 
 # python_tools REQUIREMENT...: enters the environment build/venv, and installs them there.

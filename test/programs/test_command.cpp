@@ -14,6 +14,8 @@ TEST_F(Command, ExplainsItselfAndItsErrors) {
     EXPECT_TRUE(gives("disflow --help", 0, "stereo LEFT RIGHT"));
     EXPECT_TRUE(gives("disflow --version", 0, "disflow 1."));
     EXPECT_TRUE(gives("disflow video --help", 0, "--patch-size"));
+    EXPECT_EQ(read("log").find("--sor-omega"), std::string::npos);
+    EXPECT_TRUE(gives("disflow video --help-all", 0, "--sor-omega"));
     EXPECT_TRUE(gives("disflow", 2, "Usage"));
     EXPECT_TRUE(gives("disflow flwo", 2, "unknown command"));
     EXPECT_TRUE(gives("disflow flow a.png -o x.flo", 2, "expected A B"));
@@ -130,6 +132,22 @@ TEST_F(Command, VideoTakesAFolderInNaturalOrderAndResumes) {
     write("in/f 7.PNG", "damaged");
     EXPECT_TRUE(gives("disflow video in -o cut", 1, "f 7.PNG"));
     EXPECT_NEAR(meanMotion("cut/000004.flo"), -3, 0.25);
+}
+
+TEST_F(Command, VideoResumesTheFolderOfRelease1) {
+    const std::string command =
+        "disflow video clip.avi -o interrupted --preset medium --patch-size 6";
+    ASSERT_TRUE(gives("cp -r '" DISFLOW_TEST_FILES
+                      "'/1.0.0/* . && cp videos/clip.avi . && touch -d @1700000000 clip.avi",
+                      0));
+    const std::string kept = read("interrupted/000001.flo");
+    EXPECT_TRUE(
+        gives("disflow video clip.avi -o interrupted --preset medium", 1, "other settings"));
+    EXPECT_TRUE(gives("disflow video clip.avi -o interrupted --patch-size 6", 1, "other settings"));
+    EXPECT_TRUE(gives(command + " --finest-scale 0", 1, "other settings"));
+    ASSERT_TRUE(gives(command, 0, "resuming after 2 pairs"));
+    EXPECT_EQ(read("interrupted/000001.flo"), kept);
+    EXPECT_NEAR(meanMotion("interrupted/000003.flo"), -1, 0.1);
 }
 
 TEST_F(Command, VideoPaintsWithOneScale) {

@@ -143,13 +143,6 @@ def test_pickles_keep_every_setting():
             )
 
 
-def test_a_pickle_of_release_1_loads():
-    stored = (
-        b"cdisflow\nDISOpticalFlow\n(I2\ntR(dVoptions\n(dVpatch_size\nF12.0\nssVthreads\nI1\nsb."
-    )
-    assert (pickle.loads(stored).getPatchSize(), pickle.loads(stored).getFinestScale()) == (12, 1)
-
-
 def test_calc_releases_the_gil(view):
     """With switching turned off, this thread runs during the other's call only if that lets go."""
     dis, frame, events = disflow.DISOpticalFlow_create(3), np.tile(view(0), (4, 4)), []

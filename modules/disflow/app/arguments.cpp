@@ -31,6 +31,9 @@ std::vector<Flag> allFlags(const Command &command) {
         flags.push_back({"threads", "N", "most threads to use (default: all cores)"});
     }
     flags.push_back({"help", "", "show this text"});
+    if (command.takesSettings) {
+        flags.push_back({"help-all", "", "also list the settings that tune the method"});
+    }
     return flags;
 }
 
@@ -54,6 +57,23 @@ std::string flagName(const std::string &word) {
         return word == "-o" ? "output" : "help";
     }
     return word[1] == '-' ? word.substr(2, word.find('=') - 2) : word;
+}
+
+std::string settingsHelp(const Command &command, bool basic) {
+    std::string help;
+    for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
+         option++) {
+        const bool applies =
+            command.name == "stereo" || std::string(info->help).rfind("stereo:", 0) != 0;
+        if (basic == (applies && disflow_is_basic_option(option) != 0)) {
+            const std::string value = info->type == DISFLOW_FLAG
+                                          ? "[=0|1]"
+                                          : cv::format(" N  (%g to %g)", info->min, info->max);
+            help +=
+                "  --" + replaced(info->name, '_', '-') + value + "\n      " + info->help + "\n";
+        }
+    }
+    return help;
 }
 
 } // namespace
@@ -91,7 +111,7 @@ Arguments::Arguments(const Command &command, const std::vector<std::string> &wor
     }
     const auto expected =
         static_cast<size_t>(std::count(command.operands.begin(), command.operands.end(), ' ')) + 1;
-    if (!has("help") && operands_.size() != expected) {
+    if (!wantsHelp() && operands_.size() != expected) {
         throw UsageError(cv::format("expected %s, but got %zu argument(s)",
                                     command.operands.c_str(), operands_.size()));
     }
@@ -138,7 +158,7 @@ int Arguments::preset(const std::string &fallback) const {
     return found->second;
 }
 
-std::string helpText(const Command &command) {
+std::string helpText(const Command &command, bool withTuning) {
     std::string help = "Usage: disflow " + command.name + " " + command.operands +
                        " [options]\n\n" + command.summary + "\n\nOptions:\n";
     for (const Flag &flag : allFlags(command)) {
@@ -146,13 +166,8 @@ std::string helpText(const Command &command) {
             (flag.name == "output" ? "-o, --" : "--") + flag.name + " " + flag.value;
         help += cv::format("  %-22s %s\n", form.c_str(), flag.help.c_str());
     }
-    help += command.takesSettings ? "\nSettings, which change the preset's:\n" : "";
-    for (int option = 0; command.takesSettings && disflow_describe_option(option) != nullptr;
-         option++) {
-        const disflow_option_info &info = *disflow_describe_option(option);
-        const std::string value =
-            info.type == DISFLOW_FLAG ? "[=0|1]" : cv::format(" N  (%g to %g)", info.min, info.max);
-        help += "  --" + replaced(info.name, '_', '-') + value + "\n      " + info.help + "\n";
+    if (command.takesSettings) {
+        help += "\nSettings, which change the preset's:\n" + settingsHelp(command, true);
     }
-    return help;
+    return withTuning ? help + "\nTuning:\n" + settingsHelp(command, false) : help;
 }

@@ -33,6 +33,10 @@ public:
 
     [[nodiscard]] const std::vector<std::string> &operands() const { return operands_; }
     [[nodiscard]] bool has(const std::string &flag) const { return values_.count(flag) > 0; }
+    [[nodiscard]] bool wantsHelp() const { return has("help") || has("help-all"); }
+    [[nodiscard]] const std::vector<std::pair<std::string, double>> &settings() const {
+        return settings_;
+    }
     [[nodiscard]] std::string text(const std::string &flag, const std::string &fallback = "") const;
     [[nodiscard]] std::string output() const;
     // fallback if the flag is absent.
@@ -56,4 +60,4 @@ private:
     std::vector<std::pair<std::string, double>> settings_;
 };
 
-std::string helpText(const Command &command);
+std::string helpText(const Command &command, bool withTuning);

@@ -6,19 +6,15 @@
 
 namespace {
 
-bool holdsJob(const fs::path &record, const Job &job) {
-    return !job.restart && fs::exists(record) && readBytes(record) == job.description;
-}
-
 class FolderSink final : public FlowSink {
 public:
     FolderSink(fs::path folder, std::string extension, const Job &job)
         : folder_(std::move(folder)), extension_(std::move(extension)) {
         fs::create_directories(folder_);
         const fs::path record = folder_ / ".disflow-job";
-        if (!holdsJob(record, job)) {
-            clear(job.restart && fs::exists(record));
-            writeBytes(record, job.description);
+        if (!job.continues(record)) {
+            clear(job.restarts() && fs::exists(record));
+            job.record(record);
         }
         while (fs::exists(pathOf(next_))) { // each was written whole
             next_++;
@@ -74,12 +70,12 @@ public:
           painter_(std::move(painter)) {
         const fs::path earlier = work_ / ("earlier" + extensionOf(path_));
         fs::create_directory(work_);
-        if (holdsJob(work_ / "job", job) && fs::exists(partial_)) {
+        if (job.continues(work_ / "job") && fs::exists(partial_)) {
             fs::rename(partial_, earlier);
             copyPictures(earlier);
         }
         fs::remove(earlier);
-        writeBytes(work_ / "job", job.description);
+        job.record(work_ / "job");
     }
 
     ~VideoSink() override {

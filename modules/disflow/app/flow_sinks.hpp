@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "image_files.hpp"
+#include "job.hpp"
 
 class FlowSink {
 public:
@@ -14,11 +14,6 @@ public:
     // The next flow, and the frame that it starts from.
     virtual void write(const cv::Mat &frame, const cv::Mat &flow) = 0;
     virtual void finish() = 0;
-};
-
-struct Job {
-    std::string description; // of the input and the settings
-    bool restart;
 };
 
 // 000000.flo, 000001.flo, ... with the given extension.

@@ -44,8 +44,8 @@ int run(const std::vector<std::string> &words) {
     for (const Command &command : commands) {
         if (command.name == words[0]) {
             const Arguments arguments(command, {words.begin() + 1, words.end()});
-            if (arguments.has("help")) {
-                std::cout << helpText(command);
+            if (arguments.wantsHelp()) {
+                std::cout << helpText(command, arguments.has("help-all"));
                 return 0;
             }
             return command.run(arguments);

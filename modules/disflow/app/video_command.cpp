@@ -43,16 +43,6 @@ float steadyScale(const std::string &input, DISFlow &dis) {
     return scale;
 }
 
-Job describeJob(const Arguments &arguments, const FrameSource &source, const DISFlow &dis) {
-    cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
-    storage << "input" << source.identity();
-    for (const char *flag : {"format", "arrows", "scale", "no-legend"}) {
-        storage << flag << arguments.text(flag, "default");
-    }
-    dis.write(storage);
-    return {storage.releaseAndGetString(), arguments.has("restart")};
-}
-
 Painter choosePainter(const Arguments &arguments, const FrameSource &source, DISFlow &dis) {
     if (arguments.has("arrows")) {
         return arrowPicture;
@@ -69,7 +59,7 @@ Painter choosePainter(const Arguments &arguments, const FrameSource &source, DIS
 
 std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource &source,
                                    DISFlow &dis) {
-    const Job job = describeJob(arguments, source, dis);
+    const Job job(arguments, source.identity(), dis);
     const fs::path output = arguments.output();
     const std::string format = arguments.text("format", "flo");
     if (isVideoName(output) ? arguments.has("format") : arguments.has("arrows")) {

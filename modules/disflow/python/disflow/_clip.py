@@ -13,8 +13,8 @@ from typing import Any
 import cv2
 
 from . import DISOpticalFlow, write_field
+from ._record import RECORD, describe_method, is_of_method
 
-RECORD = "clip.json"
 EXTENSIONS = {"flo": ".flo", "pfm": ".pfm", "kitti": ".png"}
 
 
@@ -30,7 +30,6 @@ class Clip:
         return {
             "bytes": self.video.stat().st_size,
             "format": self.file_format,
-            "settings": self.method.options,
         }
 
     def is_finished(self) -> bool:
@@ -38,10 +37,7 @@ class Clip:
         if not self.folder.exists():
             return False
         record, job = json.loads((self.folder / RECORD).read_text()), self._job()
-        # A later release may know more settings than the one that wrote the record.
-        if (record["bytes"], record["format"]) != (job["bytes"], job["format"]) or not record[
-            "settings"
-        ].items() <= job["settings"].items():
+        if not (job.items() <= record.items() and is_of_method(record, self.method)):
             raise FileExistsError(
                 f"{self.folder} holds the flow of another video or other settings: move it away"
             )
@@ -90,7 +86,9 @@ class Clip:
                     write_field(work / f"{pairs:06d}{EXTENSIONS[self.file_format]}", flow)
                     pairs += 1
             (work / RECORD).write_text(
-                json.dumps({"format_version": 1, "pairs": pairs, **self._job()}, indent=1)
+                json.dumps(
+                    {**describe_method(self.method), "pairs": pairs, **self._job()}, indent=1
+                )
             )
             try:
                 work.rename(self.folder)

@@ -13,6 +13,11 @@ def _option(name: str) -> int:
     return OPTIONS[name]
 
 
+def preset_value_in_1_0(preset: int, name: str) -> float:
+    """NaN for a setting that release 1.0.0 lacked."""
+    return float(library.disflow_preset_value_in_1_0(preset, _option(name)))
+
+
 def _as_c_int(value: int) -> int:
     """ctypes would wrap a larger number around."""
     return max(min(value, 2**31 - 1), -(2**31))
@@ -28,6 +33,7 @@ class Context:
         weakref.finalize(self, library.disflow_destroy, self._handle).atexit = False
         self._preset = preset
         self._threads = 1
+        self._given: set[str] = set()
 
     def get_option(self, name: str) -> float:
         """Any setting, by its name in doc/settings.md."""
@@ -35,6 +41,7 @@ class Context:
 
     def set_option(self, name: str, value: float) -> None:
         call(library.disflow_set, self._handle, _option(name), float(value))
+        self._given.add(name)
 
     @property
     def options(self) -> dict[str, float]:
@@ -66,9 +73,16 @@ class Context:
         return height.value, width.value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._preset,), {"options": self.options, "threads": self._threads}
+        state = {"options": self.options, "threads": self._threads, "given": sorted(self._given)}
+        return type(self), (self._preset,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in state["options"].items():
-            self.set_option(name, value)
+        options = state["options"]
+        given = state.get("given")
+        if given is None:  # release 1.0.0 did not tell the user's settings from the preset's
+            given = [n for n in options if options[n] != preset_value_in_1_0(self._preset, n)]
+        for name, value in options.items():
+            if name in given or value != self.get_option(name):
+                self.set_option(name, value)
+        self._given = set(given)
         self.threads = state["threads"]

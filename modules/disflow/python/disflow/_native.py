@@ -85,6 +85,7 @@ _PLAIN: dict[str, tuple[Any, ...]] = {
     "stream_reset": (None, c_void_p),
     "instruction_set": (c_char_p, c_void_p),
     "get": (c_double, c_void_p, c_int),
+    "preset_value_in_1_0": (c_double, c_int, c_int),
     "describe_option": (POINTER(OptionInfo), c_int),
     "free_field": (None, POINTER(Field)),
 }

@@ -1,0 +1,85 @@
+#include "job.hpp"
+
+#include <disflow/disflow.h>
+
+namespace {
+
+constexpr int kFormatVersion = 2;
+const std::string kNotGiven = "default";
+
+} // namespace
+
+Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFlow &dis)
+    : input_(std::move(input)),
+      preset_(arguments.preset("fast")),
+      restart_(arguments.has("restart")) {
+    for (const char *flag : {"format", "arrows", "scale", "no-legend"}) {
+        flags_[flag] = arguments.text(flag, kNotGiven);
+    }
+    for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
+         option++) {
+        settings_[info->name] = dis.getOption(info->name);
+    }
+    for (const auto &setting : arguments.settings()) {
+        given_[setting.first] = settings_.at(setting.first);
+    }
+}
+
+void Job::record(const fs::path &path) const {
+    cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
+    storage << "format_version" << kFormatVersion << "input" << input_ << "preset" << preset_;
+    for (const auto &[flag, value] : flags_) {
+        storage << flag << value;
+    }
+    for (const auto &[name, value] : given_) {
+        storage << name << value;
+    }
+    writeBytes(path, storage.releaseAndGetString());
+}
+
+bool Job::continues(const fs::path &record) const {
+    cv::FileStorage storage;
+    try {
+        if (restart_ || !fs::exists(record) ||
+            !storage.open(readBytes(record), cv::FileStorage::READ | cv::FileStorage::MEMORY)) {
+            return false;
+        }
+    } catch (const cv::Exception &) {
+        return false;
+    }
+    for (const auto &[flag, value] : flags_) {
+        if (value != (storage[flag].empty() ? kNotGiven : storage[flag].string())) {
+            return false;
+        }
+    }
+    const int version = storage["format_version"];
+    return storage["input"].string() == input_ &&
+           (version == 1 ? hasSettingsOfFormat1(storage.root())
+                         : version == kFormatVersion && hasSettingsOf(storage.root()));
+}
+
+// It holds every setting of release 1.0.0, and no preset.
+bool Job::hasSettingsOfFormat1(const cv::FileNode &record) const {
+    const auto preset = cv::disflow::createDISOpticalFlow(preset_);
+    return std::all_of(settings_.begin(), settings_.end(), [&](const auto &setting) {
+        const auto &[name, value] = setting;
+        if (record[name].empty()) {
+            return value == preset->getOption(name);
+        }
+        return record[name].real() == value ||
+               (given_.count(name) == 0 &&
+                record[name].real() ==
+                    disflow_preset_value_in_1_0(preset_, disflow_find_option(name.c_str())));
+    });
+}
+
+bool Job::hasSettingsOf(const cv::FileNode &record) const {
+    const auto preset = cv::disflow::createDISOpticalFlow(preset_);
+    return static_cast<int>(record["preset"]) == preset_ &&
+           std::all_of(settings_.begin(), settings_.end(), [&](const auto &setting) {
+               const auto &[name, value] = setting;
+               return record[name].empty()
+                          ? given_.count(name) == 0 || value == preset->getOption(name)
+                          : record[name].real() == value;
+           });
+}
