@@ -6,7 +6,8 @@ project(disflow VERSION ${version} LANGUAGES C DESCRIPTION "Dense optical flow b
 
 option(BUILD_SHARED_LIBS "Build shared libraries" ON)
 option(DISFLOW_OPENCV "Build the OpenCV module, the command and their samples" ON)
-option(DISFLOW_OPENMP "Give the C core OpenMP threads, if the compiler has them" ON)
+option(DISFLOW_OPENMP "Give the C core OpenMP's threads in place of its own" OFF)
+option(DISFLOW_FFMPEG "Let the command use FFmpeg's libraries, if they are there" ON)
 option(DISFLOW_SAMPLES "Build the samples" ON)
 option(DISFLOW_TESTS "Build the tests and, with Google Test, the benchmark" ON)
 option(DISFLOW_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
@@ -33,9 +34,14 @@ if(DISFLOW_OPENMP)
 endif()
 if(DISFLOW_OPENCV)
   enable_language(CXX)
-  find_package(OpenCV 4 QUIET)
-  if(NOT OpenCV_FOUND)
-    message(FATAL_ERROR "OpenCV 4 was not found. Install it (./run build does, on Debian), "
+  # No version is asked for: 5 would not count as 4, and OpenCV_DIR would be passed over.
+  set(wanted_opencv "${OpenCV_DIR}")
+  find_package(OpenCV QUIET)
+  if(wanted_opencv AND NOT wanted_opencv STREQUAL OpenCV_DIR)
+    message(FATAL_ERROR "OpenCV_DIR is ${wanted_opencv}, which holds no OpenCVConfig.cmake.")
+  endif()
+  if(NOT OpenCV_FOUND OR OpenCV_VERSION_MAJOR LESS 4)
+    message(FATAL_ERROR "OpenCV 4 or 5 was not found. Install it (./run build does, on Debian), "
                         "or pass -DDISFLOW_OPENCV=OFF for the C library alone.")
   endif()
 endif()

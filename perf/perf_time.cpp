@@ -81,6 +81,39 @@ TEST_P(Speed, calc) {
          peer.algorithm && affordable ? running(peer) : nullptr);
 }
 
+class Sets : public Timed {};
+
+// The lead under each cap. The peer keeps all that the CPU has.
+TEST_P(Sets, lead) {
+    const std::string &cap = std::get<1>(GetParam());
+    const char *before = std::getenv("DISFLOW_CPU");
+    const std::string kept = before != nullptr ? before : "";
+    setenv("DISFLOW_CPU", cap.c_str(), 1);
+    const Method method = makeMethod(name());
+    setenv("DISFLOW_CPU", kept.c_str(), 1);
+    if (method.algorithm.dynamicCast<cv::disflow::DISFlow>()->getInstructionSet() != cap) {
+        SKIP_TEST("this CPU lacks the set");
+    }
+    race(scenesOf("1024x436"), running(method), running(makeMethod("opencv-" + name())));
+}
+
+class Colour : public Timed {};
+
+// OpenCV takes only grey, so it is timed with its conversion.
+TEST_P(Colour, lead) {
+    auto all = scenes();
+    for (Scene &scene : all) {
+        cv::cvtColor(scene.first, scene.first, cv::COLOR_GRAY2BGR);
+        cv::cvtColor(scene.second, scene.second, cv::COLOR_GRAY2BGR);
+    }
+    race(all, running(makeMethod(name())),
+         [peer = makeMethod("opencv-" + name()), grey = Scene()](const Scene &scene) mutable {
+             cv::cvtColor(scene.first, grey.first, cv::COLOR_BGR2GRAY);
+             cv::cvtColor(scene.second, grey.second, cv::COLOR_BGR2GRAY);
+             running(peer)(grey);
+         });
+}
+
 class Threads : public Timed {};
 
 // The peer is one thread.
@@ -240,6 +273,10 @@ auto paperSizes() { return names("1024x436", "1242x375", "640x480"); }
 
 INSTANTIATE_TEST_SUITE_P(Paper, Speed, testing::Combine(ours(), paperSizes()));
 INSTANTIATE_TEST_SUITE_P(Large, Speed, testing::Combine(quick(), names("1920x1080")));
+INSTANTIATE_TEST_SUITE_P(Caps, Sets,
+                         testing::Combine(quick(),
+                                          names("avx512", "avx2", "sse4", "neon", "scalar")));
+INSTANTIATE_TEST_SUITE_P(Bgr, Colour, testing::Combine(quick(), names("1024x436", "1920x1080")));
 INSTANTIATE_TEST_SUITE_P(Paper, Steps, testing::Combine(ours(), paperSizes()));
 INSTANTIATE_TEST_SUITE_P(Large, Steps,
                          testing::Combine(names("ultrafast", "fast", "medium", "accurate"),

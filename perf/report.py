@@ -108,6 +108,25 @@ def run_times(results: Results) -> str:
     )
 
 
+def leads(results: Results) -> str:
+    caps = ("avx512", "avx2", "sse4", "neon", "scalar")
+    rows: list[Row] = [
+        [
+            name,
+            *(results.get("Sets.lead", name, cap)["speed_up"] for cap in caps),
+            *(results.get("Colour.lead", name, size)["speed_up"] for size in (SINTEL, FULL_HD)),
+        ]
+        for name in PRESETS
+    ]
+    note = (
+        f"Speed-up over OpenCV's preset at {SINTEL} under each `DISFLOW_CPU`; OpenCV is not capped. "
+        "On BGR frames it is timed with `cvtColor`."
+    )
+    return table(
+        "Lead by instruction set", note, f"preset | {' | '.join(caps)} | BGR | BGR, {FULL_HD}", rows
+    )
+
+
 def break_down(results: Results) -> list[str]:
     figures = results.get("Steps.breakDown", "paper-2", SINTEL)
     levels: list[Row] = [
@@ -278,6 +297,7 @@ def main(xml: Path, folder: Path) -> None:
         f"{about['cv_version']}, timing {about['frames']} frames.\n"
         "Errors come from a sample of the training sets, so they are not benchmark scores. The "
         "paper's figures come from the full sets and another CPU, a Core i7 3770K.\n",
+        leads(results),
         run_times(results),
         *break_down(results),
         *scaling(results),

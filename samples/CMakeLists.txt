@@ -1,5 +1,5 @@
 add_executable(plain_c plain_c.c)
-target_link_libraries(plain_c PRIVATE disflow::disflow m)
+target_link_libraries(plain_c PRIVATE disflow::disflow $<$<NOT:$<PLATFORM_ID:Windows>>:m>)
 
 if(DISFLOW_OPENCV)
   set(samples stabilize interpolate stereo_depth)

@@ -3,7 +3,8 @@
 sources() { git ls-files --cached --others --exclude-standard "$@"; }
 
 task_lint() {
-    need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev
+    need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev \
+        libavformat-dev libavcodec-dev libswscale-dev
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py
@@ -18,40 +19,57 @@ task_lint() {
     echo "The linters found nothing."
 }
 
-task_test_python() {
-    need build-essential cmake ninja-build
+install_python_package() {
+    need build-essential cmake ninja-build ffmpeg imagemagick
     python_tools -r scripts/python-tools.txt
-    pip install --quiet --disable-pip-version-check --force-reinstall --no-deps .
+    pip install --quiet --disable-pip-version-check --force-reinstall --no-deps -C build-dir=build/python .
+}
+
+task_test_docs() {
+    task_build
+    install_python_package
+    python scripts/run_doc_examples.py build/stage README.md doc/*.md
+}
+
+task_test_python() {
+    install_python_package
     pytest -q -rs test/python
 }
+
+for_arm_64=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc
+    -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-aarch64;-L;/usr/aarch64-linux-gnu')
+for_arm_32=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=arm -DCMAKE_C_COMPILER=arm-linux-gnueabihf-gcc
+    -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-arm;-L;/usr/arm-linux-gnueabihf')
 
 task_test_cpus() {
     if [[ $(uname -m) != x86_64 ]]; then
         echo "skipped: test-cpus runs on x86-64"
         return
     fi
-    need qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+    need qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
     build_targets all
     local cap
-    for cap in scalar avx2 avx512; do
+    for cap in scalar sse4 avx2; do
         echo "DISFLOW_CPU=$cap"
         # The real data is left to the run without a cap: on the scalar path it takes minutes.
-        DISFLOW_DATA='' DISFLOW_CPU=$cap GTEST_FILTER='-Command.*:Samples.*' \
+        DISFLOW_DATA='' DISFLOW_CPU=$cap GTEST_FILTER='-Command.*:Samples.*:Video*' \
             ctest --test-dir build --output-on-failure --parallel "$jobs"
     done
+    export DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1
     echo "A CPU without AVX"
-    qemu-x86_64 -cpu Nehalem build/bin/check_pipeline
-    echo "ARM"
-    build_core build/arm -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
-        -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-aarch64;-L;/usr/aarch64-linux-gnu'
-    ctest --test-dir build/arm --output-on-failure --parallel "$jobs" --exclude-regex properties
-    qemu-aarch64 -L /usr/aarch64-linux-gnu build/arm/bin/check_properties 50
+    qemu-x86_64 -cpu Nehalem build/bin/check_pipeline | grep -v '^ok  '
+    echo "64-bit ARM"
+    build_core build/arm "${for_arm_64[@]}"
+    ctest --test-dir build/arm --output-on-failure --parallel "$jobs"
+    echo "32-bit ARM"
+    build_core build/arm32 "${for_arm_32[@]}"
+    ctest --test-dir build/arm32 --output-on-failure --parallel "$jobs"
 }
 
 # build_sanitized FOLDER FLAGS [CMAKE FLAGS]
 build_sanitized() {
     need clang libclang-rt-14-dev
-    build_core "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DDISFLOW_OPENMP=OFF -DCMAKE_C_FLAGS="-O1 -g1 -DDF_NO_UNROLL $2" "${@:3}"
+    build_core "$1" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1 -DDF_NO_UNROLL $2" "${@:3}"
 }
 
 build_fuzzers() {
@@ -69,7 +87,10 @@ task_test_memory() {
     DISFLOW_CPU=avx2 unrandomised build/asan/bin/check_properties 150
     DISFLOW_CPU=scalar unrandomised build/asan/bin/check_properties 150
     build_sanitized build/tsan -fsanitize=thread
-    unrandomised build/tsan/bin/check_pipeline
+    DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1 unrandomised build/tsan/bin/check_pipeline
+    echo "With OpenMP's threads"
+    build_core build/openmp -DDISFLOW_OPENMP=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -DDF_NO_UNROLL'
+    build/openmp/bin/check_pipeline
 }
 
 task_fuzz() {
@@ -116,7 +137,7 @@ use_prefix() {
     local library_folder
     library_folder=$(dirname "$(find "$1" -name libdisflow.so)")
     "$1/bin/disflow" --version
-    if nm -D --defined-only "$library_folder"/lib*disflow.so | grep ' [A-Za-z] ' | grep -vE ' (disflow_|_Z(T[ISV])?N2cv7disflow)'; then
+    if nm -D --defined-only "$library_folder"/lib*disflow.so | grep ' [A-Za-z] ' | grep -vE ' (disflow_|_Z(T[ISV])?NK?2cv7disflow)'; then
         echo "The libraries export more than their API." >&2
         return 1
     fi
@@ -145,11 +166,10 @@ task_test_install() {
     cd "$outside"
     use_prefix "$outside/installed"
     use_prefix "$outside/deb/usr"
-    # The wheel was built from the sdist, so this covers both.
     python3 -m venv venv
     local package
-    for package in "$root"/dist/*.whl "git+file://$root"; do
-        venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall "$package"
+    for package in "$root"/dist/*manylinux*"$(uname -m)".whl "$root"/dist/*.tar.gz "git+file://$root"; do
+        CFLAGS=-DDF_NO_UNROLL venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall "$package"
         venv/bin/python -c 'import disflow, numpy; a = numpy.eye(32); print(disflow.DISOpticalFlow_create().calc(a, a, None).shape)'
     done
 }

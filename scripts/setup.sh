@@ -41,7 +41,7 @@ configure() {
 }
 
 build_targets() {
-    need libopencv-dev libopencv-contrib-dev libgtest-dev
+    need libopencv-dev libopencv-contrib-dev libgtest-dev libavformat-dev libavcodec-dev libswscale-dev
     configure build
     cmake --build build --parallel "$jobs" --target "$@"
 }

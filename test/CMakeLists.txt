@@ -1,6 +1,6 @@
 # The tests in C reach the core's internals, so they link its objects.
 add_library(check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
-target_compile_definitions(check PUBLIC _DEFAULT_SOURCE)
+target_compile_definitions(check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE)
 target_include_directories(check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 target_link_libraries(check PUBLIC disflow_objects)
 
@@ -9,6 +9,9 @@ foreach(name kernels formulas additions pipeline properties release)
   target_link_libraries(check_${name} PRIVATE check disflow_objects)
   add_test(NAME ${name} COMMAND check_${name})
 endforeach()
+
+add_executable(one_call ../perf/one_call.c)
+target_link_libraries(one_call PRIVATE check disflow_objects)
 
 if(DISFLOW_FUZZERS)
   foreach(name api files)
@@ -29,9 +32,10 @@ file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
 if(TARGET video_demo)
   list(APPEND sources programs/test_samples.cpp)
 endif()
-add_executable(opencv_test_disflow ${sources} programs/test_command.cpp)
+add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp)
 target_link_libraries(opencv_test_disflow PRIVATE test_support opencv_videoio)
 target_compile_definitions(opencv_test_disflow PRIVATE
-  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
+  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::FFMPEG,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
+  DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
 target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries
 add_test(NAME opencv COMMAND opencv_test_disflow)

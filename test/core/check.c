@@ -4,8 +4,38 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#if defined(_WIN32)
+#include <windows.h>
+
+static size_t page_size(void) { return 4096; }
+
+static char *map_between_guards(size_t bytes, size_t guard) {
+    char *start = VirtualAlloc(NULL, bytes + 2 * guard, MEM_RESERVE, PAGE_NOACCESS);
+    return start && (bytes == 0 || VirtualAlloc(start + guard, bytes, MEM_COMMIT, PAGE_READWRITE))
+               ? start
+               : NULL;
+}
+
+static void unmap(void *start, size_t size) {
+    (void)size;
+    VirtualFree(start, 0, MEM_RELEASE);
+}
+#else
 #include <sys/mman.h>
 #include <unistd.h>
+
+static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
+
+static char *map_between_guards(size_t bytes, size_t guard) {
+    char *start = mmap(NULL, bytes + 2 * guard, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return start != MAP_FAILED && mprotect(start + guard, bytes, PROT_READ | PROT_WRITE) == 0
+               ? start
+               : NULL;
+}
+
+static void unmap(void *start, size_t size) { munmap(start, size); }
+#endif
 
 static int passed, failed, skipped;
 static bool failing;
@@ -53,11 +83,10 @@ uint32_t random_bits(void) {
 }
 
 void *guarded(size_t bytes, bool at_end) {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t page = page_size();
     const size_t inner = (bytes + page - 1) / page * page;
-    char *start = mmap(NULL, inner + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (start == MAP_FAILED || mapping_count == COUNT_OF(mappings) ||
-        mprotect(start + page, inner, PROT_READ | PROT_WRITE) != 0) {
+    char *start = map_between_guards(inner, page);
+    if (!start || mapping_count == COUNT_OF(mappings)) {
         abort();
     }
     mappings[mapping_count++] = (struct mapping){start, inner + 2 * page};
@@ -67,7 +96,7 @@ void *guarded(size_t bytes, bool at_end) {
 void release_guarded(void) {
     while (mapping_count > 0) {
         mapping_count--;
-        munmap(mappings[mapping_count].start, mappings[mapping_count].size);
+        unmap(mappings[mapping_count].start, mappings[mapping_count].size);
     }
 }
 

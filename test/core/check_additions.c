@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "oracle.h"
+#include "steps/spread.h"
 
 static const df_kernels *kernels;
 
@@ -17,9 +18,13 @@ static void densification_weighs_by_a_tent_and_the_inverse_cube(void) {
     }
 }
 
+/* The small spread takes the warp for smooth blocks, and the large one the general warp. */
 static void check_refinement(df_settings settings) {
-    const double error = refinement_error(open_rig(kernels, settings, WIDTH, HEIGHT, false));
-    CHECK(error < 0.005, "it is off by %g", error);
+    for (int i = 0; i < 2; i++) {
+        const double error =
+            refinement_error(open_rig(kernels, settings, WIDTH, HEIGHT, false), i ? 0.5F : 0.15F);
+        CHECK(error < 0.005, "variant %d is off by %g", i, error);
+    }
 }
 
 static void edges_weaken_the_smoothness(void) {
@@ -102,8 +107,110 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
     }
 }
 
+static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
+    for (int stride = 3; stride <= SIZE; stride++) {
+        df_settings settings = rig_settings();
+        settings.patch_stride = stride;
+        rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+        scatter_flow(test, 1);
+        const df_grid *grid = &test->direction->grid;
+        const df_flow *flow = &test->direction->flows.current;
+        df_spread_flow(&test->call.job, grid, NULL, flow);
+        for (int i = 0; i < WIDTH * HEIGHT; i++) {
+            const int x = i % WIDTH, y = i / WIDTH;
+            double total = 0, sum = 0;
+            for (int k = 0; k < grid->rows * grid->columns; k++) {
+                const int row = k / grid->columns, column = k % grid->columns;
+                const ptrdiff_t at = row * grid->pitch + column;
+                const double tent = fmax(4.5 - fabs(x - grid->x[column] - 3.5), 0) *
+                                    fmax(4.5 - fabs(y - df_patch_y(grid, row) - 3.5), 0);
+                const double weight =
+                    tent * fmax(grid->evidence.xx[at] + grid->evidence.yy[at] + 0.64, 144) /
+                    pow(grid->evidence.cost[at] + 0.25, 3);
+                total += weight;
+                sum += weight * grid->flow.u[at];
+            }
+            CHECK(fabs(flow->u[y * flow->stride + x] - sum / total) < 0.003, "stride %d at %d, %d",
+                  stride, x, y);
+        }
+    }
+}
+
+static void the_fit_finds_a_plane_among_false_matches(void) {
+    df_settings settings = rig_settings();
+    settings.use_wide_matching = 1;
+    rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+    const df_grid *grid = &test->direction->grid;
+    float *const *planes = test->call.pipeline.seeds[0].planes;
+    for (int row = 0; row < grid->rows; row++) {
+        for (int column = -DF_GRID_MARGIN; column < grid->pitch - DF_GRID_MARGIN; column++) {
+            const ptrdiff_t at = row * grid->pitch + column;
+            grid->flow.u[at] = 5 + 0.2F * (float)column - 0.1F * (float)row +
+                               (column % 3 == 0 && row % 2 ? 9.0F : 0);
+            grid->flow.v[at] = 0.15F * (float)row;
+            planes[0][at] = column >= 0 && column < grid->columns ? 1.0F : 0;
+        }
+    }
+    df_fit_seeds(&test->call.job, grid,
+                 &(df_fit){.flow = {grid->flow.u, grid->flow.v},
+                           .weights = planes[0],
+                           .reach = 3,
+                           .rounds = 2,
+                           .tolerance = 2,
+                           .out = {{planes[1], planes[2]},
+                                   {planes[3], planes[4]},
+                                   {planes[5], planes[6]},
+                                   planes[7]}});
+    const ptrdiff_t at = 4 * grid->pitch + 7; /* 8 of its 49 taps are false */
+    const double wanted[] = {6, 0.6, 0.2, 0, -0.1, 0.15};
+    for (int i = 0; i < COUNT_OF(wanted); i++) {
+        CHECK(fabs(planes[i + 1][at] - wanted[i]) < 0.01, "term %d is %g", i, planes[i + 1][at]);
+    }
+    CHECK(fabsf(planes[7][at] - 41) < 0.5F, "the support is %g", planes[7][at]);
+}
+
+/* Cell (x, y) by its definition: pooled slopes, split by sign, over their strength. */
+static double cell_value(const disflow_image *image, int x, int y, int direction) {
+    double part = 0, strength = 0;
+    for (int tap = 0; tap < 9; tap++) {
+        const int column = x + tap % 3 - 1, row = y + tap / 3 - 1;
+        const double weight = (tap % 3 == 1 ? 2 : 1) * (tap / 3 == 1 ? 2 : 1) / 16.0;
+        const double slopes[2] = {
+            (pixel(image, column + 1, row) - pixel(image, column - 1, row)) / 2,
+            (pixel(image, column, row + 1) - pixel(image, column, row - 1)) / 2};
+        part += weight * fmax(direction % 2 ? -slopes[direction / 2] : slopes[direction / 2], 0);
+        strength += weight * (fabs(slopes[0]) + fabs(slopes[1]));
+    }
+    return fmin(254 / (strength + 2.5), 64) * part;
+}
+
+static void a_seed_costs_the_mean_difference_of_its_cells_and_a_scan_finds_the_least(void) {
+    df_settings settings = rig_settings();
+    settings.use_wide_matching = 1;
+    const rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+    const df_cells *cells = test->call.pipeline.descriptions.cells[0];
+    df_describe_level(&test->call.job, test->matching.first, &cells[0]);
+    df_describe_level(&test->call.job, test->matching.second, &cells[1]);
+    for (int x = 8; x < WIDTH - 14; x += 5) {
+        const int32_t xs[16] = {x};
+        float u[16] = {5}, v[16] = {-3}, cost[16] = {2 * DF_UNSEEN_COST};
+        const df_seed_row seeds = {&cells[0], &cells[1], xs, 0, 0, 20, 1, -7, 50, 9, u, v, cost};
+        kernels->match_seeds(&seeds, &(df_vectors){u, v}, 1, false, 0);
+        double wanted = 0;
+        for (int i = 0; i < 64; i++) {
+            const int column = x - 3 + i / 4 % 4 * 2, row = 17 + i / 16 * 2;
+            wanted += fabs(cell_value(&test->images[0], column, row, i % 4) -
+                           cell_value(&test->images[1], column + 5, row - 3, i % 4)) /
+                      64;
+        }
+        CHECK(fabs(cost[0] - wanted) < 0.5, "at %d the cost is %g, not %g", x, cost[0], wanted);
+        kernels->scan_for_seed(&seeds, 0, u, v); /* the truth is (1.3, -0.6) */
+        CHECK(u[0] == 1 && v[0] == -1, "at %d the scan found %g, %g", x, u[0], v[0]);
+    }
+}
+
 int main(void) {
-    const df_kernels *all[4];
+    const df_kernels *all[DF_SET_COUNT];
     for (int i = 0, count = list_kernels(all); i < count; i++) {
         kernels = all[i];
         printf("%s:\n", kernels->name);
@@ -112,6 +219,9 @@ int main(void) {
         RUN(fine_filters_are_a_b_spline_and_five_point_slopes);
         RUN(the_fraction_correction_leans_from_whole_pixels);
         RUN(the_guided_median_halves_the_weight_of_its_taps);
+        RUN(spreading_weighs_by_a_tent_the_cost_and_the_contrast);
+        RUN(the_fit_finds_a_plane_among_false_matches);
+        RUN(a_seed_costs_the_mean_difference_of_its_cells_and_a_scan_finds_the_least);
     }
     close_rig();
     return check_finish();

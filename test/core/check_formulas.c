@@ -95,7 +95,7 @@ static void gauss_newton_step(const rig *test, int x, int y, int norm, double fl
         xy += gx[i] * gy[i];
         yy += gy[i] * gy[i];
     }
-    const double damping = 0.01 * (xx + yy) + 100.0 / 1024 * SIZE * SIZE;
+    const double damping = 0.005 * (xx + yy) + 0.008 * SIZE * SIZE;
     const double determinant = (xx + damping) * (yy + damping) - xy * xy;
     flow[0] -= ((yy + damping) * bx - xy * by) / determinant;
     flow[1] -= ((xx + damping) * by - xy * bx) / determinant;
@@ -106,7 +106,7 @@ static void search_one(const rig *test, int x, int y, int iterations, float flow
     const int32_t ys[16] = {y};
     float u[16] = {flow[0]};
     float v[16] = {flow[1]};
-    const df_descent descent = {&(df_vectors){u, v}, 1, iterations, 0.01F, u, v, NULL};
+    const df_descent descent = {&(df_vectors){u, v}, 1, iterations, 0.01F, false, u, v, {0}};
     kernels->search(&test->matching, &(df_patches){xs, ys, 1, 0}, &descent, test->call.job.scratch);
     flow[0] = u[0];
     flow[1] = v[0];
@@ -158,7 +158,8 @@ static void densification_is_the_weighted_average(void) {
 }
 
 static void refinement_is_red_black_sor_on_the_energy(void) {
-    const double error = refinement_error(open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false));
+    const double error =
+        refinement_error(open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false), 0.5F);
     CHECK(error < 0.005, "it is off by %g", error);
 }
 
@@ -186,7 +187,7 @@ static void upscaling_is_bilinear(void) {
 }
 
 int main(void) {
-    const df_kernels *all[4];
+    const df_kernels *all[DF_SET_COUNT];
     for (int i = 0, count = list_kernels(all); i < count; i++) {
         kernels = all[i];
         printf("%s:\n", kernels->name);

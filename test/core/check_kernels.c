@@ -7,6 +7,7 @@
 #include "base/sample.h"
 #include "rig.h"
 #include "steps/densify.h"
+#include "steps/spread.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -75,17 +76,18 @@ static void import(const df_kernels *kernels, int width, int variant, record *ou
         df_write_float(row, i, i % 29 == 11 ? NAN : (float)(i * 977 % 70000));
     }
     int16_t pixels[200];
-    kernels->import_row(&(disflow_image){row, width, 1, 0, depth, channels}, 0,
-                        channels == 1  ? 0
-                        : variant < 12 ? -1
-                                       : 2,
-                        (df_range){-900, 0.25F}, pixels);
+    const bool has_holes = kernels->import_row(
+        &(disflow_image){row, width, 1, 0, depth, channels}, 0,
+        channels == 1  ? 0
+        : variant < 12 ? -1
+                       : 2,
+        (df_range){-900, 0.25F}, width % 3 ? NULL : seeded_bytes((size_t)width, true), pixels);
     for (int x = 0; x < width; x++) {
         note(out, (float)(pixels[x] & DF_HAS_DATA));
         note(out, depth == DISFLOW_F32 ? (float)pixels[x] * 4e-7F
                                        : (float)pixels[x]); /* sums may be fused */
     }
-    note(out, depth == DISFLOW_F32 && kernels->row_has_holes(row, width * channels) ? 1.0F : 0.0F);
+    note(out, has_holes);
 }
 
 static void halve(const df_kernels *kernels, int width, int variant, record *out) {
@@ -93,7 +95,7 @@ static void halve(const df_kernels *kernels, int width, int variant, record *out
     const uint8_t *const rows[4] = {bytes, bytes + width, bytes + 2 * (ptrdiff_t)width,
                                     bytes + 3 * (ptrdiff_t)width};
     int16_t wide[4][256];
-    int16_t halved[2][128];
+    int16_t halved[3][128];
     for (int i = 0; i < 4 * 256; i++) {
         wide[i / 256][i % 256] =
             (int16_t)(rows[i / 256][df_clamp(i % 256 - 1, 0, width - 1)] * DF_GREY | DF_HAS_DATA);
@@ -101,9 +103,16 @@ static void halve(const df_kernels *kernels, int width, int variant, record *out
     kernels->halve_bytes(rows, width, variant % 2, halved[0]);
     kernels->halve_pixels((const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1},
                           width, variant % 2, halved[1]);
+    for (int i = 0; i < 4 * 256; i++) {
+        wide[i / 256][i % 256] ^= i * i % 7 < 2;
+    }
+    kernels->halve_with_holes(
+        (const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1}, width, variant % 2,
+        halved[2]);
     for (int x = 0; 2 * x < width; x++) {
         note(out, halved[0][x]);
         note(out, halved[1][x]);
+        note(out, halved[2][x]);
     }
 }
 
@@ -132,15 +141,17 @@ static void search(const df_kernels *kernels, int width, int variant, record *ou
     const rig *test = patch_rig(kernels, width, variant);
     const df_grid *grid = &test->direction->grid;
     int32_t y[64];
-    float results[3][64];
+    float results[6][64];
     for (int row = 0; row < grid->rows; row++) {
         const df_patches patches = df_grid_row(grid, row, y);
         const df_vectors candidates[] = {df_flow_row(grid, grid->flow, row, 0),
                                          df_flow_row(grid, grid->flow, 0, 1)};
-        const df_descent descent = {candidates, 2, 2, 0.05F, results[0], results[1], results[2]};
+        const df_descent descent = {
+            candidates,  2,          2,          0.05F,
+            variant % 2, results[0], results[1], {results[2], results[3], results[4], results[5]}};
         kernels->search(&test->matching, &patches, &descent, test->call.job.scratch);
-        for (int i = 0; i < 3 * patches.count; i++) {
-            note(out, results[i % 3][i / 3]);
+        for (int i = 0; i < 6 * patches.count; i++) {
+            note(out, results[i % 6][i / 6]);
         }
     }
 }
@@ -187,7 +198,10 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  0.2F,
                                  kind % 3 == 1,
                                  kind == 3,
-                                 test->matching.bounds};
+                                 test->matching.bounds,
+                                 0,
+                                 0,
+                                 width};
     const df_flow_pair *flows = &test->direction->flows;
     const int planes = settings.use_color ? 7 : 3;
     void *solver[5];
@@ -198,6 +212,11 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
         kernels->warp_row(&terms, &flows->current, NULL, 8 + i, solver[i], warped[i]);
     }
     note_blocks(out, kernels, warped[2], width, false, planes, planes);
+    /* Which of the two warps a pixel takes depends on the vector's width, and each rounds to
+     * 1 / DF_GREY in its own way. So grey levels may differ by two of those. */
+    for (int i = 0; i < out->count; i++) {
+        out->values[i] *= 0.3F;
+    }
     if (stage >= 1) {
         kernels->system_row(&terms, solver + 1, warped);
     }
@@ -207,7 +226,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
     note_blocks(out, kernels, solver[2], width, true, DF_SOLVER_PLANES,
                 stage == 1 ? DF_SOLVER_PLANES : 2);
     if (stage == 3) {
-        kernels->unpack_row(&terms, solver[2], 0, &flows->spare);
+        kernels->unpack_row(&terms, solver[2], 0, 0, width, &flows->spare);
         const df_flow row = {.width = width, .height = 1};
         note_plane(out, flows->spare.u, &row);
         note_plane(out, flows->spare.v, &row);
@@ -227,17 +246,57 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
                                      1 + 5 * variant,
                                      variant % 2 ? 0.7F : 2,
                                      0.002F,
-                                     false};
+                                     false,
+                                     variant % 2 ? 0 : 1.6F};
     for (int y = 0; y < HEIGHT; y++) {
         kernels->guided_median_row(&filter, y);
     }
     note_plane(out, flows->spare.u, &flows->spare);
     note_plane(out, flows->spare.v, &flows->spare);
     note_plane(out, other->spare.u, &flows->spare);
-    const float *u = flows->current.u + 1;
-    kernels->median_row((const float *[]){u, u + flows->current.stride, flows->current.v + 1},
-                        width, flows->spare.u);
-    note_plane(out, flows->spare.u, &(df_flow){.width = df_max(width - 2, 0), .height = 1});
+    const df_grid *grid = &test->direction->grid;
+    const df_evidence evidence = df_evidence_row(grid, 1);
+    for (int row = 0; row < 3; row++) {
+        df_extend_row(grid, grid->flow, row);
+    }
+    kernels->median_row(
+        (df_vectors[]){df_flow_row(grid, grid->flow, 0, 0), df_flow_row(grid, grid->flow, 1, 0),
+                       df_flow_row(grid, grid->flow, 2, 0)},
+        &evidence, grid->columns, flows->spare.u, flows->spare.v);
+    note_plane(out, flows->spare.u, &(df_flow){.width = grid->columns, .height = 1});
+    note_plane(out, flows->spare.v, &(df_flow){.width = grid->columns, .height = 1});
+}
+
+static void spread(const df_kernels *kernels, int width, int variant, record *out) {
+    const rig *test = patch_rig(kernels, width, variant);
+    const df_flow *flow = &test->direction->flows.current;
+    df_spread_flow(&test->call.job, &test->direction->grid, &test->matching, flow);
+    note_plane(out, flow->u, flow);
+    note_plane(out, flow->v, flow);
+}
+
+static void fields(const df_kernels *kernels, int width, int variant, record *out) {
+    const disflow_map maps[2] = {new_map(width, 3, 8), new_map(width, 3, 8)};
+    for (int i = 0; i < 12 * width; i++) {
+        df_write_float(maps[i % 2].data, i / 2,
+                       i % 23 == 7 ? NAN : (float)(i * i % 41 - 20) * (variant ? 1.7F : 0.07F));
+    }
+    uint8_t *flags = seeded_bytes((size_t)width, true);
+    uint8_t *picture = guarded(3 * (size_t)width, true);
+    double sums[DF_SCORE_SUMS] = {0};
+    kernels->paint_row(df_map_row(&maps[0], 2), width, 9, picture);
+    kernels->score_row(df_map_row(&maps[0], 2), df_map_row(&maps[1], 2), variant ? flags : NULL,
+                       width, 2 - variant, sums);
+    kernels->chain_row(df_map_row(&maps[0], 2), flags, 1, &maps[1], NULL);
+    for (int i = 0; i < DF_SCORE_SUMS; i++) {
+        note(out, (float)sums[i]);
+    }
+    for (int i = 0; i < 3 * width; i++) {
+        const float total = df_read_float(df_map_row(&maps[0], 2), i % (2 * width));
+        note(out, (float)picture[i] * 1e-5F); /* so that one level is within the tolerance */
+        note(out, isnan(total) ? 999 : total);
+        note(out, flags[i / 3]);
+    }
 }
 
 static void consistency(const df_kernels *kernels, int width, int variant, record *out) {
@@ -247,7 +306,10 @@ static void consistency(const df_kernels *kernels, int width, int variant, recor
     const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
     for (int y = 0; y < HEIGHT; y++) {
         const ptrdiff_t at = y * flows->spare.stride;
-        kernels->trust_row(&flows->current, &other->current, y, other->spare.u + at);
+        for (int x = 0; x < df_round_up(width, DF_BLOCK); x++) {
+            flows->spare.v[at + x] = 0.5F;
+        }
+        kernels->trust_row(&flows->current, &other->current, y, 0.02F, other->spare.u + at);
         kernels->confidence_row(&flows->current, &other->current, y, 2, flows->spare.u + at,
                                 flows->spare.v + at);
     }
@@ -262,16 +324,20 @@ static void upscale(const df_kernels *kernels, int width, int variant, record *o
     const df_stretch stretch = {1.0F / (float)factor, 0.5F / (float)factor - 0.5F, 3,
                                 (width + factor - 1) / factor, width};
     float source[4][160];
-    float scratch[512];
+    float scratch[1024];
     for (int i = 0; i < 4 * 160; i++) {
         source[i / 160][i % 160] = (float)(i * i % 37) - 18;
     }
-    void *row =
-        guarded((size_t)width * (size_t)channels * sizeof(float) + (size_t)(width % 3), true);
-    kernels->upscale_row(&stretch, (df_vectors){source[0], channels > 1 ? source[1] : NULL},
-                         (df_vectors){source[2], source[3]}, 0.375F, scratch, row);
-    for (int i = 0; i < width * channels; i++) {
-        note(out, df_read_float(row, i));
+    df_output_rows rows = {.count = 1 + width % DF_UPSCALE_ROWS};
+    for (int r = 0; r < rows.count; r++) {
+        rows.rows[r] = guarded(
+            (size_t)width * (size_t)channels * sizeof(float) + (size_t)((width + r) % 3), true);
+        rows.shares[r] = width % 8 ? 0.125F + 0.25F * (float)r : 0;
+    }
+    kernels->upscale_rows(&stretch, (df_vectors){source[0], channels > 1 ? source[1] : NULL},
+                          (df_vectors){source[2], source[3]}, &rows, scratch);
+    for (int i = 0; i < width * channels * rows.count; i++) {
+        note(out, df_read_float(rows.rows[i % rows.count], i / rows.count));
     }
 }
 
@@ -284,10 +350,14 @@ static void densification_matches(void) {
 static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F, 5); }
 static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F, 250); }
 static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0, 1); }
+static void spreading_matches(void) {
+    compare(spread, COUNT_OF(patch_kinds), 0.002F, 0.002F, 1500);
+}
+static void fields_match(void) { compare(fields, 2, 2e-5F, 0, 1); }
 static void upscaling_matches(void) { compare(upscale, 16, 1e-5F, 0, 1); }
 
 int main(void) {
-    const df_kernels *all[4];
+    const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
     if (count == 1) {
         check_skip("kernels", "this CPU runs only the scalar ones");
@@ -303,6 +373,8 @@ int main(void) {
         RUN(medians_match);
         RUN(consistency_matches);
         RUN(upscaling_matches);
+        RUN(spreading_matches);
+        RUN(fields_match);
     }
     close_rig();
     return check_finish();

@@ -1,11 +1,16 @@
 /* The whole pipeline through the C API: results, threads, memory and errors. */
 #include <fenv.h>
 #include <math.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#if !defined(_WIN32)
+#include <sys/wait.h>
+#include <unistd.h>
+#endif
+
+#include "base/system.h"
 #include "check.h"
 
 enum { WIDTH = 328, HEIGHT = 243, FLOW_BYTES = 8 };
@@ -52,13 +57,17 @@ static void the_expected_instruction_set_runs(void) {
     disflow_destroy(context);
     const char *cap = getenv("DISFLOW_CPU");
     const char *expected = "scalar";
-#if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512bw") && !(cap && strcmp(cap, "avx2") == 0)) {
+#if defined(__x86_64__) && defined(__linux__)
+    if (__builtin_cpu_supports("avx512bw") && (!cap || strcmp(cap, "avx512") == 0)) {
         expected = "avx512";
-    } else if (__builtin_cpu_supports("avx2")) {
+    } else if (__builtin_cpu_supports("avx2") && !(cap && strcmp(cap, "sse4") == 0)) {
         expected = "avx2";
+    } else if (__builtin_cpu_supports("sse4.1")) {
+        expected = "sse4";
     }
-#elif defined(__aarch64__)
+#elif defined(__x86_64__) /* where the compiler cannot be asked, the tests need AVX2 */
+    expected = cap ? cap : strcmp(name, "avx512") == 0 ? name : "avx2";
+#elif defined(__aarch64__) || defined(__ARM_PCS_VFP)
     expected = "neon";
 #endif
     CHECK(strcmp(name, cap && strcmp(cap, "scalar") == 0 ? cap : expected) == 0, "%s runs", name);
@@ -87,27 +96,29 @@ typedef struct share {
     int index;
 } share;
 
-static void *run_share(void *argument) {
+static void run_share(void *argument) {
     const share *work = argument;
     work->task(work->argument, work->index);
-    return NULL;
 }
 
 static void thread_per_task(void *splits, int count, void (*task)(void *, int), void *argument) {
-    pthread_t threads[8];
+    df_thread threads[8];
     share shares[8];
     for (int i = 0; i < count; i++) {
         shares[i] = (share){task, argument, i};
-        pthread_create(&threads[i], NULL, run_share, &shares[i]);
+        threads[i] = (df_thread){.run = run_share, .argument = &shares[i]};
+        if (!df_start_thread(&threads[i])) {
+            abort();
+        }
     }
     for (int i = 0; i < count; i++) {
-        pthread_join(threads[i], NULL);
+        df_join_thread(&threads[i]);
     }
     ++*(int *)splits;
 }
 
 static void every_thread_count_gives_the_same_bits(void) {
-    const pair frames = new_pair(901, 603);
+    const pair frames = getenv("DISFLOW_TEST_SMALL") ? new_pair(521, 411) : new_pair(901, 603);
     static const int chosen[] = {DISFLOW_PRESET_ULTRAFAST, DISFLOW_PRESET_MEDIUM,
                                  DISFLOW_PRESET_ACCURATE, DISFLOW_PRESET_FAST};
     for (int i = 0; i < COUNT_OF(chosen); i++) {
@@ -230,6 +241,73 @@ static void the_callers_rounding_mode_neither_matters_nor_changes(void) {
     CHECK(restored && same, "restored: %d", restored);
 }
 
+static bool keeps_denormals(void) {
+    volatile float tiny = 1e-37F;
+    return tiny / 1000 > 0;
+}
+
+/* Threads that start during a call inherit the mode of the thread that starts them. */
+static void watch_the_mode(void *kept, int count, void (*task)(void *, int), void *argument) {
+    for (int i = 0; i <= count; i++) {
+        *(bool *)kept &= keeps_denormals();
+        if (i < count) {
+            task(argument, i);
+        }
+    }
+}
+
+static void the_hosts_threads_never_get_our_float_mode(void) {
+    const pair frames = new_pair(WIDTH, HEIGHT);
+    disflow_context *context = new_context(DISFLOW_PRESET_ACCURATE);
+    bool kept = true;
+    disflow_set_threads(context, 2, watch_the_mode, &kept, NULL);
+    const disflow_status status = calc(context, &frames, &frames.flow);
+    disflow_destroy(context);
+    CHECK(status == DISFLOW_OK && kept && keeps_denormals(), "denormals were flushed");
+}
+
+#if !defined(_WIN32)
+static void a_forked_child_computes_on_threads(void) {
+    const pair frames = new_pair(WIDTH, HEIGHT);
+    disflow_context *context = new_context(DISFLOW_PRESET_ACCURATE);
+    disflow_set_threads(context, 3, NULL, NULL, NULL);
+    calc(context, &frames, &frames.flow);
+    const pid_t child = fork();
+    if (child == 0) {
+        alarm(120);
+        const bool same = repeats_flow(context, &frames);
+        disflow_destroy(context);
+        _exit(!same);
+    }
+    int status = -1;
+    waitpid(child, &status, 0);
+    const bool same = repeats_flow(context, &frames);
+    disflow_destroy(context);
+    CHECK(status == 0 && same, "the child ended with status %d", status);
+}
+#endif
+
+static void files_may_have_any_name_and_are_replaced(void) {
+    const char *path = "fl\xc3\xb6w \xe6\xb5\x81.flo";
+    const disflow_map map = new_map(5, 3, FLOW_BYTES);
+    disflow_error error = {""};
+    for (int i = 1; i <= 2; i++) {
+        ((float *)map.data)[29] = (float)i;
+        disflow_field field = {0};
+        CHECK(disflow_write_flo(path, &map, &error) == DISFLOW_OK &&
+                  disflow_read_field(path, &field, &error) == DISFLOW_OK,
+              "%s", error.message);
+        const float last = field.values[29];
+        disflow_free_field(&field);
+        CHECK(last == (float)i, "it holds %g", last);
+    }
+#if defined(_WIN32)
+    CHECK(_wremove(L"fl\u00f6w \u6d41.flo") == 0, "it has another name");
+#else
+    CHECK(remove(path) == 0, "it has another name");
+#endif
+}
+
 static void bad_buffers_are_refused_by_name(void) {
     const pair frames = new_pair(32, 32);
     const void *data = frames.first.data;
@@ -270,5 +348,15 @@ int main(void) {
     RUN(each_allocation_may_fail_and_none_is_repeated);
     RUN(the_callers_rounding_mode_neither_matters_nor_changes);
     RUN(bad_buffers_are_refused_by_name);
+    RUN(the_hosts_threads_never_get_our_float_mode);
+    RUN(files_may_have_any_name_and_are_replaced);
+#if !defined(_WIN32)
+    if (getenv("DISFLOW_TEST_NO_FORK")) {
+        check_skip("a_forked_child_computes_on_threads",
+                   "this tool cannot start threads after a fork");
+    } else {
+        RUN(a_forked_child_computes_on_threads);
+    }
+#endif
     return check_finish();
 }

@@ -18,6 +18,7 @@ static void properties_hold(void) {
 }
 
 int main(int argc, char **argv) {
+    scenario_count = getenv("DISFLOW_TEST_SMALL") ? 50 : scenario_count; /* under emulation */
     scenario_count = argc > 1 ? strtol(argv[1], NULL, 10) : scenario_count;
     RUN(properties_hold);
     return check_finish();

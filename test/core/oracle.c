@@ -147,7 +147,7 @@ static double slope(const df_settings *settings, int x, int y, int dx, int dy) {
 
 /* Adds weight * Psi' * beta * (gradient)(gradient)^T for constraints (x, y, t) to a 2x3 system. */
 static void add_term(double weight, int count, double constraints[][3], double system[2][3]) {
-    double energy = 0.2 * 0.2;
+    double energy = 0.17 * 0.17;
     double beta[2];
     for (int k = 0; k < count; k++) {
         beta[k] = 1 / (pow(constraints[k][0], 2) + pow(constraints[k][1], 2) + 0.5);
@@ -193,9 +193,9 @@ static void relax(const df_settings *settings, int x, int y) {
     }
 }
 
-double refinement_error(rig *test) {
+double refinement_error(rig *test, float spread) {
     const df_settings *settings = test->call.job.settings;
-    scatter_flow(test, 0.5F);
+    scatter_flow(test, spread);
     const df_flow *flow = &test->direction->flows.current;
     for (int y = 0; y < HEIGHT; y++) {
         for (int x = 0; x < WIDTH; x++) {
@@ -216,8 +216,7 @@ double refinement_error(rig *test) {
             }
         }
     }
-    df_refine(&test->call.job, &test->matching, 0, NULL,
-              &test->direction->flows); /* s + 1 = 1 iteration */
+    df_refine(&test->call.job, &test->matching, 1, NULL, &test->direction->flows);
     double error = 0;
     for (int y = 14; y < HEIGHT - 14; y++) { /* the border reaches in a pixel per half sweep */
         for (int x = 14; x < WIDTH - 14; x++) {

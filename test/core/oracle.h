@@ -15,4 +15,4 @@ void residuals(const rig *test, int x, int y, double u, double v, double out[SIZ
 /* These run a step on scattered flow, as the rig's settings say. They return its largest distance
  * from the formula, away from the border; NaN is infinitely far. */
 double densification_error(rig *test);
-double refinement_error(rig *test);
+double refinement_error(rig *test, float spread);

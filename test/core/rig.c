@@ -75,13 +75,19 @@ void scatter_flow(rig *test, float spread) {
              seed + 1);
         fill(grid->flow.v, grid->pitch, grid->columns + DF_GRID_MARGIN, grid->rows, v,
              stereo ? 0 : spread, seed + 2);
+        const df_evidence evidence = grid->evidence;
+        const int patches = df_round_up(grid->columns, 16);
+        fill(evidence.cost, grid->pitch, patches, grid->rows, 4, 3.9F, seed + 11);
+        fill(evidence.xx, grid->pitch, patches, grid->rows, 110, 100, seed + 12);
+        fill(evidence.xy, grid->pitch, patches, grid->rows, 0, 9, seed + 13);
+        fill(evidence.yy, grid->pitch, patches, grid->rows, 60, 50, seed + 14);
         fill(flow->u, flow->stride, columns, flow->height, u, spread, seed + 3);
         fill(flow->v, flow->stride, columns, flow->height, v, stereo ? 0 : spread, seed + 4);
     }
 }
 
-int list_kernels(const df_kernels *all[4]) {
-    static const char *const names[] = {"scalar", "neon", "avx2", "avx512"};
+int list_kernels(const df_kernels *all[DF_SET_COUNT]) {
+    static const char *const names[] = {"scalar", "neon", "sse4", "avx2", "avx512"};
     int count = 0;
     for (int i = 0; i < COUNT_OF(names); i++) {
         df_choose_kernels(names[i], &all[count], NULL);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "api/call.h"
+#include "base/cpu.h"
 #include "check.h"
 
 typedef struct rig {
@@ -19,8 +20,9 @@ df_settings rig_settings(void);
 rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int height, bool stereo);
 void close_rig(void);
 
-/* Noise around the true flow, in the patches of both directions and in the dense flow. */
+/* Noise around the true flow, in the patches of both directions and in the dense flow; and
+ * some evidence for the patches. */
 void scatter_flow(rig *test, float spread);
 
 /* Returns how many sets this CPU runs; the first is scalar. */
-int list_kernels(const df_kernels *all[4]);
+int list_kernels(const df_kernels *all[DF_SET_COUNT]);

@@ -24,7 +24,7 @@ static float odd_float(uint32_t choice) {
 }
 
 static void choose_setting(tape *input, disflow_context *context) {
-    const int option = draw(input, DISFLOW_USE_LAST_FLOW + 1);
+    const int option = draw(input, DISFLOW_USE_WIDE_MATCHING + 1);
     const disflow_option_info *info = disflow_describe_option(option);
     const bool costly =
         info->type == DISFLOW_INTEGER && info->max >= 1000 && strstr(info->name, "iterations");
@@ -183,7 +183,7 @@ static const char *compare_outputs(const disflow_map *odd, const disflow_map *pa
             }
         }
         const bool has_padding =
-            labs(odd->stride) > packed->stride && y != (odd->stride > 0 ? odd->height - 1 : 0);
+            llabs(odd->stride) > packed->stride && y != (odd->stride > 0 ? odd->height - 1 : 0);
         if (has_padding && row[packed->stride] != 0x5a) {
             return "nothing is written between rows";
         }
@@ -205,8 +205,6 @@ static const char *play(tape *input, disflow_context *const contexts[2]) {
     if (disflow_output_size(contexts[0], model.width, model.height, &width, &height, NULL) !=
         DISFLOW_OK) {
         const bool has_cause = (model.width < 12 && model.height < 12) ||
-                               disflow_get(contexts[0], DISFLOW_PATCH_STRIDE) >
-                                   disflow_get(contexts[0], DISFLOW_PATCH_SIZE) ||
                                disflow_get(contexts[0], DISFLOW_RANGE_LOW) >
                                    disflow_get(contexts[0], DISFLOW_RANGE_HIGH);
         return has_cause ? NULL : "only tiny frames and clashing settings are refused";
@@ -220,6 +218,13 @@ static const char *play(tape *input, disflow_context *const contexts[2]) {
     const disflow_map odd = odd_buffer(input, width, height, 4 * channels);
     const disflow_map packed = new_map(width, height, 4 * channels);
     memset(packed.data, 0x5a, (size_t)(packed.stride * height));
+    const disflow_image mask = odd_image(
+        input, (disflow_image){.width = model.width, .height = model.height, .channels = 1});
+    const disflow_map mask_map = {(void *)mask.data, mask.width, mask.height, mask.stride};
+    const bool masked = draw(input, 4) == 1;
+    for (int i = 0; i < 2; i++) {
+        disflow_set_mask(contexts[i], masked ? &mask_map : NULL, NULL);
+    }
     disflow_stream_reset(contexts[0]);
     disflow_release_memory(contexts[1]);
     if (operate(operation, contexts[0], frames, &odd) != DISFLOW_OK ||
@@ -251,7 +256,7 @@ const char *run_scenario(const uint8_t *bytes, size_t size) {
             choose_setting(&again, contexts[1]);
         }
         const int patch_size = draw(&input, 2) ? 4 + draw(&input, 29) : 0;
-        const int stride = 1 + patch_size / 6 + draw(&input, patch_size - patch_size / 6 + 1);
+        const int stride = 1 + patch_size / 6 + draw(&input, patch_size + 4);
         for (int i = 0; patch_size && i < 2; i++) {
             disflow_set(contexts[i], DISFLOW_PATCH_SIZE, patch_size, NULL);
             disflow_set(contexts[i], DISFLOW_PATCH_STRIDE, stride, NULL);

@@ -45,20 +45,44 @@ TEST(Interface, EveryPatchSizeAndStrideWorks) {
     }
 }
 
+TEST(Interface, PatchesMayBeLargeOrFarApart) {
+    for (const auto &[size, stride] :
+         {std::pair(50, 25), std::pair(128, 32), std::pair(8, 10), std::pair(10, 40)}) {
+        const auto method = dis::createDISOpticalFlow(dis::PRESET_MEDIUM);
+        method->setPatchSize(size);
+        method->setPatchStride(stride);
+        EXPECT_LT(errorOf(method, scene()), 0.5) << size << " at " << stride;
+    }
+}
+
+TEST(Interface, ASetterMeansWhatItSays) {
+    const Scene wide = shiftedScene({1024, 436}, {3, 1});
+    const auto method = dis::createDISOpticalFlow();
+    method->setFinestScale(6);
+    method->setOption("use_upscaling", 0);
+    EXPECT_EQ(flowOf(method, wide.first, wide.second).size(), cv::Size(16, 7));
+    for (const int preset : {dis::PRESET_FAST, dis::PRESET_ACCURATE, dis::PRESET_PAPER_2}) {
+        const auto counted = dis::createDISOpticalFlow(preset);
+        counted->setVariationalRefinementIterations(50);
+        counted->setGradientDescentIterations(50);
+        EXPECT_EQ(counted->getOption("refinement_ramp"), 1);
+        for (const char *shortcut :
+             {"unrefined_scales", "use_iterations_per_scale", "light_scales"}) {
+            EXPECT_EQ(counted->getOption(shortcut), 0) << shortcut;
+        }
+    }
+}
+
 TEST(Interface, InvalidSettingsAreRefusedByNameAndRange) {
     const auto method = dis::createDISOpticalFlow();
     EXPECT_REFUSED(dis::createDISOpticalFlow(4), "unknown preset 4");
     EXPECT_REFUSED(method->setPatchSize(0),
-                   "patch_size is 0, but must be a whole number from 4 to 32");
+                   "patch_size is 0, but must be a whole number from 4 to 128");
     EXPECT_REFUSED(method->setPatchStride(0), "patch_stride");
     EXPECT_REFUSED(method->setFinestScale(-1), "finest_scale");
     EXPECT_REFUSED(method->setVariationalRefinementAlpha(NAN), "alpha");
     EXPECT_REFUSED(method->setOption("patch_size", 8.5), "whole");
     EXPECT_REFUSED(method->setOption("colour", 1), "colour");
-    method->setPatchStride(9);
-    EXPECT_REFUSED(flowOf(method, scene().first, scene().second),
-                   "patch_stride is 9, but must be from 1 to the patch_size, 8");
-    method->setPatchStride(4);
     EXPECT_TRUE(sameBits(flowOf(method, scene().first, scene().second), freshFlow()));
 }
 
@@ -218,12 +242,32 @@ TEST(SavedSettings, OfFormat1StillLoad) {
     }
 }
 
+class EditedSettings : public WithFolder {};
+
+TEST_F(EditedSettings, MayHaveAByteOrderMarkAndWordsForFlags) {
+    const std::string mark = "\xef\xbb\xbf";
+    write("a.yml",
+          mark + "%YAML:1.0\r\n---\r\nDISFlow:\r\n   format_version: 1\r\n   use_color: true\r\n");
+    write("a.json", mark + R"({"DISFlow": {"format_version": 1, "use_color": true}})" + "\n");
+    write("a.xml", mark +
+                       "<?xml "
+                       "version=\"1.0\"?>\n<opencv_storage><DISFlow><format_version>1</"
+                       "format_version><use_color>True</use_color></DISFlow></opencv_storage>\n");
+    for (const char *name : {"a.yml", "a.json", "a.xml"}) {
+        EXPECT_EQ(dis::DISFlow::load<dis::DISFlow>(path(name))->getOption("use_color"), 1) << name;
+    }
+    EXPECT_REFUSED(
+        dis::createDISOpticalFlow()->read(
+            fromText("%YAML:1.0\nformat_version: 1\npatch_stride: 3\npatch_overlap: 0.5").root()),
+        "patch_overlap 0.5 makes it 4");
+}
+
 TEST(SavedSettings, BadOnesChangeNothing) {
     const auto method = dis::createDISOpticalFlow();
     EXPECT_REFUSED(
         method->read(
-            fromText("%YAML:1.0\nformat_version: 1\nfinest_scale: 0\npatch_size: 99").root()),
-        "patch_size is 99");
+            fromText("%YAML:1.0\nformat_version: 1\nfinest_scale: 0\npatch_size: 999").root()),
+        "patch_size is 999");
     EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nformat_version: 1\nnorm: huber").root()),
                    "norm is not a number");
     EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nformat_version: 1\npatch_sise: 9").root()),

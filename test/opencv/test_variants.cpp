@@ -89,6 +89,44 @@ TEST(Stereo, ChecksDropOccludedPixelsAndSpeckles) {
     EXPECT_EQ(fixed.at<short>(150, 200), -16);
 }
 
+TEST(Stereo, TakesTheSettingsOfOpenCvsPrograms) {
+    const Scene scene = shiftedScene(kSize, {-9, 0});
+    for (const int size : {1, 3, 33}) {
+        const cv::Ptr<cv::StereoMatcher> matcher = dis::createStereoMatcher();
+        matcher->setBlockSize(size);
+        matcher->setDisp12MaxDiff(1000000);
+        EXPECT_EQ(cv::Vec2i(matcher->getBlockSize(), matcher->getDisp12MaxDiff()),
+                  cv::Vec2i(size, 1000000));
+        cv::Mat fixed;
+        matcher->compute(scene.first, scene.second, fixed);
+        EXPECT_NEAR(cv::mean(fixed)[0] / 16, 9, 0.1) << size;
+    }
+}
+
+TEST(Sparse, TakesPyramids) {
+    const Scene scene = shiftedScene(kSize, {5, 2});
+    std::vector<cv::Mat> first, second;
+    cv::buildOpticalFlowPyramid(scene.first, first, {21, 21}, 3);
+    cv::buildOpticalFlowPyramid(scene.second, second, {21, 21}, 3);
+    std::vector<cv::Point2f> found;
+    std::vector<uchar> status;
+    dis::createSparseOpticalFlow()->calc(first, second, std::vector<cv::Point2f>{{100, 100}}, found,
+                                         status);
+    EXPECT_LT(cv::norm(found.at(0) - cv::Point2f(105, 102)), 0.2);
+}
+
+TEST(Warp, MovesTheSecondFrameOntoTheFirst) {
+    const Scene scene = affineScene(kSize, cv::getRotationMatrix2D({200, 150}, 3, 1));
+    for (const int depth : {CV_8U, CV_16U, CV_32F, CV_64F}) {
+        cv::Mat image;
+        scene.second.convertTo(image, depth);
+        dis::warp(image, scene.truth, image);
+        ASSERT_EQ(image.depth(), depth);
+        const cv::Rect inner(20, 20, 360, 260);
+        EXPECT_GT(cv::PSNR(cv::Mat1b(image)(inner), scene.first(inner)), 40);
+    }
+}
+
 TEST(Sparse, TracksPointsWithAndWithoutDensification) {
     const Scene scene = shiftedScene(kSize, {12.5, -7});
     std::vector<cv::Point2f> points{{-5, 10}, {NAN, 3}, {396, 100}}; // outside, invalid, leaving
@@ -221,14 +259,14 @@ TEST(Stream, FollowsTheRangeOfFloatFrames) {
 }
 
 TEST(TwoWay, GivesBothFlowsAndMarksWhatIsHidden) {
-    const Scene scene = objectScene({960, 720}, {28, 0});
+    const Scene scene = objectScene(kSize, {14, 0});
     for (const int preset : {0, 1, 2, 3, 13}) {
         const auto method = dis::createDISOpticalFlow(preset);
         cv::Mat forward, backward, occlusion, confidence;
         method->calcTwoWay(scene.first, scene.second, forward, backward, occlusion, confidence);
         EXPECT_TRUE(sameBits(forward, flowOf(method, scene.first, scene.second)));
         EXPECT_TRUE(sameBits(backward, flowOf(method, scene.second, scene.first)));
-        const cv::Rect hidden(642, 260, 24, 200);
+        const cv::Rect hidden(268, 110, 10, 80);
         EXPECT_GT(cv::mean(occlusion(hidden))[0], 128) << preset;
         EXPECT_LT(cv::mean(occlusion)[0], 255 * 0.05) << preset;
         EXPECT_LT(cv::mean(confidence(hidden))[0], cv::mean(confidence)[0] / 2) << preset;

@@ -21,7 +21,7 @@ TEST_F(Command, ExplainsItselfAndItsErrors) {
     EXPECT_TRUE(gives("disflow flow a.png -o x.flo", 2, "expected A B"));
     EXPECT_TRUE(gives("disflow flow a.png b.png", 2, "-o is missing"));
     EXPECT_TRUE(gives("disflow flow a.png b.png -o x.flo --preset best", 2, "unknown preset"));
-    EXPECT_TRUE(gives("disflow flow a.png b.png -o x.flo --patch-size 2", 2, "from 4 to 32"));
+    EXPECT_TRUE(gives("disflow flow a.png b.png -o x.flo --patch-size 2", 2, "from 4 to 128"));
     EXPECT_TRUE(gives("disflow flow a.png b.png -o x.flo --sor-omega 1,5", 2, "needs a number"));
     EXPECT_TRUE(gives("disflow flow a.png b.png -o x.doc", 2, "extension"));
     EXPECT_TRUE(gives("disflow flow a.png b.png -o ./b.png", 2, "overwrite"));

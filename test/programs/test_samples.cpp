@@ -41,6 +41,18 @@ TEST_F(Samples, InterpolateFindsTheFrameBetween) {
     EXPECT_GT(cv::PSNR(cv::imread(path("m.png"), cv::IMREAD_GRAYSCALE)(inner), view(6)(inner)), 40);
 }
 
+TEST_F(Samples, InterpolateLeavesNoGhostOfAFastThing) {
+    const auto frameAt = [](int x) {
+        cv::Mat frame = view(0) / 2;
+        cv::Mat(view(400)(cv::Rect(0, 0, 64, 64)) / 2 + 128).copyTo(frame(cv::Rect(x, 90, 64, 64)));
+        return frame;
+    };
+    cv::imwrite(path("a.png"), frameAt(80));
+    cv::imwrite(path("b.png"), frameAt(140));
+    ASSERT_TRUE(gives("interpolate a.png b.png m.png", 0));
+    EXPECT_GT(cv::PSNR(cv::imread(path("m.png"), cv::IMREAD_GRAYSCALE), frameAt(110)), 30);
+}
+
 TEST_F(Samples, StereoDepth) {
     writePair({-10, 0});
     EXPECT_TRUE(gives("stereo_depth a.png b.png 500 0.01 depth.pfm", 0, "0.50 m"));

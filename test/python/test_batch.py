@@ -1,11 +1,14 @@
 """On real local clusters, on loopback."""
 
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -43,7 +46,11 @@ def test_broken_clips_are_reported_and_finished_ones_skipped(tmp_path, view):
     first = run(videos, "-o", output, "--workers", 2)
     assert (first.returncode, first.stdout) == (1, "2 done, 0 skipped, 2 failed\n"), first.stderr
     assert "cut.avi it is truncated" in first.stderr
-    assert sorted(path.name for path in output.iterdir()) == ["a.avi.flow", "sub folder"]
+    assert sorted(path.name for path in output.iterdir()) == [
+        "a.avi.flow",
+        "cut.avi.flow.incomplete",
+        "sub folder",
+    ]
     last = output / "sub folder/é [1].AVI.flow/000010.flo"
     assert np.median(disflow.read_field(last)[..., 0]) == pytest.approx(-2, abs=0.1)
     written = last.stat().st_mtime_ns
@@ -77,3 +84,131 @@ def test_a_worker_killed_mid_run_loses_nothing(tmp_path, view):
     assert sorted(path.name for path in output.iterdir()) == [f"{i}.avi.flow" for i in range(4)]
     assert len({(folder / "000058.flo").read_bytes() for folder in output.iterdir()}) == 1
     assert len(list(output.glob("*/*.flo"))) == 4 * 59
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with Client(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory, view):
+    if not (shutil.which("ffmpeg") and shutil.which("convert")):
+        pytest.skip("it needs ffmpeg and ImageMagick")
+    folder = tmp_path_factory.mktemp("inputs")
+    cv2.imwrite(str(folder / "picture.png"), cv2.resize(view(0), (400, 300)))
+    script = Path(__file__).parents[1] / "programs/make_inputs.sh"
+    subprocess.run(["bash", script, "picture.png"], cwd=folder, check=True)
+    return folder
+
+
+def motions(folder):
+    return np.array([disflow.read_field(f).mean(axis=(0, 1)) for f in sorted(folder.glob("*.flo"))])
+
+
+def test_inputs_are_read_as_a_player_shows_them(tmp_path, inputs, cluster):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/linked").symlink_to(inputs)
+    (tmp_path / "in/circle").symlink_to(tmp_path / "in")
+    method = disflow.DISOpticalFlow("medium")
+    outcomes = {
+        o.video.name: o
+        for o in batch.extract(tmp_path / "in", tmp_path / "out", method, scheduler=cluster)
+    }
+    failed = {name for name, outcome in outcomes.items() if outcome.status == "failed"}
+    assert failed == {"cut.avi", "cut.mkv", "cut.mp4", "holed.mp4", "twice"}
+    assert {"animation.gif", "camcorder.m2ts", "frames", "stack.tif"} < set(outcomes)
+    assert "the same frame twice" in outcomes["twice"].detail
+    assert "size changes" in outcomes["growing.ts"].detail
+    turned = {"turned-90.mp4": (-1, 3), "turned-180.mp4": (3, 1), "turned-270.mp4": (1, -3)}
+    for name in set(outcomes) - failed:
+        found = motions(tmp_path / f"out/linked/{name}.flow")
+        assert len(found) == {"last-7.mp4": 6, "seconds": 4, "planar": 4}.get(name, 11), name
+        assert np.abs(found - turned.get(name, (-3, -1))).max() < 0.2, name
+    assert len(motions(tmp_path / "out/linked/cut.mkv.flow.incomplete")) > 3
+
+
+def test_files_for_training_from_a_list_or_one_video(tmp_path, inputs, cluster):
+    listing = inputs / "list.txt"
+    listing.write_text("# clips\r\nplain.mp4\r\n\r\nframes/f%03d.png\r\nnone.mp4\r\n", "utf-8-sig")
+    options = {
+        "file_format": "jpg",
+        "size": (128, 96),
+        "step": 2,
+        "bound": 10,
+        "scheduler": cluster,
+    }
+    for status in ("done", "skipped"):
+        outcomes = batch.extract(listing, tmp_path, **options)
+        assert [outcome.status for outcome in outcomes] == [status, "failed", status]
+    level = cv2.imread(str(tmp_path / "plain.mp4.flow/flow_x_00009.jpg"), cv2.IMREAD_UNCHANGED)
+    assert (level.shape, level.mean()) == ((96, 128), pytest.approx(255 * 7 / 20, abs=1.5))
+    assert batch.extract(listing, tmp_path, **options | {"step": 1})[2].status == "failed"
+    batch.extract(
+        inputs / "deep.mkv",
+        tmp_path,
+        file_format="npy",
+        dtype="float16",
+        size=96,
+        scheduler=cluster,
+    )
+    assert np.load(tmp_path / "deep.mkv.flow/000010.npy").shape == (96, 128, 2)
+    batch.extract(inputs / "seconds", tmp_path, file_format="picture", scheduler=cluster)
+    assert cv2.imread(str(tmp_path / "seconds.flow/000003.png")).shape == (192, 256, 3)
+
+
+def test_cuts_are_recorded(tmp_path, view, cluster):
+    write_clip(tmp_path / "a.avi", lambda offset: view(offset if offset < 8 else 300 + offset), 8)
+    batch.extract(tmp_path / "a.avi", tmp_path, scheduler=cluster)
+    assert json.loads((tmp_path / "a.avi.flow/clip.json").read_text())["cuts"] == [4]
+
+
+POISON = """
+import os, sys
+def die_on_poison(event, arguments):
+    if event == "tempfile.mkdtemp" and "poison" in arguments[0]:
+        os._exit(1)
+sys.addaudithook(die_on_poison)
+"""
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_clip_that_kills_its_worker_fails_alone(tmp_path, view, monkeypatch, workers):
+    for name in ("a", "poison", "x", "y"):
+        write_clip(tmp_path / f"in/{name}.avi", view, 5)
+    (tmp_path / "sitecustomize.py").write_text(POISON)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    result = run(tmp_path / "in", "-o", tmp_path / "out", "--workers", workers)
+    assert (result.returncode, result.stdout) == (1, "3 done, 0 skipped, 1 failed\n"), result.stderr
+    assert "poison.avi it kills its worker" in result.stderr
+    assert len(result.stderr.splitlines()) == 4, result.stderr
+
+
+def test_no_traceback_on_ctrl_c_or_without_dask(tmp_path, view):
+    write_clip(tmp_path / "in/a.avi", view, 150)
+    words = [tmp_path / "in", "-o", tmp_path / "out", "--preset", "paper-4"]
+    code = "import sys; sys.modules['distributed'] = None; "
+    code += "from disflow import batch; sys.exit(batch.main())"
+    result = subprocess.run(
+        [sys.executable, "-c", code, *words], capture_output=True, text=True, check=False
+    )
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert "disflow[dask]" in result.stderr
+    with subprocess.Popen(
+        [sys.executable, "-m", "disflow.batch", *words],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not list(tmp_path.glob("out/.*.partial-*")):
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGINT)
+        assert (
+            process.communicate(timeout=60)[1]
+            == "disflow-batch: interrupted; the same command resumes\n"
+        )
+    assert process.returncode == 130

@@ -93,9 +93,11 @@ def test_a_given_flow_is_the_start_and_the_result(view):
         [],
     ],
 )
-def test_a_flow_of_the_wrong_shape_raises(view, flow):
-    with pytest.raises(ValueError, match=r"\(240, 320, 2\)"):
-        disflow.DISOpticalFlow_create().calc(view(0), view(1), flow)
+def test_a_flow_of_the_wrong_shape_is_replaced_with_a_warning(view, flow):
+    with pytest.warns(UserWarning, match=r"\(240, 320, 2\)"):
+        result = disflow.DISOpticalFlow_create(2).calc(view(0), view(1), flow)
+    assert np.array_equal(result, calc(view(0), view(1)))
+    assert not np.any(flow)
 
 
 def test_errors_name_their_cause(view):
@@ -112,7 +114,7 @@ def test_errors_name_their_cause(view):
     for preset in (7, 2**32 + 1):
         with pytest.raises(ValueError, match="unknown preset"):
             disflow.DISOpticalFlow_create(preset)
-    with pytest.raises(ValueError, match="from 4 to 32"):
+    with pytest.raises(ValueError, match="from 4 to 128"):
         disflow.DISOpticalFlow_create().setPatchSize(0)
 
 
@@ -178,6 +180,8 @@ def test_threads_change_no_result(view):
         ("a.flo", (5, 7, 2)),
         ("é b.PFM", (5, 7, 2)),
         ("a.pfm", (5, 7)),
+        ("a.npy", (5, 7, 2)),
+        ("a.npy", (5, 7)),
         ("a.png", (5, 7, 2)),
         ("a.png", (5, 7)),
     ],
@@ -209,7 +213,7 @@ def test_the_docs_give_each_presets_settings():
     presets = [disflow.DISOpticalFlow(preset).options for preset in (0, 1, 2, 3, 11, 12, 13, 14)]
     lines = (Path(__file__).parents[2] / "doc/settings.md").read_text().splitlines()
     rows = [line.strip("| ").split(" | ") for line in lines if line.startswith("| `")]
-    assert [row[0].strip("`") for row in rows] == list(presets[0])
+    assert sorted(row[0].strip("`") for row in rows) == sorted(presets[0])
     for row in rows:
         documented = [float(value) for cell in row[-2:] for value in (cell.split(" / ") * 4)[:4]]
         assert documented == [options[row[0].strip("`")] for options in presets], row[0]

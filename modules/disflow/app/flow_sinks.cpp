@@ -1,44 +1,61 @@
 #include "flow_sinks.hpp"
 
-#include <opencv2/disflow.hpp>
-#include <opencv2/videoio.hpp>
+#include <algorithm>
 #include <set>
+
+#include "codecs.hpp"
 
 namespace {
 
 class FolderSink final : public FlowSink {
 public:
-    FolderSink(fs::path folder, std::string extension, const Job &job)
-        : folder_(std::move(folder)), extension_(std::move(extension)) {
+    FolderSink(fs::path folder, FlowFormat format, const Job &job)
+        : folder_(std::move(folder)), format_(std::move(format)) {
         fs::create_directories(folder_);
         const fs::path record = folder_ / ".disflow-job";
         if (!job.continues(record)) {
             clear(job.restarts() && fs::exists(record));
             job.record(record);
         }
-        while (fs::exists(pathOf(next_))) { // each was written whole
+        while (fs::exists(pathsOf(next_).back())) { // each was written whole, and in that order
             next_++;
         }
         resumed_ = next_;
     }
 
     [[nodiscard]] int resumed() const override { return resumed_; }
-    void write(const cv::Mat & /*frame*/, const cv::Mat &flow) override {
-        cv::disflow::writeField(pathOf(next_++), flow);
+    void write(const cv::Mat &frame, const cv::Mat &flow) override {
+        format_.write(pathsOf(next_++), frame, flow);
     }
     void finish() override {}
 
 private:
-    [[nodiscard]] fs::path pathOf(int index) const {
-        return folder_ / (cv::format("%06d", index) + extension_);
+    [[nodiscard]] std::vector<fs::path> pathsOf(int index) const {
+        std::vector<fs::path> paths;
+        for (const std::string &prefix : format_.prefixes) {
+            paths.push_back(folder_ / cv::format("%s%0*d%s", prefix.c_str(), format_.digits, index,
+                                                 format_.extension.c_str()));
+        }
+        return paths;
+    }
+
+    [[nodiscard]] bool isNumbered(const fs::path &path) const {
+        const std::string stem = path.stem().string();
+        return path.extension() == format_.extension &&
+               std::any_of(format_.prefixes.begin(), format_.prefixes.end(),
+                           [&](const std::string &prefix) {
+                               return stem.rfind(prefix, 0) == 0 &&
+                                      stem.size() >= prefix.size() + format_.digits &&
+                                      stem.find_first_not_of("0123456789", prefix.size()) ==
+                                          std::string::npos;
+                           });
     }
 
     // Removes numbered files, but only those of a run of this command.
     void clear(bool allowed) const {
         std::vector<fs::path> old;
         for (const fs::path &path : fs::directory_iterator(folder_)) {
-            if (path.extension() == extension_ && path.stem().string().size() >= 6 &&
-                path.stem().string().find_first_not_of("0123456789") == std::string::npos) {
+            if (isNumbered(path)) {
                 old.push_back(path);
             }
         }
@@ -54,7 +71,7 @@ private:
     }
 
     fs::path folder_;
-    std::string extension_;
+    FlowFormat format_;
     int next_ = 0;
     int resumed_ = 0;
 };
@@ -62,10 +79,11 @@ private:
 // A video cannot be appended to, so a resumed run first copies the pictures of the partial one.
 class VideoSink final : public FlowSink {
 public:
-    VideoSink(fs::path path, double rate, Painter painter, const Job &job)
+    VideoSink(fs::path path, std::string codec, double rate, Painter painter, const Job &job)
         : path_(std::move(path)),
           work_(path_.string() + ".partial"),
           partial_(work_ / ("video" + extensionOf(path_))),
+          codec_(std::move(codec)),
           rate_(rate),
           painter_(std::move(painter)) {
         const fs::path earlier = work_ / ("earlier" + extensionOf(path_));
@@ -79,7 +97,7 @@ public:
     }
 
     ~VideoSink() override {
-        if (written_ == 0) {
+        if (!encoder_) {
             removeWork();
         }
     }
@@ -92,11 +110,7 @@ public:
     }
 
     void finish() override {
-        writer_.release();
-        // The writer reports no errors, not even a full disk.
-        if (cv::VideoCapture(partial_, cv::CAP_FFMPEG).get(cv::CAP_PROP_FRAME_COUNT) < written_) {
-            throw std::runtime_error("writing " + partial_.string() + " failed: is the disk full?");
-        }
+        encoder_->finish();
         fs::rename(partial_, path_);
         removeWork();
     }
@@ -111,53 +125,52 @@ private:
 
     // Leaves out the last picture, which a killed run may have cut short.
     void copyPictures(const fs::path &from) {
-        cv::VideoCapture capture(from, cv::CAP_FFMPEG);
-        cv::Mat picture, following;
-        for (capture.read(picture); !picture.empty() && capture.read(following);
-             cv::swap(picture, following)) {
+        std::unique_ptr<FrameSource> source;
+        try {
+            source = openVideo(from, true, "");
+        } catch (const std::runtime_error &) { // a killed run leaves some formats unreadable
+            return;
+        }
+        for (cv::Mat picture = source->next(), following;
+             !picture.empty() && !(following = source->next()).empty(); picture = following) {
             append(picture);
             resumed_++;
         }
     }
 
     void append(const cv::Mat &picture) {
-        cv::Mat even; // codecs need even sides
-        cv::copyMakeBorder(picture, even, 0, picture.rows % 2, 0, picture.cols % 2,
-                           cv::BORDER_REPLICATE);
-        if (written_ == 0 && !writer_.open(partial_, cv::CAP_FFMPEG, codec(), rate_, even.size())) {
-            throw std::runtime_error("cannot write " + path_.string() +
-                                     ": OpenCV has no encoder for it");
+        cv::Mat even = picture; // codecs need even sides
+        if (picture.rows % 2 + picture.cols % 2 > 0) {
+            cv::copyMakeBorder(picture, even, 0, picture.rows % 2, 0, picture.cols % 2,
+                               cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
         }
-        writer_.write(even);
-        written_++;
-    }
-
-    [[nodiscard]] int codec() const {
-        const std::string name = extensionOf(path_) == ".avi" ? "MJPG" : "mp4v";
-        return cv::VideoWriter::fourcc(name[0], name[1], name[2], name[3]);
+        if (!encoder_) {
+            encoder_ = openEncoder(partial_, codec_, rate_, even.size());
+        }
+        encoder_->write(even);
     }
 
     fs::path path_, work_, partial_;
+    std::string codec_;
     double rate_;
     Painter painter_;
-    cv::VideoWriter writer_;
-    int written_ = 0;
+    std::unique_ptr<VideoEncoder> encoder_;
     int resumed_ = 0;
 };
 
 } // namespace
 
-std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, const std::string &extension,
+std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, FlowFormat format,
                                          const Job &job) {
-    return std::make_unique<FolderSink>(folder, extension, job);
+    return std::make_unique<FolderSink>(folder, std::move(format), job);
 }
 
 bool isVideoName(const fs::path &path) {
     return std::set<std::string>{".avi", ".mkv", ".mov", ".mp4"}.count(extensionOf(path)) > 0;
 }
 
-std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, double framesPerSecond,
-                                        Painter painter, const Job &job) {
-    return std::make_unique<VideoSink>(fs::absolute(path), framesPerSecond, std::move(painter),
-                                       job);
+std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, const std::string &codec,
+                                        double framesPerSecond, Painter painter, const Job &job) {
+    return std::make_unique<VideoSink>(fs::absolute(path), codec, framesPerSecond,
+                                       std::move(painter), job);
 }

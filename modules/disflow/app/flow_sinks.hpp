@@ -1,9 +1,9 @@
 // Where a video's flow goes. Both kinds take up an interrupted run of the same job.
 #pragma once
 
-#include <functional>
 #include <memory>
 
+#include "flow_formats.hpp"
 #include "job.hpp"
 
 class FlowSink {
@@ -16,13 +16,9 @@ public:
     virtual void finish() = 0;
 };
 
-// 000000.flo, 000001.flo, ... with the given extension.
-std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, const std::string &extension,
-                                         const Job &job);
-
-using Painter = std::function<cv::Mat(const cv::Mat &frame, const cv::Mat &flow)>;
+std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, FlowFormat format, const Job &job);
 
 bool isVideoName(const fs::path &path);
 // The video appears under its name only once it is finished.
-std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, double framesPerSecond,
-                                        Painter painter, const Job &job);
+std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, const std::string &codec,
+                                        double framesPerSecond, Painter painter, const Job &job);

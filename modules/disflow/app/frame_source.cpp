@@ -1,48 +1,98 @@
 #include "frame_source.hpp"
 
-#include <algorithm>
-#include <cctype>
-#include <set>
+#include <opencv2/imgcodecs.hpp>
+
+#include "codecs.hpp"
+#include "frame_lists.hpp"
+#include "tiff_structure.hpp"
 
 namespace {
 
-constexpr size_t kFramesAhead = 3;
-
-bool isDigit(char c) { return std::isdigit(static_cast<uchar>(c)) != 0; }
-
-// Pads every number to one width, so that 2 sorts before 10.
-std::string naturalKey(const fs::path &path) {
-    constexpr size_t kWidth = 255; // no file name is longer
-    const std::string name = cv::toLowerCase(path.filename().string());
-    std::string key;
-    for (auto at = name.begin(); at != name.end();) {
-        const auto end = isDigit(*at) ? std::find_if_not(at, name.end(), isDigit) : at + 1;
-        key.append(isDigit(*at) ? kWidth - std::min<size_t>(end - at, kWidth) : 0, '0')
-            .append(at, end);
-        at = end;
+// Frames that can be read in any order.
+class IndexedSource : public FrameSource {
+public:
+    IndexedSource(const std::string &name, size_t count, const std::string &identity) {
+        if (count < 2) {
+            throw std::runtime_error(
+                cv::format("%s holds %zu image(s), but flow needs two", name.c_str(), count));
+        }
+        editFacts().count = static_cast<int>(count);
+        editFacts().identity = identity;
     }
-    return key;
-}
 
-std::vector<fs::path> listFrames(const fs::path &folder) {
-    static const std::set<std::string> extensions{".bmp", ".exr", ".hdr",  ".jp2", ".jpe", ".jpeg",
-                                                  ".jpg", ".pbm", ".pfm",  ".pgm", ".png", ".pnm",
-                                                  ".ppm", ".tif", ".tiff", ".webp"};
-    std::vector<std::pair<std::string, fs::path>> keyed;
-    for (const fs::path &path : fs::directory_iterator(folder)) {
-        if (extensions.count(extensionOf(path)) > 0 && path.filename().string()[0] != '.' &&
-            !fs::is_directory(path)) {
-            keyed.emplace_back(naturalKey(path), path);
+    cv::Mat next() override { return next_ < facts().count ? read(next_++) : cv::Mat(); }
+    void skip(int frames) override { next_ += frames; }
+    void approach(int index, int /*effort*/) override { next_ = index; }
+
+private:
+    virtual cv::Mat read(int index) = 0;
+
+    int next_ = 0;
+};
+
+class ImageList final : public IndexedSource {
+public:
+    ImageList(const std::string &name, const std::vector<fs::path> &files)
+        : IndexedSource(name, files.size(), fingerprint(files)), files_(files) {}
+
+    [[nodiscard]] std::string nameOf(int index) const override { return files_.at(index).string(); }
+
+private:
+    cv::Mat read(int index) override {
+        cv::Mat frame = readImage(files_[index]);
+        size_ = size_.empty() ? frame.size() : size_;
+        if (frame.size() != size_) { // unlike in a video, it is most likely a stray file
+            throw std::runtime_error(cv::format(
+                "size mismatch: %s is %dx%d, but the frames before it are %dx%d",
+                nameOf(index).c_str(), frame.cols, frame.rows, size_.width, size_.height));
+        }
+        return frame;
+    }
+
+    std::vector<fs::path> files_;
+    cv::Size size_;
+};
+
+class TiffStack final : public IndexedSource {
+public:
+    explicit TiffStack(const std::string &name)
+        : IndexedSource(name, cv::imcount(name), fingerprint({name})), name_(name) {
+        if (isPlanarTiff(name)) {
+            throw std::runtime_error("cannot read " + name +
+                                     ": a stack's colours must be interleaved, not planar");
         }
     }
-    std::sort(keyed.begin(), keyed.end());
-    std::vector<fs::path> files(keyed.size());
-    std::transform(keyed.begin(), keyed.end(), files.begin(),
-                   [](const auto &entry) { return entry.second; });
-    return files;
-}
 
-// FNV-1a of the files' names, sizes and times.
+    [[nodiscard]] std::string nameOf(int index) const override {
+        return cv::format("page %d of %s", index, name_.c_str());
+    }
+    [[nodiscard]] std::string damage() const override {
+        return isTruncatedTiff(name_) ? "its list of pages is cut short" : "";
+    }
+
+private:
+    cv::Mat read(int index) override {
+        constexpr int kPagesAtOnce = 16; // each reading walks through all the pages before
+        if (index < first_ || index >= first_ + static_cast<int>(pages_.size())) {
+            first_ = index;
+            pages_.clear();
+            cv::imreadmulti(name_, pages_, index, kPagesAtOnce,
+                            cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+        }
+        if (pages_.empty()) {
+            throw std::runtime_error("cannot read " + nameOf(index) + ": it is damaged");
+        }
+        return pages_[index - first_];
+    }
+
+    std::string name_;
+    std::vector<cv::Mat> pages_;
+    int first_ = 0;
+};
+
+} // namespace
+
+// FNV-1a. Records of jobs hold it, so it must never change.
 std::string fingerprint(const std::vector<fs::path> &files) {
     uint64_t hash = 14695981039346656037ULL;
     for (const fs::path &file : files) {
@@ -56,109 +106,26 @@ std::string fingerprint(const std::vector<fs::path> &files) {
     return std::to_string(hash);
 }
 
-} // namespace
-
-FrameSource::FrameSource(const std::string &name) : name_(name) {
+std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color) {
+    const std::string once = "live at " + std::to_string(cv::getTickCount());
+    if (name == "-" || fs::is_fifo(name)) {
+        return openVideo(name, color, once);
+    }
     if (fs::is_directory(name)) {
-        files_ = listFrames(name);
-        count_ = static_cast<int>(files_.size());
-        identity_ = fingerprint(files_);
-        if (count_ < 2) {
-            throw std::runtime_error(
-                cv::format("%s holds %d image(s), but flow needs two", name.c_str(), count_));
-        }
-    } else if (fs::is_regular_file(name)) {
-        // An absolute path is never taken for a protocol, and FFmpeg turns phone videos upright.
-        if (!capture_.open(fs::absolute(name), cv::CAP_FFMPEG) &&
-            !capture_.open(fs::absolute(name))) {
-            throw std::runtime_error("cannot read " + name + ": it is damaged or not a video");
-        }
-        count_ =
-            cv::saturate_cast<int>(std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9));
-        identity_ = fingerprint({name});
-    } else if (fs::is_character_file(name) || (!name.empty() && name.size() < 4 &&
-                                               std::all_of(name.begin(), name.end(), isDigit))) {
-        if (!(fs::exists(name) ? capture_.open(name, cv::CAP_V4L2)
-                               : capture_.open(std::stoi(name)))) {
-            throw std::runtime_error("cannot open camera " + name);
-        }
-        isCamera_ = true;
-        identity_ = "camera at " + std::to_string(cv::getTickCount());
-    } else {
-        throw std::runtime_error("cannot read " + name + ": no such file or folder");
+        return std::make_unique<ImageList>(name, listFrames(name));
     }
-}
-
-double FrameSource::framesPerSecond() const {
-    const double rate = capture_.get(cv::CAP_PROP_FPS);
-    return rate > 0 && rate <= 1000 ? rate : 25;
-}
-
-std::string FrameSource::nameOf(int index) const {
-    return files_.empty() ? cv::format("frame %d of %s", index, name_.c_str())
-                          : files_.at(index).string();
-}
-
-cv::Mat FrameSource::next() {
-    cv::Mat frame;
-    if (files_.empty()) {
-        capture_.read(frame);
-    } else if (nextFile_ < files_.size()) {
-        frame = readImage(files_[nextFile_++]);
+    if (fs::is_regular_file(name)) {
+        const bool isTiff = extensionOf(name) == ".tif" || extensionOf(name) == ".tiff";
+        return isTiff ? std::make_unique<TiffStack>(name)
+                      : openVideo(name, color, fingerprint({name}));
     }
-    return frame;
-}
-
-void FrameSource::skip(int frames) {
-    nextFile_ += frames;
-    while (files_.empty() && frames > 0 && capture_.grab()) {
-        frames--;
+    if (fs::is_character_file(name) ||
+        (!name.empty() && name.size() < 4 &&
+         name.find_first_not_of("0123456789") == std::string::npos)) {
+        return openCapture(name, true, once);
     }
-}
-
-void FrameSource::seekNear(int index) {
-    nextFile_ = index;
-    capture_.set(cv::CAP_PROP_POS_FRAMES, index);
-}
-
-ReadAhead::ReadAhead(FrameSource &source) : thread_([this, &source] { decode(source); }) {}
-
-ReadAhead::~ReadAhead() {
-    {
-        const std::lock_guard lock(mutex_);
-        stopping_ = true;
+    if (const auto files = expandPattern(name); !files.empty()) {
+        return std::make_unique<ImageList>(name, files);
     }
-    changed_.notify_all();
-    thread_.join();
-}
-
-void ReadAhead::decode(FrameSource &source) {
-    for (bool more = true; more;) {
-        cv::Mat frame;
-        std::exception_ptr failure;
-        try {
-            frame = source.next();
-        } catch (...) {
-            failure = std::current_exception();
-        }
-        std::unique_lock lock(mutex_);
-        changed_.wait(lock, [&] { return stopping_ || frames_.size() < kFramesAhead; });
-        more = !stopping_ && !frame.empty();
-        failure_ = failure;
-        frames_.push_back(frame);
-        changed_.notify_all();
-    }
-}
-
-cv::Mat ReadAhead::next() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return !frames_.empty(); });
-    cv::Mat frame = frames_.front();
-    if (!frame.empty()) {
-        frames_.pop_front();
-        changed_.notify_all();
-    } else if (failure_) {
-        std::rethrow_exception(failure_);
-    }
-    return frame;
+    throw std::runtime_error("cannot read " + name + ": no such file or folder");
 }

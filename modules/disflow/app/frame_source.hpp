@@ -1,60 +1,42 @@
-// The frames of a video file, a camera or a folder.
+// The frames of a video file, a pipe, a camera, a TIFF stack or a list of images.
 #pragma once
 
-#include <condition_variable>
-#include <deque>
-#include <mutex>
-#include <opencv2/videoio.hpp>
-#include <thread>
+#include <memory>
 
 #include "image_files.hpp"
 
 class FrameSource {
 public:
-    // A number that names no file is a camera.
-    explicit FrameSource(const std::string &name);
+    struct Facts {
+        int count = 0; // what the file claims, which may be off; 0 if unknown
+        double framesPerSecond = 25;
+        bool isCamera = false;
+        bool canReopen = true;
+        std::string identity; // changes when the input does
+    };
 
-    [[nodiscard]] bool isCamera() const { return isCamera_; }
-    // What the file claims, which may be off; 0 if unknown.
-    [[nodiscard]] int count() const { return count_; }
-    [[nodiscard]] double framesPerSecond() const;
-    // Changes when the input does.
-    [[nodiscard]] const std::string &identity() const { return identity_; }
-    [[nodiscard]] std::string nameOf(int index) const;
+    virtual ~FrameSource() = default;
+    [[nodiscard]] const Facts &facts() const { return facts_; }
+    [[nodiscard]] virtual std::string nameOf(int index) const = 0;
+    // What was wrong with the frames read so far; empty if nothing.
+    [[nodiscard]] virtual std::string damage() const { return ""; }
 
-    // Empty after the last frame.
-    cv::Mat next();
-    void skip(int frames);
-    // Quicker than skip, but in a video it may land a little off.
-    void seekNear(int index);
+    // Upright and at its own depth; empty after the last frame.
+    virtual cv::Mat next() = 0;
+    virtual void skip(int frames) = 0;
+    // Goes forward to about that frame, for little more than the cost of decoding `effort` frames.
+    virtual void approach(int index, int effort) = 0;
 
-private:
-    cv::VideoCapture capture_;
-    std::vector<fs::path> files_;
-    std::string name_, identity_;
-    size_t nextFile_ = 0;
-    int count_ = 0;
-    bool isCamera_ = false;
-};
-
-// Decodes a few frames ahead on a thread of its own.
-class ReadAhead {
-public:
-    explicit ReadAhead(FrameSource &source);
-    ~ReadAhead();
-    ReadAhead(const ReadAhead &) = delete;
-    ReadAhead &operator=(const ReadAhead &) = delete;
-
-    // Empty after the last frame. Throws where the source did.
-    cv::Mat next();
+protected:
+    Facts &editFacts() { return facts_; }
 
 private:
-    void decode(FrameSource &source);
-
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    std::deque<cv::Mat> frames_;
-    std::exception_ptr failure_;
-    bool stopping_ = false;
-    std::thread thread_;
+    Facts facts_;
 };
+
+// "-" is standard input, and a number that names no file is a camera. Without color, a source may
+// give grey frames.
+std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color);
+
+// Of files' names, sizes and times.
+std::string fingerprint(const std::vector<fs::path> &files);

@@ -9,6 +9,8 @@
 #include <sstream>
 
 #include "arguments.hpp"
+#include "codecs.hpp"
+#include "tiff_structure.hpp"
 
 namespace {
 
@@ -60,9 +62,12 @@ cv::Mat readImage(const fs::path &path) {
         throw std::runtime_error("cannot read " + path.string() + ": the JPEG file is truncated");
     }
     const std::vector<uchar> encoded(bytes.begin(), bytes.end());
-    cv::Mat image = encoded.empty()
-                        ? cv::Mat()
-                        : cv::imdecode(encoded, cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+    cv::Mat image;
+    if (fs::is_regular_file(path) && isPlanarTiff(path)) {
+        image = readPlanarTiff(path);
+    } else if (!encoded.empty()) {
+        image = cv::imdecode(encoded, cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+    }
     if (image.empty()) {
         throw std::runtime_error("cannot read " + path.string() +
                                  ": it is empty, damaged or not an image");
@@ -90,6 +95,8 @@ cv::Mat withChannels(const cv::Mat &frame, bool color) {
     cv::cvtColor(result, result, color ? cv::COLOR_GRAY2BGR : cv::COLOR_BGR2GRAY);
     return result;
 }
+
+cv::Mat readMask(const fs::path &path) { return withChannels(readImage(path), false) != 0; }
 
 void checkOutputs(const std::vector<std::string> &outputs, const std::vector<std::string> &inputs) {
     std::vector<std::string> taken = inputs;

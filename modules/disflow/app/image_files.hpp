@@ -21,5 +21,8 @@ void writeImage(const fs::path &path, const cv::Mat &image);
 // Gives all frames of a run the same channels, however each was saved.
 cv::Mat withChannels(const cv::Mat &frame, bool color);
 
+// 0 where the image is black.
+cv::Mat readMask(const fs::path &path);
+
 // Throws if an output is one of the inputs or another output, under any name. Skips empty names.
 void checkOutputs(const std::vector<std::string> &outputs, const std::vector<std::string> &inputs);

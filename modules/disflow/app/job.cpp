@@ -2,6 +2,8 @@
 
 #include <disflow/disflow.h>
 
+#include "frame_source.hpp"
+
 namespace {
 
 constexpr int kFormatVersion = 2;
@@ -13,9 +15,11 @@ Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFl
     : input_(std::move(input)),
       preset_(arguments.preset("fast")),
       restart_(arguments.has("restart")) {
-    for (const char *flag : {"format", "arrows", "scale", "no-legend"}) {
+    for (const char *flag :
+         {"format", "arrows", "scale", "no-legend", "size", "step", "bound", "dtype"}) {
         flags_[flag] = arguments.text(flag, kNotGiven);
     }
+    flags_["mask"] = arguments.has("mask") ? fingerprint({arguments.text("mask")}) : kNotGiven;
     for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
          option++) {
         settings_[info->name] = dis.getOption(info->name);

@@ -2,12 +2,14 @@
 #include <opencv2/disflow.hpp>
 
 #include "commands.hpp"
+#include "flow_formats.hpp"
 #include "image_files.hpp"
 #include "pictures.hpp"
 
 namespace {
 
 std::vector<Flag> withPictureFlags(std::vector<Flag> flags) {
+    flags.push_back(dtypeFlag());
     flags.push_back(
         {"scale", "PX", "motion or disparity of the strongest colour (default: from the result)"});
     flags.push_back({"no-legend", "", "leave the legend out of pictures"});
@@ -22,8 +24,9 @@ cv::Mat pictureOf(const cv::Mat &field, const Arguments &arguments) {
 
 void writeResult(const std::string &path, const cv::Mat &field, const Arguments &arguments) {
     const std::string extension = extensionOf(path);
-    if (extension == ".flo" || extension == ".pfm" || arguments.has("kitti")) {
-        cv::disflow::writeField(path, field);
+    if (extension == ".flo" || extension == ".pfm" || extension == ".npy" ||
+        arguments.has("kitti")) {
+        writeValues(path, field, floatBits(arguments));
     } else {
         writeImage(path, pictureOf(field, arguments));
     }
@@ -57,10 +60,14 @@ int runFlow(const Arguments &arguments) {
     }
     checkOutputs({arguments.output(), arguments.text("backward"), arguments.text("occlusion"),
                   arguments.text("confidence")},
-                 {arguments.operands()[0], arguments.operands()[1], arguments.text("initial")});
+                 {arguments.operands()[0], arguments.operands()[1], arguments.text("initial"),
+                  arguments.text("mask")});
     const auto dis =
         arguments.configure(cv::disflow::createDISOpticalFlow(arguments.preset("fast")));
     const auto [first, second] = readPair(arguments, dis->getOption("use_color"));
+    if (arguments.has("mask")) {
+        dis->setMask(readMask(arguments.text("mask")));
+    }
     cv::Mat flow = readInitialFlow(arguments, first.size());
     cv::Mat backward, occlusion, confidence;
     if (twoWay) {
@@ -69,14 +76,18 @@ int runFlow(const Arguments &arguments) {
         dis->calc(first, second, flow);
     }
     writeResult(arguments.output(), flow, arguments);
+    if (arguments.has("quality")) {
+        std::printf("%.3f\n", dis->getMatchQuality());
+    }
     if (arguments.has("backward")) {
         writeResult(arguments.text("backward"), backward, arguments);
     }
     if (arguments.has("occlusion")) {
         writeImage(arguments.text("occlusion"), occlusion);
     }
-    if (const std::string path = arguments.text("confidence"); extensionOf(path) == ".pfm") {
-        cv::disflow::writeField(path, confidence);
+    if (const std::string path = arguments.text("confidence");
+        extensionOf(path) == ".pfm" || extensionOf(path) == ".npy") {
+        writeValues(path, confidence, floatBits(arguments));
     } else if (!path.empty()) {
         writeImage(path, cv::Mat1b(confidence * 255));
     }
@@ -84,10 +95,14 @@ int runFlow(const Arguments &arguments) {
 }
 
 int runStereo(const Arguments &arguments) {
-    checkOutputs({arguments.output()}, arguments.operands());
+    checkOutputs({arguments.output()},
+                 {arguments.operands()[0], arguments.operands()[1], arguments.text("mask")});
     const auto matcher =
         arguments.configure(cv::disflow::createStereoMatcher(arguments.preset("medium")));
     const auto [left, right] = readPair(arguments, matcher->getOption("use_color"));
+    if (arguments.has("mask")) {
+        matcher->setMask(readMask(arguments.text("mask")));
+    }
     cv::Mat disparity;
     matcher->computeFloat(left, right, disparity);
     writeResult(arguments.output(), disparity, arguments);
@@ -110,37 +125,43 @@ Flag kittiFlag() { return {"kitti", "", "write .png as KITTI's 16-bit values, no
 } // namespace
 
 Command flowCommand() {
-    return {"flow",
-            "A B",
-            "Compute the flow from image A to image B.",
-            withPictureFlags(
-                {{"output", "FILE", ".flo or .pfm for the values; .png, .jpg, ... for a picture"},
-                 kittiFlag(),
-                 {"initial", "FILE", "a flow to try as a start"},
-                 {"backward", "FILE", "also write the flow from B to A"},
-                 {"occlusion", "FILE", "also write an image, white where A is hidden in B"},
-                 {"confidence", "FILE", "also write the confidence, as .pfm or an image"}}),
-            true,
-            runFlow};
+    return {
+        "flow",
+        "A B",
+        "Compute the flow from image A to image B.",
+        withPictureFlags(
+            {{"output", "FILE", ".flo, .pfm or .npy for the values; .png, .jpg, ... for a picture"},
+             kittiFlag(),
+             maskFlag(),
+             {"quality", "", "print how well the frames matched, from 0 to 1; a cut is below 0.15"},
+             {"initial", "FILE", "a flow to try as a start"},
+             {"backward", "FILE", "also write the flow from B to A"},
+             {"occlusion", "FILE", "also write an image, white where A is hidden in B"},
+             {"confidence", "FILE", "also write the confidence, as .pfm, .npy or an image"}}),
+        true,
+        runFlow};
 }
 
 Command stereoCommand() {
-    return {
-        "stereo",
-        "LEFT RIGHT",
-        "Compute the disparity of a rectified pair.\nThe default preset is medium.",
-        withPictureFlags({{"output", "FILE", ".pfm for the values; .png, .jpg, ... for a picture"},
-                          kittiFlag()}),
-        true,
-        runStereo};
+    return {"stereo",
+            "LEFT RIGHT",
+            "Compute the disparity of a rectified pair.\nThe default preset is medium.",
+            withPictureFlags(
+                {{"output", "FILE", ".pfm or .npy for the values; .png, .jpg, ... for a picture"},
+                 kittiFlag(),
+                 maskFlag()}),
+            true,
+            runStereo};
 }
 
 Command showCommand() {
-    return {"show",
-            "FILE",
-            "Paint a flow or disparity file, or convert it.\nFILE is .flo, PFM or KITTI's PNG.",
-            withPictureFlags({{"output", "FILE", "a picture (default: FILE.png); or .flo or .pfm"},
-                              kittiFlag()}),
-            false,
-            runShow};
+    return {
+        "show",
+        "FILE",
+        "Paint a flow or disparity file, or convert it.\nFILE is .flo, PFM, .npy or KITTI's PNG.",
+        withPictureFlags(
+            {{"output", "FILE", "a picture (default: FILE.png); or .flo, .pfm or .npy"},
+             kittiFlag()}),
+        false,
+        runShow};
 }

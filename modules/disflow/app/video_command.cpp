@@ -1,13 +1,15 @@
+#include <disflow/disflow.h>
+
 #include <climits>
 #include <csignal>
-#include <opencv2/disflow.hpp>
-#include <set>
+#include <regex>
 
 #include "commands.hpp"
 #include "flow_sinks.hpp"
-#include "frame_source.hpp"
-#include "pictures.hpp"
+#include "frame_shaper.hpp"
 #include "progress.hpp"
+#include "read_ahead.hpp"
+#include "video_painter.hpp"
 
 namespace {
 
@@ -21,122 +23,159 @@ extern "C" void requestStop(int signal) {
     std::signal(signal, SIG_DFL);
 }
 
-// One scale for the whole video, from pairs spread over it. A camera's future is unknown, so its
-// scale comes from the frame's width.
-float steadyScale(const std::string &input, DISFlow &dis) {
-    constexpr int kProbes = 12;
-    FrameSource source(input);
-    const int pairs = std::max(source.count() - 1, 1);
-    float scale = 1;
-    for (int probe = 0; probe < std::min(kProbes, pairs); probe++) {
-        try {
-            source.seekNear(static_cast<int>(int64_t{pairs} * probe / std::min(kProbes, pairs)));
-            const cv::Mat first = withChannels(source.next(), false);
-            const cv::Mat second = withChannels(source.next(), false);
-            cv::Mat flow, picture;
-            dis.calc(first, second, flow);
-            scale = std::max(scale, cv::disflow::colorizeFlow(flow, picture));
-        } catch (const std::exception &) { // the run itself reports a bad frame, when it gets there
-            continue;
-        }
-    }
-    return scale;
+// out.flow and run.v2 are folders; x.h5 is meant to be a file.
+bool looksLikeFile(const fs::path &path) {
+    static const std::regex kExtension(R"(\.(?!flows?$|out$|dir$|d$|v\d+$)[a-z][a-z0-9]{0,6})");
+    return !fs::is_directory(path) && std::regex_match(extensionOf(path), kExtension);
 }
 
-Painter choosePainter(const Arguments &arguments, const FrameSource &source, DISFlow &dis) {
-    if (arguments.has("arrows")) {
-        return arrowPicture;
-    }
-    auto scale = static_cast<float>(arguments.positive("scale", 0));
-    if (scale == 0 && !source.isCamera()) {
-        scale = steadyScale(arguments.operands()[0], dis);
-    }
-    return [scale, legend = !arguments.has("no-legend")](const cv::Mat & /*frame*/,
-                                                         const cv::Mat &flow) {
-        return flowPicture(flow, scale > 0 ? scale : static_cast<float>(flow.cols) / 50, legend);
-    };
-}
-
-std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource &source,
+std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource::Facts &input,
                                    DISFlow &dis) {
-    const Job job(arguments, source.identity(), dis);
+    const Job job(arguments, input.identity, dis);
     const fs::path output = arguments.output();
-    const std::string format = arguments.text("format", "flo");
-    if (isVideoName(output) ? arguments.has("format") : arguments.has("arrows")) {
-        throw UsageError(
-            "--format goes with a folder as output, and --arrows with a video (.mp4, .avi, .mkv, "
-            ".mov)");
-    }
+    const auto makePainter = [&] { return choosePainter(arguments, input, dis); };
     if (isVideoName(output)) {
-        return openVideoSink(output, source.framesPerSecond(),
-                             choosePainter(arguments, source, dis), job);
+        if (arguments.has("format") || arguments.has("bound") || arguments.has("dtype")) {
+            throw UsageError(
+                "--format, --bound and --dtype go with a folder as output, not a video");
+        }
+        return openVideoSink(output, arguments.text("codec"), input.framesPerSecond, makePainter(),
+                             job);
     }
-    if (format != "flo" && format != "pfm" && format != "kitti") {
-        throw UsageError("unknown format \"" + format + "\": use flo, pfm or kitti");
+    if (looksLikeFile(output)) {
+        throw UsageError("cannot write the extension " + extensionOf(output) +
+                         ": the output must be a folder (end its name with /), or a video ending "
+                         "in .mp4, .avi, .mkv or .mov");
     }
-    if (std::set<std::string>{".flo", ".pfm", ".png", ".gif", ".webm", ".mpg", ".m4v", ".wmv"}
-            .count(extensionOf(output)) > 0) {
+    if (arguments.has("codec") ||
+        (arguments.has("arrows") && arguments.text("format") != "picture")) {
         throw UsageError(
-            "the output must be a folder, or a video ending in .mp4, .avi, .mkv or .mov");
+            "--codec goes with a video (.mp4, .avi, .mkv, .mov), and --arrows with that or "
+            "--format picture");
     }
-    return openFolderSink(output, format == "kitti" ? ".png" : "." + format, job);
+    return openFolderSink(output, chooseFormat(arguments, makePainter), job);
 }
 
-// Returns how many flows the sink then has.
-int processFrames(const Arguments &arguments, FrameSource &source, DISFlow &dis, FlowSink &sink) {
-    const int limit = arguments.count("frames", INT_MAX);
-    const bool color = dis.getOption("use_color") != 0;
-    int done = sink.resumed();
-    Progress progress(
-        done,
-        (source.count() > 0 ? std::min(source.count(), limit) : arguments.count("frames", 1)) - 1,
-        arguments.has("quiet"));
-    source.skip(done);
-    ReadAhead frames(source);
-    cv::Mat previous, flow;
-    for (int index = done; index < limit && stopSignal == 0; index++) {
-        const cv::Mat frame = frames.next();
-        if (frame.empty()) {
-            break;
+// Computes the flow from each frame to the one `step` later.
+class PairedFrames {
+public:
+    PairedFrames(DISFlow &dis, int step)
+        : dis_(dis), step_(step), color_(dis.getOption("use_color") != 0) {}
+
+    // Returns the frame that flow() then starts from; it is empty until there is a pair.
+    cv::Mat push(const cv::Mat &frame) {
+        frames_.push_back(frame);
+        if (step_ == 1) {
+            dis_.calcNext(withChannels(frame, color_), flow_);
         }
+        if (frames_.size() <= static_cast<size_t>(step_)) {
+            return {};
+        }
+        cv::Mat first = frames_.front();
+        frames_.pop_front();
+        if (step_ > 1) {
+            if (dis_.getOption("use_last_flow") == 0 || isCut()) {
+                flow_.release();
+            }
+            dis_.calc(withChannels(first, color_), withChannels(frame, color_), flow_);
+        }
+        return first;
+    }
+
+    [[nodiscard]] const cv::Mat &flow() const { return flow_; }
+    [[nodiscard]] bool isCut() const { return dis_.getMatchQuality() < DISFLOW_CUT_QUALITY; }
+
+private:
+    DISFlow &dis_;
+    int step_;
+    bool color_;
+    std::deque<cv::Mat> frames_;
+    cv::Mat flow_;
+};
+
+struct Outcome {
+    int pairs; // that the sink has
+    std::string cuts;
+};
+
+Outcome processFrames(const Arguments &arguments, FrameSource &source, FrameShaper &shaper,
+                      DISFlow &dis, FlowSink &sink) {
+    const int limit = arguments.count("frames", INT_MAX);
+    const int step = arguments.count("step", 1);
+    Outcome outcome{sink.resumed(), ""};
+    Progress progress(outcome.pairs,
+                      (source.facts().count > 0 ? std::min(source.facts().count, limit)
+                                                : arguments.count("frames", step)) -
+                          step,
+                      arguments.has("quiet"));
+    const cv::Mat mask = arguments.has("mask") ? readMask(arguments.text("mask")) : cv::Mat();
+    // These depend on the pairs before, so a resumed run computes those again.
+    const int start =
+        dis.getOption("use_last_flow") != 0 || arguments.has("cuts") ? 0 : outcome.pairs;
+    if (start > 0) {
+        shaper.shape(source.next()); // the first frame sets the size
+        source.skip(start - 1);
+    }
+    int asked = start;
+    ReadAhead frames([&] { return asked++ < limit ? shaper.shape(source.next()) : cv::Mat(); });
+    PairedFrames pairs(dis, step);
+    cv::Mat frame;
+    for (int index = start, lastCut = 0; stopSignal == 0 && !(frame = frames.next()).empty();
+         index++) {
         try {
-            if (dis.calcNext(withChannels(frame, color), flow)) {
-                sink.write(previous, flow);
-                progress.report(++done);
+            if (index == start && !mask.empty()) {
+                dis.setMask(shaper.shapeMask(mask));
+            }
+            const cv::Mat first = pairs.push(frame);
+            if (!first.empty() && pairs.isCut() && lastCut <= index - step) {
+                lastCut = index;
+                outcome.cuts += std::to_string(index) + "\n";
+            }
+            if (index - step == outcome.pairs) {
+                sink.write(first, pairs.flow());
+                progress.report(++outcome.pairs);
             }
         } catch (const cv::Exception &error) {
             throw cv::Exception(error.code, source.nameOf(index) + ": " + error.err, "", "", 0);
         }
-        previous = frame;
     }
-    return done;
+    return outcome;
 }
 
 int runVideo(const Arguments &arguments) {
     const std::string input = arguments.operands()[0];
-    checkOutputs({arguments.output()}, {input});
+    checkOutputs({arguments.output(), arguments.text("cuts")}, {input, arguments.text("mask")});
     const auto dis =
         arguments.configure(cv::disflow::createDISOpticalFlow(arguments.preset("fast")));
-    FrameSource source(input);
-    const auto sink = openSink(arguments, source, *dis);
+    const bool color = dis->getOption("use_color") != 0 || arguments.has("arrows");
+    FrameShaper shaper(arguments, color, true);
+    const auto source = openFrameSource(input, color);
+    const auto sink = openSink(arguments, source->facts(), *dis);
     if (sink->resumed() > 0 && !arguments.has("quiet")) {
         std::fprintf(stderr, "resuming after %d pairs\n", sink->resumed());
     }
     std::signal(SIGINT, requestStop);
     std::signal(SIGTERM, requestStop);
-    const int done = processFrames(arguments, source, *dis, *sink);
-    if (stopSignal != 0 && !source.isCamera()) {
+    const auto [done, cuts] = processFrames(arguments, *source, shaper, *dis, *sink);
+    if (stopSignal != 0 && source->facts().canReopen) {
         std::fprintf(stderr, "disflow: interrupted after %d pairs; the same command resumes\n",
                      done);
         return 128 + stopSignal;
     }
     if (done == 0) {
-        throw std::runtime_error(input + " has fewer than two frames that can be read");
+        throw std::runtime_error(input +
+                                 (arguments.has("step") ? " has no two frames that far apart"
+                                                        : " has fewer than two frames") +
+                                 " that can be read");
     }
     sink->finish();
-    if (done + 1 < std::min(source.count(), arguments.count("frames", INT_MAX))) {
-        std::fprintf(stderr, "disflow: warning: %s claims %d frames, but only %d could be read\n",
-                     input.c_str(), source.count(), done + 1);
+    if (arguments.has("cuts")) {
+        writeBytes(arguments.text("cuts"), cuts);
+    }
+    if (const std::string damage = source->damage(); !damage.empty()) {
+        throw std::runtime_error(
+            cv::format("%s is truncated or damaged (%s); the %d pairs that could be had are in %s",
+                       input.c_str(), damage.c_str(), done, arguments.output().c_str()));
     }
     if (!arguments.has("quiet")) {
         std::printf("wrote %d pairs to %s\n", done, arguments.output().c_str());
@@ -147,20 +186,26 @@ int runVideo(const Arguments &arguments) {
 } // namespace
 
 Command videoCommand() {
-    return {
-        "video",
-        "INPUT",
-        "Compute the flow between successive frames.\nINPUT is a video file, a folder of images or "
-        "a camera's number. "
-        "An interrupted run resumes\nwhen it is started again. Ctrl-C ends a camera's recording.",
-        {{"output", "PATH", "a folder for flow files, or a .mp4, .avi, .mkv or .mov video"},
-         {"format", "NAME", "of flow files: flo (default), pfm or kitti"},
-         {"arrows", "", "draw arrows on the frames, instead of colours"},
-         {"scale", "PX", "motion of the strongest colour (default: from a dozen pairs)"},
-         {"no-legend", "", "leave the colour wheel out"},
-         {"frames", "N", "stop after N frames"},
-         {"restart", "", "discard what an earlier run left"},
-         {"quiet", "", "show no progress"}},
-        true,
-        runVideo};
+    return {"video",
+            "INPUT",
+            "Compute the flow between successive frames.\nINPUT is a video, a TIFF stack, a folder "
+            "of images, a pattern such as frame_%04d.png,\n- for a pipe, or a camera's number. An "
+            "interrupted run resumes when it is started again.\nCtrl-C ends a camera's recording.",
+            {{"output", "PATH", "a folder for flow files, or a .mp4, .avi, .mkv or .mov video"},
+             {"format", "NAME", "in a folder: flo (default), pfm, kitti, npy, jpg or picture"},
+             {"bound", "PX", "motion that is white in jpg; its negative is black (default: 32)"},
+             dtypeFlag(),
+             {"size", "WxH|N", "scale frames to this size, or to this shorter side, first"},
+             {"step", "N", "flow from each frame n to n + N (default: 1)"},
+             maskFlag(),
+             {"cuts", "FILE", "also list the frames that start a new scene, counted from 0"},
+             {"arrows", "", "draw arrows on the frames, instead of colours"},
+             {"scale", "PX", "motion of the strongest colour (default: from a dozen pairs)"},
+             {"no-legend", "", "leave the colour wheel out"},
+             {"codec", "NAME", "FFmpeg's encoder for a video (default for .mp4: H.264)"},
+             {"frames", "N", "stop after N frames"},
+             {"restart", "", "discard what an earlier run left"},
+             {"quiet", "", "show no progress"}},
+            true,
+            runVideo};
 }

@@ -20,18 +20,34 @@ void parallelFor(void * /*user*/, int count, void (*task)(void *, int), void *ar
 }
 
 double readNumber(const FileNode &value, const char *name) {
+    const String word = value.isString() ? toLowerCase(value.string()) : "";
+    if (word == "true" || word == "false") {
+        return word == "true" ? 1 : 0;
+    }
     if (!value.isInt() && !value.isReal()) {
         CV_Error(Error::StsParseError, format("the saved setting %s is not a number", name));
     }
     return value.real();
 }
 
+// What is already so is not set, since that would make a preset's value the user's.
 void applySettings(const FileNode &node, const Context &context) {
     for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
          option++) {
-        if (const FileNode value = node[info->name]; !value.empty()) {
+        const FileNode value = node[info->name];
+        if (!value.empty() && readNumber(value, info->name) != context.option(option)) {
             context.setOption(option, readNumber(value, info->name));
         }
+    }
+}
+
+void checkStride(const FileNode &node, const Context &applied) {
+    const int stride = static_cast<int>(applied.option(DISFLOW_PATCH_STRIDE));
+    if (readInteger(node, "patch_stride", stride) != stride) {
+        CV_Error(Error::StsParseError, format("the saved patch_stride is %d, but patch_overlap %g "
+                                              "makes it %d: remove one of the two",
+                                              readInteger(node, "patch_stride", stride),
+                                              applied.option(DISFLOW_PATCH_OVERLAP), stride));
     }
 }
 
@@ -52,6 +68,11 @@ Size Context::outputSize(Size frame) const {
     Size size;
     call(disflow_output_size, get(), frame.width, frame.height, &size.width, &size.height);
     return size;
+}
+
+void Context::setMask(InputArray mask) const {
+    const auto view = optionalMask(mask, "mask");
+    call(disflow_set_mask, get(), view ? view->map() : nullptr);
 }
 
 int Context::findOption(const String &name) {
@@ -90,8 +111,9 @@ void Context::read(const FileNode &node, const std::set<String> &classKeys) cons
             findOption(value.name());
         }
     }
-    applySettings(node,
-                  Context(DISFLOW_PRESET_FAST)); // a trial, which throws before anything changes
+    const Context trial(DISFLOW_PRESET_FAST); // which throws before anything changes
+    applySettings(node, trial);
+    checkStride(node, trial);
     applySettings(node, *this);
 }
 

@@ -20,6 +20,7 @@ public:
     [[nodiscard]] double option(int option) const { return disflow_get(get(), option); }
     void setOption(int option, double value) const { call(disflow_set, get(), option, value); }
     static int findOption(const String &name);
+    void setMask(InputArray mask) const;
 
     void write(FileStorage &storage, const String &className) const;
     // Changes all of the settings that the node holds, or none. classKeys are the other names
@@ -50,12 +51,21 @@ public:
     void read(const FileNode &node) override { context_.read(node); }
     void clear() override { disflow_release_memory(context_.get()); }
 
-protected:
     [[nodiscard]] const Context &context() const { return context_; }
 
 private:
     Context context_;
 };
+
+// For members that were added after release 1.0.0: a virtual one would change its tables.
+template <typename Interface>
+const Context &contextOf(const Interface &algorithm) {
+    const auto *ours = dynamic_cast<const WithContext<Interface> *>(&algorithm);
+    if (ours == nullptr) {
+        CV_Error(Error::StsNotImplemented, "the object was not made by disflow's create");
+    }
+    return ours->context();
+}
 
 #define DISFLOW_PROPERTY(Type, Name, OPTION)                          \
     Type get##Name() const override {                                 \

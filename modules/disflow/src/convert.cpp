@@ -7,6 +7,15 @@ disflow_map mapOf(const Mat &mat) {
     return {mat.data, mat.cols, mat.rows, static_cast<ptrdiff_t>(mat.step[0])};
 }
 
+// OpenCV 5's masks, which are bytes too.
+bool isBoolean([[maybe_unused]] const Mat &mat) {
+#ifdef CV_Bool
+    return mat.type() == CV_Bool;
+#else
+    return false;
+#endif
+}
+
 void requirePlane(const Mat &mat, const char *name) {
     if (mat.empty()) {
         CV_Error(Error::StsBadSize, format("the %s is empty", name));
@@ -54,12 +63,16 @@ Frame::Frame(const Mat &frame, const char *name) : mat_(frame) {
 
 MapView::MapView(Mat array, int type, const char *name) : mat_(std::move(array)) {
     requirePlane(mat_, name);
-    if (mat_.type() != type) {
+    if (mat_.type() != type && !(type == CV_8U && isBoolean(mat_))) {
         CV_Error(Error::StsBadArg,
                  format("the %s is %s, but must be %s", name, typeToString(mat_.type()).c_str(),
                         typeToString(type).c_str()));
     }
     map_ = mapOf(mat_);
+}
+
+std::optional<MapView> optionalMask(InputArray mask, const char *name) {
+    return mask.empty() ? std::nullopt : std::optional(MapView(mask.getMat(), CV_8U, name));
 }
 
 bool fits(const _InputArray &array, Size size, int type) {

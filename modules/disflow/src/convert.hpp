@@ -2,6 +2,7 @@
 #pragma once
 
 #include <opencv2/core.hpp>
+#include <optional>
 
 #include "disflow/disflow.h"
 
@@ -41,6 +42,8 @@ private:
     Mat mat_;
     disflow_map map_;
 };
+
+std::optional<MapView> optionalMask(InputArray mask, const char *name);
 
 // An output. Unless the caller's array already fits, it is replaced only by commit.
 class Result {

@@ -1,17 +1,8 @@
 // Functions of finished flow and disparity.
-#include <optional>
-
 #include "convert.hpp"
 #include "opencv2/disflow.hpp"
 
 namespace cv::disflow {
-namespace {
-
-std::optional<MapView> optionalMask(InputArray mask, const char *name) {
-    return mask.empty() ? std::nullopt : std::optional(MapView(mask.getMat(), CV_8U, name));
-}
-
-} // namespace
 
 void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
                InputArray occlusion) {
@@ -27,6 +18,27 @@ void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
         flow.copyTo(total);
         flags.copyTo(valid);
     }
+}
+
+void warp(InputArray image, InputArray flow, OutputArray warped) {
+    const Mat source = image.getMat();
+    const Frame frame(source, "image");
+    const int depth = frame.image()->depth == DISFLOW_F32 ? CV_32F : source.depth();
+    const Mat moved(source.size(),
+                    CV_MAKETYPE(depth, source.channels())); // warped may be the image
+    call(disflow_warp, frame.image(), MapView(flow.getMat(), CV_32FC2, "flow").map(),
+         MapView(moved, moved.type(), "result").map());
+    moved.convertTo(warped, source.depth());
+}
+
+double outlierShare(InputArray estimate, InputArray truth, InputArray mask) {
+    const int type = CV_32FC(truth.channels());
+    const auto counted = optionalMask(mask, "mask");
+    double share = 0;
+    call(disflow_outlier_share, MapView(estimate.getMat(), type, "estimate").map(),
+         MapView(truth.getMat(), type, "ground truth").map(), truth.channels(),
+         counted ? counted->map() : nullptr, &share);
+    return share;
 }
 
 float colorizeFlow(InputArray flow, OutputArray picture, float radius) {

@@ -24,8 +24,10 @@ Mat decodeKitti(const std::vector<uchar> &png, const String &path) {
     }
     const int channels = samples.channels() == 1 ? 1 : 2;
     Mat field(samples.size(), CV_32FC(channels));
-    call(disflow_decode_kitti, MapView(samples, kittiType(channels), "PNG").map(), channels,
-         MapView(field, field.type(), "field").map());
+    if (disflow_decode_kitti(MapView(samples, kittiType(channels), "PNG").map(), channels,
+                             MapView(field, field.type(), "field").map(), &error) != DISFLOW_OK) {
+        CV_Error(Error::StsParseError, path + ": " + error.message);
+    }
     return field;
 }
 
@@ -62,12 +64,15 @@ void writeField(const String &path, InputArray field) {
         call(disflow_write_flo, path.c_str(), values.map());
     } else if (extension == ".pfm") {
         call(disflow_write_pfm, path.c_str(), values.map(), channels);
+    } else if (extension == ".npy") {
+        call(disflow_write_npy, path.c_str(), values.map(), channels, 32);
     } else if (extension == ".png") {
         writeKitti(path, values, field.size(), channels);
     } else {
-        CV_Error(Error::StsBadArg, "cannot write " + path +
-                                       (channels == 2 ? ": flow is stored as .flo, .pfm or .png"
-                                                      : ": disparity is stored as .pfm or .png"));
+        CV_Error(Error::StsBadArg,
+                 "cannot write " + path +
+                     (channels == 2 ? ": flow is stored as .flo, .pfm or .png, or .npy"
+                                    : ": disparity is stored as .pfm or .png, or .npy"));
     }
 }
 

@@ -7,7 +7,6 @@ namespace {
 class DISRefinementImpl final : public WithContext<DISRefinement> {
 public:
     DISRefinementImpl() : WithContext(PRESET_PAPER_2) {
-        context().setOption(DISFLOW_USE_ITERATIONS_PER_SCALE, 0);
         context().setOption(DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS, 5);
         context().setOption(DISFLOW_VARIATIONAL_REFINEMENT_ALPHA, 20);
     }

@@ -1,5 +1,6 @@
 #include "context.hpp"
 #include "opencv2/disflow.hpp"
+#include "pyramid.hpp"
 
 namespace cv::disflow {
 namespace {
@@ -10,8 +11,8 @@ public:
 
     void calc(InputArray first, InputArray second, InputArray points, InputOutputArray nextPoints,
               OutputArray status, OutputArray residuals) override {
-        const Frame from(first.getMat(), "first frame");
-        const Frame to(second.getMat(), "second frame");
+        const Pyramid from(first, "first frame");
+        const Pyramid to(second, "second frame");
         const Mat given = points.getMat().clone();
         const int count = given.empty() ? 0 : given.checkVector(2, CV_32F);
         if (count < 0) {
@@ -20,7 +21,7 @@ public:
                 "the points must be a vector of Point2f, or an Nx2 or two-channel CV_32F array");
         }
         std::vector<disflow_match> matches(count);
-        call(disflow_track, context().withThreads(), from.image(), to.image(),
+        call(disflow_track, context().withThreads(), from.images(), to.images(),
              reinterpret_cast<const float *>(given.data), matches.size(),
              static_cast<int>(densify_), matches.data());
         Mat2f found(count, 1);

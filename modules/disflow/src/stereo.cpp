@@ -48,22 +48,38 @@ public:
 
     DISFLOW_PROPERTY(int, MinDisparity, MIN_DISPARITY)
     DISFLOW_PROPERTY(int, NumDisparities, NUM_DISPARITIES)
-    DISFLOW_PROPERTY(int, BlockSize, PATCH_SIZE)
+
+    // SGBM's programs set 1 or 3, where a patch needs 4.
+    [[nodiscard]] int getBlockSize() const override {
+        const int size = static_cast<int>(context().option(DISFLOW_PATCH_SIZE));
+        return blockSize_ > 0 && size == patchSizeFor(blockSize_) ? blockSize_ : size;
+    }
+    void setBlockSize(int value) override {
+        context().setOption(DISFLOW_PATCH_SIZE, value > 0 ? patchSizeFor(value) : value);
+        blockSize_ = value;
+    }
 
     [[nodiscard]] int getSpeckleWindowSize() const override { return speckleWindowSize_; }
     void setSpeckleWindowSize(int value) override { speckleWindowSize_ = value; }
     [[nodiscard]] int getSpeckleRange() const override { return speckleRange_; }
     void setSpeckleRange(int value) override { speckleRange_ = value; }
 
-    // As in OpenCV, any value below 1 turns the check off.
+    // Any value below 1 turns the check off, as in OpenCV; and so does one that no frame can reach.
     [[nodiscard]] int getDisp12MaxDiff() const override {
-        return cvCeil(context().option(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE));
+        const int tolerance = cvCeil(context().option(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE));
+        return tolerance == 0 ? hugeDifference_ : tolerance;
     }
     void setDisp12MaxDiff(int value) override {
-        context().setOption(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE, std::max(value, 0));
+        hugeDifference_ = value > DISFLOW_MAX_SIDE ? value : 0;
+        context().setOption(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE,
+                            hugeDifference_ > 0 ? 0 : std::max(value, 0));
     }
 
 private:
+    static int patchSizeFor(int blockSize) {
+        return std::clamp(blockSize, 4, DISFLOW_MAX_PATCH_SIZE);
+    }
+
     [[nodiscard]] double invalid() const {
         return saturate_cast<short>((getMinDisparity() - 1) * DISP_SCALE);
     }
@@ -77,9 +93,13 @@ private:
 
     int speckleWindowSize_ = 0;
     int speckleRange_ = 0;
+    int blockSize_ = 0;
+    int hugeDifference_ = 0;
 };
 
 } // namespace
+
+void DISStereo::setMask(InputArray mask) { contextOf(*this).setMask(mask); }
 
 Ptr<DISStereo> DISStereo::create(int preset) { return makePtr<DISStereoImpl>(preset); }
 

@@ -8,7 +8,7 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                            const disflow_map *flow, disflow_error *error) {
     df_call call;
     DF_TRY(df_plan_pair(context, first, second, &call, error));
-    levels = df_min(levels, call.job.coarsest + 1);
+    levels = context->mask.bytes ? 1 : df_min(levels, call.job.coarsest + 1);
     for (int scale = 1; scale < levels; scale++) {
         DF_TRY(df_check_alike("first pyramid's next level", &first[scale], first, scale, error));
         DF_TRY(df_check_alike("second pyramid's next level", &second[scale], first, scale, error));
@@ -26,7 +26,7 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                                                      0};
     }
     DF_TRY(df_prepare_pair(&call, (df_source){first, levels}, (df_source){second, levels}, error));
-    df_run_pipeline(&call.job, &call.pipeline);
+    df_run_call(&call);
     df_deliver_flow(&call, 0, flow);
     return DISFLOW_OK;
 }

@@ -35,6 +35,9 @@ static void choose_levels(df_job *job) {
         job->coarsest =
             df_min(settings->coarsest_scale, last_level_with(df_min(job->width, job->height), 2));
         job->finest = df_min(job->finest, job->coarsest);
+    } else if (df_is_given(settings, DISFLOW_FINEST_SCALE)) {
+        job->finest = df_min(job->finest, last_level_with(df_max(job->width, job->height), 2));
+        job->coarsest = df_max(automatic, job->finest);
     } else {
         job->coarsest = automatic;
         /* A frame that ends where it should start is too small to leave out its fine levels. */
@@ -49,10 +52,12 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
     const df_settings *settings = &context->settings;
     DF_TRY(df_check_frame_size(width, height, error));
     DF_TRY(df_check_settings(settings, error));
-    const bool two_way = settings->use_forward_backward_merging || settings->use_occlusion_filling;
+    const bool two_way = settings->use_forward_backward_merging ||
+                         settings->use_occlusion_filling || settings->use_wide_matching;
     *call = (df_call){context,
                       {.kernels = context->kernels,
                        .settings = settings,
+                       .mask = &context->mask,
                        .threads = context->threads,
                        .timings = &context->timings,
                        .width = width,
@@ -66,6 +71,11 @@ disflow_status df_plan_call(disflow_context *context, const disflow_image *frame
                             disflow_error *error) {
     DF_TRY(df_check_image("frame", frame, error));
     DF_TRY(plan_size(context, frame->width, frame->height, call, error));
+    const df_mask *mask = &context->mask;
+    if (mask->bytes) {
+        DF_TRY(df_check_same_size("mask", mask->width, mask->height, frame->width, frame->height,
+                                  error));
+    }
     call->job.channels = context->settings.use_color && frame->channels > 1 ? 3 : 1;
     df_start_timings(&context->timings);
     return DISFLOW_OK;
@@ -131,6 +141,12 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     df_build_pyramid(job, first, range, &pyramids[0]);
     df_build_pyramid(job, second, range, &pyramids[1]);
     return DISFLOW_OK;
+}
+
+df_outcome df_run_call(df_call *call) {
+    const df_outcome outcome = df_run_pipeline(&call->job, &call->pipeline);
+    call->context->match_quality = outcome.match_quality;
+    return outcome;
 }
 
 df_resampling df_output_resampling(const df_call *call) {

@@ -31,6 +31,8 @@ disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *sec
 disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
                                disflow_error *error);
 
+df_outcome df_run_call(df_call *call);
+
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);
 void df_deliver_flow(const df_call *call, int direction, const disflow_map *flow);

@@ -7,7 +7,6 @@
 #include "base/cpu.h"
 #include "base/error.h"
 #include "kernels/choice.h"
-#include "steps/parallel.h"
 
 const char *disflow_version(void) { return DISFLOW_VERSION; }
 
@@ -33,13 +32,14 @@ disflow_status disflow_create_with_allocator(int preset, const disflow_allocator
                        context ? "allocator" : "context");
     }
     *context = NULL;
-    disflow_context fresh = {.allocator = *allocator, .threads = {.count = 1}};
+    disflow_context fresh = {
+        .allocator = *allocator, .threads = {.count = 1}, .match_quality = NAN};
     DF_TRY(df_load_preset(preset, false, &fresh.settings, error));
     DF_TRY(df_choose_kernels(getenv("DISFLOW_CPU"), &fresh.kernels, error));
     DF_TRY(df_reserve(&fresh.own_memory, allocator, sizeof fresh, error));
     *context = (disflow_context *)fresh.own_memory.start;
     **context = fresh;
-    pthread_mutex_init(&(*context)->lock, NULL);
+    df_create_mutex(&(*context)->lock);
     return DISFLOW_OK;
 }
 
@@ -56,19 +56,21 @@ static df_buffer *buffer_at(disflow_context *context, int index) {
 
 void disflow_release_memory(disflow_context *context) {
     if (context) {
-        pthread_mutex_lock(&context->lock);
+        df_enter(&context->lock);
         for (int i = 0; i < BUFFER_COUNT; i++) {
             df_release(buffer_at(context, i), &context->allocator);
         }
         context->stream.has_frame = false;
-        pthread_mutex_unlock(&context->lock);
+        df_leave(&context->lock);
     }
 }
 
 void disflow_destroy(disflow_context *context) {
     if (context) {
         disflow_release_memory(context);
-        pthread_mutex_destroy(&context->lock);
+        df_stop_pool(&context->pool);
+        df_destroy_mutex(&context->lock);
+        df_release(&context->mask_memory, &context->allocator);
         df_buffer own_memory = context->own_memory;
         const disflow_allocator allocator = context->allocator;
         df_release(&own_memory, &allocator);
@@ -78,11 +80,11 @@ void disflow_destroy(disflow_context *context) {
 size_t disflow_memory_used(disflow_context *context) {
     size_t total = 0;
     if (context) {
-        pthread_mutex_lock(&context->lock);
+        df_enter(&context->lock);
         for (int i = 0; i < BUFFER_COUNT; i++) {
             total += buffer_at(context, i)->size;
         }
-        pthread_mutex_unlock(&context->lock);
+        df_leave(&context->lock);
     }
     return total;
 }
@@ -95,14 +97,14 @@ disflow_status df_lock(disflow_context *context, disflow_error *error) {
     if (!context) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the context is missing (NULL)");
     }
-    pthread_mutex_lock(&context->lock);
-    context->callers_float_mode = df_enter_float_mode();
+    df_enter(&context->lock);
+    context->threads.callers_float_mode = df_enter_float_mode();
     return DISFLOW_OK;
 }
 
 disflow_status df_unlock(disflow_context *context, disflow_status status) {
-    df_restore_float_mode(context->callers_float_mode);
-    pthread_mutex_unlock(&context->lock);
+    df_restore_float_mode(context->threads.callers_float_mode);
+    df_leave(&context->lock);
     return status;
 }
 
@@ -114,8 +116,9 @@ disflow_status disflow_set_threads(disflow_context *context, int threads,
                        threads);
     }
     DF_TRY(df_lock(context, error));
-    const disflow_parallel_for run = parallel_for ? parallel_for : df_default_parallel_for();
-    context->threads = (df_threads){run ? df_min(threads, DF_MAX_TASKS) : 1, run, user};
+    context->threads.count = df_min(threads, DF_MAX_TASKS);
+    context->threads.run = parallel_for ? parallel_for : df_run_in_pool;
+    context->threads.user = parallel_for ? user : &context->pool;
     return df_unlock(context, DISFLOW_OK);
 }
 
@@ -138,6 +141,15 @@ disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
                                           disflow_error *error) {
     DF_TRY(df_lock(context, error));
     return df_unlock(context, df_load_preset(preset, true, &context->settings, error));
+}
+
+double disflow_match_quality(disflow_context *context) {
+    if (df_lock(context, NULL) != DISFLOW_OK) {
+        return NAN;
+    }
+    const double quality = context->match_quality;
+    df_unlock(context, DISFLOW_OK);
+    return quality;
 }
 
 double disflow_step_seconds(disflow_context *context, disflow_step step, int scale) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <pthread.h>
-
 #include "api/options.h"
 #include "pipeline/pipeline.h"
 #include "steps/range.h"
@@ -18,14 +16,17 @@ typedef struct df_stream {
 } df_stream;
 
 struct disflow_context {
-    pthread_mutex_t lock;
-    uint64_t callers_float_mode;
+    df_mutex lock;
     disflow_allocator allocator;
     df_buffer own_memory; /* holds this struct */
     const df_kernels *kernels;
     df_settings settings;
     df_threads threads;
+    df_pool pool;
     df_timings timings;
+    df_mask mask;
+    df_buffer mask_memory;
+    float match_quality;
     df_buffer workspace;
     df_pyramid pyramids[2];
     df_stream stream;

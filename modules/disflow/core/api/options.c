@@ -25,19 +25,18 @@ static const option_row options[] = {
     [DISFLOW_COARSEST_SCALE] = INTEGER(coarsest_scale, -1, DISFLOW_MAX_SCALE,
                                        "first pyramid level; -1 picks it from the frame size"),
     [DISFLOW_MOTION_FRACTION] = REAL(motion_fraction, 0, 1024,
-                                     "f of the paper's rule for the first level, to catch motions "
-                                     "of 1/f of the width; 0 uses both sides"),
+                                     "as in the paper, start on a level that catches motions of "
+                                     "the width over this; 0 is our own rule"),
     [DISFLOW_PATCH_SIZE] =
         INTEGER(patch_size, 4, DISFLOW_MAX_PATCH_SIZE, "side of a patch, in pixels"),
-    [DISFLOW_PATCH_STRIDE] = INTEGER(patch_stride, 1, DISFLOW_MAX_PATCH_SIZE,
-                                     "distance between patches, at most their size"),
+    [DISFLOW_PATCH_STRIDE] = INTEGER(patch_stride, 1, DISFLOW_MAX_SIDE, "distance between patches"),
     [DISFLOW_PATCH_OVERLAP] = REAL(
         patch_overlap, -1, 1,
         "if not negative, the stride is floor(size * (1 - overlap)); setting a stride resets it"),
     [DISFLOW_EXTRA_ROW_STRIDE] =
         INTEGER(extra_row_stride, 0, DISFLOW_MAX_PATCH_SIZE,
-                "added to the stride between rows of patches on the finest searched level, and "
-                "half of it above; setting a stride resets it"),
+                "rows of patches lie this much further apart on the finest searched level, and "
+                "half as much on the others; setting a stride resets it"),
     [DISFLOW_GRADIENT_DESCENT_ITERATIONS] =
         INTEGER(gradient_descent_iterations, 0, 100000, "most descent steps per patch and level"),
     [DISFLOW_DESCENT_TOLERANCE] =
@@ -50,20 +49,20 @@ static const option_row options[] = {
         propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
     [DISFLOW_PROPAGATION_NEIGHBORS] =
         INTEGER(propagation_neighbors, 1, 4, "neighbours that a patch tries in each pass"),
-    [DISFLOW_LIGHT_SCALES] =
-        INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
-                "how many of the finest searched levels get one pass with one neighbour"),
-    [DISFLOW_PATCH_MEDIANS] = INTEGER(patch_medians, 0, 16,
-                                      "3x3 medians of the patches' flow after each propagation "
-                                      "pass; a light finest level takes twice as many"),
-    [DISFLOW_NORM] = INTEGER(
-        norm, 0, 3,
-        "patch error: 0 L2, 1 L1, 2 Huber, 3 L2 steps of up to a pixel, judged by their L1 cost"),
+    [DISFLOW_LIGHT_SCALES] = INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
+                                     "how many of the finest searched levels get a single quick "
+                                     "pass; setting the descent's iterations resets it"),
+    [DISFLOW_PATCH_MEDIANS] = INTEGER(
+        patch_medians, 0, 16,
+        "3x3 medians of the patches' flow after each pass; they spare patches that match well"),
+    [DISFLOW_NORM] = INTEGER(norm, 0, 3,
+                             "how a patch's error counts: 0 squared, 1 absolute, 2 Huber, 3 "
+                             "squared for its steps and absolute for its cost"),
     [DISFLOW_HUBER_THRESHOLD] =
         REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
-    [DISFLOW_FRACTION_CORRECTION] =
-        REAL(fraction_correction, 0, 1,
-             "how far to offset bilinear sampling's bias towards half pixels"),
+    [DISFLOW_FRACTION_CORRECTION] = REAL(fraction_correction, 0, 1,
+                                         "how strongly to correct the pull of bilinear sampling "
+                                         "towards half pixels; 0 is not at all"),
     [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
     [DISFLOW_LOW_PASS_SCALE] =
         INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,
@@ -74,38 +73,43 @@ static const option_row options[] = {
         FLAG(use_forward_backward_merging, "densify from the patches of both directions"),
     [DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS] =
         INTEGER(variational_refinement_iterations, 0, 1000,
-                "most fixed-point iterations per level; 0 turns refinement off"),
-    [DISFLOW_REFINEMENT_RAMP] =
-        INTEGER(refinement_ramp, 1, 16,
-                "the k-th finest level takes k / this of those iterations, rounded up"),
+                "fixed-point iterations of the refinement per level; 0 turns it off"),
+    [DISFLOW_REFINEMENT_RAMP] = INTEGER(
+        refinement_ramp, 1, 16,
+        "the k-th finest searched level takes k / this of the refinement's iterations, rounded up"),
     [DISFLOW_UNREFINED_SCALES] =
         INTEGER(unrefined_scales, 0, DISFLOW_MAX_SCALE,
                 "how many levels just above the finest go without refinement"),
     [DISFLOW_USE_ITERATIONS_PER_SCALE] =
-        FLAG(use_iterations_per_scale, "level s takes at most s + 1 of those iterations"),
-    [DISFLOW_SOR_ITERATIONS] =
-        INTEGER(sor_iterations, 0, 1000, "SOR sweeps per fixed-point iteration"),
-    [DISFLOW_SOR_OMEGA] = REAL(sor_omega, 0.01, 1.99, "over-relaxation factor"),
+        FLAG(use_iterations_per_scale,
+             "level s takes at most s + 1 of the refinement's iterations, as in the paper"),
+    [DISFLOW_SOR_ITERATIONS] = INTEGER(
+        sor_iterations, 0, 1000, "sweeps of the refinement's solver in each of its iterations"),
+    [DISFLOW_SOR_OMEGA] =
+        REAL(sor_omega, 0.01, 1.99, "how far that solver overshoots; 1 is not at all"),
     [DISFLOW_VARIATIONAL_REFINEMENT_ALPHA] =
-        REAL(variational_refinement_alpha, 0, 1e6, "weight of smoothness"),
+        REAL(variational_refinement_alpha, 0, 1e6,
+             "weight of smoothness in the refinement; more gives smoother flow"),
     [DISFLOW_VARIATIONAL_REFINEMENT_DELTA] =
         REAL(variational_refinement_delta, 0, 1e6, "weight of intensity constancy"),
     [DISFLOW_VARIATIONAL_REFINEMENT_GAMMA] =
         REAL(variational_refinement_gamma, 0, 1e6, "weight of gradient constancy"),
-    [DISFLOW_VARIATIONAL_REFINEMENT_EPSILON] = REAL(variational_refinement_epsilon, 1e-6, 1e3,
-                                                    "epsilon of the smoothness penalty, in pixels"),
+    [DISFLOW_VARIATIONAL_REFINEMENT_EPSILON] =
+        REAL(variational_refinement_epsilon, 1e-6, 1e3,
+             "differences of flow below this many pixels are smoothed as if they were this large"),
     [DISFLOW_EDGE_SENSITIVITY] =
         REAL(edge_sensitivity, 0, 100,
              "smoothness across a step of g grey levels is divided by 1 + g * this"),
     [DISFLOW_USE_FINE_FILTERS] =
-        FLAG(use_fine_filters, "refine with cubic B-spline warping and five-point derivatives"),
+        FLAG(use_fine_filters,
+             "refine the two finest levels with cubic B-spline warping and five-point derivatives"),
     [DISFLOW_UNSEARCHED_SCALES] =
         INTEGER(unsearched_scales, 0, DISFLOW_MAX_SCALE,
                 "how many of the finest levels are only refined, if refinement is on"),
     [DISFLOW_USE_OCCLUSION_FILLING] =
         FLAG(use_occlusion_filling, "compute both directions, and fill in where they disagree"),
     [DISFLOW_USE_MEDIAN_FILTER] =
-        FLAG(use_median_filter, "apply an edge-aware median to each level's flow"),
+        FLAG(use_median_filter, "apply an edge-aware median to the flow of the two finest levels"),
     [DISFLOW_RANGE_LOW] =
         REAL(range_low, -FLT_MAX, FLT_MAX,
              "black in 16-bit and float frames; equal to range_high, the range is measured"),
@@ -122,9 +126,13 @@ static const option_row options[] = {
         FLAG(use_upscaling, "return results at the frames' size, not at the finest level"),
     [DISFLOW_USE_LAST_FLOW] =
         FLAG(use_last_flow, "in a stream, offer the last flow as a candidate"),
+    [DISFLOW_USE_WIDE_MATCHING] =
+        FLAG(use_wide_matching,
+             "find small things that move far, and fill hidden parts from trusted matches"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };
+_Static_assert(OPTION_COUNT <= 64, "df_settings.given has a bit for each");
 
 const disflow_option_info *disflow_describe_option(int option) {
     return option >= 0 && option < OPTION_COUNT ? &options[option].info : NULL;
@@ -146,6 +154,7 @@ int disflow_is_basic_option(int option) {
     case DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE:
     case DISFLOW_USE_UPSCALING:
     case DISFLOW_USE_LAST_FLOW:
+    case DISFLOW_USE_WIDE_MATCHING:
         return 1;
     default:
         return 0;
@@ -159,6 +168,19 @@ int disflow_find_option(const char *name) {
         }
     }
     return -1;
+}
+
+/* A count that the user sets holds on every level, unless the user has said otherwise too. */
+static void drop_refinement_shortcuts(df_settings *settings) {
+    if (!df_is_given(settings, DISFLOW_REFINEMENT_RAMP)) {
+        settings->refinement_ramp = 1;
+    }
+    if (!df_is_given(settings, DISFLOW_UNREFINED_SCALES)) {
+        settings->unrefined_scales = 0;
+    }
+    if (!df_is_given(settings, DISFLOW_USE_ITERATIONS_PER_SCALE)) {
+        settings->use_iterations_per_scale = 0;
+    }
 }
 
 disflow_status df_set_option(df_settings *settings, int option, double value,
@@ -182,6 +204,14 @@ disflow_status df_set_option(df_settings *settings, int option, double value,
     } else {
         *(int *)member = (int)value;
     }
+    settings->given |= (uint64_t)1 << option;
+    if (option == DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS) {
+        drop_refinement_shortcuts(settings);
+    }
+    if (option == DISFLOW_GRADIENT_DESCENT_ITERATIONS &&
+        !df_is_given(settings, DISFLOW_LIGHT_SCALES)) {
+        settings->light_scales = 0;
+    }
     if (option == DISFLOW_PATCH_STRIDE) {
         settings->patch_overlap = -1;
         settings->extra_row_stride = 0;
@@ -203,11 +233,6 @@ double df_get_option(const df_settings *settings, int option) {
 }
 
 disflow_status df_check_settings(const df_settings *settings, disflow_error *error) {
-    if (settings->patch_stride > settings->patch_size) {
-        return DF_FAIL(error, DISFLOW_BAD_SETTING,
-                       "patch_stride is %d, but must be from 1 to the patch_size, %d",
-                       settings->patch_stride, settings->patch_size);
-    }
     if (settings->range_low > settings->range_high) {
         return DF_FAIL(error, DISFLOW_BAD_SETTING,
                        "range_low is %g, but must not exceed range_high, %g", settings->range_low,

@@ -46,7 +46,7 @@ static df_settings fast(void) {
     settings.propagation_neighbors = 2;
     settings.patch_medians = 1;
     settings.norm = DISFLOW_NORM_MIXED;
-    settings.fraction_correction = 0.22;
+    settings.fraction_correction = 0.3;
     settings.low_pass_scale = 1;
     settings.use_paper_weights = 0;
     settings.variational_refinement_iterations = 1;
@@ -54,19 +54,17 @@ static df_settings fast(void) {
     settings.use_iterations_per_scale = 0;
     settings.sor_iterations = 4;
     settings.sor_omega = 1.85;
-    settings.variational_refinement_alpha = 12;
     settings.variational_refinement_delta = 2;
     settings.variational_refinement_epsilon = 0.005;
-    settings.edge_sensitivity = 0.1;
+    settings.edge_sensitivity = 0.04;
     return settings;
 }
 
 static df_settings ultrafast(void) {
     df_settings settings = fast();
-    settings.gradient_descent_iterations = 6;
+    settings.gradient_descent_iterations = 4;
     settings.low_pass_scale = 2;
-    settings.light_scales = 2;
-    settings.extra_row_stride = 2;
+    settings.light_scales = 3;
     settings.propagation_neighbors = 1;
     settings.variational_refinement_iterations = 0;
     return settings;
@@ -75,9 +73,13 @@ static df_settings ultrafast(void) {
 static df_settings medium(void) {
     df_settings settings = fast();
     settings.finest_scale = 1;
-    settings.variational_refinement_iterations = 2;
-    settings.refinement_ramp = 2;
-    settings.unrefined_scales = 0;
+    settings.gradient_descent_iterations = 7;
+    settings.extra_row_stride = 1;
+    settings.variational_refinement_iterations = 3;
+    settings.refinement_ramp = 3;
+    settings.sor_omega = 1.9;
+    settings.sor_iterations = 3;
+    settings.edge_sensitivity = 0.1;
     settings.use_fine_filters = 1;
     return settings;
 }
@@ -86,15 +88,20 @@ static df_settings accurate(void) {
     df_settings settings = medium();
     settings.finest_scale = 0;
     settings.unsearched_scales = 1;
+    settings.extra_row_stride = 0;
+    settings.gradient_descent_iterations = 12;
+    settings.unrefined_scales = 0;
     settings.light_scales = 0;
     settings.patch_medians = 0;
-    settings.variational_refinement_iterations = 6;
-    settings.refinement_ramp = 4;
+    settings.refinement_ramp = 2;
     settings.sor_iterations = 5;
-    settings.variational_refinement_alpha = 7;
-    settings.variational_refinement_epsilon = 0.001;
+    settings.variational_refinement_gamma = 14;
+    settings.sor_omega = 1.85;
+    settings.fraction_correction = 0.22;
+    settings.variational_refinement_epsilon = 0.0005;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
+    settings.use_wide_matching = 1;
     return settings;
 }
 
@@ -103,14 +110,16 @@ static void adapt_to_stereo(int preset, df_settings *settings) {
         settings->gradient_descent_iterations /= 2; /* as in the paper's supplement */
         settings->motion_fraction = 4;              /* disparities are longer than motions */
     } else if (preset >= DISFLOW_PRESET_MEDIUM) {
-        /* A search along one line has few outliers, and little to gain from the full size. */
-        settings->patch_medians = 0;
-        settings->finest_scale = 1;
-        settings->unsearched_scales = 0;
+        /* A search along one line is cheap and has few outliers, so it gets the time. */
+        settings->extra_row_stride = settings->light_scales = settings->patch_medians = 0;
+        settings->propagation_neighbors = 4;
+        settings->use_fine_filters = 0;
     }
-    if (preset == DISFLOW_PRESET_ACCURATE) {
-        settings->variational_refinement_iterations = 4;
-        settings->variational_refinement_alpha = 5;
+    if (preset == DISFLOW_PRESET_ACCURATE) { /* searching at full size gains more than both ways */
+        settings->unsearched_scales = 0;
+        settings->use_occlusion_filling = settings->use_wide_matching = 0;
+        settings->refinement_ramp = 3;
+        settings->variational_refinement_alpha = 7;
     }
 }
 

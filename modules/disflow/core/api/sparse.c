@@ -42,9 +42,13 @@ static void search_patches(const df_job *job, const df_direction *direction, int
                                                    &direction->to->levels[scale], scale);
     const df_patches patches = {state->x, state->y, state->count, 0};
     const df_vectors start = {state->u, state->v};
-    const df_descent descent = {
-        &start,   1,        iterations, (float)job->settings->descent_tolerance,
-        state->u, state->v, state->cost};
+    const df_descent descent = {.candidates = &start,
+                                .candidate_count = 1,
+                                .iterations = iterations,
+                                .tolerance = (float)job->settings->descent_tolerance,
+                                .u = state->u,
+                                .v = state->v,
+                                .evidence = {.cost = state->cost}};
     job->kernels->search(&matching, &patches, &descent, scratch);
 }
 
@@ -106,7 +110,7 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     DF_TRY(df_plan_pair(context, first, second, &call, error));
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     if (work.densified && count > 0) {
-        df_run_pipeline(&call.job, &call.pipeline);
+        df_run_call(&call);
     }
     work.direction = &call.pipeline.directions[0];
     for (; count > 0;

@@ -31,7 +31,7 @@ static disflow_status stereo(disflow_context *context, const disflow_image *left
         call.pipeline.wants_backward = true;
     }
     DF_TRY(df_prepare_pair(&call, (df_source){left, 1}, (df_source){right, 1}, error));
-    df_run_pipeline(&call.job, &call.pipeline);
+    df_run_call(&call);
     df_flow across = call.pipeline.directions[0].flows.current;
     across.v = NULL;
     if (tolerance > 0) {

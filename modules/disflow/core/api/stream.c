@@ -58,23 +58,27 @@ static size_t plane_bytes(const df_job *job) {
            (size_t)df_level_side(job->height, job->finest) * sizeof(float);
 }
 
-static void compute_flow(df_call *call, df_stream *stream, const disflow_map *flow) {
+static void compute_flow(df_call *call, df_stream *stream, const disflow_image *frame,
+                         const disflow_map *flow) {
     const df_job *job = &call->job;
     df_direction *forward = &call->pipeline.directions[0];
     const df_level *finest = &forward->from->levels[job->finest];
-    char *last_flow = stream->last_flow.start;
+    float *const planes = (float *)(void *)stream->last_flow.start;
     if (job->settings->use_last_flow && stream->has_flow) {
-        forward->hint =
-            (df_hint){last_flow,     last_flow + plane_bytes(job),
-                      sizeof(float), df_flow_stride(finest->width) * (ptrdiff_t)sizeof(float),
-                      finest->width, finest->height,
-                      job->finest};
+        const df_flow last = {planes, planes + plane_bytes(job) / sizeof(float),
+                              df_flow_stride(finest->width), finest->width, finest->height};
+        forward->hint = df_hint_of(&last, job->finest);
     }
-    df_run_pipeline(job, &call->pipeline);
-    stream->has_flow = job->settings->use_last_flow;
+    const df_outcome outcome = df_run_call(call);
+    if (outcome.second_dimmed) { /* the next pair needs it as it was */
+        df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span),
+                         &stream->pyramids[stream->newest]);
+    }
+    stream->has_flow = job->settings->use_last_flow && outcome.match_quality >= DISFLOW_CUT_QUALITY;
     if (stream->has_flow) {
-        memcpy(last_flow, forward->flows.current.u, plane_bytes(job));
-        memcpy(last_flow + plane_bytes(job), forward->flows.current.v, plane_bytes(job));
+        memcpy(planes, forward->flows.current.u, plane_bytes(job));
+        memcpy(planes + plane_bytes(job) / sizeof(float), forward->flows.current.v,
+               plane_bytes(job));
     }
     df_deliver_flow(call, 0, flow);
 }
@@ -109,7 +113,7 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
     df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span), next);
     remember_frame(stream, job, frame, span);
     if (*has_flow) {
-        compute_flow(&call, stream, flow);
+        compute_flow(&call, stream, frame, flow);
     }
     return DISFLOW_OK;
 }

@@ -1,6 +1,7 @@
 /* Flow in both directions, with occlusion and confidence. */
 #include "api/call.h"
 #include "base/error.h"
+#include "steps/support.h"
 
 typedef struct two_way_outputs {
     const disflow_map *forward, *backward, *occlusion, *confidence;
@@ -11,10 +12,16 @@ static disflow_status check_optional(const df_call *call, const char *name, cons
     return map ? df_check_output(call, name, map, pixel_bytes, error) : DISFLOW_OK;
 }
 
-static void deliver_confidence(const df_call *call, const two_way_outputs *outputs) {
+static void deliver_confidence(df_call *call, const two_way_outputs *outputs) {
     const df_job *job = &call->job;
-    const df_direction *directions = call->pipeline.directions;
+    df_direction *directions = call->pipeline.directions;
     const df_flow results = directions[0].flows.spare;
+    const int scale = job->finest_searched;
+    df_matching matching = df_level_matching(job, &directions->from->levels[scale],
+                                             &directions->to->levels[scale], scale);
+    matching.norm = DISFLOW_NORM_MIXED; /* one measure, whatever the search used */
+    matching.mean_normalization = true;
+    df_measure_support(job, &matching, &directions[0].flows.current, &directions[0].grid, &results);
     df_measure_confidence(job, &directions[0].flows.current, &directions[1].flows.current,
                           results.u, results.v);
     df_charge(job, DISFLOW_STEP_FILTER, job->finest);
@@ -43,7 +50,7 @@ static disflow_status two_way(disflow_context *context, const disflow_image *fir
     call.pipeline.direction_count = 2;
     call.pipeline.wants_backward = true;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
-    df_run_pipeline(&call.job, &call.pipeline);
+    df_run_call(&call);
     if (outputs.forward) {
         df_deliver_flow(&call, 0, outputs.forward);
     }

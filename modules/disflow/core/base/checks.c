@@ -59,8 +59,8 @@ disflow_status df_check_image(const char *name, const disflow_image *image, disf
                       image->channels * df_depth_bytes(image->depth), error);
 }
 
-static disflow_status check_same_size(const char *name, int width, int height, int expected_width,
-                                      int expected_height, disflow_error *error) {
+disflow_status df_check_same_size(const char *name, int width, int height, int expected_width,
+                                  int expected_height, disflow_error *error) {
     if (width != expected_width || height != expected_height) {
         return DF_FAIL(error, DISFLOW_BAD_SIZE, "size mismatch: the %s is %dx%d, but must be %dx%d",
                        name, width, height, expected_width, expected_height);
@@ -78,8 +78,8 @@ disflow_status df_check_alike(const char *name, const disflow_image *image,
                        name, depths[image->depth], image->channels, depths[model->depth],
                        model->channels);
     }
-    return check_same_size(name, image->width, image->height, df_level_side(model->width, scale),
-                           df_level_side(model->height, scale), error);
+    return df_check_same_size(name, image->width, image->height, df_level_side(model->width, scale),
+                              df_level_side(model->height, scale), error);
 }
 
 disflow_status df_check_map(const char *name, const disflow_map *map, int pixel_bytes,
@@ -93,7 +93,7 @@ disflow_status df_check_map(const char *name, const disflow_map *map, int pixel_
 disflow_status df_check_sized_map(const char *name, const disflow_map *map, int pixel_bytes,
                                   int width, int height, disflow_error *error) {
     DF_TRY(df_check_map(name, map, pixel_bytes, error));
-    return check_same_size(name, map->width, map->height, width, height, error);
+    return df_check_same_size(name, map->width, map->height, width, height, error);
 }
 
 disflow_status df_check_field(const char *name, const disflow_map *map, int channels,

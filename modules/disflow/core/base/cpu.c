@@ -1,22 +1,58 @@
 #include "base/cpu.h"
 
 #if defined(__x86_64__)
+
+#include <cpuid.h>
+#include <stdatomic.h>
 #include <xmmintrin.h>
-#endif
+
+static bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
+
+static df_instruction_set best_set(void) {
+    enum { AVX_STATE = 0x06, AVX512_STATE = 0xe6 };
+    unsigned a = 0, b = 0, c = 0, d = 0, state = 0;
+    __get_cpuid(1, &a, &b, &c, &d);
+    if (!has_all(c, bit_SSSE3 | bit_SSE4_1)) {
+        return DF_SCALAR;
+    }
+    if (has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA) && __get_cpuid_count(7, 0, &a, &b, &c, &d)) {
+        __asm__("xgetbv" : "=a"(state), "=d"(d) : "c"(0)); /* the registers that the system saves */
+    }
+    if (!has_all(state, AVX_STATE) || !has_all(b, bit_AVX2)) {
+        return DF_SSE4;
+    }
+    return has_all(state, AVX512_STATE) &&
+                   has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512DQ | bit_AVX512VL)
+               ? DF_AVX512
+               : DF_AVX2;
+}
 
 bool df_cpu_runs(df_instruction_set set) {
-#if defined(__x86_64__)
-    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    const bool avx512 = avx2 && __builtin_cpu_supports("avx512f") &&
-                        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-                        __builtin_cpu_supports("avx512vl");
-    return set == DF_SCALAR || (set == DF_AVX2 && avx2) || (set == DF_AVX512 && avx512);
-#elif defined(__aarch64__)
-    return set == DF_SCALAR || set == DF_NEON;
-#else
-    return set == DF_SCALAR;
-#endif
+    static atomic_int best = -1; /* asking is slow in a virtual machine */
+    if (best < 0) {
+        best = (int)best_set();
+    }
+    return set != DF_NEON && (int)set <= best;
 }
+
+#elif defined(__arm__) && defined(__linux__)
+
+#include <sys/auxv.h>
+
+bool df_cpu_runs(df_instruction_set set) {
+    enum { NEON_BIT = 1 << 12 };
+    return set == DF_SCALAR || (set == DF_NEON && (getauxval(AT_HWCAP) & NEON_BIT) != 0);
+}
+
+#elif defined(__aarch64__)
+
+bool df_cpu_runs(df_instruction_set set) { return set == DF_SCALAR || set == DF_NEON; }
+
+#else
+
+bool df_cpu_runs(df_instruction_set set) { return set == DF_SCALAR; }
+
+#endif
 
 #if defined(__x86_64__)
 
@@ -41,6 +77,20 @@ uint64_t df_enter_float_mode(void) {
 
 void df_restore_float_mode(uint64_t mode) {
     __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory");
+}
+
+#elif defined(__arm__) && defined(__ARM_FP)
+
+uint64_t df_enter_float_mode(void) {
+    enum { FLUSH_TO_ZERO = 1 << 24 };
+    uint32_t mode;
+    __asm__ volatile("vmrs %0, fpscr" : "=r"(mode));
+    df_restore_float_mode(FLUSH_TO_ZERO);
+    return mode;
+}
+
+void df_restore_float_mode(uint64_t mode) {
+    __asm__ volatile("vmsr fpscr, %0" : : "r"((uint32_t)mode) : "memory");
 }
 
 #else

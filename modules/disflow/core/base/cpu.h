@@ -8,6 +8,7 @@
 typedef enum df_instruction_set {
     DF_SCALAR,
     DF_NEON,
+    DF_SSE4,
     DF_AVX2,
     DF_AVX512,
     DF_SET_COUNT

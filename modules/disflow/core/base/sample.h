@@ -33,9 +33,11 @@ static inline bool df_is_finite(float value) {
     return (bits & EXPONENT_BITS) != EXPONENT_BITS;
 }
 
+#define DF_UNKNOWN_FROM 1e9F
+
 /* See disflow_is_known. */
 static inline bool df_is_known(float value) {
-    return df_is_finite(value) && value < 1e9F && value > -1e9F;
+    return df_is_finite(value) && value < DF_UNKNOWN_FROM && value > -DF_UNKNOWN_FROM;
 }
 
 static inline int df_depth_bytes(disflow_depth depth) {

@@ -2,29 +2,30 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/error.h"
+#include "base/system.h"
 
 enum { MAX_PATH_BYTES = 4096, MAX_ATTEMPTS = 1000 };
 
 disflow_status df_io_failure(const char *action, const char *path, disflow_error *error) {
     char reason[128] = "";
-    (void)strerror_r(errno, reason, sizeof reason);
+    df_describe_errno(reason, sizeof reason);
     return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot %s %s: %s", action, path, reason);
 }
 
 static FILE *create_beside(const char *path, char name[MAX_PATH_BYTES]) {
-    const char *slash = strrchr(path, '/');
-    const int folder_length = slash ? (int)(slash - path) + 1 : 0;
+    int folder_length = (int)strlen(path);
+    while (folder_length > 0 && !df_is_separator(path[folder_length - 1])) {
+        folder_length--;
+    }
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         if (snprintf(name, MAX_PATH_BYTES, "%.*s.disflow-%ld-%d.tmp", folder_length, path,
-                     (long)getpid(), attempt) >= MAX_PATH_BYTES) {
+                     df_process_id(), attempt) >= MAX_PATH_BYTES) {
             errno = ENAMETOOLONG;
             return NULL;
         }
-        FILE *file = fopen(name, "wbx");
+        FILE *file = df_create_file(name);
         if (file || errno != EEXIST) {
             return file;
         }
@@ -38,8 +39,8 @@ disflow_status df_write_whole_file(const char *path, bool (*write)(FILE *file, c
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the path is missing (NULL)");
     }
     /* Renaming would replace a device or a pipe, instead of writing to it. */
-    struct stat existing;
-    if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode)) {
+    uint64_t size = 0;
+    if (df_inspect_file(path, &size) == DF_OTHER_FILE) {
         return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot write %s: it is not a regular file", path);
     }
     char temporary[MAX_PATH_BYTES];
@@ -48,9 +49,9 @@ disflow_status df_write_whole_file(const char *path, bool (*write)(FILE *file, c
         return df_io_failure("write", path, error);
     }
     const bool written = write(file, content);
-    if (fclose(file) != 0 || !written || rename(temporary, path) != 0) {
+    if (fclose(file) != 0 || !written || !df_replace_file(temporary, path)) {
         const disflow_status status = df_io_failure("write", path, error);
-        (void)remove(temporary);
+        df_remove_file(temporary);
         return status;
     }
     return DISFLOW_OK;

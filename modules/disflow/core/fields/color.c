@@ -5,40 +5,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-
-enum { HUES = 55, CORNERS = 6 };
-
-/* From red through yellow, green, cyan, blue and magenta, with more steps where the eye tells more
- * shades apart. Values are BGR, from 0 to 1. */
-static void build_wheel(float wheel[HUES + 1][3]) {
-    static const int steps[CORNERS] = {15, 6, 4, 11, 13, 6};
-    static const int corners[CORNERS][3] = {{0, 0, 1}, {0, 1, 1}, {0, 1, 0},
-                                            {1, 1, 0}, {1, 0, 0}, {1, 0, 1}};
-    for (int corner = 0, hue = 0; corner < CORNERS; corner++) {
-        for (int step = 0; step < steps[corner]; step++, hue++) {
-            const int progress = 255 * step / steps[corner];
-            for (int c = 0; c < 3; c++) {
-                const int from = corners[corner][c];
-                wheel[hue][c] =
-                    (float)(255 * from + (corners[(corner + 1) % CORNERS][c] - from) * progress) /
-                    255;
-            }
-        }
-    }
-    memcpy(wheel[HUES], wheel[0], sizeof wheel[0]);
-}
-
-static void paint(float wheel[HUES + 1][3], float u, float v, float radius, uint8_t *pixel) {
-    const float half_turn = 3.14159274F;
-    const float length = sqrtf(u * u + v * v) / radius;
-    const float position = (atan2f(-v, -u) / half_turn + 1) / 2 * (HUES - 1);
-    const int hue = (int)position;
-    for (int c = 0; c < 3; c++) {
-        const float pure =
-            wheel[hue][c] + (wheel[hue + 1][c] - wheel[hue][c]) * (position - (float)hue);
-        pixel[c] = (uint8_t)(255 * (length <= 1 ? 1 - length * (1 - pure) : 0.75F * pure));
-    }
-}
+#include "kernels/choice.h"
 
 disflow_status disflow_colorize(const disflow_map *flow, float radius, const disflow_map *picture,
                                 disflow_error *error) {
@@ -48,19 +15,9 @@ disflow_status disflow_colorize(const disflow_map *flow, float radius, const dis
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the radius is %g, but must be above 0",
                        (double)radius);
     }
-    float wheel[HUES + 1][3];
-    build_wheel(wheel);
+    const df_kernels *kernels = df_usual_kernels();
     for (int y = 0; y < flow->height; y++) {
-        uint8_t *pixel = df_map_row(picture, y);
-        for (int x = 0; x < flow->width; x++, pixel += 3) {
-            const float u = df_read_float(df_map_row(flow, y), 2 * x);
-            const float v = df_read_float(df_map_row(flow, y), 2 * x + 1);
-            if (df_is_known(u) && df_is_known(v)) {
-                paint(wheel, u, v, radius, pixel);
-            } else {
-                memset(pixel, 0, 3);
-            }
-        }
+        kernels->paint_row(df_map_row(flow, y), flow->width, radius, df_map_row(picture, y));
     }
     return DISFLOW_OK;
 }

@@ -69,6 +69,17 @@ disflow_status disflow_encode_kitti(const disflow_map *map, int channels,
 disflow_status disflow_decode_kitti(const disflow_map *samples, int channels,
                                     const disflow_map *map, disflow_error *error) {
     DF_TRY(check_maps(map, channels, samples, error));
+    for (int y = 0; channels == 2 && y < map->height; y++) {
+        for (int x = 0; x < map->width; x++) {
+            const int validity = df_read_whole(df_map_row(samples, y), 3 * x, DISFLOW_U16);
+            if (validity > 1) {
+                return DF_FAIL(error, DISFLOW_BAD_FILE,
+                               "not KITTI flow: its validity channel is %d at (%d, %d), where only "
+                               "0 and 1 are allowed",
+                               validity, x, y);
+            }
+        }
+    }
     for (int y = 0; y < map->height; y++) {
         const uint8_t *from = df_map_row(samples, y);
         for (int x = 0; x < map->width; x++) {

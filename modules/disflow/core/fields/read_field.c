@@ -1,20 +1,17 @@
-/* Reading .flo and PFM. The header is checked against the file's size before any allocation. */
+/* Reading .flo, PFM and .npy. The header is checked against the file's size before any allocation.
+ */
+#include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "base/byte_order.h"
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
+#include "base/system.h"
 #include "base/whole_file.h"
+#include "fields/npy.h"
 
 enum { MAX_HEADER = 256, FLO_HEADER = 12 };
-
-typedef struct layout {
-    int width, height, stored_channels;
-    bool big_endian, bottom_up;
-    size_t header_size;
-} layout;
 
 int disflow_is_known(float value) { return df_is_known(value); }
 
@@ -59,7 +56,7 @@ static int next_sign(const uint8_t *bytes, size_t size, size_t *at) {
     return !nonzero ? 0 : bytes[start] == '-' ? -1 : 1;
 }
 
-static disflow_status parse_pfm(const uint8_t *bytes, size_t size, layout *out,
+static disflow_status parse_pfm(const uint8_t *bytes, size_t size, df_layout *out,
                                 disflow_error *error) {
     size_t at = 2;
     out->stored_channels = bytes[1] == 'F' ? 3 : 1;
@@ -79,24 +76,26 @@ static disflow_status parse_pfm(const uint8_t *bytes, size_t size, layout *out,
 
 /* bytes holds the first size bytes of a file of file_size. */
 static disflow_status parse_header(const uint8_t *bytes, size_t size, uint64_t file_size,
-                                   layout *out, disflow_error *error) {
-    *out = (layout){.stored_channels = 2, .header_size = FLO_HEADER};
+                                   df_layout *out, disflow_error *error) {
+    *out = (df_layout){.stored_channels = 2, .sample_bytes = 4, .header_size = FLO_HEADER};
     if (size >= 3 && bytes[0] == 'P' && (bytes[1] == 'f' || bytes[1] == 'F') &&
         is_space(bytes[2])) {
         DF_TRY(parse_pfm(bytes, size, out, error));
+    } else if (size >= FLO_HEADER && memcmp(bytes, DF_NPY_MAGIC, sizeof DF_NPY_MAGIC - 1) == 0) {
+        DF_TRY(df_parse_npy(bytes, size, out, error));
     } else if (size >= FLO_HEADER && memcmp(bytes, "PIEH", 4) == 0) {
         out->width = (int32_t)df_load_word(bytes + 4, false);
         out->height = (int32_t)df_load_word(bytes + 8, false);
     } else {
         return DF_FAIL(error, DISFLOW_BAD_FILE,
                        size < FLO_HEADER ? "the file is truncated: too short for a header"
-                                         : "not a .flo or PFM file");
+                                         : "not a .flo or PFM file, nor .npy");
     }
     if (df_check_size("field in the header", out->width, out->height, error) != DISFLOW_OK) {
         return DISFLOW_BAD_FILE;
     }
     const uint64_t needed = (uint64_t)out->width * (uint64_t)out->height *
-                            (uint64_t)out->stored_channels * sizeof(float);
+                            (uint64_t)(out->stored_channels * out->sample_bytes);
     const size_t end = out->header_size;
     if (out->bottom_up && end < size && bytes[end - 1] == '\r' && bytes[end] == '\n') {
         out->header_size++; /* a header with Windows line ends */
@@ -117,10 +116,26 @@ typedef struct reader {
     const uint8_t *bytes;
 } reader;
 
-static bool read_row(reader *from, const layout *shape, int channels, float *out) {
+static void decode_sample(const uint8_t *bytes, const df_layout *shape, float *out) {
+    const bool big = shape->big_endian;
+    if (shape->sample_bytes == 2) {
+        *out = df_from_half((uint16_t)(bytes[big] | bytes[!big] << 8));
+    } else if (shape->sample_bytes == 4) {
+        const uint32_t word = df_load_word(bytes, big);
+        memcpy(out, &word, sizeof word);
+    } else {
+        const uint64_t word = (uint64_t)df_load_word(bytes + 4 * !big, big) << 32 |
+                              df_load_word(bytes + 4 * big, big);
+        double value;
+        memcpy(&value, &word, sizeof value);
+        *out = value > -1e38 && value < 1e38 ? (float)value : NAN;
+    }
+}
+
+static bool read_row(reader *from, const df_layout *shape, int channels, float *out) {
     enum { CHUNK = 512 };
-    uint8_t buffer[CHUNK * 3 * sizeof(float)];
-    const size_t pixel_bytes = (size_t)shape->stored_channels * sizeof(float);
+    uint8_t buffer[CHUNK * 2 * sizeof(double)];
+    const size_t pixel_bytes = (size_t)shape->stored_channels * (size_t)shape->sample_bytes;
     for (int x = 0; x < shape->width; x += CHUNK) {
         const size_t count = (size_t)(shape->width - x < CHUNK ? shape->width - x : CHUNK);
         const uint8_t *pixel = from->file ? buffer : from->bytes;
@@ -131,15 +146,14 @@ static bool read_row(reader *from, const layout *shape, int channels, float *out
         }
         for (size_t i = 0; i < count; i++, pixel += pixel_bytes) {
             for (int channel = 0; channel < channels; channel++) {
-                const uint32_t word = df_load_word(pixel + channel * 4, shape->big_endian);
-                memcpy(out++, &word, sizeof word);
+                decode_sample(pixel + channel * shape->sample_bytes, shape, out++);
             }
         }
     }
     return true;
 }
 
-static disflow_status read_values(reader from, const layout *shape, disflow_field *field,
+static disflow_status read_values(reader from, const df_layout *shape, disflow_field *field,
                                   disflow_error *error) {
     const int channels = shape->stored_channels > 1 ? 2 : 1;
     const size_t row = (size_t)shape->width * (size_t)channels;
@@ -165,7 +179,7 @@ disflow_status disflow_decode_field(const void *bytes, size_t size, disflow_fiel
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s missing (NULL)",
                        bytes ? "field is" : "bytes are");
     }
-    layout shape;
+    df_layout shape;
     DF_TRY(parse_header(bytes, size < MAX_HEADER ? size : MAX_HEADER, size, &shape, error));
     return read_values((reader){NULL, (const uint8_t *)bytes + shape.header_size}, &shape, field,
                        error);
@@ -174,7 +188,7 @@ disflow_status disflow_decode_field(const void *bytes, size_t size, disflow_fiel
 static disflow_status read_open_file(FILE *file, uint64_t file_size, disflow_field *field,
                                      disflow_error *error) {
     uint8_t header[MAX_HEADER];
-    layout shape;
+    df_layout shape;
     DF_TRY(parse_header(header, fread(header, 1, sizeof header, file), file_size, &shape, error));
     if (fseek(file, (long)shape.header_size, SEEK_SET) != 0) {
         return DF_FAIL(error, DISFLOW_IO_ERROR, "reading failed after the header");
@@ -187,19 +201,20 @@ disflow_status disflow_read_field(const char *path, disflow_field *field, disflo
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s is missing (NULL)",
                        path ? "field" : "path");
     }
-    struct stat about;
-    if (stat(path, &about) != 0) {
+    uint64_t size = 0;
+    const df_file_kind kind = df_inspect_file(path, &size);
+    if (kind == DF_NO_FILE) {
         return df_io_failure("read", path, error);
     }
-    if (!S_ISREG(about.st_mode)) {
+    if (kind != DF_REGULAR_FILE) {
         return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot read %s: it is not a regular file", path);
     }
-    FILE *file = fopen(path, "rb");
+    FILE *file = df_open_file(path);
     if (!file) {
         return df_io_failure("read", path, error);
     }
     disflow_error cause;
-    const disflow_status status = read_open_file(file, (uint64_t)about.st_size, field, &cause);
+    const disflow_status status = read_open_file(file, size, field, &cause);
     (void)fclose(file);
     return status == DISFLOW_OK ? status : DF_FAIL(error, status, "%s: %s", path, cause.message);
 }

@@ -4,66 +4,55 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
+#include "kernels/choice.h"
 
-static bool read_vector(const disflow_map *map, int x, int y, int channels, double vector[2]) {
-    const float u = df_read_float(df_map_row(map, y), x * channels);
-    const float v = channels > 1 ? df_read_float(df_map_row(map, y), x * channels + 1) : 0;
-    vector[0] = u;
-    vector[1] = v;
-    return df_is_known(u) && df_is_known(v);
-}
+static double mean_of(double sum, double count) { return count > 0 ? sum / count : NAN; }
+static double all_speeds(const double *sums) { return sums[0] + sums[1] + sums[2]; }
 
-static void add_pixel(disflow_scores *sums, const double estimate[2], const double truth[2]) {
-    const double du = estimate[0] - truth[0];
-    const double dv = estimate[1] - truth[1];
-    const double error = sqrt(du * du + dv * dv);
-    const double speed = sqrt(truth[0] * truth[0] + truth[1] * truth[1]);
-    const int bin = (speed >= 10) + (speed > 40);
-    sums->mean += error;
-    sums->root_mean_square += error * error;
-    sums->mean_by_speed[bin] += error;
-    sums->above_2 += error > 2;
-    sums->above_3 += error > 3;
-    sums->pixels++;
-    sums->pixels_by_speed[bin]++;
-}
-
-static double mean_of(double sum, size_t count) { return count ? sum / (double)count : NAN; }
-
-disflow_status disflow_score(const disflow_map *estimate, const disflow_map *truth, int channels,
-                             const disflow_map *mask, disflow_scores *scores,
-                             disflow_error *error) {
+static disflow_status add_up(const disflow_map *estimate, const disflow_map *truth, int channels,
+                             const disflow_map *mask, const void *result,
+                             double sums[DF_SCORE_SUMS], disflow_error *error) {
     DF_TRY(df_check_field("ground truth", truth, channels, error));
     DF_TRY(df_check_sized_map("estimate", estimate, channels * (int)sizeof(float), truth->width,
                               truth->height, error));
     if (mask) {
         DF_TRY(df_check_sized_map("mask", mask, 1, truth->width, truth->height, error));
     }
-    if (!scores) {
+    if (!result) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the scores are missing (NULL)");
     }
-    disflow_scores sums = {0};
+    const df_kernels *kernels = df_usual_kernels();
     for (int y = 0; y < truth->height; y++) {
-        for (int x = 0; x < truth->width; x++) {
-            double real[2];
-            double found[2];
-            if ((mask && !df_map_row(mask, y)[x]) || !read_vector(truth, x, y, channels, real)) {
-                continue;
-            }
-            if (read_vector(estimate, x, y, channels, found)) {
-                add_pixel(&sums, found, real);
-            } else {
-                sums.missing++;
-            }
-        }
+        kernels->score_row(df_map_row(estimate, y), df_map_row(truth, y),
+                           mask ? df_map_row(mask, y) : NULL, truth->width, channels, sums);
     }
-    *scores = sums;
-    scores->mean = mean_of(sums.mean, sums.pixels);
-    scores->root_mean_square = sqrt(mean_of(sums.root_mean_square, sums.pixels));
-    scores->above_2 = mean_of(sums.above_2, sums.pixels);
-    scores->above_3 = mean_of(sums.above_3, sums.pixels);
+    return DISFLOW_OK;
+}
+
+disflow_status disflow_score(const disflow_map *estimate, const disflow_map *truth, int channels,
+                             const disflow_map *mask, disflow_scores *scores,
+                             disflow_error *error) {
+    double sums[DF_SCORE_SUMS] = {0};
+    DF_TRY(add_up(estimate, truth, channels, mask, scores, sums, error));
+    const double pixels = all_speeds(sums + DF_SUM_PIXELS);
+    *scores = (disflow_scores){.mean = mean_of(all_speeds(sums + DF_SUM_ERRORS), pixels),
+                               .root_mean_square = sqrt(mean_of(sums[DF_SUM_SQUARES], pixels)),
+                               .above_2 = mean_of(sums[DF_SUM_ABOVE_2], pixels),
+                               .above_3 = mean_of(sums[DF_SUM_ABOVE_3], pixels),
+                               .pixels = (size_t)pixels,
+                               .missing = (size_t)sums[DF_SUM_MISSING]};
     for (int bin = 0; bin < 3; bin++) {
-        scores->mean_by_speed[bin] = mean_of(sums.mean_by_speed[bin], sums.pixels_by_speed[bin]);
+        scores->pixels_by_speed[bin] = (size_t)sums[DF_SUM_PIXELS + bin];
+        scores->mean_by_speed[bin] = mean_of(sums[DF_SUM_ERRORS + bin], sums[DF_SUM_PIXELS + bin]);
     }
+    return DISFLOW_OK;
+}
+
+disflow_status disflow_outlier_share(const disflow_map *estimate, const disflow_map *truth,
+                                     int channels, const disflow_map *mask, double *share,
+                                     disflow_error *error) {
+    double sums[DF_SCORE_SUMS] = {0};
+    DF_TRY(add_up(estimate, truth, channels, mask, share, sums, error));
+    *share = mean_of(sums[DF_SUM_OUTLIERS], all_speeds(sums + DF_SUM_PIXELS));
     return DISFLOW_OK;
 }

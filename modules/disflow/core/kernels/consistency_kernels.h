@@ -22,16 +22,14 @@ DF_INLINE round_trip go_and_return(const df_flow *flow, const df_flow *opposite,
     return (round_trip){miss_u * miss_u + miss_v * miss_v, u * u + v * v, outside};
 }
 
-/* Enough to count where no neighbour is better. */
-#define TRUST_OUTSIDE 0.02F
-
 /* A long motion may miss by more: here and below, tolerances are squared pixels of the level. */
-static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float *trust) {
+static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float outside,
+                      float *trust) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         const round_trip trip = go_and_return(flow, opposite, x, y);
-        const vf tolerance = 0.5F + 0.01F * trip.length;
+        const vf tolerance = 0.3F + 0.01F * trip.length;
         const vf agreement = tolerance * vf_reciprocal(tolerance + trip.miss);
-        vf_store(trust + x, vf_select(trip.outside, vf_set(TRUST_OUTSIDE), agreement * agreement));
+        vf_store(trust + x, vf_select(trip.outside, vf_set(outside), agreement * agreement));
     }
 }
 
@@ -43,6 +41,55 @@ static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, 
         vf_store(visibility + x, vf_select(trip.outside, vf_set(-1),
                                            (tolerance - trip.miss) / (tolerance + trip.miss)));
         const vf doubt = (vf_sqrt(trip.miss) + 0.005F * vf_sqrt(trip.length)) * pixel_size;
-        vf_store(confidence + x, vf_keep(~trip.outside, 1.0F / (1.0F + doubt)));
+        vf_store(confidence + x, vf_keep(~trip.outside, vf_min(vf_load(confidence + x), vf_set(1)) /
+                                                            (1.0F + doubt)));
+    }
+}
+
+#define WORTHLESS 1.3F /* cost over contrast */
+#define SLIDING 0.1F   /* of the squared cost: the texture across at which a patch counts half */
+#define NOISE 0.1F     /* squared grey levels */
+
+/* A patch that matches no better than its texture is strong proves nothing; nor does one whose
+ * texture runs one way, since it could slide along it. */
+DF_INLINE vf worth_of_evidence(const df_evidence *evidence, int at) {
+    const vf xx = vf_load(evidence->xx + at);
+    const vf xy = vf_load(evidence->xy + at);
+    const vf yy = vf_load(evidence->yy + at);
+    const vf cost = vf_load(evidence->cost + at);
+    const vf fit = vf_clamp((WORTHLESS - cost * vf_reciprocal_sqrt(xx + yy + NOISE)) * 2, 0, 1);
+    const vf weakest =
+        vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + 1e-3F) + 1e-6F;
+    return fit * weakest * vf_reciprocal(weakest + SLIDING * (cost * cost + NOISE));
+}
+
+static void check_seeds(const df_seed_check *check, float *trust) {
+    const df_seed_check local = *check;
+    for (int at = 0; at < local.columns; at += VF_COUNT) {
+        const vf u = vf_load(local.flow.u + at);
+        const vf v = vf_load(local.flow.v + at);
+        const vf x = vf_from(vi_ramp() + at) * (float)local.stride + u;
+        const vf y = local.top + v;
+        const vm inside = vm_first(local.columns - at) &
+                          vf_less(vf_set(-local.overhang), vf_min(x, y)) &
+                          vf_less(x, vf_set(local.right)) & vf_less(y, vf_set(local.bottom));
+        const vi corner =
+            vi_truncate(vf_clamp(y * (1.0F / (float)local.row_stride), 0,
+                                 (float)df_max(local.rows - 2, 0))) *
+                (int32_t)local.pitch +
+            vi_truncate(vf_clamp(x * (1.0F / (float)local.stride), 0, (float)(local.columns - 1)));
+        vf miss = vf_set(1e9F);
+        for (int i = 0; i < 4;
+             i++) { /* the best of the four around, since one may lie on another surface */
+            const ptrdiff_t offset = (i / 2 && local.rows > 1 ? local.pitch : 0) + i % 2;
+            const vf du = u + vf_gather(local.opposite.u + offset, corner);
+            const vf dv = v + vf_gather(local.opposite.v + offset, corner);
+            miss = vf_min(miss, du * du + dv * dv);
+        }
+        const vf allowed = local.tolerance + 0.04F * (vf_abs(u) + vf_abs(v));
+        const vf agreement = vf_max(1.0F - miss * vf_reciprocal(allowed * allowed), vf_set(0));
+        vf_store(trust + at,
+                 vf_keep(inside, local.evidence ? agreement * worth_of_evidence(local.evidence, at)
+                                                : agreement));
     }
 }

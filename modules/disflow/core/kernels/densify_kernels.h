@@ -73,10 +73,12 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
          */
         const vf doubt = ((float)(shape.size * shape.size) - vf_from(count)) * 0.1F;
         const vi total = vi_lane_total(sum);
-        const vs mean =
-            to_pixels(masked ? vi_truncate((vf_from(total) + doubt * (float)POOR_MATCH) /
-                                           (vf_from(count) + doubt))
-                             : total >> PLAIN_PIXEL_BITS);
+        const vs mean = to_pixels(
+            masked ? vi_truncate((vf_from(total) + doubt * (float)POOR_MATCH) /
+                                 (vf_from(count) + doubt))
+            : is_plain(shape)
+                ? total >> PLAIN_PIXEL_BITS
+                : vi_truncate(vf_from(total) * (1.0F / (float)(shape.size * shape.size))));
         const vs base = state->sums->paper_weights ? vs_set(0) : mean + NOISE_FLOOR;
         vs *restrict out = state->mismatch + group * rows;
         DF_UNROLL(8)
@@ -94,6 +96,7 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
 DEFINE_MISMATCH(mismatch_whole, ((patch_shape){8, 1, false}), false, true)
 DEFINE_MISMATCH(mismatch_partial, ((patch_shape){8, 1, false}), true, true)
 DEFINE_MISMATCH(mismatch_12, ((patch_shape){12, 1, false}), true, false)
+DEFINE_MISMATCH(mismatch_12_whole, ((patch_shape){12, 1, false}), false, false)
 DEFINE_MISMATCH(mismatch_any, shape_of(&state->matching), true, false)
 
 /* The bits of a float x are nearly (log2(x) + 127) * 2^23. So these less three times those of x
@@ -222,9 +225,10 @@ DF_INLINE void measure_batch(densify_state *state, patch_shape shape) {
         mismatch_whole(state, groups_of(present) & ~partial);
         mismatch_partial(state, partial);
     } else if (shape.size == 12 && shape.channels == 1) {
+        mismatch_12_whole(state, groups_of(present) & ~partial);
         mismatch_12(state, partial);
     } else {
-        mismatch_any(state, partial);
+        mismatch_any(state, groups_of(present));
     }
 }
 
@@ -248,6 +252,8 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
         const unsigned groups = groups_of(vm_bits(state.patches.present));
         if (patches->stride != 4 && is_plain(shape)) {
             add_scattered(&state, patches, flow, first, (patch_shape){8, 1, shape.stereo});
+        } else if (patches->stride != 4 && shape.size == 12 && !shape.stereo) {
+            add_scattered(&state, patches, flow, first, (patch_shape){12, 1, false});
         } else if (patches->stride != 4) {
             add_scattered(&state, patches, flow, first, shape);
         } else if (groups == ALL_GROUPS && !sums->paper_weights) {

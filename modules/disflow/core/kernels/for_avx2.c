@@ -1,4 +1,4 @@
 #define DF_TARGET_AVX2
+#define DF_SET_NAME "avx2"
+#define DF_TABLE df_kernels_avx2
 #include "kernels/table.h"
-
-const df_kernels df_kernels_avx2 = DF_KERNEL_TABLE("avx2");

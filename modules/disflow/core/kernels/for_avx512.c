@@ -1,4 +1,4 @@
 #define DF_TARGET_AVX512
+#define DF_SET_NAME "avx512"
+#define DF_TABLE df_kernels_avx512
 #include "kernels/table.h"
-
-const df_kernels df_kernels_avx512 = DF_KERNEL_TABLE("avx512");

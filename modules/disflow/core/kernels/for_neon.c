@@ -1,4 +1,4 @@
 #define DF_TARGET_NEON
+#define DF_SET_NAME "neon"
+#define DF_TABLE df_kernels_neon
 #include "kernels/table.h"
-
-const df_kernels df_kernels_neon = DF_KERNEL_TABLE("neon");

@@ -1,4 +1,3 @@
-#define DF_TARGET_SCALAR
+#define DF_SET_NAME "scalar"
+#define DF_TABLE df_kernels_scalar
 #include "kernels/table.h"
-
-const df_kernels df_kernels_scalar = DF_KERNEL_TABLE("scalar");

@@ -2,57 +2,9 @@
 #pragma once
 
 #include <assert.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include "base/integers.h"
-#include "disflow/disflow.h"
-
-enum {
-    /* A pixel is an int16_t: its grey level (0 to 255) times DF_GREY, with bit 0 set where it
-     * holds data. Padding and NaN pixels have that bit clear, so one test masks both. */
-    DF_GREY = 64,
-    DF_GREY_BITS = 6,
-    DF_HAS_DATA = 1,
-    DF_WHITE = 255 * DF_GREY | DF_HAS_DATA,
-    DF_MAX_PATCH = DISFLOW_MAX_PATCH_SIZE,
-    /* Rows and columns that can be read around a level. */
-    DF_PADDING = DF_MAX_PATCH + 4,
-    /* Kernels work in whole vectors: internal rows and lists have room for a multiple of this. */
-    DF_BLOCK = 32,
-};
-
-_Static_assert(DF_GREY == 1 << DF_GREY_BITS, "kernels divide by shifting");
-_Static_assert(2 * DF_WHITE <= INT16_MAX, "kernels add two pixels, or two residuals, in 16 bits");
-
-/* The cost of a patch that has too few pixels in the second frame. */
-#define DF_UNSEEN_COST 1000.0F
-
-/* One pyramid level of one frame; pixels points at (0, 0) of channel 0. */
-typedef struct df_level {
-    int16_t *pixels;
-    ptrdiff_t stride, channel_stride;
-    int width, height, channels;
-    bool has_holes;
-} df_level;
-
-/* Dense flow in pixels of its level. Rows hold finite values up to a multiple of DF_BLOCK. */
-typedef struct df_flow {
-    float *u, *v;
-    ptrdiff_t stride;
-    int width, height;
-} df_flow;
-
-/* The displacements that are allowed on a level. */
-typedef struct df_bounds {
-    float min_u, max_u, max_v;
-} df_bounds;
-
-/* Maps a 16-bit or float sample to a pixel: (sample - low) * gain. */
-typedef struct df_range {
-    float low, gain;
-} df_range;
+#include "kernels/matching.h"
+#include "kernels/planes.h"
 
 /* How patches of the first frame are compared with the second. */
 typedef struct df_matching {
@@ -63,10 +15,6 @@ typedef struct df_matching {
     bool mean_normalization, stereo;
     df_bounds bounds;
 } df_matching;
-
-typedef struct df_vectors {
-    const float *u, *v;
-} df_vectors;
 
 /* Top-left corners, each less than a patch size outside the level. */
 typedef struct df_patches {
@@ -80,11 +28,31 @@ typedef struct df_descent {
     const df_vectors *candidates;
     int candidate_count, iterations;
     float tolerance;
+    /* A patch stops where steps fail or gain little, and returns to its start if it finds nothing
+     * like itself. */
+    bool cautious;
     float *u, *v;
-    float *cost; /* optional */
+    df_evidence evidence;
 } df_descent;
 
-/* Densification's running sums: a ring of rows, each with planes for weight, u and v. */
+/* The least and the greatest of each component. */
+typedef struct df_extremes {
+    float low[2], high[2];
+} df_extremes;
+
+/* Pixel x of a row takes shares[k * pitch + x] of patch first[x] + k, for each k below taps. */
+typedef struct df_spreading {
+    const int32_t *first;
+    const float *shares;
+    ptrdiff_t pitch;
+    int taps, columns, width;
+} df_spreading;
+
+/* A spread row has this many floats per pixel. */
+enum { DF_SPREAD_PLANES = 4 };
+
+/* The paper's densification keeps running sums in a ring of rows, each with planes for weight, u
+ * and v. */
 typedef struct df_sums {
     float *ring;
     ptrdiff_t pitch;
@@ -104,6 +72,8 @@ typedef struct df_refinement {
     float alpha, delta, gamma, epsilon, omega, edge_sensitivity, fraction_correction;
     bool fine_filters, stereo;
     df_bounds bounds;
+    float damping;   /* a pull towards the flow that the iteration starts from */
+    int left, width; /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
 } df_refinement;
 
 /* Output column x samples its source at x * step + start; step is 1 / 2^n. */
@@ -111,6 +81,19 @@ typedef struct df_stretch {
     float step, start, gain;
     int source_width, width;
 } df_stretch;
+
+enum { DF_UPSCALE_ROWS = 4 };
+
+/* Output rows between the same two source rows, and the lower one's share in each. */
+typedef struct df_output_rows {
+    void *rows[DF_UPSCALE_ROWS];
+    float shares[DF_UPSCALE_ROWS];
+    int count;
+} df_output_rows;
+
+static inline int df_stretched_floats(int source_width) {
+    return 2 * df_round_up(source_width, DF_BLOCK) + 4 * DF_BLOCK;
+}
 
 /* A weighted median of 3x3 taps, spacing apart. A tap counts by its trust, and by how like the
  * centre it looks in the guide. Pixels whose trust is at least trusted stay as they are. */
@@ -122,25 +105,71 @@ typedef struct df_guided_median {
     int spacing;        /* at most DF_BLOCK */
     float trusted, sensitivity;
     bool stereo;
+    float smooth; /* taps whose flow spans less than this hold no edge, and all count alike */
 } df_guided_median;
+
+/* Sums over scored pixels. The first two are threefold, by speed. */
+enum {
+    DF_SUM_PIXELS,
+    DF_SUM_ERRORS = 3,
+    DF_SUM_SQUARES = 6,
+    DF_SUM_ABOVE_2,
+    DF_SUM_ABOVE_3,
+    DF_SUM_OUTLIERS,
+    DF_SUM_MISSING,
+    DF_SCORE_SUMS
+};
 
 typedef struct df_kernels {
     const char *name;
 
-    /* One channel of a caller's row as pixels; channel -1 is grey. Reads only that row. */
-    void (*import_row)(const disflow_image *image, int y, int channel, df_range range,
-                       int16_t *out);
-    bool (*row_has_holes)(const void *samples, int count);
+    /* One channel of a caller's row as pixels; channel -1 is grey. Reads only that row, and that
+     * of the mask, which may be NULL. Returns false if all pixels hold data. */
+    bool (*import_row)(const disflow_image *image, int y, int channel, df_range range,
+                       const uint8_t *mask, int16_t *out);
     /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
      * outer is 0 or 1. */
     void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, int16_t *out);
     void (*halve_pixels)(const int16_t *const rows[4], int width, int outer, int16_t *out);
 
+    /* Averages only data. A pixel needs half of its weight. */
+    void (*halve_with_holes)(const int16_t *const rows[4], int width, int outer, int16_t *out);
+    /* The first column from begin on that has data, or else that has none; width if there is none.
+     */
+    int (*find_pixel)(const int16_t *row, int begin, int width, bool with_data);
+    df_shading (*measure_shading)(const df_level *level);
+
     void (*search)(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch);
 
-    /* 3x3 median of the middle row; reads a column to each side. */
-    void (*median_row)(const float *const rows[3], int count, float *out);
+    /* Moves the middle row's patches to their 3x3 median, as far as their evidence allows. Reads a
+     * column to each side. */
+    void (*median_row)(const df_vectors rows[3], const df_evidence *evidence, int count, float *u,
+                       float *v);
+    /* Widens extremes to take in count vectors. */
+    void (*widen_extremes)(df_vectors flow, int count, df_extremes *extremes);
+    /* Adds to counts the patches that show anything, and those of them that match. */
+    void (*count_matches)(const df_evidence *evidence, int count, int counts[2]);
+
+    void (*describe_row)(const df_level *level, int y, const df_cells *cells);
+    /* Each seed whose cost is above good_enough takes the best of its candidates, and with steps
+     * of the four pixels around that. */
+    void (*match_seeds)(const df_seed_row *seeds, const df_vectors *candidates, int candidate_count,
+                        bool steps, float good_enough);
+    /* Compares one seed with every second pixel of every second row within its bounds. */
+    void (*scan_for_seed)(const df_seed_row *seeds, int index, float *u, float *v);
+    /* From 1 where the opposite flow leads a seed back and its evidence is good, to 0. */
+    void (*check_seeds)(const df_seed_check *check, float *trust);
+    void (*fit_row)(const df_fit *fit);
+
+    /* Weighs a row of patches by their evidence, or all alike if that is NULL, and spreads them
+     * along a row of pixels. scratch has room for a spread row of columns + taps + DF_BLOCK. */
+    void (*spread_row)(const df_spreading *spreading, df_vectors flow, const df_evidence *evidence,
+                       float *scratch, float *out);
+    /* Row y of the flow, from shares of count spread rows. With frames, a pixel that has hardly
+     * changed between them, where the patches match badly, gets no motion. */
+    void (*blend_spread_rows)(float *const *rows, const float *shares, int count,
+                              const df_matching *frames, int y, const df_flow *flow);
 
     void (*accumulate)(const df_matching *matching, const df_patches *patches, df_vectors flow,
                        const df_sums *sums, void *scratch);
@@ -156,18 +185,29 @@ typedef struct df_kernels {
                        void *const warped[5]);
     /* SOR updates of the columns of one parity in rows[count] up to rows[1], in that order. */
     void (*relax_rows)(const df_refinement *refinement, void *const *rows, int count, int parity);
-    void (*unpack_row)(const df_refinement *refinement, const void *solver, int y,
-                       const df_flow *flow);
+    /* Writes the columns from begin, a multiple of DF_BLOCK, up to end. */
+    void (*unpack_row)(const df_refinement *refinement, const void *solver, int y, int begin,
+                       int end, const df_flow *flow);
 
-    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float *trust);
+    /* outside is the trust of pixels that leave the level. */
+    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float outside,
+                      float *trust);
+    /* Multiplies confidence. */
     void (*confidence_row)(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            float *visibility, float *confidence);
     void (*guided_median_row)(const df_guided_median *filter, int y);
 
-    /* Writes exactly one output row, at any alignment: u and v interleaved, or u alone if v is
-     * NULL. below counts by share. scratch has room for both source rows and four blocks. */
-    void (*upscale_row)(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
-                        float *scratch, void *out);
+    /* Writes exactly the output rows, at any alignment: u and v interleaved, or u alone if v is
+     * NULL. scratch has room for twice df_stretched_floats. */
+    void (*upscale_rows)(const df_stretch *stretch, df_vectors above, df_vectors below,
+                         const df_output_rows *out, float *scratch);
+
+    /* These read and write just the caller's rows, at any alignment. */
+    void (*paint_row)(const void *flow, int width, float radius, uint8_t *picture);
+    void (*score_row)(const void *estimate, const void *truth, const uint8_t *mask, int width,
+                      int channels, double sums[DF_SCORE_SUMS]);
+    void (*chain_row)(void *total, uint8_t *valid, int y, const disflow_map *step,
+                      const disflow_map *occlusion);
 } df_kernels;
 
 /* Bytes of scratch that search and accumulate need, aligned to 64. */
@@ -176,4 +216,5 @@ static inline size_t df_patch_scratch(int patch_size, int channels) {
     return patch_rows * (size_t)channels * 16 * 64;
 }
 
-extern const df_kernels df_kernels_scalar, df_kernels_avx2, df_kernels_avx512, df_kernels_neon;
+extern const df_kernels df_kernels_scalar, df_kernels_sse4, df_kernels_avx2, df_kernels_avx512,
+    df_kernels_neon;

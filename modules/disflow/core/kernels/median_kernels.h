@@ -1,28 +1,7 @@
-/* Median filters. */
+/* The edge-aware median of a dense flow. */
 #pragma once
 
-#include "kernels/simd/vec.h"
-
-DF_INLINE vf median_of_3(vf a, vf b, vf c) { return vf_max(vf_min(a, b), vf_min(vf_max(a, b), c)); }
-
-/* With each column sorted, the median of nine is that of the highest low, the middle middle and
- * the lowest high. */
-static void median_row(const float *const rows[3], int count, float *out) {
-    for (int x = 0; x < count; x += VF_COUNT) {
-        vf low[3], middle[3], high[3];
-        for (int c = 0; c < 3; c++) {
-            const vf above = vf_load(rows[0] + x + c - 1);
-            const vf here = vf_load(rows[1] + x + c - 1);
-            const vf below = vf_load(rows[2] + x + c - 1);
-            low[c] = vf_min(vf_min(above, here), below);
-            high[c] = vf_max(vf_max(above, here), below);
-            middle[c] = median_of_3(above, here, below);
-        }
-        vf_store(out + x, median_of_3(vf_max(vf_max(low[0], low[1]), low[2]),
-                                      median_of_3(middle[0], middle[1], middle[2]),
-                                      vf_min(vf_min(high[0], high[1]), high[2])));
-    }
-}
+#include "kernels/median_of_9.h"
 
 enum { TAPS = 9, CENTRE_TAP = 4 };
 
@@ -47,64 +26,122 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
     return median;
 }
 
+/* Flow that spans less than this over near taps, and twice this over far ones, is taken as
+ * constant. */
+#define FLAT 0.07F
+#define FAR_SHARE 0.7F
+enum { FAR_SPACING = 14 };
+
+/* Plain medians of the taps. Returns where they all lie in the level and span less than limit. */
+DF_INLINE vm take_plain_medians(const df_flow *from, int x, int y, int spacing, float limit,
+                                vf medians[2], vf *span) {
+    const ptrdiff_t at = y * from->stride + x;
+    const ptrdiff_t up = y >= spacing ? spacing * from->stride : 0;
+    const ptrdiff_t down = y + spacing < from->height ? spacing * from->stride : 0;
+    const ranks u = median_of_9(from->u + at - up, from->u + at, from->u + at + down, spacing);
+    const ranks v = median_of_9(from->v + at - up, from->v + at, from->v + at + down, spacing);
+    medians[0] = u.median;
+    medians[1] = v.median;
+    *span = u.range + v.range;
+    return ~vi_outside(vi_ramp() + (x - spacing), from->width - 1 - 2 * spacing) &
+           vi_less(vi_set(0), vi_set(from->width - 2 * spacing)) & vf_less(*span, vf_set(limit));
+}
+
+/* Smooth flow holds no edge for the guide to find, and weights would only bend its slopes. Where it
+ * is constant, what varies is noise, and far taps remove more of it. Returns where it is smooth. */
+DF_INLINE vm filter_smooth_flow(const df_guided_median *filter, const df_flow *from, int x, int y,
+                                vf result[2]) {
+    vf near[2], far[2], span;
+    const vm smooth = take_plain_medians(from, x, y, filter->spacing, filter->smooth, near, &span);
+    vm flat = smooth & vf_less(span, vf_set(FLAT));
+    if (vm_bits(flat) && y >= FAR_SPACING && y + FAR_SPACING < from->height) {
+        flat &= take_plain_medians(from, x, y, FAR_SPACING, 2 * FLAT, far, &span);
+        for (int c = 0; c < 2; c++) {
+            near[c] = vf_select(flat, vf_lerp(near[c], far[c], vf_set(FAR_SHARE)), near[c]);
+        }
+    }
+    for (int c = 0; c < 2; c++) {
+        result[c] = vf_select(smooth, near[c], result[c]);
+    }
+    return smooth;
+}
+
+/* A row, and where its taps lie from each pixel. */
+typedef struct tapped_row {
+    const int16_t *guide;
+    const float *flow[2], *trust;
+    ptrdiff_t guide_taps[TAPS], flow_taps[TAPS];
+} tapped_row;
+
+/* Returns the mean trust of the taps. */
+__attribute__((noinline)) static vf take_guided_medians(const df_guided_median *filter,
+                                                        const tapped_row *row, int x, vm replace,
+                                                        vf result[2]) {
+    const vf centre = vf_load_pixels(row->guide + x);
+    vf weights[TAPS];
+    vm usable[TAPS];
+    vf total = {0}, likeness_total = {0};
+    DF_UNROLL(9)
+    for (int i = 0; i < TAPS; i++) { /* the guide's padding masks the taps outside */
+        const vi pixel = vi_load_widened(row->guide + x + row->guide_taps[i]);
+        const vf contrast = (vf_from(pixel) - centre) * filter->sensitivity;
+        usable[i] = i == CENTRE_TAP ? replace : replace & vi_less(vi_set(0), pixel & DF_HAS_DATA);
+        const vf likeness = vf_keep(usable[i], vf_reciprocal(1.0F + contrast * contrast));
+        weights[i] = row->trust
+                         ? vf_keep(usable[i],
+                                   likeness * (vf_load(row->trust + x + row->flow_taps[i]) + 1e-9F))
+                         : likeness;
+        total += weights[i];
+        likeness_total += likeness;
+    }
+    for (int c = 0; c < (filter->stereo ? 1 : 2); c++) {
+        vf values[TAPS];
+        DF_UNROLL(9)
+        for (int i = 0; i < TAPS; i++) {
+            values[i] =
+                vf_select(usable[i], vf_load(row->flow[c] + x + row->flow_taps[i]), result[c]);
+        }
+        result[c] = vf_select(replace, weighted_median(values, weights, total), result[c]);
+    }
+    return total * vf_reciprocal(likeness_total);
+}
+
 static void guided_median_row(const df_guided_median *filter, int y) {
     const df_guided_median local = *filter;
     assert(local.spacing > 0 && local.spacing <= DF_BLOCK && local.from->u != local.to->u);
     const df_level *level = local.guide;
     const df_flow from = *local.from;
-    const int16_t *guide =
-        level->pixels + level->channels / 2 * level->channel_stride + y * level->stride;
-    ptrdiff_t guide_taps[TAPS], flow_taps[TAPS];
+    const ptrdiff_t start = y * from.stride;
+    float *const out[2] = {local.to->u + start, local.to->v + start};
+    tapped_row row = {
+        .guide = level->pixels + level->channels / 2 * level->channel_stride + y * level->stride,
+        .flow = {from.u + start, from.v + start},
+        .trust = local.trust ? local.trust + start : NULL};
     for (int i = 0; i < TAPS; i++) {
         const int dx = (i % 3 - 1) * local.spacing;
         const int dy = (i / 3 - 1) * local.spacing;
-        guide_taps[i] = dy * level->stride + dx;
-        flow_taps[i] = (y + dy >= 0 && y + dy < from.height ? dy * from.stride : 0) + dx;
+        row.guide_taps[i] = dy * level->stride + dx;
+        row.flow_taps[i] = (y + dy >= 0 && y + dy < from.height ? dy * from.stride : 0) + dx;
     }
     for (int x = 0; x < df_round_up(from.width, DF_BLOCK); x += VF_COUNT) {
-        const ptrdiff_t at = y * from.stride + x;
-        const vf own_trust = local.trust ? vf_load(local.trust + at) : vf_set(1);
-        const vm replace = vm_first(from.width - x) & vf_less(own_trust, vf_set(local.trusted));
-        vf result[2] = {vf_load(from.u + at), vf_load(from.v + at)};
-        vf new_trust = own_trust;
-        if (vm_bits(replace)) {
-            const vf centre = vf_load_pixels(guide + x);
-            vf weights[TAPS];
-            vm usable[TAPS];
-            vf total = {0}, likeness_total = {0};
-            DF_UNROLL(9)
-            for (int i = 0; i < TAPS; i++) { /* the guide's padding masks the taps outside */
-                const vi pixel = vi_load_widened(guide + x + guide_taps[i]);
-                const vf contrast = (vf_from(pixel) - centre) * local.sensitivity;
-                usable[i] =
-                    i == CENTRE_TAP ? replace : replace & vi_less(vi_set(0), pixel & DF_HAS_DATA);
-                const vf likeness = vf_keep(usable[i], vf_reciprocal(1.0F + contrast * contrast));
-                weights[i] =
-                    local.trust
-                        ? vf_keep(usable[i],
-                                  likeness * (vf_load(local.trust + at + flow_taps[i]) + 1e-9F))
-                        : likeness;
-                total += weights[i];
-                likeness_total += likeness;
-            }
-            new_trust = vf_select(replace, vf_max(own_trust, total * vf_reciprocal(likeness_total)),
-                                  own_trust);
-            for (int component = 0; component < (local.stereo ? 1 : 2); component++) {
-                vf values[TAPS];
-                DF_UNROLL(9)
-                for (int i = 0; i < TAPS; i++) {
-                    values[i] = vf_select(
-                        usable[i], vf_load((component ? from.v : from.u) + at + flow_taps[i]),
-                        result[component]);
-                }
-                result[component] =
-                    vf_select(replace, weighted_median(values, weights, total), result[component]);
-            }
+        vf trust = row.trust ? vf_load(row.trust + x) : vf_set(1);
+        vm replace = vm_first(from.width - x) & vf_less(trust, vf_set(local.trusted));
+        vf result[2] = {vf_load(row.flow[0] + x), vf_load(row.flow[1] + x)};
+        if (local.smooth > 0) {
+            replace &= ~filter_smooth_flow(&local, &from, x, y, result);
         }
-        vf_store(local.to->u + at, result[0]);
-        vf_store(local.to->v + at, result[1]);
+        if (vm_bits(replace)) {
+            trust = vf_select(replace,
+                              vf_max(trust, take_guided_medians(filter, &row, x, replace, result)),
+                              trust);
+        }
+        for (int c = 0; c < 2; c++) {
+            prefetch_vectors(row.flow[c] + x, (local.spacing + 1) * from.stride, 1);
+            prefetch_vectors(out[c] + x, from.stride, 1);
+            vf_store(out[c] + x, result[c]);
+        }
         if (local.new_trust) {
-            vf_store(local.new_trust + at, new_trust);
+            vf_store(local.new_trust + start + x, trust);
         }
     }
 }

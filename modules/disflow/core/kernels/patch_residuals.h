@@ -65,7 +65,7 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
     out->x = vf_from(x);
     out->y = vf_from(y);
     vi_store(out->home.offset, y * (int32_t)level->stride + x);
-    const bool whole = is_plain(shape) && !level->has_holes && !matching->second->has_holes;
+    const bool whole = !level->has_holes && !matching->second->has_holes;
     out->home.partial = whole ? vm_bits(vi_outside(x, level->width - shape.size) |
                                         vi_outside(y, level->height - shape.size))
                               : ~0U;
@@ -114,12 +114,6 @@ DF_INLINE vs strip_columns(patch_shape shape, int strip) {
     return vs_pairs(even, even + 1) < (int16_t)(shape.size - strip * 8);
 }
 
-/* All bits set where a pixel holds data. */
-DF_INLINE vs data_mask(vs pixels) { return -(pixels & DF_HAS_DATA); }
-
-DF_INLINE vi pair_sums(vs values) { return vs_dot_pairs(values, vs_set(1)); }
-
-/* The same for unsigned values. */
 DF_INLINE vi unsigned_pair_sums(vs values) {
     return (vi)(((vu)values & 0xffff) + ((vu)values >> 16));
 }
@@ -154,11 +148,13 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
     const vs fraction_y = spread_to_lanes(where->fraction_y, group);
     vi sum = {0};
     vs seen = {0};
+    DF_UNROLL(2)
     for (int strip = 0, i = 0; strip < strip_count(shape); strip++) {
         const int16_t *rows[LANE_COUNT];
         group_rows(matching->second, where, group, channel, strip, rows);
         row_sample above = sample_row(rows, 0, fraction_x);
-        DF_UNROLL(8)
+        const vs columns = strip * 8 + 8 > shape.size ? strip_columns(shape, strip) : vs_set(-1);
+        DF_UNROLL(12)
         for (int r = 0; r < shape.size; r++, i++) {
             const row_sample below = sample_row(rows, (r + 1) * stride, fraction_x);
             const row_sample here = shape.stereo ? above : blend_samples(above, below, fraction_y);
@@ -168,6 +164,8 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
                 masks[i] = data_mask(here.has_data & template[i]);
                 residuals[i] &= masks[i];
                 seen -= masks[i];
+            } else {
+                residuals[i] &= columns;
             }
             if (r % 2 || r == shape.size - 1) { /* two residuals fit in 16 bits */
                 sum += pair_sums(r % 2 ? residuals[i - 1] + residuals[i] : residuals[i]);
@@ -181,9 +179,13 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
         const vs mean = to_pixels(!masked && shape.size == 8
                                       ? (total + PLAIN_PIXELS / 2) >> PLAIN_PIXEL_BITS
                                       : vi_truncate(vf_floor(vf_from(total) * share + 0.5F)));
-        DF_UNROLL(8)
+        DF_UNROLL(24)
         for (int i = 0; i < channel_rows(shape); i++) {
-            residuals[i] = masked ? (residuals[i] - mean) & masks[i] : residuals[i] - mean;
+            residuals[i] = masked
+                               ? (residuals[i] - mean) & masks[i]
+                               : residuals[i] - (i / shape.size * 8 + 8 > shape.size
+                                                     ? mean & strip_columns(shape, i / shape.size)
+                                                     : mean);
         }
     }
     return count;

@@ -10,8 +10,6 @@ enum { GRADIENT_SHIFT = 2, MAX_GRADIENT = (DF_WHITE >> GRADIENT_SHIFT) + 1, ROWS
 _Static_assert(ROWS_PER_SUM *MAX_GRADIENT <= INT16_MAX, "gradients are added in 16 bits");
 _Static_assert((int64_t)2 * ROWS_PER_SUM * MAX_GRADIENT * (2 * DF_WHITE) <= INT32_MAX,
                "gradients times residuals, less their mean, are added in 32 bits");
-_Static_assert((int64_t)2 * DF_MAX_PATCH * MAX_GRADIENT * MAX_GRADIENT <= INT32_MAX,
-               "a strip's squared gradients are added in 32 bits");
 
 /* Sums are kept per group, spread over a lane, until vf_lane_totals collects a whole batch's. */
 typedef struct template_sums {
@@ -40,8 +38,10 @@ typedef struct gradient_sums {
     vs count;
 } gradient_sums;
 
+/* With holes, a gradient needs data on both sides. */
 DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_shape shape,
-                          bool masked, vs columns, vs *restrict out, gradient_sums *sums) {
+                          bool masked, bool holes, vs columns, vs *restrict out,
+                          gradient_sums *sums) {
     vi xx = {0}, xy = {0}, yy = {0};
     vs x = {0}, y = {0};
     vs above = vs_load_lanes(rows, -stride);
@@ -49,16 +49,21 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
     DF_UNROLL(8)
     for (int r = 0; r < shape.size; r++) {
         const vs_run below = vs_load_runs(rows, (r + 1) * stride - 1);
-        const vs mask = masked ? data_mask(here.from[1]) & columns : vs_set(-1);
-        const vs gx = (here.from[2] - here.from[0]) >> GRADIENT_SHIFT & mask;
-        const vs gy = shape.stereo ? vs_set(0) : (below.from[1] - above) >> GRADIENT_SHIFT & mask;
+        const vs mask = masked           ? data_mask(here.from[1]) & columns
+                        : shape.size % 8 ? columns
+                                         : vs_set(-1);
+        const vs gx = (here.from[2] - here.from[0]) >> GRADIENT_SHIFT & mask &
+                      (holes ? data_mask(here.from[2] & here.from[0]) : mask);
+        const vs gy = shape.stereo ? vs_set(0)
+                                   : (below.from[1] - above) >> GRADIENT_SHIFT & mask &
+                                         (holes ? data_mask(below.from[1] & above) : mask);
         out[r] = here.from[1] & mask;
         out[patch_rows(shape) + r] = gx;
-        xx += vs_dot_pairs(gx, gx);
+        xx = add_products(xx, gx, gx);
         if (!shape.stereo) {
             out[2 * patch_rows(shape) + r] = gy;
-            xy += vs_dot_pairs(gx, gy);
-            yy += vs_dot_pairs(gy, gy);
+            xy = add_products(xy, gx, gy);
+            yy = add_products(yy, gy, gy);
         }
         x += gx;
         y += gy;
@@ -66,14 +71,15 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
         if ((r + 1) % ROWS_PER_SUM == 0 || r == shape.size - 1) {
             sums->x += pair_sums(x);
             sums->y += pair_sums(y);
+            sums->xx += vf_from(xx);
+            sums->xy += vf_from(xy);
+            sums->yy += vf_from(yy);
             x = y = vs_set(0);
+            xx = xy = yy = vi_set(0);
         }
         above = here.from[1];
         here = below;
     }
-    sums->xx += vf_from(xx);
-    sums->xy += vf_from(xy);
-    sums->yy += vf_from(yy);
 }
 
 /* Copies the groups' templates and sums their Hessians: what inverse search does only once. */
@@ -92,12 +98,12 @@ DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape 
             for (int strip = 0; strip < strip_count(shape); strip++, out += shape.size) {
                 const int16_t *rows[LANE_COUNT];
                 group_rows(level, &state->patches.home, group, channel, strip, rows);
-                load_strip(rows, level->stride, shape, masked, strip_columns(shape, strip), out,
-                           &sums);
+                load_strip(rows, level->stride, shape, masked, masked && level->has_holes,
+                           strip_columns(shape, strip), out, &sums);
             }
             /* Mean normalisation takes the mean out of the gradients too. */
-            const vf count =
-                masked ? vf_from(vi_lane_total(pair_sums(sums.count))) : vf_set(PLAIN_PIXELS);
+            const vf count = masked ? vf_from(vi_lane_total(pair_sums(sums.count)))
+                                    : vf_set((float)(shape.size * shape.size));
             const vf share = mean_share / vf_max(count, vf_set(1));
             const vf x = vf_from(vi_lane_total(sums.x));
             const vf y = vf_from(vi_lane_total(sums.y));
@@ -148,9 +154,9 @@ DF_INLINE void sum_rows(const df_matching *matching, const vs *residuals, const 
         } else {
             sums->cost += vf_from(vs_dot_pairs(residual, residual));
         }
-        x += vs_dot_pairs(residual, template[patch_rows(shape) + i]);
+        x = add_products(x, residual, template[patch_rows(shape) + i]);
         if (!shape.stereo) {
-            y += vs_dot_pairs(residual, template[2 * patch_rows(shape) + i]);
+            y = add_products(y, residual, template[2 * patch_rows(shape) + i]);
         }
     }
     if (norm == DISFLOW_NORM_MIXED) {
@@ -163,10 +169,10 @@ DF_INLINE void sum_rows(const df_matching *matching, const vs *residuals, const 
 /* Sums the groups' costs at state->target, and their residuals times the gradients. */
 DF_INLINE void sum_residuals(search_state *state, unsigned groups, patch_shape shape,
                              disflow_norm norm, bool masked) {
-    vs plain_residuals[8];
-    vs plain_masks[8];
-    vs *residuals = is_plain(shape) ? plain_residuals : state->residuals;
-    vs *masks = is_plain(shape) ? plain_masks : state->masks;
+    vs near_residuals[24]; /* which the compiler can keep in registers */
+    vs near_masks[8];
+    vs *residuals = is_plain(shape) || !masked ? near_residuals : state->residuals;
+    vs *masks = is_plain(shape) ? near_masks : state->masks;
     while (groups) {
         const int group = take_group(&groups);
         const vs *template = state->templates + group * 3 * patch_rows(shape);
@@ -177,6 +183,7 @@ DF_INLINE void sum_residuals(search_state *state, unsigned groups, patch_shape s
                                                shape, masked, template, residuals, masks);
             state->sums.count[group] = vf_from(count) * 0.25F;
             int i = 0;
+            DF_UNROLL(3)
             for (; i + ROWS_PER_SUM <= channel_rows(shape); i += ROWS_PER_SUM) {
                 sum_rows(&state->matching, residuals + i, template + i, ROWS_PER_SUM, shape, norm,
                          &sums);
@@ -225,13 +232,13 @@ DF_INLINE void run_groups(group_job job, search_state *state, unsigned wanted, u
 
 DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false));
 DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true));
-DEFINE_MASKED_JOB(load_12, load_templates, GREY(12));
+DEFINE_PLAIN_JOB(load_12, load_templates, GREY(12));
 DEFINE_MASKED_JOB(load_any, load_templates, ANY);
 DEFINE_PLAIN_JOB(sum_plain, sum_residuals, PLAIN(false), DISFLOW_NORM_MIXED);
 DEFINE_PLAIN_JOB(sum_plain_l2, sum_residuals, PLAIN(false), DISFLOW_NORM_L2);
 DEFINE_PLAIN_JOB(sum_stereo, sum_residuals, PLAIN(true), DISFLOW_NORM_MIXED);
 DEFINE_MASKED_JOB(sum_12, sum_residuals, GREY(12), DISFLOW_NORM_MIXED);
-DEFINE_MASKED_JOB(sum_12_l2, sum_residuals, GREY(12), DISFLOW_NORM_L2);
+DEFINE_PLAIN_JOB(sum_12_l2, sum_residuals, GREY(12), DISFLOW_NORM_L2);
 DEFINE_MASKED_JOB(sum_any, sum_residuals, ANY, state->matching.norm);
 
 typedef struct patch_jobs {

@@ -80,3 +80,52 @@ static void halve_pixels(const int16_t *const rows[4], int width, int outer, int
         vs_store(out + x, vs_narrow(halves[0], halves[1]) | DF_HAS_DATA);
     }
 }
+
+static void halve_with_holes(const int16_t *const rows[4], int width, int outer, int16_t *out) {
+    const vs taps[2] = {vs_pairs(vi_set(outer), vi_set(4 - outer)),
+                        vs_pairs(vi_set(4 - outer), vi_set(outer))};
+    for (int x = 0; 2 * x < width; x += VS_COUNT) {
+        vi halves[2];
+        for (int h = 0; h < 2; h++) {
+            vi sum = {0}, weight = {0};
+            for (int i = 0; i < 4;
+                 i++) { /* the outer rows or the inner, on the left or the right */
+                const int at = 2 * x + h * VS_COUNT + i % 2 * 2 - 1;
+                const vs a = vs_load(rows[i / 2] + at);
+                const vs b = vs_load(rows[3 - i / 2] + at);
+                const vs factors = taps[i % 2] * (int16_t)(i / 2 ? 4 - outer : outer);
+                sum += vs_dot_pairs((a & data_mask(a)) + (b & data_mask(b)), factors);
+                weight += vs_dot_pairs((a & DF_HAS_DATA) + (b & DF_HAS_DATA), factors);
+            }
+            const vf mean = vf_from(sum - (weight >> 1)) / vf_max(vf_from(weight), vf_set(1));
+            halves[h] = vi_select(vi_less(weight, vi_set(DF_GREY / 2)), vi_set(0),
+                                  vi_truncate(mean) | DF_HAS_DATA);
+        }
+        vs_store(out + x, vs_narrow(halves[0], halves[1]));
+    }
+}
+
+/* Every second row, with the step to the row below, sees each pixel. The border is left out: its
+ * repeated pixels do not cancel a fine pattern as the others do. */
+static df_shading measure_shading(const df_level *level) {
+    const vs ramp = vs_pairs(vi_ramp() * 2, vi_ramp() * 2 + 1);
+    const int columns = level->width - 3;
+    vf brightness = {0}, contrast = {0};
+    int rows = 0;
+    for (int y = 1; y < level->height - 2; y += 2, rows++) {
+        const int16_t *row = level->pixels + y * level->stride + 1;
+        vi pixels = {0}, steps = {0};
+        for (int x = 0; x < columns; x += VS_COUNT) {
+            const vs here = vs_load(row + x);
+            const vs right = vs_load(row + x + 1);
+            const vs below = vs_load(row + x + level->stride);
+            const vs counted = data_mask(here & right & below) & (ramp < (int16_t)(columns - x));
+            pixels += pair_sums(here & counted);
+            steps += pair_sums((vs_abs(right - here) + vs_abs(below - here)) & counted);
+        }
+        brightness += vf_from(pixels);
+        contrast += vf_from(steps);
+    }
+    const float count = (float)df_max(rows * columns, 1);
+    return (df_shading){vf_total(brightness) / count, vf_total(contrast) / count};
+}

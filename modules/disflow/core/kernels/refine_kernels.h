@@ -10,7 +10,7 @@
 
 /* Both allow for the noise of 8-bit frames, where the paper has 0.01 and 0.001. */
 #define LEAST_GRADIENT 0.5F /* squared grey levels a pixel */
-#define DATA_EPSILON 0.2F   /* pixels */
+#define DATA_EPSILON 0.17F  /* pixels */
 
 /* The entries of A and b, and the squared residual that sets their robust weight. */
 typedef struct data_term {
@@ -160,13 +160,14 @@ DF_INLINE void set_links(const df_refinement *refinement, solver_block *block,
     cell->below = link * across * (below == block ? 0.0F : 1.0F);
 }
 
-DF_INLINE void set_equations(float omega, data_term data, solver_block *block,
+DF_INLINE void set_equations(const df_refinement *refinement, data_term data, solver_block *block,
                              const solver_block *above, int parity, bool stereo) {
     solver_cell *cell = &block->columns[parity];
+    const float omega = refinement->omega;
     const vf links =
         cell->right + link_to_left(block, parity) + (cell->below + above->columns[parity].below);
     /* The small extra keeps the system solvable where there is no smoothness. */
-    const vf diagonal = links + (data.xx + data.yy) * 1e-4F + 1e-6F;
+    const vf diagonal = links + (data.xx + data.yy) * 1e-4F + (refinement->damping + 1e-6F);
     const vf a11 = data.xx + diagonal;
     const vf a22 = data.yy + diagonal;
     const vf pull_u = data.xt + links * cell->flow[0];
@@ -191,16 +192,14 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     solver_block *row = solver[1];
     const solver_block *below = solver[2];
     const split *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
-    const int blocks = block_count(local.first->width);
+    const int blocks = block_count(local.width);
     for (int i = 0; i < blocks; i++) {
         const window around = window_at(rows, i, channels);
-        const int columns_left = local.first->width - 1 - i * VS_COUNT;
+        const int columns_left = local.width - 1 - i * VS_COUNT;
         set_links(&local, &row[i], &below[i], &around, 0, columns_left, stereo);
         set_links(&local, &row[i], &below[i], &around, 1, columns_left, stereo);
-        set_equations(local.omega, data_terms(&local, &around, 0, fine), &row[i], &above[i], 0,
-                      stereo);
-        set_equations(local.omega, data_terms(&local, &around, 1, fine), &row[i], &above[i], 1,
-                      stereo);
+        set_equations(&local, data_terms(&local, &around, 0, fine), &row[i], &above[i], 0, stereo);
+        set_equations(&local, data_terms(&local, &around, 1, fine), &row[i], &above[i], 1, stereo);
     }
 }
 
@@ -251,7 +250,7 @@ DF_INLINE void relax_column(void *const *rows, int count, int index, float keep,
 }
 
 static void relax_rows(const df_refinement *refinement, void *const *rows, int count, int parity) {
-    const int blocks = block_count(refinement->first->width);
+    const int blocks = block_count(refinement->width);
     assert(count > 0 && (parity == 0 || parity == 1));
     const float keep = 1.0F - refinement->omega;
     const bool stereo = refinement->stereo;
@@ -266,16 +265,18 @@ static void relax_rows(const df_refinement *refinement, void *const *rows, int c
     }
 }
 
-static void unpack_row(const df_refinement *refinement, const void *solver, int y,
-                       const df_flow *flow) {
+static void unpack_row(const df_refinement *refinement, const void *solver, int y, int begin,
+                       int end, const df_flow *flow) {
     const df_bounds bounds = refinement->bounds;
-    const int width = flow->width;
+    const solver_block *first =
+        (const solver_block *)solver + (begin - refinement->left) / VS_COUNT;
     for (int component = 0; component < 2; component++) {
         const float low = component ? -bounds.max_v : bounds.min_u;
         const float high = component ? bounds.max_v : bounds.max_u;
         float *out = (component ? flow->v : flow->u) + y * flow->stride;
-        int x = 0;
-        for (const solver_block *block = solver; x < width; x += VS_COUNT, block++) {
+        int x = begin;
+        for (const solver_block *block = first; x < end; x += VS_COUNT, block++) {
+            prefetch_vectors(out + x, flow->stride, 2);
             const vf even = vf_clamp(block->columns[0].flow[component], low, high);
             const vf odd = vf_clamp(block->columns[1].flow[component], low, high);
             vf_store(out + x, vf_zip_low(even, odd));

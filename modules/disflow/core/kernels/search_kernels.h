@@ -3,19 +3,30 @@
 
 #include <math.h>
 
+#include "kernels/evidence.h"
 #include "kernels/patch_sums.h"
 
-#define RELATIVE_DAMPING 0.01F
-#define LEAST_DAMPING 100.0F /* the square of a gradient of 0.3 grey levels a pixel */
-#define LEAST_SEEN 0.25F     /* of a patch, for its cost to count */
-#define LONGEST_STEP 1.01F   /* pixels: just too long to be taken unchecked */
-#define SAME_CANDIDATE 0.2F  /* pixels: a candidate this near the best is not worth a look */
+#define LEAST_SEEN 0.25F    /* of a patch, for its cost to count */
+#define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
+#define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
+#define SAME_CANDIDATE 0.6F /* pixels: a candidate this near the best is not worth a look */
+#define NO_MATCH 1.15F      /* cost over contrast */
+/* Of the squared cost. */
+#define LEAST_GAIN 0.008F
+#define CAUTIOUS_LEAST_GAIN 0.06F
+/* Of the Hessian: a share of its trace, and squared grey levels a pixel. */
+#define RELATIVE_DAMPING 0.005F
+#define LEAST_DAMPING 0.008F
+/* A gradient's unit, in grey levels a pixel. */
+#define GRADIENT_UNIT ((float)(1 << GRADIENT_SHIFT) / (2 * DF_GREY))
 
 /* What is known of a batch before it moves. */
 typedef struct prepared_batch {
     group_job sum;
-    vf inverse_xx, inverse_xy, inverse_yy; /* of the Hessian per pixel */
-    vf pixel_share;                        /* 1 / the template's pixels with data */
+    vf xx, xy, yy; /* the Hessian per pixel */
+    vf inverse_xx, inverse_xy, inverse_yy;
+    vf pixel_share; /* 1 / the template's pixels with data */
+    vf contrast;
 } prepared_batch;
 
 /* A position, its cost, and the Gauss-Newton step that starts there. */
@@ -25,15 +36,23 @@ typedef struct trial {
 
 DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job sum) {
     const vf share = vf_reciprocal(vf_max(vf_lane_totals(sums->count), vf_set(1)));
-    vf xx = vf_max(vf_lane_totals(sums->xx) * share, vf_set(0));
-    vf yy = vf_max(vf_lane_totals(sums->yy) * share, vf_set(0));
-    const vf xy = vf_lane_totals(sums->xy) * share;
+    const vf unit = share * (GRADIENT_UNIT * GRADIENT_UNIT);
+    const vf xx = vf_max(vf_lane_totals(sums->xx) * unit, vf_set(0));
+    const vf yy = vf_max(vf_lane_totals(sums->yy) * unit, vf_set(0));
+    const vf xy = vf_lane_totals(sums->xy) * unit;
     /* Damping keeps flat patches still, and lets a pure edge move only across itself. */
     const vf damping = (xx + yy) * RELATIVE_DAMPING + LEAST_DAMPING;
-    xx += damping;
-    yy += damping;
-    const vf scale = 0.5F * vf_reciprocal(xx * yy - xy * xy); /* 0.5 for the gradients' unit */
-    return (prepared_batch){sum, yy * scale, -xy * scale, xx * scale, share};
+    const vf scale =
+        GRADIENT_UNIT / DF_GREY * vf_reciprocal((xx + damping) * (yy + damping) - xy * xy);
+    return (prepared_batch){sum,
+                            xx,
+                            xy,
+                            yy,
+                            (yy + damping) * scale,
+                            -xy * scale,
+                            (xx + damping) * scale,
+                            share,
+                            contrast_of(xx, yy)};
 }
 
 /* The cost is a mean or root-mean-square residual in grey levels. Valid for wanted patches. */
@@ -46,12 +65,13 @@ DF_INLINE trial compare(search_state *state, const prepared_batch *known, vf u, 
     const vf seen = count * known->pixel_share;
     const vf share = vf_reciprocal(vf_max(count, vf_set(1)));
     vf cost = vf_lane_totals(state->sums.cost) * share * (shape.channels == 1 ? 1.0F : 1.0F / 3);
-    if (state->matching.norm != DISFLOW_NORM_MIXED) {
+    const bool mixed = state->matching.norm == DISFLOW_NORM_MIXED;
+    if (!mixed) {
         cost = vf_sqrt(cost);
     }
     /* A few pixels match anything, so a patch must gain nothing by leaving the frame. */
     const vm enough = vf_less(vf_set(LEAST_SEEN), seen);
-    cost *= (2.0F - seen) * (1.0F / DF_GREY);
+    cost *= (1.0F + (1.0F - seen) * (mixed ? UNSEEN_PENALTY : 1)) * (1.0F / DF_GREY);
     const vf x = vf_keep(enough, vf_lane_totals(state->sums.x) * share);
     const vf y = vf_keep(enough, vf_lane_totals(state->sums.y) * share);
     return (trial){u, v, vf_select(enough, cost, vf_set(DF_UNSEEN_COST)),
@@ -101,6 +121,7 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
                         trial best) {
     const df_bounds *bounds = &state->matching.bounds;
     vm moving = state->patches.present;
+    vm failed = vm_first(0);
     for (int i = 0; i < descent->iterations && vm_bits(moving); i++) {
         if (state->matching.norm ==
             DISFLOW_NORM_MIXED) { /* a longer step may skip to a pattern's next period */
@@ -114,10 +135,18 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
         const vf v = bounded_v(bounds, best.v + best.step_v);
         /* A step below the tolerance is the last. A short last step is safe without a look at its
          * cost. */
-        const vm arriving =
+        vm arriving =
             moving & ~longer_than(best.step_u, best.step_v,
                                   i == descent->iterations - 1 ? fmaxf(descent->tolerance, 1)
                                                                : descent->tolerance);
+        /* So is one that promises to remove little of the squared cost. */
+        const vf gain = known->xx * best.step_u * best.step_u +
+                        2 * known->xy * best.step_u * best.step_v +
+                        known->yy * best.step_v * best.step_v;
+        arriving |= moving &
+                    vf_less(gain, best.cost * best.cost *
+                                      (descent->cautious ? CAUTIOUS_LEAST_GAIN : LEAST_GAIN)) &
+                    ~longer_than(best.step_u, best.step_v, 1);
         best.u = vf_select(arriving, u, best.u);
         best.v = vf_select(arriving, v, best.v);
         moving &= ~arriving;
@@ -125,10 +154,28 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
             const trial next = compare(state, known, u, v, vm_bits(moving));
             best.step_u *= 0.5F; /* a step that fails is tried again at half its length */
             best.step_v *= 0.5F;
-            best = choose(moving & vf_less(next.cost, best.cost), next, best);
+            const vm better = vf_less(next.cost, best.cost);
+            best = choose(moving & better, next, best);
+            if (descent->cautious) { /* it gives up after two failures in a row */
+                moving &= better | ~failed;
+                failed = ~better;
+            }
         }
     }
     return best;
+}
+
+DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf cost,
+                             const df_evidence *out, int first) {
+    const vf most_missing = vf_set(1 / (LEAST_SEEN / 2 * (float)(shape.size * shape.size)));
+    const float channel_share = 1.0F / (float)shape.channels;
+    vf_store(out->cost + first,
+             vf_select(vf_less(known->pixel_share, most_missing), cost, vf_set(DF_UNSEEN_COST)));
+    if (out->xx) {
+        vf_store(out->xx + first, known->xx * channel_share);
+        vf_store(out->xy + first, known->xy * channel_share);
+        vf_store(out->yy + first, known->yy * channel_share);
+    }
 }
 
 static void search(const df_matching *matching, const df_patches *patches,
@@ -153,12 +200,15 @@ static void search(const df_matching *matching, const df_patches *patches,
         const prepared_batch known = invert_hessians(&state.hessians, jobs.sum);
         const trial start = best_candidate(&state, &known, descent, first);
         const trial end = descend(&state, &known, descent, start);
-        const trial result =
-            choose(longer_than(end.u - start.u, end.v - start.v, (float)shape.size), start, end);
+        vm lost = longer_than(end.u - start.u, end.v - start.v, (float)shape.size);
+        if (descent->cautious) {
+            lost |= vf_less(known.contrast * NO_MATCH, end.cost);
+        }
+        const trial result = choose(lost, start, end);
         vf_store(descent->u + first, result.u);
         vf_store(descent->v + first, result.v);
-        if (descent->cost) {
-            vf_store(descent->cost + first, result.cost);
+        if (descent->evidence.cost) {
+            note_evidence(&known, shape, result.cost, &descent->evidence, first);
         }
     }
 }

@@ -3,20 +3,49 @@
 
 #include "kernels/consistency_kernels.h"
 #include "kernels/densify_kernels.h"
+#include "kernels/field_kernels.h"
+#include "kernels/fit_kernels.h"
+#include "kernels/grid_kernels.h"
 #include "kernels/import_kernels.h"
 #include "kernels/median_kernels.h"
 #include "kernels/pyramid_kernels.h"
 #include "kernels/refine_kernels.h"
 #include "kernels/search_kernels.h"
+#include "kernels/seed_kernels.h"
+#include "kernels/spread_kernels.h"
 #include "kernels/upscale_kernels.h"
 #include "kernels/warp_kernels.h"
 
-#define DF_KERNEL_TABLE(label)                                                              \
-    {                                                                                       \
-        .name = (label), .import_row = import_row, .row_has_holes = row_has_holes,          \
-        .halve_bytes = halve_bytes, .halve_pixels = halve_pixels, .search = search,         \
-        .median_row = median_row, .accumulate = accumulate, .normalize_row = normalize_row, \
-        .warp_row = warp_row, .system_row = system_row, .relax_rows = relax_rows,           \
-        .unpack_row = unpack_row, .trust_row = trust_row, .confidence_row = confidence_row, \
-        .guided_median_row = guided_median_row, .upscale_row = upscale_row,                 \
-    }
+const df_kernels DF_TABLE = {
+    .name = DF_SET_NAME,
+    .import_row = import_row,
+    .halve_bytes = halve_bytes,
+    .halve_pixels = halve_pixels,
+    .halve_with_holes = halve_with_holes,
+    .find_pixel = find_pixel,
+    .measure_shading = measure_shading,
+    .search = search,
+    .median_row = median_row,
+    .widen_extremes = widen_extremes,
+    .count_matches = count_matches,
+    .describe_row = describe_row,
+    .match_seeds = match_seeds,
+    .scan_for_seed = scan_for_seed,
+    .check_seeds = check_seeds,
+    .fit_row = fit_row,
+    .spread_row = spread_row,
+    .blend_spread_rows = blend_spread_rows,
+    .accumulate = accumulate,
+    .normalize_row = normalize_row,
+    .warp_row = warp_row,
+    .system_row = system_row,
+    .relax_rows = relax_rows,
+    .unpack_row = unpack_row,
+    .trust_row = trust_row,
+    .confidence_row = confidence_row,
+    .guided_median_row = guided_median_row,
+    .upscale_rows = upscale_rows,
+    .paint_row = paint_row,
+    .score_row = score_row,
+    .chain_row = chain_row,
+};

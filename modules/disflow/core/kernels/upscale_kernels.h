@@ -1,5 +1,5 @@
-/* Bilinear upscaling. Two short source rows are blended first, and the result is stretched
- * straight into the output, so that little else competes with it for the cache. */
+/* Bilinear upscaling. Two short source rows are stretched straight into all the output rows that
+ * lie between them, so that little else competes with the output for the cache. */
 #pragma once
 
 #include "kernels/simd/vec.h"
@@ -7,21 +7,22 @@
 enum {
     MAX_PERIOD = 8,
     /* The output is too large for the near caches, and stores alone fetch it too slowly. */
-    PREFETCH_BYTES = 2048
+    PREFETCH_BYTES = 512
 };
 
-/* Writes the blend with its channels interleaved, and repeats its ends. */
-DF_INLINE void blend_rows(const df_stretch *stretch, df_vectors above, df_vectors below,
-                          float share, int channels, float *restrict row) {
+/* Writes (from - less) * gain with its channels interleaved, and repeats its ends. */
+DF_INLINE void interleave(const df_stretch *stretch, df_vectors from, const df_vectors *less,
+                          int channels, float *restrict row) {
     const float gain = stretch->gain;
-    const vf lower = vf_set(share);
     const int width = stretch->source_width;
     for (int x = 0; x < width; x += VF_COUNT) {
-        const vf u = vf_lerp(vf_load(above.u + x), vf_load(below.u + x), lower) * gain;
+        const vf u =
+            (less ? vf_load(from.u + x) - vf_load(less->u + x) : vf_load(from.u + x)) * gain;
         if (channels == 1) {
             vf_store(row + x, u);
         } else {
-            const vf v = vf_lerp(vf_load(above.v + x), vf_load(below.v + x), lower) * gain;
+            const vf v =
+                (less ? vf_load(from.v + x) - vf_load(less->v + x) : vf_load(from.v + x)) * gain;
             vf_store(row + 2 * x, vf_zip_low(u, v));
             vf_store(row + 2 * x + VF_COUNT, vf_zip_high(u, v));
         }
@@ -55,57 +56,116 @@ DF_INLINE vf stretch_vector(const float *row, const stretch_taps *taps, int chan
                    (vf)vi_permute(vi_load(row + taps->first + channels), taps->index), taps->share);
 }
 
+/* The upper source row, the lower one's difference from it, and the rows to write. */
+typedef struct stretch_job {
+    const float *upper, *rise;
+    bool blends;
+    char *out[DF_UPSCALE_ROWS];
+    vf shares[DF_UPSCALE_ROWS];
+} stretch_job;
+
+/* A single row whose share is 0 takes nothing from the lower one, which may be NaN. */
+DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps, int source,
+                          int channels, int at, int floats) {
+    const vf upper = stretch_vector(job->upper + source, taps, channels);
+    const vf rise = job->blends ? stretch_vector(job->rise + source, taps, channels) : vf_set(0);
+    DF_UNROLL(4)
+    for (int r = 0; r < rows; r++) {
+        char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
+        const vf value = job->blends ? upper + rise * job->shares[r] : upper;
+        prefetch_ahead(to, PREFETCH_BYTES);
+        memcpy(to, &value, (size_t)floats * sizeof(float));
+    }
+}
+
 /* The taps repeat every `period` vectors. Returns where it stopped. */
-DF_INLINE int stretch_periods(const df_stretch *stretch, const float *row, int channels, int period,
-                              int at, int end, char *out) {
+DF_INLINE int stretch_periods(const df_stretch *stretch, const stretch_job *job, int rows,
+                              int channels, int period, int at, int end) {
     stretch_taps taps[MAX_PERIOD];
     for (int i = 0; i < period; i++) {
         taps[i] = taps_at(stretch, at + i * VF_COUNT, channels);
     }
     const int advance = (int)((float)(period * VF_COUNT) * stretch->step);
-    for (; at + period * VF_COUNT <= end; row += advance) {
+    for (int source = 0; at + period * VF_COUNT <= end; source += advance) {
         for (int i = 0; i < period; i++, at += VF_COUNT) {
-            prefetch_ahead(out + at * (ptrdiff_t)sizeof(float), PREFETCH_BYTES);
-            vf_store(out + at * (ptrdiff_t)sizeof(float), stretch_vector(row, &taps[i], channels));
+            store_rows(job, rows, &taps[i], source, channels, at, VF_COUNT);
         }
     }
     return at;
 }
 
-DF_INLINE void stretch_row(const df_stretch *stretch, const float *row, int channels, char *out) {
+DF_INLINE void stretch_rows(const df_stretch *stretch, const stretch_job *job, int rows,
+                            int channels) {
     const int count = stretch->width * channels;
     const stretch_taps start = taps_at(stretch, 0, channels);
-    const vf first = stretch_vector(row, &start, channels);
     if (count < VF_COUNT) {
-        memcpy(out, &first, (size_t)count * sizeof(float));
+        store_rows(job, rows, &start, 0, channels, 0, count);
         return;
     }
     /* The first and last vectors overlap the others, which are aligned where pixels can be. */
-    vf_store(out, first);
-    int at = VF_COUNT - (int)((uintptr_t)out / sizeof(float) % VF_COUNT) / channels * channels;
+    store_rows(job, rows, &start, 0, channels, 0, VF_COUNT);
+    int at =
+        VF_COUNT - (int)((uintptr_t)job->out[0] / sizeof(float) % VF_COUNT) / channels * channels;
     const int period = (int)((float)channels / stretch->step) / VF_COUNT;
     if (period <= 1) {
-        at = stretch_periods(stretch, row, channels, 1, at, count, out);
+        at = stretch_periods(stretch, job, rows, channels, 1, at, count);
     } else if (period <= MAX_PERIOD) {
-        at = stretch_periods(stretch, row, channels, period, at, count, out);
+        at = stretch_periods(stretch, job, rows, channels, period, at, count);
     }
     for (; at < count; at += VF_COUNT) {
         const int from = at < count - VF_COUNT ? at : count - VF_COUNT;
         const stretch_taps taps = taps_at(stretch, from, channels);
-        vf_store(out + from * (ptrdiff_t)sizeof(float), stretch_vector(row, &taps, channels));
+        store_rows(job, rows, &taps, 0, channels, from, VF_COUNT);
     }
 }
 
-static void upscale_row(const df_stretch *stretch, df_vectors above, df_vectors below, float share,
-                        float *scratch, void *out) {
-    assert(stretch->step > 0 && stretch->step <= 1 && share >= 0 && share < 1);
-    const df_stretch local = *stretch;
-    float *row = scratch + DF_BLOCK;
-    if (above.v) {
-        blend_rows(&local, above, below, share, 2, row);
-        stretch_row(&local, row, 2, out);
+/* At the same size, flow is only interleaved. */
+DF_INLINE void copy_flow_row(const df_stretch *stretch, df_vectors from, char *out) {
+    for (int next = 0; next < stretch->width; next += VF_COUNT) {
+        const int x = df_min(next, stretch->width - VF_COUNT);
+        const vf u = vf_load(from.u + x) * stretch->gain;
+        const vf v = vf_load(from.v + x) * stretch->gain;
+        char *to = out + x * (ptrdiff_t)(2 * sizeof(float));
+        prefetch_ahead(to, 2 * PREFETCH_BYTES);
+        prefetch_ahead(to, 2 * PREFETCH_BYTES + DF_VECTOR_BYTES);
+        vf_store(to, vf_zip_low(u, v));
+        vf_store(to + sizeof(vf), vf_zip_high(u, v));
+    }
+}
+
+DF_INLINE void upscale_rows_as(const df_stretch *stretch, df_vectors above, df_vectors below,
+                               const df_output_rows *out, float *scratch, int channels) {
+    float *upper = scratch + DF_BLOCK;
+    float *rise = upper + df_stretched_floats(stretch->source_width);
+    interleave(stretch, above, NULL, channels, upper);
+    if (out->count == 1 && out->shares[0] == 0) {
+        stretch_rows(stretch, &(stretch_job){.upper = upper, .out = {out->rows[0]}}, 1, channels);
+        return;
+    }
+    interleave(stretch, below, &above, channels, rise);
+    stretch_job job = {.upper = upper, .rise = rise, .blends = true};
+    for (int r = 0; r < DF_UPSCALE_ROWS; r++) { /* a missing row repeats the last */
+        job.out[r] = out->rows[df_min(r, out->count - 1)];
+        job.shares[r] = vf_set(out->shares[df_min(r, out->count - 1)]);
+    }
+    if (out->count <= 2) {
+        stretch_rows(stretch, &job, 2, channels);
     } else {
-        blend_rows(&local, above, below, share, 1, row);
-        stretch_row(&local, row, 1, out);
+        stretch_rows(stretch, &job, DF_UPSCALE_ROWS, channels);
+    }
+}
+
+static void upscale_rows(const df_stretch *stretch, df_vectors above, df_vectors below,
+                         const df_output_rows *out, float *scratch) {
+    assert(stretch->step > 0 && stretch->step <= 1 && out->count > 0 &&
+           out->count <= DF_UPSCALE_ROWS);
+    const df_stretch local = *stretch;
+    if (!above.v) {
+        upscale_rows_as(&local, above, below, out, scratch, 1);
+    } else if (local.step == 1 && local.start == 0 && out->shares[0] == 0 &&
+               local.width >= VF_COUNT) {
+        copy_flow_row(&local, above, out->rows[0]);
+    } else {
+        upscale_rows_as(&local, above, below, out, scratch, 2);
     }
 }

@@ -1,7 +1,7 @@
 /* Samples the second frame along the flow, for the refinement. */
 #pragma once
 
-#include "kernels/refine_rows.h"
+#include "kernels/smooth_warp.h"
 
 /* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
  * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
@@ -85,16 +85,6 @@ DF_INLINE void cubic_weights(vf t, vf weights[4]) {
     weights[1] = 1.0F - weights[0] - weights[2] - weights[3];
 }
 
-/* The same filter at whole pixels, for the first frame. */
-DF_INLINE vf blur_like_cubic(const int16_t *pixels, ptrdiff_t stride) {
-    vi rows[3];
-    for (int r = 0; r < 3; r++) {
-        const int16_t *at = pixels + (r - 1) * stride;
-        rows[r] = vi_load_widened(at - 1) + vi_load_widened(at + 1) + vi_load_widened(at) * 4;
-    }
-    return vf_from(rows[0] + rows[2] + rows[1] * 4) * (1.0F / 36);
-}
-
 DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landing *at,
                             vi *has_data) {
     vi left[4], right[4];
@@ -133,49 +123,118 @@ DF_INLINE void fill_guards(int width, int channels, solver_block *solver, split 
     }
 }
 
+/* The second frame under a block of the first. */
+typedef struct warped_block {
+    vs pixels[3];
+    vs has_data; /* in bit 0 */
+} warped_block;
+
+DF_INLINE void warp_any_block(const df_level *level, df_vectors flow, int x, int y,
+                              float correction, int channels, bool cubic, warped_block *out) {
+    vi pixels[3][2], has_data[2];
+    DF_UNROLL(2)
+    for (int h = 0; h < 2; h++) {
+        const int at = x + h * VF_COUNT;
+        const landing target = land(level, vf_from(vi_ramp() + at), vf_set((float)y),
+                                    vf_load(flow.u + at), vf_load(flow.v + at));
+        has_data[h] = vi_set(DF_HAS_DATA);
+        for (int c = 0; c < channels; c++) {
+            const int16_t *plane = level->pixels + c * level->channel_stride;
+            pixels[c][h] = vi_truncate(
+                0.5F +
+                (cubic ? sample_bicubic(plane, level->stride, &target, &has_data[h])
+                       : sample_bilinear(plane, level->stride, &target, correction, &has_data[h])));
+        }
+    }
+    for (int c = 0; c < channels; c++) {
+        out->pixels[c] = vs_narrow(pixels[c][0], pixels[c][1]);
+    }
+    out->has_data = vs_narrow(has_data[0], has_data[1]);
+}
+
+/* Returns false if the block's flow is not smooth enough. u and v are that flow. */
+DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u, split v, int x,
+                                 int y, int16_t correction, int channels, bool cubic,
+                                 warped_block *out) {
+    enum { BIAS = 2 * DISFLOW_MAX_SIDE }; /* so that truncation rounds down */
+    const int middle = df_min(x + VF_COUNT, level->width - 1);
+    const int whole_u = (int)(flow.u[middle] + (BIAS + 0.5F)) - BIAS;
+    const int whole_v = (int)(flow.v[middle] + (BIAS + 0.5F)) - BIAS;
+    const vm present = vm_first((level->width - x + 1) >> 1);
+    vf farthest = {0};
+    for (int parity = 0; parity < 2; parity++) {
+        u.columns[parity] = vf_keep(present, u.columns[parity] - (float)whole_u);
+        v.columns[parity] = vf_keep(present, v.columns[parity] - (float)whole_v);
+        const vf far = vf_max(vf_abs(u.columns[parity]), vf_abs(v.columns[parity]));
+        farthest = parity ? vf_max(farthest, far) : far;
+    }
+    if (vm_bits(vf_less(vf_set(1), farthest))) {
+        return false;
+    }
+    /* A block that is further outside has no data either. */
+    const int left = df_clamp(x + whole_u, -DF_BLOCK - 1, level->width + 1);
+    const int top = df_clamp(y + whole_v, -2, level->height + 1);
+    const int16_t *taps = level->pixels + top * level->stride + left;
+    prefetch_ahead(taps, 8 * level->stride);
+    const offsets across = offsets_of(u);
+    const offsets down = offsets_of(v);
+    const bool inside = !level->has_holes && left > 0 && left + VS_COUNT < level->width &&
+                        top > 0 && top < level->height - 1;
+    out->has_data =
+        inside ? vs_set(DF_HAS_DATA) : block_has_data(taps, level->stride, across, down);
+    for (int c = 0; c < channels; c++, taps += level->channel_stride) {
+        out->pixels[c] =
+            cubic ? sample_block_bicubic(taps, level->stride, across, down)
+                  : sample_block_bilinear(taps, level->stride, corrected(across, correction),
+                                          corrected(down, correction));
+    }
+    return true;
+}
+
+DF_INLINE split split_pixels(vs pixels, float unit) {
+    return (split){
+        {vf_from((vi)((vu)pixels << 16)) * (unit / 65536), vf_from((vi)pixels >> 16) * unit}};
+}
+
+DF_INLINE split load_split(const float *row) {
+    return split_of((vf[]){vf_load(row), vf_load(row + VF_COUNT)});
+}
+
 DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow, const float *trust,
                            int y, solver_block *solver, split *warped, int channels, bool cubic) {
     const df_level first = *refinement->first;
     const df_level second = *refinement->second;
     const float correction = refinement->fraction_correction;
-    const float *row_u = flow->u + y * flow->stride;
-    const float *row_v = flow->v + y * flow->stride;
+    const df_vectors row = {flow->u + y * flow->stride, flow->v + y * flow->stride};
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
-    fill_guards(first.width, channels, solver, warped);
-    for (int x = 0; x < first.width; x += VS_COUNT, solver++, warped += warped_planes(channels)) {
-        vf u[2], v[2], seen[2], mean[3][2], change[3][2];
-        DF_UNROLL(2)
-        for (int h = 0; h < 2; h++) {
-            const int at = x + h * VF_COUNT;
-            u[h] = vf_load(row_u + at);
-            v[h] = vf_load(row_v + at);
-            const landing target =
-                land(&second, vf_from(vi_ramp() + at), vf_set((float)y), u[h], v[h]);
-            for (int c = 0; c < channels; c++) {
-                const int16_t *pixels = second.pixels + c * second.channel_stride;
-                const int16_t *home =
-                    first.pixels + c * first.channel_stride + y * first.stride + at;
-                const vf own = cubic ? blur_like_cubic(home, first.stride) : vf_load_pixels(home);
-                vi has_data = vi_load_widened(home) & DF_HAS_DATA;
-                const vf there =
-                    cubic ? sample_bicubic(pixels, second.stride, &target, &has_data)
-                          : sample_bilinear(pixels, second.stride, &target, correction, &has_data);
-                seen[h] = vf_from(has_data);
-                change[c][h] = (there - own) * seen[h] * (1.0F / DF_GREY);
-                mean[c][h] = own * (1.0F / DF_GREY) + change[c][h] * 0.5F;
-            }
-            if (row_trust) {
-                seen[h] *= vf_load(row_trust + at);
-            }
-        }
+    fill_guards(refinement->width, channels, solver, warped);
+    for (int x = refinement->left, end = x + refinement->width; x < end;
+         x += VS_COUNT, solver++, warped += warped_planes(channels)) {
+        prefetch_vectors(row.u + x, flow->stride, 2);
+        prefetch_vectors(row.v + x, flow->stride, 2);
+        const split u = load_split(row.u + x);
+        const split v = load_split(row.v + x);
         for (int parity = 0; parity < 2; parity++) {
-            solver->columns[parity].flow[0] = split_of(u).columns[parity];
-            solver->columns[parity].flow[1] = split_of(v).columns[parity];
+            solver->columns[parity].flow[0] = u.columns[parity];
+            solver->columns[parity].flow[1] = v.columns[parity];
         }
-        warped[SEEN] = split_of(seen);
-        for (int c = 0; c < channels; c++) {
-            warped[MEAN + 2 * c] = split_of(mean[c]);
-            warped[CHANGE + 2 * c] = split_of(change[c]);
+        warped_block there;
+        if (!warp_smooth_block(&second, row, u, v, x, y, (int16_t)(correction * INT16_MAX),
+                               channels, cubic, &there)) {
+            warp_any_block(&second, row, x, y, correction, channels, cubic, &there);
+        }
+        const int16_t *home = first.pixels + y * first.stride + x;
+        prefetch_ahead(home, 4 * first.stride);
+        const vs seen = there.has_data & vs_load(home) & DF_HAS_DATA;
+        warped[SEEN] = split_pixels(seen, 1);
+        for (int parity = 0; row_trust && parity < 2; parity++) {
+            warped[SEEN].columns[parity] *= load_split(row_trust + x).columns[parity];
+        }
+        for (int c = 0; c < channels; c++, home += first.channel_stride) {
+            const vs own = cubic ? blur_like_cubic(home, first.stride) : vs_load(home);
+            const vs change = (there.pixels[c] - own) & -seen;
+            warped[MEAN + 2 * c] = split_pixels(own + own + change, 0.5F / DF_GREY);
+            warped[CHANGE + 2 * c] = split_pixels(change, 1.0F / DF_GREY);
         }
     }
 }

@@ -1,11 +1,18 @@
 /* Algorithm 1 of the paper. */
 #include "pipeline/pipeline.h"
 
-#include "steps/aliasing.h"
+#include <string.h>
+
 #include "steps/densify.h"
+#include "steps/fill.h"
 #include "steps/filter.h"
 #include "steps/search.h"
+#include "steps/spread.h"
+#include "steps/survey.h"
 #include "steps/upscale.h"
+
+/* On coarser levels, too few patches can vouch for each other. */
+enum { FILLED_LEVELS = 2 };
 
 static df_matching matching_of(const df_job *job, const df_pipeline *pipeline, int index,
                                int scale) {
@@ -19,27 +26,50 @@ static df_matching matching_of(const df_job *job, const df_pipeline *pipeline, i
     return matching;
 }
 
-/* Steps 1 to 4. */
-static void match_level(const df_job *job, df_pipeline *pipeline, int scale) {
+/* Steps 1 to 3. */
+static void search_level(const df_job *job, df_pipeline *pipeline, int scale) {
+    df_direction *directions = pipeline->directions;
+    const bool wide = job->settings->use_wide_matching;
     for (int i = 0; i < pipeline->direction_count; i++) {
-        df_direction *direction = &pipeline->directions[i];
-        const df_matching matching = matching_of(job, pipeline, i, scale);
-        df_create_grid(job, scale, &direction->grid);
-        df_initialize_patches(job, scale < job->coarsest ? &direction->flows.current : NULL,
-                              &direction->grid);
-        if (direction->hint.u) {
-            df_sample_hint(job, &direction->hint, scale, &direction->grid);
+        df_create_grid(job, scale, &directions[i].grid);
+        df_initialize_patches(job, scale < job->coarsest ? &directions[i].flows.current : NULL,
+                              &directions[i].grid);
+        if (directions[i].hint.u) {
+            df_sample_hint(job, &directions[i].hint, scale, &directions[i].grid);
         }
-        df_search(job, &matching, scale, direction->hint.u != NULL, &direction->grid);
+        pipeline->seeds[i].level = &directions[i].from->levels[scale];
+        pipeline->seeds[i].bounds = matching_of(job, pipeline, i, scale).bounds;
+    }
+    if (wide && scale == job->finest_searched) {
+        df_match_widely(job, (const df_pyramid *[]){directions->from, directions->to},
+                        &pipeline->descriptions, pipeline->seeds);
+    }
+    for (int i = 0; i < pipeline->direction_count; i++) {
+        const df_matching matching = matching_of(job, pipeline, i, scale);
+        df_search(job, &matching, scale, directions[i].hint.u != NULL, &directions[i].grid);
     }
     df_charge(job, DISFLOW_STEP_SEARCH, scale);
+    if (wide && scale < job->finest_searched + FILLED_LEVELS) {
+        df_fill_patches(job, pipeline->seeds);
+        df_charge(job, DISFLOW_STEP_FILTER, scale);
+    }
+}
+
+/* Step 4. */
+static void densify_level(const df_job *job, df_pipeline *pipeline, int scale) {
     const bool merge = job->settings->use_forward_backward_merging;
     for (int i = 0; i < pipeline->direction_count; i++) {
         df_direction *direction = &pipeline->directions[i];
         const df_matching matching = matching_of(job, pipeline, i, scale);
         df_shape_flows(&direction->flows, matching.first);
-        df_densify(job, &matching, &direction->grid,
-                   merge ? &pipeline->directions[1 - i].grid : NULL, &direction->flows.current);
+        if (df_weighs_pixels(job->settings)) {
+            df_densify(job, &matching, &direction->grid,
+                       merge ? &pipeline->directions[1 - i].grid : NULL, &direction->flows.current);
+        } else {
+            const bool finds_still = scale == job->finest_searched && !job->stereo;
+            df_spread_flow(job, &direction->grid, finds_still ? &matching : NULL,
+                           &direction->flows.current);
+        }
     }
     df_charge(job, DISFLOW_STEP_DENSIFY, scale);
 }
@@ -65,10 +95,10 @@ static void polish_level(const df_job *job, df_pipeline *pipeline, int index, in
         df_fill_occlusions(job, matching.first, &direction->trust, &direction->flows);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
-    df_refine(job, &matching, scale, trust, &direction->flows);
+    df_refine(job, &matching, df_refinement_iterations(job, scale), trust, &direction->flows);
     df_charge(job, DISFLOW_STEP_REFINE, scale);
     /* On coarser levels, the median would wipe out whole objects. */
-    if (job->settings->use_median_filter && scale <= job->finest + 2) {
+    if (job->settings->use_median_filter && scale <= job->finest + 1) {
         df_take_median(job, matching.first, &direction->flows);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
@@ -80,7 +110,8 @@ static void run_levels(const df_job *job, df_pipeline *pipeline) {
         const bool backward_serves = pipeline->wants_backward || scale > job->finest_searched;
         const int count = backward_serves ? pipeline->direction_count : 1;
         if (scale >= job->finest_searched) {
-            match_level(job, pipeline, scale);
+            search_level(job, pipeline, scale);
+            densify_level(job, pipeline, scale);
         }
         for (int i = 0; i < count; i++) {
             if (scale < job->finest_searched) {
@@ -97,11 +128,33 @@ static void run_levels(const df_job *job, df_pipeline *pipeline) {
     }
 }
 
-void df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
-    df_job adapted = *job;
-    if (job->settings->coarsest_scale < 0 && job->settings->motion_fraction == 0) {
-        adapted.coarsest =
-            df_last_true_level(job, pipeline->directions[0].from, pipeline->directions[0].to);
+static void clear_flows(const df_job *job, df_pipeline *pipeline) {
+    for (int i = 0; i < (pipeline->wants_backward ? 2 : 1); i++) {
+        df_direction *direction = &pipeline->directions[i];
+        df_shape_flows(&direction->flows, &direction->from->levels[job->finest]);
+        const df_flow *flow = &direction->flows.current;
+        memset(flow->u, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->u);
+        memset(flow->v, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->v);
     }
+}
+
+df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
+    const df_direction *forward = &pipeline->directions[0];
+    df_job adapted = *job;
+    df_survey survey = {job->coarsest, false, 1};
+    if (job->settings->motion_fraction == 0) { /* else it is the paper's algorithm */
+        survey = df_survey_pyramids(job, forward->from, forward->to);
+    }
+    if (survey.blank && !job->stereo) {
+        clear_flows(job, pipeline);
+        return (df_outcome){0, false};
+    }
+    const float exposure = job->settings->use_mean_normalization ? survey.exposure : 1;
+    if (exposure != 1) {
+        df_dim_pyramid(exposure > 1 ? forward->to : forward->from,
+                       exposure > 1 ? 1 / exposure : exposure);
+    }
+    adapted.coarsest = job->settings->coarsest_scale < 0 ? survey.last_true_level : job->coarsest;
     run_levels(&adapted, pipeline);
+    return (df_outcome){df_matched_share(job, &forward->grid), exposure > 1};
 }

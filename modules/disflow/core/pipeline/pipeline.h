@@ -4,6 +4,7 @@
 #include "steps/grid.h"
 #include "steps/pyramid.h"
 #include "steps/refine.h"
+#include "steps/wide.h"
 
 /* The state of one direction: from the first frame to the second, or back. */
 typedef struct df_direction {
@@ -16,6 +17,8 @@ typedef struct df_direction {
 
 typedef struct df_pipeline {
     df_direction directions[2];
+    df_seeds seeds[2]; /* these two only for wide matching */
+    df_descriptions descriptions;
     int direction_count;
     bool wants_backward; /* else the backward flow only serves the forward one */
 } df_pipeline;
@@ -23,5 +26,11 @@ typedef struct df_pipeline {
 /* Takes room for the directions, and for job's scratch. */
 void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
 
+typedef struct df_outcome {
+    float match_quality;
+    bool
+        second_dimmed; /* where the exposure has changed, the brighter pyramid is dimmed in place */
+} df_outcome;
+
 /* Leaves the finest level's flow in each direction's flows.current. */
-void df_run_pipeline(const df_job *job, df_pipeline *pipeline);
+df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline);

@@ -2,6 +2,7 @@
 #include "pipeline/pipeline.h"
 #include "steps/densify.h"
 #include "steps/search.h"
+#include "steps/spread.h"
 #include "steps/upscale.h"
 
 static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
@@ -21,7 +22,7 @@ static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
 static size_t task_scratch(const df_job *job) {
     const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
                             df_densify_scratch(job), df_refine_scratch(job),
-                            df_upscale_scratch(job)};
+                            df_upscale_scratch(job), df_spread_scratch(job)};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;
@@ -33,12 +34,18 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) 
     job->scratch_size = task_scratch(job);
     job->scratch = df_carve(carver, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
     const df_settings *settings = job->settings;
+    if (settings->use_wide_matching) {
+        df_lay_out_descriptions(job, &pipeline->descriptions, carver);
+    }
     const bool needs_spare =
         pipeline->direction_count > 1 || df_refines(settings) || settings->use_median_filter;
     for (int i = 0; i < pipeline->direction_count; i++) {
         df_direction *direction = &pipeline->directions[i];
         const int scale = i == 0 || pipeline->wants_backward ? job->finest : job->finest_searched;
         df_lay_out_grid(job, &direction->grid, carver);
+        if (settings->use_wide_matching) {
+            df_lay_out_seeds(&direction->grid, &pipeline->seeds[i], carver);
+        }
         direction->flows.current = carve_flow(job, scale, carver);
         direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};
         if (settings->use_occlusion_filling) {

@@ -23,6 +23,10 @@ typedef struct band {
     int32_t *y;
 } band;
 
+static int overhang(const df_settings *settings) {
+    return df_round_up(settings->patch_size, DF_BLOCK);
+}
+
 static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver carver) {
     const df_settings *settings = job->settings;
     /* Merged patches start anywhere between two rows of the grid. */
@@ -32,9 +36,9 @@ static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver 
         rows *= 2;
     }
     /* Merged patches also overhang the sides; and an odd count of cache lines spreads the rows. */
-    out->sums.pitch = df_round_up(width, DF_BLOCK) + DF_MAX_PATCH + 16;
+    out->sums.pitch = df_round_up(width, DF_BLOCK) + overhang(settings) + 16;
     out->sums.row_mask = rows - 1;
-    out->ring_bytes = (size_t)(out->sums.pitch * 3 * rows + DF_MAX_PATCH) * sizeof(float);
+    out->ring_bytes = (size_t)(out->sums.pitch * 3 * rows + overhang(settings)) * sizeof(float);
     out->ring_start = df_carve(&carver, out->ring_bytes);
     out->patch_scratch = df_carve(&carver, df_patch_scratch(settings->patch_size, job->channels));
     out->y = df_carve(&carver, (uint64_t)df_round_up(width, DF_BLOCK) * sizeof *out->y);
@@ -100,7 +104,7 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
                            .paper_weights = job->settings->use_paper_weights}};
     lay_out_band(job, work->flow->width, &state, (df_carver){scratch, 0});
     memset(state.ring_start, 0, state.ring_bytes);
-    state.sums.ring = (float *)state.ring_start + DF_MAX_PATCH;
+    state.sums.ring = (float *)state.ring_start + overhang(job->settings);
     fill_window(&state.sums, grid->patch_size);
     for (int row = 0, y = begin; y < end; row++) {
         const int top = df_patch_y(grid, row);

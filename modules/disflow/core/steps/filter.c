@@ -2,7 +2,12 @@
 
 #include "steps/parallel.h"
 
-enum { FILL_SPACING = 16 };
+enum { FIRST_FILL_SPACING = 8, LAST_FILL_SPACING = 32 };
+
+/* Pixels that leave the level are filled here, unless their patches already have been. Then they
+ * count only where no neighbour is better. */
+#define TRUSTED 0.5F
+#define BARELY_TRUSTED 0.02F
 
 typedef struct comparison {
     const df_flow *flow, *opposite;
@@ -14,6 +19,7 @@ static void trust_rows(const df_job *job, const void *argument, int begin, int e
     const comparison *work = argument;
     for (int y = begin; y < end; y++) {
         job->kernels->trust_row(work->flow, work->opposite, y,
+                                job->settings->use_wide_matching ? TRUSTED : BARELY_TRUSTED,
                                 work->first_result + y * work->flow->stride);
     }
 }
@@ -63,15 +69,15 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
                         df_flow_pair *flows) {
     const float *known = trust->trust;
     int pass = 0;
-    for (int spacing = 1; spacing <= FILL_SPACING; spacing *= 2, pass++) {
+    for (int spacing = FIRST_FILL_SPACING; spacing <= LAST_FILL_SPACING; spacing *= 2, pass++) {
         float *next = trust->spare[pass % 2];
         run_median(job,
                    (df_guided_median){.guide = guide,
                                       .trust = known,
                                       .new_trust = next,
                                       .spacing = spacing,
-                                      .trusted = 0.3F,
-                                      .sensitivity = 0.3F / DF_GREY},
+                                      .trusted = TRUSTED,
+                                      .sensitivity = 0.6F / DF_GREY},
                    flows);
         known = next;
     }
@@ -79,7 +85,10 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
 
 void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows) {
     run_median(job,
-               (df_guided_median){
-                   .guide = guide, .spacing = 3, .trusted = 2, .sensitivity = 0.05F / DF_GREY},
+               (df_guided_median){.guide = guide,
+                                  .spacing = guide->width == job->width ? 3 : 4,
+                                  .smooth = 1.0F,
+                                  .trusted = 2,
+                                  .sensitivity = 0.05F / DF_GREY},
                flows);
 }

@@ -18,6 +18,6 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
 
 void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows);
 
-/* visibility is negative where a pixel is hidden in the other frame. */
+/* visibility is negative where a pixel is hidden in the other frame. confidence is multiplied. */
 void df_measure_confidence(const df_job *job, const df_flow *flow, const df_flow *opposite,
                            float *visibility, float *confidence);

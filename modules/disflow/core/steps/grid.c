@@ -5,8 +5,9 @@
 #include "base/sample.h"
 #include "steps/parallel.h"
 
+/* Patches that touch cover the side; those with gaps stay inside it. */
 static int patches_along(int side, int size, int stride) {
-    return (df_max(side - size, 0) + stride - 1) / stride + 1;
+    return (df_max(side - size, 0) + (stride > size ? 0 : stride - 1)) / stride + 1;
 }
 
 /* Everything about a grid but its memory. */
@@ -17,17 +18,21 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const int extra = settings->extra_row_stride / (scale == job->finest_searched ? 1 : 2);
     grid->patch_size = settings->patch_size;
     grid->stride = settings->patch_stride;
-    grid->row_stride = df_min(grid->stride + extra, grid->patch_size);
+    grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));
     grid->columns = patches_along(width, grid->patch_size, grid->stride);
     grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
     grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;
     grid->last_y = df_max(height - grid->patch_size, 0);
 }
 
-static df_patch_flow carve_flow(df_carver *carver, uint64_t floats) {
-    float *u = df_carve(carver, floats * sizeof(float));
-    float *v = df_carve(carver, floats * sizeof(float));
-    return u ? (df_patch_flow){u + DF_GRID_MARGIN, v + DF_GRID_MARGIN} : (df_patch_flow){0};
+float *df_carve_grid_plane(const df_grid *grid, df_carver *carver) {
+    float *plane = df_carve(carver, grid->room * sizeof(float));
+    return plane ? plane + DF_GRID_MARGIN : NULL;
+}
+
+static df_patch_flow carve_flow(const df_grid *grid, df_carver *carver) {
+    float *u = df_carve_grid_plane(grid, carver);
+    return (df_patch_flow){u, df_carve_grid_plane(grid, carver)};
 }
 
 void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
@@ -36,11 +41,14 @@ void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
     const int rows =
         df_max(grid->rows, patches_along(df_level_side(job->height, job->finest_searched + 1),
                                          grid->patch_size, grid->stride));
-    const uint64_t floats = (uint64_t)grid->pitch * (uint64_t)rows;
+    grid->room = (uint64_t)grid->pitch * (uint64_t)rows;
     grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
-    grid->flow = carve_flow(carver, floats);
-    grid->spare = carve_flow(carver, floats);
-    grid->hint = carve_flow(carver, floats);
+    grid->flow = carve_flow(grid, carver);
+    grid->spare = carve_flow(grid, carver);
+    grid->hint = carve_flow(grid, carver);
+    const df_patch_flow first = carve_flow(grid, carver);
+    const df_patch_flow second = carve_flow(grid, carver);
+    grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
 }
 
 void df_create_grid(const df_job *job, int scale, df_grid *grid) {
@@ -62,10 +70,13 @@ df_patches df_grid_row(const df_grid *grid, int row, int32_t *y) {
 static void extend(float *row, int columns) {
     const float first = row[0];
     const float last = row[columns - 1];
-    for (int i = 0; i < DF_GRID_MARGIN; i++) {
-        row[i - DF_GRID_MARGIN] = first;
-        row[columns + i] = last;
+    typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
+    for (int i = 0; i < DF_GRID_MARGIN; i += 4) {
+        *(four *)(row + i - DF_GRID_MARGIN) = first - (four){0};
+        *(four *)(row + columns + i) = last - (four){0};
     }
+    /* Seeds look a little past the last vector. */
+    *(four *)(row + df_round_up(columns, 16)) = last - (four){0};
 }
 
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
@@ -77,6 +88,12 @@ typedef struct initialization {
     const df_flow *coarser;
     const df_grid *grid;
 } initialization;
+
+static void double_every_second(const float *restrict from, int count, float *restrict to) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        to[i] = 2 * from[2 * i];
+    }
+}
 
 static void initialize_rows(const df_job *job, const void *argument, int begin, int end,
                             void *scratch) {
@@ -95,7 +112,13 @@ static void initialize_rows(const df_job *job, const void *argument, int begin, 
             const float *from_u = coarser->u + at;
             const float *from_v = coarser->v + at;
             const int last = coarser->width - 1;
-            for (int column = 0; column < grid.columns; column++) {
+            int column = 0;
+            if (grid.stride == 4) { /* the presets' stride, in a loop that compilers vectorise */
+                column = df_clamp((last - centre / 2) / 2, 0, grid.columns);
+                double_every_second(from_u + centre / 2, column, u);
+                double_every_second(from_v + centre / 2, column, v);
+            }
+            for (; column < grid.columns; column++) {
                 const int x = df_min((grid.x[column] + centre) >> 1, last);
                 u[column] = 2 * from_u[x];
                 v[column] = 2 * from_v[x];

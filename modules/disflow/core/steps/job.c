@@ -1,7 +1,6 @@
 #include "steps/job.h"
 
 #include <math.h>
-#include <time.h>
 
 /* The extra vector keeps rows from sharing cache sets, and lets kernels read a little further. */
 ptrdiff_t df_flow_stride(int width) { return df_round_up(width, DF_BLOCK) + 16; }
@@ -39,16 +38,10 @@ df_matching df_level_matching(const df_job *job, const df_level *first, const df
                          .bounds = df_level_bounds(job, scale)};
 }
 
-static double now(void) {
-    struct timespec time = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
-void df_start_timings(df_timings *timings) { *timings = (df_timings){.mark = now()}; }
+void df_start_timings(df_timings *timings) { *timings = (df_timings){.mark = df_seconds()}; }
 
 void df_charge(const df_job *job, disflow_step step, int scale) {
-    const double time = now();
+    const double time = df_seconds();
     job->timings->seconds[step][scale] += time - job->timings->mark;
     job->timings->mark = time;
 }

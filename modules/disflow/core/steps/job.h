@@ -1,24 +1,39 @@
 /* What every step needs to know about the call that it serves. */
 #pragma once
 
+#include "base/pool.h"
 #include "kernels/kernels.h"
 #include "steps/settings.h"
 
-enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1, DF_MAX_TASKS = 64 };
+enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1 };
 
 typedef struct df_threads {
     int count;
     disflow_parallel_for run;
     void *user;
+    uint64_t callers_float_mode;
 } df_threads;
 
 typedef struct df_timings {
     double mark, seconds[DF_STEPS][DF_LEVELS];
 } df_timings;
 
+/* Which pixels of the frames hold data: those whose byte is not 0. */
+typedef struct df_mask {
+    uint8_t *bytes; /* packed rows; NULL for no mask */
+    bool *row_has_zeros;
+    int width, height;
+} df_mask;
+
+/* NULL if the row masks nothing. */
+static inline const uint8_t *df_mask_row(const df_mask *mask, int y) {
+    return mask->bytes && mask->row_has_zeros[y] ? mask->bytes + (ptrdiff_t)y * mask->width : NULL;
+}
+
 typedef struct df_job {
     const df_kernels *kernels;
     const df_settings *settings;
+    const df_mask *mask;
     df_threads threads;
     df_timings *timings;
     int width, height, channels; /* of the frames, as they are matched */

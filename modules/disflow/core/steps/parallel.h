@@ -15,6 +15,3 @@ void df_parallel(const df_job *job, int items, double nanoseconds, df_task task,
 /* The same, where starting a share costs as much as overhead items. */
 void df_parallel_bands(const df_job *job, int items, int overhead, double nanoseconds, df_task task,
                        const void *work);
-
-/* OpenMP where the library is built with it; else NULL. */
-disflow_parallel_for df_default_parallel_for(void);

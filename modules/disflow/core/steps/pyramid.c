@@ -1,20 +1,28 @@
 #include "steps/pyramid.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/sample.h"
-#include "steps/holes.h"
 #include "steps/parallel.h"
 
 /* Pixels this close to a level repeat its edge, for the filters; the rest of the padding is 0. */
 enum { EDGE = 4, RING_ROWS = 4 };
 
-static ptrdiff_t level_stride(int width) { return df_round_up(width + 2 * DF_PADDING, DF_BLOCK); }
+static ptrdiff_t level_stride(const df_job *job, int scale) {
+    return df_round_up(df_level_side(job->width, scale) + 2 * df_padding(job->settings->patch_size),
+                       DF_BLOCK);
+}
 
 static df_pyramid_shape shape_for(const df_job *job) {
-    return (df_pyramid_shape){job->width,  job->height,   job->channels,
-                              job->finest, job->coarsest, job->settings->low_pass_scale};
+    return (df_pyramid_shape){job->width,
+                              job->height,
+                              job->channels,
+                              job->finest,
+                              job->coarsest,
+                              job->settings->low_pass_scale,
+                              df_padding(job->settings->patch_size)};
 }
 
 bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job) {
@@ -24,16 +32,17 @@ bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job) {
 
 /* Rows share their padding: the left of one is the end of the right of the one before. */
 static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_carver carver) {
+    const int padding = df_padding(job->settings->patch_size);
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         df_level *level = &pyramid->levels[scale];
         level->width = df_level_side(job->width, scale);
         level->height = df_level_side(job->height, scale);
         level->channels = job->channels;
-        level->stride = level_stride(level->width);
-        level->channel_stride = level->stride * (level->height + 2 * DF_PADDING);
+        level->stride = level_stride(job, scale);
+        level->channel_stride = level->stride * (level->height + 2 * padding);
         int16_t *start = df_carve(
             &carver, (uint64_t)level->channel_stride * (uint64_t)job->channels * sizeof *start);
-        level->pixels = start ? start + DF_PADDING * level->stride : NULL;
+        level->pixels = start ? start + padding * level->stride : NULL;
     }
     return carver.used;
 }
@@ -45,9 +54,18 @@ disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
         DF_TRY(df_reserve(&pyramid->memory, allocator, size, error));
         lay_out(pyramid, job, (df_carver){pyramid->memory.start, 0});
         memset(pyramid->memory.start, 0, (size_t)size);
+        pyramid->used = (size_t)size;
         pyramid->shape = shape_for(job);
     }
     return DISFLOW_OK;
+}
+
+void df_dim_pyramid(const df_pyramid *pyramid, float gain) {
+    int16_t *pixels = (int16_t *)(void *)pyramid->memory.start;
+    const int16_t factor = (int16_t)(gain * INT16_MAX);
+    for (size_t i = 0, count = pyramid->used / sizeof *pixels; i < count; i++) {
+        pixels[i] = (int16_t)(((pixels[i] * factor) >> 16) * 2 | (pixels[i] & DF_HAS_DATA));
+    }
 }
 
 float df_level_origin(const df_pyramid *pyramid, int scale) {
@@ -60,20 +78,22 @@ typedef struct build {
     df_range range;
     const df_pyramid *pyramid;
     int base, scale;
-    bool has_holes;
+    atomic_bool *has_holes;
 } build;
 
 /* The last rows of the levels between base and scale, which pass through the cache only. */
 typedef struct row_rings {
     int16_t *rows[DF_LEVELS];
+    ptrdiff_t strides[DF_LEVELS];
     int held[DF_LEVELS][RING_ROWS];
+    bool has_holes[DF_LEVELS][RING_ROWS];
     int channel;
 } row_rings;
 
 static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_carver carver) {
     df_carve(&carver, DF_BLOCK * sizeof(int16_t));
     for (int scale = 0; scale < job->finest; scale++) {
-        const ptrdiff_t stride = level_stride(df_level_side(job->width, scale));
+        const ptrdiff_t stride = rings->strides[scale] = level_stride(job, scale);
         rings->rows[scale] = df_carve(&carver, (uint64_t)stride * RING_ROWS * sizeof(int16_t));
     }
     return carver.used;
@@ -94,71 +114,101 @@ static void pad_row(int16_t *row, int width) {
     }
 }
 
-static void make_row(const df_job *job, const build *work, row_rings *rings, int scale, int y,
+/* Gives pixels without data the values between their row's neighbours, so that a hole's rim is not
+ * an edge to the filters. They stay marked. */
+static void bridge_holes(const df_job *job, int16_t *row, int width) {
+    for (int begin, end = 0; (begin = job->kernels->find_pixel(row, end, width, false)) < width;) {
+        end = job->kernels->find_pixel(row, begin, width, true);
+        const int after_row = begin > 0 ? row[begin - 1] : 128 * DF_GREY;
+        const int right = end < width ? row[end] : after_row;
+        const int left = begin > 0 ? row[begin - 1] : right;
+        const float slope = (float)(right - left) / (float)(end - begin + 1);
+        for (int x = begin; x < end; x++) {
+            row[x] = (int16_t)((left + (int)(slope * (float)(x - begin + 1))) & ~DF_HAS_DATA);
+        }
+    }
+}
+
+/* These return whether the row may have pixels without data. */
+static bool make_row(const df_job *job, const build *work, row_rings *rings, int scale, int y,
                      int16_t *out);
 
 /* NOLINTNEXTLINE(misc-no-recursion): one call deep per level */
-static const int16_t *get_row(const df_job *job, const build *work, row_rings *rings, int scale,
-                              int y) {
+static bool get_row(const df_job *job, const build *work, row_rings *rings, int scale, int y,
+                    const int16_t **out) {
     if (!work->image) {
         const df_level *level = &work->pyramid->levels[scale];
-        return level->pixels + rings->channel * level->channel_stride + y * level->stride;
+        *out = level->pixels + rings->channel * level->channel_stride + y * level->stride;
+        return level->has_holes &&
+               job->kernels->find_pixel(*out, 0, level->width, false) < level->width;
     }
-    int16_t *row = rings->rows[scale] +
-                   (unsigned)y % RING_ROWS * level_stride(df_level_side(job->width, scale));
-    if (rings->held[scale][(unsigned)y % RING_ROWS] != y) {
-        rings->held[scale][(unsigned)y % RING_ROWS] = y;
-        make_row(job, work, rings, scale, y, row);
+    const unsigned slot = (unsigned)y % RING_ROWS;
+    int16_t *row = rings->rows[scale] + slot * rings->strides[scale];
+    if (rings->held[scale][slot] != y) {
+        rings->held[scale][slot] = y;
+        rings->has_holes[scale][slot] = make_row(job, work, rings, scale, y, row);
     }
-    return row;
+    *out = row;
+    return rings->has_holes[scale][slot];
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */
-static void halve_row(const df_job *job, const build *work, row_rings *rings, int from, int y,
+static bool halve_row(const df_job *job, const build *work, row_rings *rings, int from, int y,
                       int16_t *out) {
     const disflow_image *image = work->image;
     const int width = df_level_side(job->width, from);
     const int last = df_level_side(job->height, from) - 1;
     const int outer =
         job->settings->low_pass_scale > 0 && from + 1 >= job->settings->low_pass_scale;
-    const bool from_bytes =
+    bool from_bytes =
         image && from == work->base && image->depth == DISFLOW_U8 && image->channels == 1;
-    const uint8_t *bytes[4];
-    const int16_t *pixels[4];
+    int source_y[4];
     for (int r = 0; r < 4; r++) {
-        const int source_y = df_clamp(2 * y - 1 + r, 0, last);
-        if (from_bytes) {
-            bytes[r] = df_image_row(image, source_y);
-        } else {
-            pixels[r] = get_row(job, work, rings, from, source_y);
-        }
+        source_y[r] = df_clamp(2 * y - 1 + r, 0, last);
+        from_bytes = from_bytes && !df_mask_row(job->mask, source_y[r]);
     }
     if (from_bytes) {
+        const uint8_t *bytes[4];
+        for (int r = 0; r < 4; r++) {
+            bytes[r] = df_image_row(image, source_y[r]);
+        }
         job->kernels->halve_bytes(bytes, width, outer, out);
-    } else if (work->has_holes) {
-        df_halve_with_holes(pixels, width, outer, out);
-    } else {
-        job->kernels->halve_pixels(pixels, width, outer, out);
+        return false;
     }
+    const int16_t *pixels[4];
+    bool has_holes = false;
+    for (int r = 0; r < 4; r++) {
+        has_holes |= get_row(job, work, rings, from, source_y[r], &pixels[r]);
+    }
+    (has_holes ? job->kernels->halve_with_holes : job->kernels->halve_pixels)(pixels, width, outer,
+                                                                              out);
+    return has_holes;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */
-static void make_row(const df_job *job, const build *work, row_rings *rings, int scale, int y,
+static bool make_row(const df_job *job, const build *work, row_rings *rings, int scale, int y,
                      int16_t *out) {
     const int width = df_level_side(job->width, scale);
-    if (scale == work->base) {
-        const bool to_grey = work->image->channels > 1 && job->channels == 1;
-        job->kernels->import_row(work->image, y, to_grey ? -1 : rings->channel, work->range, out);
-    } else {
-        halve_row(job, work, rings, scale - 1, y, out);
+    const bool to_grey = work->image && work->image->channels > 1 && job->channels == 1;
+    const bool has_holes =
+        work->image && scale == work->base
+            ? job->kernels->import_row(work->image, y, to_grey ? -1 : rings->channel, work->range,
+                                       df_mask_row(job->mask, y), out)
+            : halve_row(job, work, rings, scale - 1, y, out);
+    if (has_holes && scale == work->scale) {
+        bridge_holes(job, out, width);
     }
-    if (work->has_holes) {
-        df_bridge_holes(out, width);
+    if (scale == work->scale) {
+        pad_row(out, width);
+    } else { /* only the next halving reads it */
+        out[-1] = (int16_t)(out[0] & ~DF_HAS_DATA);
+        out[width] = out[width + 1] = (int16_t)(out[width - 1] & ~DF_HAS_DATA);
     }
-    pad_row(out, width);
+    return has_holes;
 }
 
-static void repeat_row(const int16_t *row, int width, ptrdiff_t step, int16_t *out) {
+static void repeat_row(const int16_t *restrict row, int width, ptrdiff_t step,
+                       int16_t *restrict out) {
     for (int x = -EDGE; x < width + EDGE; x++) {
         out[x] = (int16_t)(row[x] & ~DF_HAS_DATA);
     }
@@ -177,7 +227,9 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
         for (int y = begin; y < end; y++) {
             int16_t *row =
                 level->pixels + rings.channel * level->channel_stride + y * level->stride;
-            make_row(job, work, &rings, work->scale, y, row);
+            if (make_row(job, work, &rings, work->scale, y, row)) {
+                atomic_store_explicit(work->has_holes, true, memory_order_relaxed);
+            }
             if (y == 0) {
                 repeat_row(row, level->width, -level->stride, row - level->stride);
             }
@@ -188,30 +240,25 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
     }
 }
 
-static bool image_has_holes(const df_job *job, const disflow_image *image) {
-    for (int y = 0; image->depth == DISFLOW_F32 && y < image->height; y++) {
-        if (job->kernels->row_has_holes(df_image_row(image, y), image->width * image->channels)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid) {
     pyramid->last_given = source.count - 1;
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         df_level *level = &pyramid->levels[scale];
-        build work = {.range = range, .pyramid = pyramid, .base = scale - 1, .scale = scale};
+        atomic_bool has_holes = false;
+        build work = {.range = range,
+                      .pyramid = pyramid,
+                      .base = scale - 1,
+                      .scale = scale,
+                      .has_holes = &has_holes};
         if (scale == job->finest || scale < source.count) {
             work.base = df_min(scale, source.count - 1);
             work.image = &source.levels[work.base];
         }
-        level->has_holes = work.has_holes =
-            work.image ? image_has_holes(job, work.image) : level[-1].has_holes;
         const double samples =
             (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
         df_parallel(job, level->height, samples * job->channels * (work.image ? 0.07 : 0.12),
                     build_rows, &work);
+        level->has_holes = has_holes;
         df_charge(job, DISFLOW_STEP_PYRAMID, scale);
     }
 }

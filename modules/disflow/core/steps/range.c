@@ -39,18 +39,19 @@ static float tail_end(const tail *smallest, int inner, double reach) {
 }
 
 /* Visits count pixels, evenly spread. In colour, each gives the three channels in turn. */
-static int collect_tails(const disflow_image *image, bool colour, int count, tail *low,
+static int collect_tails(const df_job *job, const disflow_image *image, int count, tail *low,
                          tail *high) {
-    const int64_t pixels = (int64_t)image->width * image->height;
+    const bool colour = job->channels > 1;
+    const uint64_t spacing = ((uint64_t)(image->width * image->height) << 16) / (uint64_t)count;
     const int grey = image->channels == 1 ? 0 : -1;
     int finite = 0;
     for (int i = 0; i < count; i++) {
         /* The jitter keeps the samples from lining up in a few columns. */
-        const int64_t jitter = ((uint32_t)i * 2654435761U >> 8) % (uint32_t)(pixels / count);
-        const int at = (int)(pixels * i / count + jitter);
+        const uint64_t jitter = (uint64_t)((uint32_t)i * 2654435761U) * (spacing >> 16) >> 32;
+        const int at = (int)((spacing * (uint64_t)i >> 16) + jitter);
         const float value = df_sample(df_image_row(image, at / image->width), at % image->width,
                                       image->depth, image->channels, colour ? i % 3 : grey);
-        if (df_is_finite(value)) {
+        if (df_is_finite(value) && (!job->mask->bytes || job->mask->bytes[at])) {
             offer(low, value);
             offer(high, -value);
             finite++;
@@ -76,7 +77,7 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
     for (int count = df_min(pixels, SAMPLE_COUNT);; count = pixels) {
         tail low = {.count = 0};
         tail high = {.count = 0};
-        const int finite = collect_tails(image, job->channels > 1, count, &low, &high);
+        const int finite = collect_tails(job, image, count, &low, &high);
         const int inner = df_min(finite / 128, TAIL - 1);
         const double bulk = -(double)high.values[inner] - low.values[inner];
         /* A sparse scene, such as a few rain cells, is worth a look at every pixel. */

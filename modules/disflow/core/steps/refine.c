@@ -8,7 +8,11 @@
 #include "base/buffer.h"
 #include "steps/parallel.h"
 
-enum { WARPED_ROWS = 5, FILTER_REACH = 2 };
+enum { WARPED_ROWS = 5, FILTER_REACH = 2, WIDEST_STRIP = 1100 };
+
+/* alpha is weak below this share of delta + gamma. */
+#define WEAK_SMOOTHNESS 0.4
+#define DAMPING_GROWTH 15
 
 typedef struct iteration {
     df_refinement terms;
@@ -77,16 +81,29 @@ static void list_rows(rings *ring, int width, int height) {
     memset(ring->zeros, 0, (size_t)df_round_up(width, DF_BLOCK) * DF_SOLVER_PLANES * sizeof(float));
 }
 
-__attribute__((nonnull)) static void refine_rows(const df_job *job, const void *argument, int begin,
-                                                 int end, void *scratch) {
-    const iteration *work = argument;
+/* How far a pixel's result depends on others. */
+static int overlap_of(const df_settings *settings) {
+    return 2 * settings->sor_iterations + FILTER_REACH;
+}
+
+/* The part of a level that one pass writes. */
+typedef struct tile {
+    int left, right, begin, end;
+} tile;
+
+__attribute__((nonnull)) static void refine_tile(const df_job *job, const iteration *work,
+                                                 tile part, void *scratch) {
     const df_kernels *kernels = job->kernels;
-    const df_refinement *terms = &work->terms;
     const df_flow *flow = &work->flows->current;
-    const int last = flow->height - 1;
+    const int begin = part.begin, end = part.end, last = flow->height - 1;
+    const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
+    df_refinement strip = work->terms;
+    strip.left = df_max(part.left - margin, 0);
+    strip.width = df_min(part.right + margin, flow->width) - strip.left;
+    const df_refinement *terms = &strip;
     rings ring;
-    lay_out_rings(job, flow->width, flow->height, &ring, (df_carver){scratch, 0});
-    list_rows(&ring, flow->width, flow->height);
+    lay_out_rings(job, strip.width, flow->height, &ring, (df_carver){scratch, 0});
+    list_rows(&ring, strip.width, flow->height);
     const int lag = 2 * job->settings->sor_iterations - 1;
     const int top = begin - lag;          /* the first row that is relaxed */
     const int start = df_max(top - 1, 0); /* which needs the links of the row above */
@@ -108,46 +125,70 @@ __attribute__((nonnull)) static void refine_rows(const df_job *job, const void *
             kernels->relax_rows(terms, ring.solver + highest - 1, lowest - highest + 1, front & 1);
         }
         if (front - lag >= begin) {
-            kernels->unpack_row(terms, ring.solver[front - lag], front - lag, &work->flows->spare);
+            kernels->unpack_row(terms, ring.solver[front - lag], front - lag, part.left, part.right,
+                                &work->flows->spare);
         }
     }
 }
 
-/* Coarse levels are cheap and decide the large motions, so they get the most iterations. */
-static int iterations_on(const df_job *job, int scale) {
+/* Wide levels go in strips, since their rings would not stay in the cache. */
+static void refine_rows(const df_job *job, const void *argument, int begin, int end,
+                        void *scratch) {
+    const iteration *work = argument;
+    const int width = work->flows->current.width;
+    const int widest = df_max(WIDEST_STRIP, 16 * overlap_of(job->settings));
+    const int strips = (width + widest - 1) / widest;
+    const int step = df_round_up((width + strips - 1) / strips, DF_BLOCK);
+    for (int left = 0; left < width; left += step) {
+        refine_tile(job, work, (tile){left, df_min(left + step, width), begin, end}, scratch);
+    }
+}
+
+int df_refinement_iterations(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
     const int most = settings->variational_refinement_iterations;
     if (scale > job->finest && scale <= job->finest + settings->unrefined_scales) {
         return 0;
     }
     const int ramp = settings->refinement_ramp;
-    const int count = df_min((most * (scale - job->finest + 1) + ramp - 1) / ramp, most);
+    const int count =
+        df_min((most * (df_max(scale - job->finest_searched, 0) + 1) + ramp - 1) / ramp, most);
     return settings->use_iterations_per_scale ? df_min(count, scale + 1) : count;
 }
 
-void df_refine(const df_job *job, const df_matching *matching, int scale, const float *trust,
+/* Where smoothness is too weak to hold the flow together, each new warp lets a pixel follow the
+ * noise further. So its steps must shrink. This moves no minimum of the energy. */
+static float damping_of(const df_settings *settings, int index) {
+    const double data =
+        settings->variational_refinement_delta + settings->variational_refinement_gamma;
+    const double lack = WEAK_SMOOTHNESS * data - settings->variational_refinement_alpha;
+    return lack > 0 ? (float)(lack * DAMPING_GROWTH * (index + 1)) : 0;
+}
+
+void df_refine(const df_job *job, const df_matching *matching, int count, const float *trust,
                df_flow_pair *flows) {
     const df_settings *settings = job->settings;
     const df_level *level = matching->first;
-    const iteration work = {{.first = level,
-                             .second = matching->second,
-                             .alpha = (float)settings->variational_refinement_alpha,
-                             .delta = (float)settings->variational_refinement_delta,
-                             .gamma = (float)settings->variational_refinement_gamma,
-                             .epsilon = (float)settings->variational_refinement_epsilon,
-                             .omega = (float)settings->sor_omega,
-                             .edge_sensitivity = (float)settings->edge_sensitivity,
-                             .fraction_correction = matching->fraction_correction,
-                             .fine_filters = settings->use_fine_filters,
-                             .stereo = job->stereo,
-                             .bounds = matching->bounds},
-                            flows,
-                            trust};
-    const int count = iterations_on(job, scale);
-    const int overlap = 2 * settings->sor_iterations + FILTER_REACH;
+    iteration work = {{.first = level,
+                       .second = matching->second,
+                       .alpha = (float)settings->variational_refinement_alpha,
+                       .delta = (float)settings->variational_refinement_delta,
+                       .gamma = (float)settings->variational_refinement_gamma,
+                       .epsilon = (float)settings->variational_refinement_epsilon,
+                       .omega = (float)settings->sor_omega,
+                       .edge_sensitivity = (float)settings->edge_sensitivity,
+                       .fraction_correction = matching->fraction_correction,
+                       /* Their blur would only harm coarser levels. */
+                       .fine_filters = settings->use_fine_filters &&
+                                       level->width >= df_level_side(job->width, job->finest + 1),
+                       .stereo = job->stereo,
+                       .bounds = matching->bounds},
+                      flows,
+                      trust};
     for (int i = 0; df_refines(settings) && i < count; i++) {
-        df_parallel_bands(job, level->height, overlap, 2.5 * level->width * level->height,
-                          refine_rows, &work);
+        work.terms.damping = damping_of(settings, i);
+        df_parallel_bands(job, level->height, overlap_of(settings),
+                          2.5 * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
     }
 }

@@ -9,6 +9,10 @@ static inline bool df_refines(const df_settings *settings) {
 
 size_t df_refine_scratch(const df_job *job);
 
-/* trust is NULL, or a plane like the flow's that weighs each pixel's data terms. */
-void df_refine(const df_job *job, const df_matching *matching, int scale, const float *trust,
+/* Coarse levels are cheap and decide the large motions, so they get the most. */
+int df_refinement_iterations(const df_job *job, int scale);
+
+/* Runs count iterations. trust is NULL, or a plane like the flow's that weighs each pixel's data
+ * terms. */
+void df_refine(const df_job *job, const df_matching *matching, int count, const float *trust,
                df_flow_pair *flows);

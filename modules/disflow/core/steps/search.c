@@ -3,16 +3,17 @@
  * The stripes depend on the grid alone, so every thread count gives the same flow. */
 #include "steps/search.h"
 
+#include "steps/borders.h"
 #include "steps/parallel.h"
 
-enum { STRIPE_ROWS = 16, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 2 };
+enum { STRIPE_ROWS = 16, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3, AHEAD = 3 };
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, iterations, neighbors;
-    bool use_hint;
+    bool use_hint, looks_ahead;
 } pass;
 
 size_t df_search_scratch(const df_job *job) {
@@ -37,14 +38,23 @@ static int list_candidates(const pass *work, int row, bool stripe_start, df_vect
         candidates[count++] = df_flow_row(grid, stripe_start ? grid->flow : grid->spare, previous,
                                           side * shifts[work->neighbors - 1][i]);
     }
+    if (work->looks_ahead) {
+        candidates[count++] = df_flow_row(
+            grid, grid->flow, df_clamp(row + AHEAD * direction, 0, grid->rows - 1), -side * AHEAD);
+    }
     return count;
+}
+
+static int32_t *row_of_tops(const df_job *job, void *scratch) {
+    return (int32_t *)((char *)scratch +
+                       df_patch_scratch(job->settings->patch_size, job->channels));
 }
 
 static void search_stripes(const df_job *job, const void *argument, int begin, int end,
                            void *scratch) {
     const pass *work = argument;
     const df_grid *grid = work->grid;
-    int32_t *y = (int32_t *)((char *)scratch + df_patch_scratch(grid->patch_size, job->channels));
+    int32_t *y = row_of_tops(job, scratch);
     for (int stripe = begin; stripe < end; stripe++) {
         const int top = grid->rows * stripe / work->stripes;
         const int bottom = grid->rows * (stripe + 1) / work->stripes;
@@ -57,6 +67,8 @@ static void search_stripes(const df_job *job, const void *argument, int begin, i
                 .candidate_count = list_candidates(work, row, i == 0, candidates),
                 .iterations = work->iterations,
                 .tolerance = (float)job->settings->descent_tolerance,
+                .cautious = work->neighbors > 0,
+                .evidence = df_evidence_row(grid, row),
                 .u = grid->spare.u + row * grid->pitch,
                 .v = grid->spare.v + row * grid->pitch};
             job->kernels->search(work->matching, &patches, &descent, scratch);
@@ -76,12 +88,12 @@ static void take_medians(const df_job *job, const void *argument, int begin, int
     (void)scratch;
     const df_grid *grid = argument;
     for (int row = begin; row < end; row++) {
-        const df_vectors above = df_flow_row(grid, grid->flow, df_max(row - 1, 0), 0);
-        const df_vectors here = df_flow_row(grid, grid->flow, row, 0);
-        const df_vectors below = df_flow_row(grid, grid->flow, df_min(row + 1, grid->rows - 1), 0);
-        job->kernels->median_row((const float *[]){above.u, here.u, below.u}, grid->columns,
-                                 grid->spare.u + row * grid->pitch);
-        job->kernels->median_row((const float *[]){above.v, here.v, below.v}, grid->columns,
+        const df_vectors rows[] = {
+            df_flow_row(grid, grid->flow, df_max(row - 1, 0), 0),
+            df_flow_row(grid, grid->flow, row, 0),
+            df_flow_row(grid, grid->flow, df_min(row + 1, grid->rows - 1), 0)};
+        const df_evidence evidence = df_evidence_row(grid, row);
+        job->kernels->median_row(rows, &evidence, grid->columns, grid->spare.u + row * grid->pitch,
                                  grid->spare.v + row * grid->pitch);
         df_extend_row(grid, grid->spare, row);
     }
@@ -93,26 +105,59 @@ void df_search(const df_job *job, const df_matching *matching, int scale, bool u
     const bool propagate = settings->use_spatial_propagation;
     const bool light =
         scale < job->finest_searched + settings->light_scales && scale < job->coarsest;
-    const int passes = propagate ? settings->propagation_passes : 1;
-    const int medians =
-        settings->patch_medians * (light && scale == job->finest_searched
-                                       ? 2
-                                       : 1); /* the last get as many as two passes do */
+    const int passes = propagate && !light ? settings->propagation_passes : 1;
     const double patches = (double)grid->rows * grid->columns;
     pass work = {.matching = matching,
                  .grid = grid,
                  .stripes = df_max(1, (grid->rows + STRIPE_ROWS) / (2 * STRIPE_ROWS) * 2),
+                 .looks_ahead = propagate && light, /* in place of a pass from below */
                  .neighbors = propagate ? (light ? 1 : settings->propagation_neighbors) : 0};
-    for (; work.index < (light ? 1 : passes); work.index++) {
+    for (; work.index < passes; work.index++) {
         work.iterations =
             (settings->gradient_descent_iterations + passes - 1 - work.index) / passes;
+        if (light && scale == job->finest_searched) { /* its patches start nearly right */
+            work.iterations = df_min(work.iterations, work.iterations / 4 + 1);
+        }
         work.use_hint = use_hint && work.index == 0;
         df_parallel(job, work.stripes, 0.5 * patches * grid->patch_size * grid->patch_size,
                     search_stripes, &work);
         swap_flows(grid);
-        for (int i = 0; propagate && i < medians; i++) {
+        if (propagate && work.index == passes - 1) {
+            df_carry_flow_outwards(job, matching->first, grid);
+        }
+        for (int i = 0; propagate && i < settings->patch_medians; i++) {
             df_parallel(job, grid->rows, patches, take_medians, grid);
             swap_flows(grid);
         }
     }
+}
+
+float df_matched_share(const df_job *job, const df_grid *grid) {
+    int counts[2] = {0, 0};
+    for (int row = 0; row < grid->rows; row++) {
+        const df_evidence evidence = df_evidence_row(grid, row);
+        job->kernels->count_matches(&evidence, grid->columns, counts);
+    }
+    return counts[0] > 0 ? (float)counts[1] / (float)counts[0] : 1;
+}
+
+static void judge_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    const pass *work = argument;
+    const df_grid *grid = work->grid;
+    for (int row = begin; row < end; row++) {
+        const df_patches patches = df_grid_row(grid, row, row_of_tops(job, scratch));
+        const df_vectors hint = df_flow_row(grid, grid->hint, row, 0);
+        const df_descent descent = {.candidates = &hint,
+                                    .candidate_count = 1,
+                                    .u = grid->spare.u + row * grid->pitch,
+                                    .v = grid->spare.v + row * grid->pitch,
+                                    .evidence = df_evidence_row(grid, row)};
+        job->kernels->search(work->matching, &patches, &descent, scratch);
+    }
+}
+
+void df_judge_hint(const df_job *job, const df_matching *matching, const df_grid *grid) {
+    const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
+    df_parallel(job, grid->rows, 0.25 * samples, judge_rows,
+                &(pass){.matching = matching, .grid = grid});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "disflow/disflow.h"
 
@@ -29,5 +30,10 @@ typedef struct df_settings {
     double range_low, range_high;
     int min_disparity, num_disparities;
     double max_left_right_difference;
-    int use_upscaling, use_last_flow;
+    int use_upscaling, use_last_flow, use_wide_matching;
+    uint64_t given; /* a bit for each option that the user has set */
 } df_settings;
+
+static inline bool df_is_given(const df_settings *settings, disflow_option option) {
+    return settings->given >> option & 1;
+}

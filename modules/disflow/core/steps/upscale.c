@@ -10,14 +10,18 @@ typedef struct upscaling {
     bool sign_only;
 } upscaling;
 
-/* What the kernel needs; a row of values for df_upscale_sign follows it. */
+/* What the kernel needs; rows of values for df_upscale_sign follow it. */
 static size_t kernel_floats(const df_job *job) {
-    return 2 * (size_t)df_round_up(df_level_side(job->width, job->finest), DF_BLOCK) +
-           4 * (size_t)DF_BLOCK;
+    return 2 * (size_t)df_stretched_floats(df_level_side(job->width, job->finest));
 }
 
 size_t df_upscale_scratch(const df_job *job) {
-    return (kernel_floats(job) + (size_t)job->width) * sizeof(float);
+    return (kernel_floats(job) + DF_UPSCALE_ROWS * (size_t)job->width) * sizeof(float);
+}
+
+static float source_position(df_resampling how, int y) {
+    const float exact = (float)y * how.step + how.start;
+    return exact > 0 ? exact : 0;
 }
 
 static df_vectors source_row(const df_flow *source, int y) {
@@ -39,18 +43,22 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
     const df_stretch stretch = {work->how.step, work->how.start, work->how.gain, source->width,
                                 width};
     float *values = (float *)scratch + kernel_floats(job);
-    for (int y = begin; y < end; y++) {
-        const float exact = (float)y * work->how.step + work->how.start;
-        const float position = exact > 0 ? exact : 0;
-        const int above = (int)position;
-        const float share = position - (float)above;
-        uint8_t *out = df_map_row(work->target, y);
-        job->kernels->upscale_row(&stretch, source_row(source, above),
-                                  source_row(source, above + (share > 0)), share, scratch,
-                                  work->sign_only ? (void *)values : out);
-        if (work->sign_only) {
-            store_signs(values, width, out);
+    for (int y = begin; y < end;) {
+        const int above = (int)source_position(work->how, y);
+        df_output_rows out = {.count = 0};
+        do { /* a row that lies on a source row goes alone */
+            out.shares[out.count] = source_position(work->how, y + out.count) - (float)above;
+            out.rows[out.count] = work->sign_only ? (void *)(values + (ptrdiff_t)out.count * width)
+                                                  : df_map_row(work->target, y + out.count);
+            out.count++;
+        } while (out.shares[0] > 0 && out.count < DF_UPSCALE_ROWS && y + out.count < end &&
+                 (int)source_position(work->how, y + out.count) == above);
+        job->kernels->upscale_rows(&stretch, source_row(source, above),
+                                   source_row(source, above + 1), &out, scratch);
+        for (int r = 0; work->sign_only && r < out.count; r++) {
+            store_signs(out.rows[r], width, df_map_row(work->target, y + r));
         }
+        y += out.count;
     }
 }
 

@@ -30,7 +30,7 @@ extern "C" {
 #define DISFLOW_MAX_PIXELS 268435456
 /** The highest pyramid level. Level s has 1 / 2^s of the frame's width and height. */
 #define DISFLOW_MAX_SCALE 15
-#define DISFLOW_MAX_PATCH_SIZE 32
+#define DISFLOW_MAX_PATCH_SIZE 128
 
 typedef enum disflow_status {
     DISFLOW_OK = 0,
@@ -113,7 +113,8 @@ DISFLOW_API void disflow_destroy(disflow_context *context);
 DISFLOW_API void disflow_release_memory(disflow_context *context);
 /** Bytes of working memory now held. */
 DISFLOW_API size_t disflow_memory_used(disflow_context *context);
-/** "avx512", "avx2", "neon" or "scalar": the best that the CPU has and DISFLOW_CPU allows. */
+/** "avx512", "avx2", "sse4", "neon" or "scalar": the best that the CPU has and DISFLOW_CPU allows.
+ */
 DISFLOW_API const char *disflow_instruction_set(const disflow_context *context);
 
 /** Must call task(argument, i) once for each i below count, and return when all are done. */
@@ -121,7 +122,8 @@ typedef void (*disflow_parallel_for)(void *user, int count, void (*task)(void *,
                                      void *argument);
 
 /** Lets calls use up to `threads` threads (at first 1); results do not depend on the number.
- * A NULL parallel_for means OpenMP, or one thread in a library built without it. */
+ * A NULL parallel_for means threads of the context's own, or OpenMP's in a library built with it.
+ * Either way, a forked child can go on computing. */
 DISFLOW_API disflow_status disflow_set_threads(disflow_context *context, int threads,
                                                disflow_parallel_for parallel_for, void *user,
                                                disflow_error *error);
@@ -182,7 +184,8 @@ typedef enum disflow_option {
     DISFLOW_NUM_DISPARITIES,
     DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE,
     DISFLOW_USE_UPSCALING,
-    DISFLOW_USE_LAST_FLOW
+    DISFLOW_USE_LAST_FLOW,
+    DISFLOW_USE_WIDE_MATCHING
 } disflow_option;
 
 typedef enum disflow_option_type {
@@ -204,8 +207,8 @@ DISFLOW_API const disflow_option_info *disflow_describe_option(int option);
 DISFLOW_API int disflow_is_basic_option(int option);
 /** The option of that name, or -1. */
 DISFLOW_API int disflow_find_option(const char *name);
-/** Refuses a value outside the option's own range. Rules between options (a stride of at most the
- * patch size) are checked when computing, so options can be set in any order. */
+/** Refuses a value outside the option's own range. Rules between options (range_low at most
+ * range_high) are checked when computing, so options can be set in any order. */
 DISFLOW_API disflow_status disflow_set(disflow_context *context, int option, double value,
                                        disflow_error *error);
 /** NaN for an unknown option. */
@@ -226,6 +229,12 @@ DISFLOW_API disflow_status disflow_load_stereo_preset(disflow_context *context, 
 DISFLOW_API disflow_status disflow_output_size(disflow_context *context, int width, int height,
                                                int *output_width, int *output_height,
                                                disflow_error *error);
+
+/** Marks the pixels that hold no data, such as a logo: a byte each, 0 for no data in both frames.
+ * They get their neighbours' flow. The mask is copied, and serves every call until it is replaced,
+ * or removed by NULL. Frames must then have its size; of pyramids, only level 0 is used. */
+DISFLOW_API disflow_status disflow_set_mask(disflow_context *context, const disflow_map *mask,
+                                            disflow_error *error);
 
 /** Flow from first to second. `initial` may be NULL, or `flow` itself; it has the frames' size,
  * and each patch takes it only where it matches better. */
@@ -248,6 +257,13 @@ DISFLOW_API disflow_status disflow_calc_two_way(
     disflow_context *context, const disflow_image *first, const disflow_image *second,
     const disflow_map *forward, const disflow_map *backward, const disflow_map *occlusion,
     const disflow_map *confidence, disflow_error *error);
+
+/** Below this match quality, two frames are taken to show different scenes. */
+#define DISFLOW_CUT_QUALITY 0.15
+
+/** How well the frames of the last dense call matched: the share of their textured patches that
+ * found a counterpart, from 0 to 1. It is 1 for two blank frames, and NaN before any such call. */
+DISFLOW_API double disflow_match_quality(disflow_context *context);
 
 /** Takes a video's next frame, and gives the flow from the one before it. `*has_flow` is 0, and
  * `flow` untouched, for the first frame and after a change of settings that needs other pyramid
@@ -320,6 +336,19 @@ DISFLOW_API disflow_status disflow_score(const disflow_map *estimate, const disf
                                          int channels, const disflow_map *mask,
                                          disflow_scores *scores, disflow_error *error);
 
+/** KITTI 2015's measure: the share of those pixels whose error is above both 3 px and 5% of the
+ * true motion. */
+DISFLOW_API disflow_status disflow_outlier_share(const disflow_map *estimate,
+                                                 const disflow_map *truth, int channels,
+                                                 const disflow_map *mask, double *share,
+                                                 disflow_error *error);
+
+/** Moves the second frame of a pair back onto the first: result(x, y) = image(x + u, y + v),
+ * bilinear. `result` has the flow's size and the image's type, which may have 1 to 4 channels. Past
+ * the border the nearest pixel serves, and where the flow is unknown a pixel stays. */
+DISFLOW_API disflow_status disflow_warp(const disflow_image *image, const disflow_map *flow,
+                                        const disflow_map *result, disflow_error *error);
+
 /** Paints flow as BGR bytes by the Middlebury colour wheel, whose rim is `radius` pixels of motion.
  * Unknown flow is black. */
 DISFLOW_API disflow_status disflow_colorize(const disflow_map *flow, float radius,
@@ -344,7 +373,8 @@ typedef struct disflow_field {
 /** 0 for what flow files use to say "unknown": NaN, infinity, or a size of 1e9 or more. */
 DISFLOW_API int disflow_is_known(float value);
 
-/** Reads a Middlebury .flo or a PFM file, told apart by content. A colour PFM is flow. */
+/** Reads a Middlebury .flo, PFM or NumPy .npy file, told apart by content. A colour PFM is flow.
+ * On Windows, paths are UTF-8. */
 DISFLOW_API disflow_status disflow_read_field(const char *path, disflow_field *field,
                                               disflow_error *error);
 DISFLOW_API disflow_status disflow_decode_field(const void *bytes, size_t size,
@@ -357,6 +387,9 @@ DISFLOW_API disflow_status disflow_write_flo(const char *path, const disflow_map
 /** Disparity (1 channel), or flow (2) as a colour PFM of u, v and 0. */
 DISFLOW_API disflow_status disflow_write_pfm(const char *path, const disflow_map *map, int channels,
                                              disflow_error *error);
+/** An array of shape (height, width) or (height, width, 2), in floats of 16 or 32 bits. */
+DISFLOW_API disflow_status disflow_write_npy(const char *path, const disflow_map *map, int channels,
+                                             int bits, disflow_error *error);
 DISFLOW_API disflow_status disflow_write_bytes(const char *path, const void *bytes, size_t size,
                                                disflow_error *error);
 
@@ -364,7 +397,8 @@ DISFLOW_API disflow_status disflow_write_bytes(const char *path, const void *byt
  * and u (BGR order) for flow (2). Values that the format cannot hold are refused. */
 DISFLOW_API disflow_status disflow_encode_kitti(const disflow_map *map, int channels,
                                                 const disflow_map *samples, disflow_error *error);
-/** Unknown values become NaN. */
+/** Unknown values become NaN. Flow whose validity is not 0 or 1 is refused: it is a photo, or
+ * another set's encoding. */
 DISFLOW_API disflow_status disflow_decode_kitti(const disflow_map *samples, int channels,
                                                 const disflow_map *map, disflow_error *error);
 /** Refuses a PNG that is cut short, is not KITTI's kind, or claims more than it can hold. */

@@ -1,9 +1,20 @@
 #ifndef OPENCV_DISFLOW_HPP
 #define OPENCV_DISFLOW_HPP
 
-#include <opencv2/calib3d.hpp>
 #include <opencv2/core.hpp>
 #include <opencv2/video/tracking.hpp>
+
+#if CV_VERSION_MAJOR >= 5
+#include <opencv2/stereo.hpp>
+#else
+#include <opencv2/calib3d.hpp>
+#endif
+
+// Some of the accessors below override only from OpenCV 4.10 or 4.13 on.
+#if defined(__GNUC__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wsuggest-override"
+#endif
 
 /** @defgroup disflow Dense Inverse Search optical flow
 
@@ -76,10 +87,19 @@ public:
     CV_WRAP virtual double getOption(const String &name) const = 0;
     CV_WRAP virtual void setOption(const String &name, double value) = 0;
 
-    //! "avx512", "avx2", "neon" or "scalar".
+    //! "avx512", "avx2", "sse4", "neon" or "scalar".
     CV_WRAP virtual String getInstructionSet() const = 0;
     //! Bytes of working memory now held.
     CV_WRAP virtual size_t getMemoryUsed() const = 0;
+
+    /** @brief Leaves pixels out, such as a logo, in all later calls. They get their neighbours'
+    flow.
+    @param mask CV_8U, of the frames' size: 0 for no data in both frames. An empty one removes it.
+  */
+    CV_WRAP void setMask(InputArray mask);
+    /** @brief How well the last call's frames matched, from 0 to 1; NaN before any call.
+    Below DISFLOW_CUT_QUALITY, which is 0.15, they show different scenes. */
+    CV_WRAP double getMatchQuality() const;
 
     CV_WRAP static Ptr<DISFlow> create(int preset = disflow::PRESET_FAST);
 };
@@ -87,7 +107,8 @@ public:
 /** @brief Disparity of a rectified pair, by a search along rows. It needs no disparity range.
 
 `compute` gives CV_16S disparities times 16, and (minDisparity - 1) * 16 where a check drops one.
-The block size is the patch size. numDisparities 0, the default, sets no upper limit.
+The block size is the patch size, within 4 to 128. numDisparities 0, the default, sets no upper
+limit.
 */
 class CV_EXPORTS_W DISStereo : public cv::StereoMatcher {
 public:
@@ -97,13 +118,16 @@ public:
     CV_WRAP virtual double getOption(const String &name) const = 0;
     CV_WRAP virtual void setOption(const String &name, double value) = 0;
 
+    //! As DISFlow::setMask.
+    CV_WRAP void setMask(InputArray mask);
+
     CV_WRAP static Ptr<DISStereo> create(int preset = disflow::PRESET_MEDIUM);
 };
 
 /** @brief Correspondences at given points.
 
 `calc` gives status 0 for a point that starts or ends outside the frame; err is the residual of its
-patch in grey levels. nextPts is only written.
+patch in grey levels. nextPts is only written. Of pyramids, level 0 is used.
 */
 class CV_EXPORTS_W DISSparseFlow : public cv::SparseOpticalFlow {
 public:
@@ -145,7 +169,13 @@ CV_EXPORTS_W Ptr<DISRefinement> createVariationalRefinement();
 CV_EXPORTS_W void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
                             InputArray occlusion = noArray());
 
-/** @brief Reads flow (CV_32FC2) or disparity (CV_32FC1) from .flo, PFM or KITTI's PNG.
+/** @brief Moves the second frame of a pair back onto the first: warped(p) = image(p + flow(p)).
+@param image The frame that the flow points into, with 1 to 4 channels.
+@param flow CV_32FC2. Past the border the nearest pixel serves; where it is unknown, pixels stay.
+@param warped Of the image's type. */
+CV_EXPORTS_W void warp(InputArray image, InputArray flow, OutputArray warped);
+
+/** @brief Reads flow (CV_32FC2) or disparity (CV_32FC1) from .flo, PFM, .npy or KITTI's PNG.
 Unknown values stay as stored; those of a PNG become NaN. */
 CV_EXPORTS_W Mat readField(const String &path);
 //! Writes flow or disparity in the format that the extension names, whole or not at all.
@@ -174,9 +204,17 @@ struct CV_EXPORTS_W_SIMPLE FlowScores {
 CV_EXPORTS_W FlowScores scoreField(InputArray estimate, InputArray truth,
                                    InputArray mask = noArray());
 
+//! KITTI 2015's measure: the share of those pixels whose error is above both 3 px and 5%.
+CV_EXPORTS_W double outlierShare(InputArray estimate, InputArray truth,
+                                 InputArray mask = noArray());
+
 //! @}
 
 } // namespace disflow
 } // namespace cv
+
+#if defined(__GNUC__)
+#pragma GCC diagnostic pop
+#endif
 
 #endif

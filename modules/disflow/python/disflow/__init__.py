@@ -1,12 +1,15 @@
 """Dense optical flow by Dense Inverse Search.
 
+flow = disflow.flow(first, second)
 flow = disflow.DISOpticalFlow_create(disflow.PRESET_FAST).calc(first, second, None)
 
-Bad arguments raise ValueError or TypeError; files raise OSError too.
+Bad arguments raise disflow.error, which is a ValueError, or TypeError;
+files raise OSError too.
 """
 
 from ._fields import colorize, read_field, write_field
 from ._flow import (
+    CUT_QUALITY,
     PRESET_ACCURATE,
     PRESET_FAST,
     PRESET_MEDIUM,
@@ -17,23 +20,40 @@ from ._flow import (
     PRESET_ULTRAFAST,
     DISOpticalFlow,
     StereoMatcher,
+    Tracks,
     TwoWayFlow,
 )
+from ._native import error
 from ._native import library as _library
+from ._refinement import VariationalRefinement
+from ._shortcuts import flow, flow_stack, flows
+from ._tools import Chained, Scores, chain, score, warp
 
 __version__: str = _library.disflow_version().decode()
 
 # cv2's spellings.
 DISOpticalFlow_create = createDISOpticalFlow = DISOpticalFlow.create
+VariationalRefinement_create = VariationalRefinement.create
 DISOPTICAL_FLOW_PRESET_ULTRAFAST = DISOpticalFlow_PRESET_ULTRAFAST = PRESET_ULTRAFAST
 DISOPTICAL_FLOW_PRESET_FAST = DISOpticalFlow_PRESET_FAST = PRESET_FAST
 DISOPTICAL_FLOW_PRESET_MEDIUM = DISOpticalFlow_PRESET_MEDIUM = PRESET_MEDIUM
 DISOPTICAL_FLOW_PRESET_ACCURATE = DISOpticalFlow_PRESET_ACCURATE = PRESET_ACCURATE
 
 # Pickles name a class by its module, which must outlive changes to the private ones.
-DISOpticalFlow.__module__ = StereoMatcher.__module__ = TwoWayFlow.__module__ = __name__
+for _class in (
+    DISOpticalFlow,
+    StereoMatcher,
+    VariationalRefinement,
+    TwoWayFlow,
+    Tracks,
+    Chained,
+    Scores,
+    error,
+):
+    _class.__module__ = __name__
 
 __all__ = [
+    "CUT_QUALITY",
     "DISOPTICAL_FLOW_PRESET_ACCURATE",
     "DISOPTICAL_FLOW_PRESET_FAST",
     "DISOPTICAL_FLOW_PRESET_MEDIUM",
@@ -46,16 +66,28 @@ __all__ = [
     "PRESET_PAPER_3",
     "PRESET_PAPER_4",
     "PRESET_ULTRAFAST",
+    "Chained",
     "DISOpticalFlow",
     "DISOpticalFlow_PRESET_ACCURATE",
     "DISOpticalFlow_PRESET_FAST",
     "DISOpticalFlow_PRESET_MEDIUM",
     "DISOpticalFlow_PRESET_ULTRAFAST",
     "DISOpticalFlow_create",
+    "Scores",
     "StereoMatcher",
+    "Tracks",
     "TwoWayFlow",
+    "VariationalRefinement",
+    "VariationalRefinement_create",
+    "chain",
     "colorize",
     "createDISOpticalFlow",
+    "error",
+    "flow",
+    "flow_stack",
+    "flows",
     "read_field",
+    "score",
+    "warp",
     "write_field",
 ]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import Image, Map
+from ._native import Image, Map, error
 
 Floats = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
@@ -17,6 +17,7 @@ _DEPTHS: dict[np.dtype[Any], int] = {
     np.dtype(np.float32): 3,
 }
 _LARGEST_INT = 2**31 - 1
+_DLPACK_CPU = 1
 
 
 def has_packed_rows(array: NDArray[Any]) -> bool:
@@ -26,11 +27,36 @@ def has_packed_rows(array: NDArray[Any]) -> bool:
     return array.flags.c_contiguous or (packed and abs(array.strides[0]) >= pixel * array.shape[1])
 
 
+def is_umat(value: object) -> bool:
+    return type(value).__name__ == "UMat"
+
+
+def to_array(value: Any, name: str) -> NDArray[Any]:
+    """From an array, a cv2.UMat, or a CPU tensor. A masked array stays one."""
+    if value is None:
+        raise error(f"the {name} is None")
+    if is_umat(value):
+        return to_array(value.get(), name)
+    if hasattr(value, "__dlpack__") and not isinstance(value, np.ndarray):
+        tensor = value.detach() if getattr(value, "requires_grad", False) else value
+        try:
+            return np.from_dlpack(tensor)
+        except (BufferError, RuntimeError, TypeError, AttributeError):
+            if value.__dlpack_device__()[0] != _DLPACK_CPU:
+                raise error(f"the {name} is not in the CPU's memory: call .cpu() first") from None
+    return np.asanyarray(value)
+
+
 def _check_dimensions(array: NDArray[Any], name: str) -> None:
     if array.ndim not in (2, 3) or max(array.shape) > _LARGEST_INT:
-        raise ValueError(
+        raise error(
             f"the {name} has the shape {array.shape}, but must be (height, width) or (height, "
             "width, channels)"
+        )
+    if array.ndim == 3 and array.shape[0] <= 4 < array.shape[2]:
+        raise error(
+            f"the {name} has the shape {array.shape}, with its channels first: move them last, "
+            "by .permute(1, 2, 0) or numpy.moveaxis(array, 0, -1)"
         )
     if array.dtype.kind not in "buif":
         raise TypeError(f"the {name} has the type {array.dtype}, but must hold real numbers")
@@ -38,12 +64,10 @@ def _check_dimensions(array: NDArray[Any], name: str) -> None:
 
 def as_image(frame: ArrayLike, name: str) -> Image:
     """Other types become float32; masked pixels become NaN, which is no data."""
-    if frame is None:
-        raise ValueError(f"the {name} is None")
-    array = np.asarray(frame)
+    array = to_array(frame, name)
     _check_dimensions(array, name)
-    if isinstance(frame, np.ma.MaskedArray):
-        array = np.ma.filled(frame.astype(np.float32), np.nan)
+    if isinstance(array, np.ma.MaskedArray):
+        array = np.ma.filled(array.astype(np.float32), np.nan)
     elif array.dtype not in _DEPTHS:
         native = array.dtype.newbyteorder("=")
         array = array.astype(native if native in _DEPTHS else np.float32)
@@ -61,6 +85,26 @@ def as_image(frame: ArrayLike, name: str) -> Image:
     return image
 
 
+def as_pair(
+    first: ArrayLike, second: ArrayLike, names: tuple[str, str] = ("first frame", "second frame")
+) -> tuple[Image, Image]:
+    """If one frame is a masked array, both become float32."""
+    frames = [to_array(first, names[0]), to_array(second, names[1])]
+    if any(isinstance(frame, np.ma.MaskedArray) for frame in frames):
+        frames = [np.ma.asarray(frame) for frame in frames]
+    return as_image(frames[0], names[0]), as_image(frames[1], names[1])
+
+
+def as_mask(mask: ArrayLike | None, name: str = "mask") -> Map | None:
+    if mask is None:
+        return None
+    array = to_array(mask, name)
+    _check_dimensions(array, name)
+    if array.shape[2:] not in ((), (1,)):
+        raise error(f"the {name} has the shape {array.shape}, but must be (height, width)")
+    return as_map(np.ascontiguousarray(array if array.dtype == np.uint8 else array != 0))
+
+
 def as_map(array: NDArray[Any]) -> Map:
     """The array has packed rows."""
     result = Map(array.ctypes.data, array.shape[1], array.shape[0], array.strides[0])
@@ -70,13 +114,20 @@ def as_map(array: NDArray[Any]) -> Map:
 
 def as_field(values: ArrayLike) -> Floats:
     """Flow, of shape (height, width, 2), or disparity, of shape (height, width)."""
-    array = np.asarray(values)
+    array = to_array(values, "field")
     _check_dimensions(array, "field")
     if array.shape[2:] not in ((), (2,)):
-        raise ValueError(
+        raise error(
             f"the field has the shape {array.shape}, but must be (height, width, 2) or (height, "
             "width)"
         )
-    if isinstance(values, np.ma.MaskedArray):
-        array = np.ma.filled(values.astype(np.float32), np.nan)
+    if isinstance(array, np.ma.MaskedArray):
+        array = np.ma.filled(array.astype(np.float32), np.nan)
     return np.ascontiguousarray(array, np.float32)
+
+
+def as_flow(values: ArrayLike) -> Floats:
+    flow = as_field(values)
+    if flow.ndim != 3:
+        raise error("the flow must have the shape (height, width, 2)")
+    return flow

@@ -6,10 +6,10 @@ from pathlib import Path
 from types import ModuleType
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from ._arrays import Bytes, Floats, as_field, as_map
-from ._native import Field, call, library
+from ._arrays import Bytes, Floats, as_field, as_flow, as_map
+from ._native import Field, call, error, library
 
 PathLike = str | os.PathLike[str]
 
@@ -17,10 +17,10 @@ PathLike = str | os.PathLike[str]
 def _png_codec() -> ModuleType:
     try:
         import cv2
-    except ImportError as error:
+    except ImportError as cause:
         raise ImportError(
             "KITTI's PNG files need OpenCV's codec: pip install opencv-python-headless"
-        ) from error
+        ) from cause
     return cv2
 
 
@@ -29,7 +29,7 @@ def _decode_kitti(png: bytes) -> Floats:
     cv2 = _png_codec()
     samples = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
     if samples is None or samples.shape[2:] not in ((), (3,)):
-        raise ValueError("the PNG data is damaged, or has transparency")
+        raise error("the PNG data is damaged, or has transparency")
     field = np.empty(samples.shape[:2] + (2,) * (samples.ndim - 2), np.float32)
     call(library.disflow_decode_kitti, as_map(samples), samples.ndim - 1, as_map(field))
     return field
@@ -42,7 +42,7 @@ def _encode_kitti(field: Floats) -> bytes:
 
 
 def read_field(path: PathLike) -> Floats:
-    """Reads flow (height, width, 2) or disparity (height, width) from .flo, PFM or KITTI's PNG.
+    """Reads flow (height, width, 2) or disparity (height, width) from .flo, PFM, .npy or KITTI.
 
     Unknown values stay as stored (NaN, infinity, or 1e9 and more); those of a PNG become NaN.
     """
@@ -51,8 +51,8 @@ def read_field(path: PathLike) -> Floats:
         if start == b"\x89PNG":
             try:
                 return _decode_kitti(start + file.read())
-            except ValueError as error:
-                raise ValueError(f"{os.fspath(path)}: {error}") from None
+            except ValueError as cause:
+                raise error(f"{os.fspath(path)}: {cause}") from None
     field = Field()
     call(library.disflow_read_field, os.fsencode(path), field)
     try:
@@ -62,30 +62,43 @@ def read_field(path: PathLike) -> Floats:
         library.disflow_free_field(field)
 
 
-def write_field(path: PathLike, field: ArrayLike) -> None:
-    """Writes flow or disparity in the format that the extension names, whole or not at all."""
-    values, name, extension = as_field(field), os.fsencode(path), Path(path).suffix.lower()
-    if b"\0" in name:
-        raise ValueError("the path holds a null character")
+def _encoded(path: PathLike) -> bytes:
+    if b"\0" in (name := os.fsencode(path)):
+        raise error("the path holds a null character")
+    return name
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
+    call(library.disflow_write_bytes, _encoded(path), content, len(content))
+
+
+def write_field(path: PathLike, field: ArrayLike, dtype: DTypeLike = np.float32) -> None:
+    """Writes flow or disparity in the format that the extension names, whole or not at all.
+
+    dtype is that of a .npy file: float32 or float16.
+    """
+    values, name, extension = as_field(field), _encoded(path), Path(path).suffix.lower()
+    if np.dtype(dtype) != np.float32 and (extension, np.dtype(dtype)) != (".npy", np.float16):
+        raise error("files hold float32; only .npy can also hold float16")
     if extension == ".flo" and values.ndim == 3:
         call(library.disflow_write_flo, name, as_map(values))
     elif extension == ".pfm":
         call(library.disflow_write_pfm, name, as_map(values), values.ndim - 1)
     elif extension == ".png":
-        png = _encode_kitti(values)
-        call(library.disflow_write_bytes, name, png, len(png))
+        write_bytes(path, _encode_kitti(values))
+    elif extension == ".npy":
+        bits = 8 * np.dtype(dtype).itemsize
+        call(library.disflow_write_npy, name, as_map(values), values.ndim - 1, bits)
     else:
-        raise ValueError(
-            f"cannot write {os.fspath(path)}: flow is stored as .flo, .pfm or .png, and disparity "
-            "as .pfm or .png"
+        raise error(
+            f"cannot write {os.fspath(path)}: flow is stored as .flo, .npy, .pfm or .png, and "
+            "disparity as .npy, .pfm or .png"
         )
 
 
 def colorize(flow: ArrayLike, radius: float | None = None) -> Bytes:
     """Paints flow in BGR by the Middlebury colour wheel, whose rim is radius pixels of motion."""
-    values = as_field(flow)
-    if values.ndim != 3:
-        raise ValueError("the flow must have the shape (height, width, 2)")
+    values = as_flow(flow)
     rim = c_float(radius or 0)
     if radius is None:
         call(library.disflow_typical_radius, as_map(values), rim)

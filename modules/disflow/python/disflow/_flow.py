@@ -1,14 +1,16 @@
 """Dense flow and stereo."""
 
+import sys
+import warnings
 from ctypes import c_int
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Bytes, Floats, as_image, as_map, has_packed_rows
-from ._context import Context
-from ._native import call, library
+from ._arrays import Bytes, Floats, as_image, as_map, as_pair, has_packed_rows, is_umat, to_array
+from ._context import Context, preset_number
+from ._native import Match, call, error, library
 
 PRESET_ULTRAFAST = 0
 PRESET_FAST = 1
@@ -18,6 +20,7 @@ PRESET_PAPER_1 = 11
 PRESET_PAPER_2 = 12
 PRESET_PAPER_3 = 13
 PRESET_PAPER_4 = 14
+CUT_QUALITY = 0.15
 
 
 class TwoWayFlow(NamedTuple):
@@ -29,6 +32,25 @@ class TwoWayFlow(NamedTuple):
     """From 0 to 1. It ranks pixels, and is not a probability."""
 
 
+class Tracks(NamedTuple):
+    points: Floats
+    """In the second frame, in the shape that they were given in."""
+    found: NDArray[np.bool_]
+    """False where a point starts or ends outside the frame, or has no data."""
+    residual: Floats
+    """Of each point's patch, in grey levels."""
+
+
+def _usable_flow(flow: Any, shape: tuple[int, ...]) -> Floats | None:
+    array = flow.get() if is_umat(flow) else flow
+    if isinstance(array, np.ndarray) and (array.shape, array.dtype) == (shape, np.float32):
+        return array if array.flags.writeable else array.copy()
+    if array is not None:
+        message = f"flow is ignored and a new one returned: it is no float32 array of shape {shape}"
+        warnings.warn(message, stacklevel=3)
+    return None
+
+
 class DISOpticalFlow(Context):
     """cv2.DISOpticalFlow's interface, and more. Frames are grey, BGR or BGRA, of any real type."""
 
@@ -37,39 +59,50 @@ class DISOpticalFlow(Context):
     PRESET_MEDIUM = PRESET_MEDIUM
     PRESET_ACCURATE = PRESET_ACCURATE
 
-    def __init__(self, preset: int = PRESET_FAST) -> None:
-        super().__init__(preset)
+    _NAME = "DISFlow"
+
+    def __init__(self, preset: int | str | None = PRESET_FAST) -> None:
+        super().__init__(preset_number(preset, PRESET_FAST))
 
     @classmethod
-    def create(cls, preset: int = PRESET_FAST) -> "DISOpticalFlow":
+    def create(cls, preset: int | str | None = PRESET_FAST) -> "DISOpticalFlow":
         return cls(preset)
 
-    def calc(self, I0: ArrayLike, I1: ArrayLike, flow: Floats | None = None) -> Floats:
-        """The flow from I0 to I1, of shape (height, width, 2).
+    def calc(
+        self,
+        I0: ArrayLike,
+        I1: ArrayLike,
+        flow: Floats | None = None,
+        *,
+        mask: ArrayLike | None = None,
+    ) -> Floats:
+        """The flow from I0 to I1, of shape (height, width, 2). As in cv2, UMat gives UMat.
 
-        A flow that is given is the initial flow, and is overwritten with the result.
+        A flow that is given is the initial flow, and is overwritten with the result. Where mask is
+        0, neither frame has data, and pixels get their neighbours' flow.
         """
-        first, second = as_image(I0, "first frame"), as_image(I1, "second frame")
+        first, second = as_pair(I0, I1)
         shape = (*self._output_shape(first), 2)
-        if flow is None:
-            flow = np.empty(shape, np.float32)
-            call(library.disflow_calc, self._handle, first, second, None, as_map(flow))
-            return flow
-        if (
-            not isinstance(flow, np.ndarray)
-            or flow.shape != shape
-            or flow.dtype != np.float32
-            or not flow.flags.writeable
-        ):
-            raise ValueError(f"flow must be None, or a writable float32 array of shape {shape}")
-        packed = flow if has_packed_rows(flow) else np.ascontiguousarray(flow)
-        initial = as_map(packed) if shape[:2] == (first.height, first.width) else None
-        call(library.disflow_calc, self._handle, first, second, initial, as_map(packed))
-        if packed is not flow:
-            flow[...] = packed
-        return flow
+        given = _usable_flow(flow, shape)
+        result = np.empty(shape, np.float32) if given is None else given
+        packed = result if has_packed_rows(result) else np.ascontiguousarray(result)
+        starts = given is not None and shape[:2] == (first.height, first.width)
+        with self._masked(mask):
+            call(
+                library.disflow_calc,
+                self._handle,
+                first,
+                second,
+                as_map(packed) if starts else None,
+                as_map(packed),
+            )
+        if packed is not result:
+            result[...] = packed
+        if any(map(is_umat, (I0, I1, flow))):
+            result = sys.modules["cv2"].UMat(packed)
+        return result
 
-    def calc_next(self, frame: ArrayLike) -> Floats | None:
+    def calc_next(self, frame: ArrayLike, *, mask: ArrayLike | None = None) -> Floats | None:
         """Takes a video's next frame, and gives the flow from the one before it.
 
         That is None for the first frame, and after a change of settings that needs other levels.
@@ -77,16 +110,48 @@ class DISOpticalFlow(Context):
         image = as_image(frame, "frame")
         flow = np.empty((*self._output_shape(image), 2), np.float32)
         has_flow = c_int()
-        call(library.disflow_stream_push, self._handle, image, as_map(flow), has_flow)
+        with self._masked(mask):
+            call(library.disflow_stream_push, self._handle, image, as_map(flow), has_flow)
         return flow if has_flow.value else None
+
+    def track(
+        self,
+        I0: ArrayLike,
+        I1: ArrayLike,
+        points: ArrayLike,
+        densify: bool = True,
+        *,
+        mask: ArrayLike | None = None,
+    ) -> Tracks:
+        """Finds points (x, y) of I0 in I1: along the dense flow, or else each on its own."""
+        first, second = as_pair(I0, I1)
+        given = np.ascontiguousarray(to_array(points, "list of points"), np.float32)
+        if given.size > 0 and given.shape[-1] != 2:
+            raise error(f"the points have the shape {given.shape}, but must be (count, 2)")
+        matches = np.empty(given.size // 2, np.dtype(Match))
+        with self._masked(mask):
+            call(
+                library.disflow_track,
+                self._handle,
+                first,
+                second,
+                given.ctypes.data,
+                len(matches),
+                bool(densify),
+                matches.ctypes.data,
+            )
+        found = np.stack([matches["x"], matches["y"]], axis=1).reshape(given.shape)
+        return Tracks(found, matches["found"] != 0, matches["residual"].copy())
 
     def reset_stream(self) -> None:
         """Forgets the last frame: after a cut, or before frames of another size or type."""
         library.disflow_stream_reset(self._handle)
 
-    def calc_two_way(self, I0: ArrayLike, I1: ArrayLike) -> TwoWayFlow:
+    def calc_two_way(
+        self, I0: ArrayLike, I1: ArrayLike, *, mask: ArrayLike | None = None
+    ) -> TwoWayFlow:
         """Flow both ways, and how far to trust the forward one."""
-        first, second = as_image(I0, "first frame"), as_image(I1, "second frame")
+        first, second = as_pair(I0, I1)
         shape = self._output_shape(first)
         result = TwoWayFlow(
             np.empty((*shape, 2), np.float32),
@@ -95,14 +160,15 @@ class DISOpticalFlow(Context):
             np.empty(shape, np.float32),
         )
         maps = as_map(result.forward), as_map(result.backward), as_map(result.occlusion)
-        call(
-            library.disflow_calc_two_way,
-            self._handle,
-            first,
-            second,
-            *maps,
-            as_map(result.confidence),
-        )
+        with self._masked(mask):
+            call(
+                library.disflow_calc_two_way,
+                self._handle,
+                first,
+                second,
+                *maps,
+                as_map(result.confidence),
+            )
         return result
 
     def getFinestScale(self) -> int:
@@ -181,13 +247,18 @@ class DISOpticalFlow(Context):
 class StereoMatcher(Context):
     """Disparity of a rectified pair. It needs no disparity range."""
 
-    def __init__(self, preset: int = PRESET_MEDIUM) -> None:
-        super().__init__(preset)
-        call(library.disflow_load_stereo_preset, self._handle, preset)
+    _NAME = "DISStereo"
 
-    def compute(self, left: ArrayLike, right: ArrayLike) -> Floats:
+    def __init__(self, preset: int | str | None = PRESET_MEDIUM) -> None:
+        super().__init__(preset_number(preset, PRESET_MEDIUM))
+        call(library.disflow_load_stereo_preset, self._handle, self._preset)
+
+    def compute(
+        self, left: ArrayLike, right: ArrayLike, *, mask: ArrayLike | None = None
+    ) -> Floats:
         """Disparity in pixels: left pixel x is seen at x - disparity in the right frame."""
-        first, second = as_image(left, "left frame"), as_image(right, "right frame")
+        first, second = as_pair(left, right, ("left frame", "right frame"))
         disparity = np.empty(self._output_shape(first), np.float32)
-        call(library.disflow_stereo, self._handle, first, second, as_map(disparity))
+        with self._masked(mask):
+            call(library.disflow_stereo, self._handle, first, second, as_map(disparity))
         return disparity

@@ -51,7 +51,28 @@ class OptionInfo(Structure):
     )
 
 
-library = ctypes.CDLL(str(next(Path(__file__).parent.glob("libdisflow.*"))))
+class Match(Structure):
+    _fields_ = (("x", c_float), ("y", c_float), ("residual", c_float), ("found", c_int))
+
+
+class RawScores(Structure):
+    _fields_ = (
+        ("mean", c_double),
+        ("root_mean_square", c_double),
+        ("mean_by_speed", c_double * 3),
+        ("above_2", c_double),
+        ("above_3", c_double),
+        ("pixels", c_size_t),
+        ("pixels_by_speed", c_size_t * 3),
+        ("missing", c_size_t),
+    )
+
+
+class error(ValueError):
+    """A bad argument, setting or file, under cv2's name."""
+
+
+library = ctypes.CDLL(str(next(Path(__file__).parent.glob("*disflow.*"))))
 
 _image, _map, _int = POINTER(Image), POINTER(Map), POINTER(c_int)
 
@@ -66,6 +87,14 @@ _FALLIBLE: dict[str, tuple[Any, ...]] = {
     "calc_two_way": (c_void_p, _image, _image, _map, _map, _map, _map),
     "stream_push": (c_void_p, _image, _map, _int),
     "stereo": (c_void_p, _image, _image, _map),
+    "set_mask": (c_void_p, _map),
+    "refine": (c_void_p, _image, _image, _map),
+    "track": (c_void_p, _image, _image, c_void_p, c_size_t, c_int, c_void_p),
+    "chain": (_map, _map, _map, _map),
+    "score": (_map, _map, c_int, _map, POINTER(RawScores)),
+    "outlier_share": (_map, _map, c_int, _map, POINTER(c_double)),
+    "warp": (_image, _map, _map),
+    "write_npy": (c_char_p, _map, c_int, c_int),
     "colorize": (_map, c_float, _map),
     "typical_radius": (_map, POINTER(c_float)),
     "read_field": (c_char_p, POINTER(Field)),
@@ -84,6 +113,9 @@ _PLAIN: dict[str, tuple[Any, ...]] = {
     "release_memory": (None, c_void_p),
     "stream_reset": (None, c_void_p),
     "instruction_set": (c_char_p, c_void_p),
+    "memory_used": (c_size_t, c_void_p),
+    "match_quality": (c_double, c_void_p),
+    "step_seconds": (c_double, c_void_p, c_int, c_int),
     "get": (c_double, c_void_p, c_int),
     "preset_value_in_1_0": (c_double, c_int, c_int),
     "describe_option": (POINTER(OptionInfo), c_int),
@@ -102,10 +134,10 @@ _EXCEPTIONS: dict[int, type[Exception]] = {4: MemoryError, 5: OSError}
 
 def call(function: Any, *arguments: object) -> None:
     """Calls a function that returns a status, and raises what it reports."""
-    error = _Error()
-    status = function(*arguments, error)
+    cause = _Error()
+    status = function(*arguments, cause)
     if status != 0:
-        raise _EXCEPTIONS.get(status, ValueError)(error.value.decode(errors="replace"))
+        raise _EXCEPTIONS.get(status, error)(cause.value.decode(errors="replace"))
 
 
 def _list_options() -> dict[str, int]:

@@ -1,51 +1,36 @@
-"""Flow files for a folder of videos, on Dask:  python -m disflow.batch VIDEOS -o FLOW
+"""Flow files for many videos, on Dask:  python -m disflow.batch VIDEOS -o FLOW
 
 Each clip is one task. All workers must see both folders under the same paths. Running it again
 skips the clips that are finished.
 """
 
+from __future__ import annotations
+
 import argparse
+import logging
 import os
+import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import disflow
 
-try:
-    from distributed import Client, as_completed
+from ._batch.inputs import VIDEO_EXTENSIONS as VIDEO_EXTENSIONS
+from ._batch.inputs import find_inputs
+from ._batch.recipe import EXTENSIONS, Recipe
+from ._context import PRESETS
 
-    from ._clip import EXTENSIONS, Clip
-except ImportError as error:
-    raise ImportError('disflow.batch needs Dask and OpenCV: pip install "disflow[dask]"') from error
+if TYPE_CHECKING:
+    from distributed import Client
 
-VIDEO_EXTENSIONS = frozenset(
-    {
-        ".3gp",
-        ".avi",
-        ".flv",
-        ".m4v",
-        ".mkv",
-        ".mov",
-        ".mp4",
-        ".mpeg",
-        ".mpg",
-        ".mts",
-        ".ogv",
-        ".ts",
-        ".webm",
-        ".wmv",
-    }
-)
-_PRESETS = {
-    name.removeprefix("PRESET_").lower().replace("_", "-"): getattr(disflow, name)
-    for name in disflow.__all__
-    if name.startswith("PRESET_")
-}
+    from ._batch.clip import Clip
+
+_log = logging.getLogger("disflow.batch")
 
 
 @dataclass(frozen=True)
@@ -55,45 +40,11 @@ class Outcome:
     detail: str = ""
 
 
-def _find_videos(folder: Path) -> list[Path]:
-    if not folder.is_dir():
-        raise NotADirectoryError(f"{folder} is not a folder")
-    found = (path for path in folder.rglob("*") if path.suffix.lower() in VIDEO_EXTENSIONS)
-    videos = sorted(path for path in found if not path.is_dir() and not path.name.startswith("."))
-    if not videos:
-        raise ValueError(f"{folder} holds no videos ({' '.join(sorted(VIDEO_EXTENSIONS))})")
-    return videos
-
-
 def _earlier_outcome(clip: Clip) -> Outcome | None:
     try:
         return Outcome(clip.video, "skipped") if clip.is_finished() else None
     except (OSError, ValueError, KeyError) as error:
         return Outcome(clip.video, "failed", str(error))
-
-
-def _compute(client: Client, clips: list[Clip]) -> Iterator[Outcome]:
-    """Dask gives a dead worker's task to another, and fails a task that kills several."""
-    pending = dict(zip(client.map(Clip.extract, clips, pure=False), clips, strict=True))
-    for future in as_completed(pending):
-        clip = pending.pop(future)
-        try:
-            outcome = Outcome(clip.video, "done", f"{future.result()} pairs")
-        except Exception as error:  # whatever one clip raises must not stop the rest
-            outcome = Outcome(clip.video, "failed", str(error))
-        clip.remove_leftovers()
-        yield outcome
-
-
-def _connect(scheduler: str | None, workers: int | None) -> Client:
-    if scheduler is not None:
-        return Client(scheduler)
-    return Client(
-        n_workers=workers or os.cpu_count(),
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-    )
 
 
 def extract(
@@ -102,23 +53,36 @@ def extract(
     method: disflow.DISOpticalFlow | None = None,
     *,
     file_format: str = "flo",
+    size: tuple[int, int] | int | None = None,
+    step: int = 1,
+    bound: float = 32,
+    dtype: str = "float32",
+    scale: float | None = None,
     scheduler: Client | str | None = None,
     workers: int | None = None,
     report: Callable[[Outcome, int, int], None] | None = None,
 ) -> list[Outcome]:
     """Writes the flow of videos/a/b.mp4 to output/a/b.mp4.flow/000000.flo and so on.
 
-    method gives the settings (default: the fast preset). file_format is flo, pfm or kitti.
+    videos is a folder, a text file with a path on each line, or one video. method gives the
+    settings (default: the fast preset). file_format and the next five are the command's flags.
     scheduler is a client or an address; without one, a local cluster of that many workers runs.
     report is called with each outcome, its number, and the number of clips.
     """
-    if file_format not in EXTENSIONS:
-        raise ValueError(f"unknown format {file_format!r}: use flo, pfm or kitti")
-    source, target = Path(videos).resolve(), Path(output).resolve()
+    if not all(map(find_spec, ("av", "cv2", "distributed"))):
+        raise ImportError('it needs Dask, OpenCV and PyAV: pip install "disflow[dask]"')
+    from ._batch import cluster
+    from ._batch.clip import Clip
+
+    recipe = Recipe(file_format, size, step, bound, dtype, scale)
+    target = Path(output).resolve()
+    inputs = find_inputs(Path(os.path.abspath(videos)), target)
+    if inputs.ignored:
+        kinds = ", ".join(f"{count} {kind}" for kind, count in inputs.ignored.most_common(8))
+        _log.warning("ignoring files that are no clips: %s", kinds)
     method = method or disflow.DISOpticalFlow()
     clips = [
-        Clip(video, target / f"{video.relative_to(source)}.flow", method, file_format)
-        for video in _find_videos(source)
+        Clip(video, target / f"{name}.flow", method, recipe) for name, video in inputs.clips.items()
     ]
     outcomes: list[Outcome] = []
 
@@ -134,25 +98,39 @@ def extract(
         else:
             note(earlier)
     if todo:
-        with (
-            nullcontext(scheduler)
-            if isinstance(scheduler, Client)
-            else _connect(scheduler, workers) as client
-        ):
-            for outcome in _compute(client, todo):
-                note(outcome)
+        count = workers or min(cluster.usable_cores(), len(todo))
+        with cluster.connect(scheduler, count) as client:
+            for clip, result in cluster.compute(client, todo):
+                clip.remove_leftovers()
+                detail = " ".join(str(result).split()) or repr(result)
+                note(Outcome(clip.video, "done" if isinstance(result, str) else "failed", detail))
     return sorted(outcomes, key=lambda outcome: outcome.video)
+
+
+def _size(text: str) -> tuple[int, int] | int:
+    if not (sides := re.fullmatch(r"([1-9]\d*)(?:x([1-9]\d*))?", text)):
+        raise argparse.ArgumentTypeError("it needs WIDTHxHEIGHT or the shorter side")
+    return (int(sides[1]), int(sides[2])) if sides[2] else int(sides[1])
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="disflow-batch", description=__doc__)
-    parser.add_argument("videos", help="a folder, searched with its subfolders")
+    parser.add_argument("videos", help="a folder with its subfolders, a .txt list, or one video")
     parser.add_argument("-o", "--output", required=True, help="the folder for the flow")
-    parser.add_argument("--preset", choices=_PRESETS, default="fast")
+    parser.add_argument("--preset", choices=PRESETS, default="fast")
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting"
     )
     parser.add_argument("--format", choices=EXTENSIONS, default="flo")
+    parser.add_argument(
+        "--size", type=_size, metavar="WxH|N", help="scale frames to this, or to this shorter side"
+    )
+    parser.add_argument("--step", type=int, default=1, help="flow from each frame n to n + STEP")
+    parser.add_argument(
+        "--bound", type=float, default=32, help="motion that is white in jpg (default: 32)"
+    )
+    parser.add_argument("--dtype", choices=("float32", "float16"), default="float32", help="of npy")
+    parser.add_argument("--scale", type=float, help="motion of a picture's strongest colour")
     cluster = parser.add_mutually_exclusive_group()
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
     cluster.add_argument("--workers", type=int, help="of the local cluster (default: one per core)")
@@ -168,7 +146,7 @@ def main(words: Sequence[str] | None = None) -> int:
     """Returns 1 if any clip failed."""
     parser = _parser()
     arguments = parser.parse_args(words)
-    method = disflow.DISOpticalFlow(_PRESETS[arguments.preset])
+    method = disflow.DISOpticalFlow(arguments.preset)
     for setting in arguments.set:
         name, _, value = setting.partition("=")
         try:
@@ -183,11 +161,19 @@ def main(words: Sequence[str] | None = None) -> int:
             arguments.output,
             method,
             file_format=arguments.format,
+            size=arguments.size,
+            step=arguments.step,
+            bound=arguments.bound,
+            dtype=arguments.dtype,
+            scale=arguments.scale,
             scheduler=arguments.scheduler,
             workers=arguments.workers,
             report=_print_outcome,
         )
-    except (OSError, ValueError) as error:
+    except KeyboardInterrupt:
+        print("disflow-batch: interrupted; the same command resumes", file=sys.stderr)
+        return 130
+    except (ImportError, OSError, ValueError) as error:
         print(f"disflow-batch: {error}", file=sys.stderr)
         return 1
     counts = Counter(outcome.status for outcome in outcomes)

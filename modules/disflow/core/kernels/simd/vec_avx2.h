@@ -77,6 +77,19 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
                                     (__m256i)vs_set((int16_t)(first | second << 8)));
 }
 
+DF_INLINE vi vi_load_triples(const uint8_t *from) {
+    return (vi)_mm256_shuffle_epi8((__m256i)vi_permute(vi_load(from), (vi){0, 1, 2, 2, 3, 4, 5, 5}),
+                                   _mm256_broadcastsi128_si256(_mm_setr_epi8(DF_SPREAD_TRIPLES)));
+}
+DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
+    const vi packed = vi_permute(
+        (vi)_mm256_shuffle_epi8((__m256i)pixels,
+                                _mm256_broadcastsi128_si256(_mm_setr_epi8(DF_PACK_TRIPLES))),
+        (vi){0, 1, 2, 4, 5, 6, 0, 0});
+    memcpy(to, &packed, 3 * VF_COUNT);
+}
+DF_INLINE vi vi_byte_distance(vi a, vi b) { return (vi)_mm256_sad_epu8((__m256i)a, (__m256i)b); }
+
 DF_INLINE vi vi_lane_total(vi a) {
     a += (vi)_mm256_shuffle_epi32((__m256i)a, 0x4e);
     return a + (vi)_mm256_shuffle_epi32((__m256i)a, 0xb1);

@@ -84,6 +84,20 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
                                     (__m512i)vs_set((int16_t)(first | second << 8)));
 }
 
+DF_INLINE vi vi_load_triples(const uint8_t *from) {
+    return (vi)_mm512_shuffle_epi8(
+        (__m512i)vi_permute(vi_load(from), (vi){0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11}),
+        _mm512_broadcast_i32x4(_mm_setr_epi8(DF_SPREAD_TRIPLES)));
+}
+DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
+    const vi packed =
+        vi_permute((vi)_mm512_shuffle_epi8((__m512i)pixels,
+                                           _mm512_broadcast_i32x4(_mm_setr_epi8(DF_PACK_TRIPLES))),
+                   (vi){0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0});
+    memcpy(to, &packed, 3 * VF_COUNT);
+}
+DF_INLINE vi vi_byte_distance(vi a, vi b) { return (vi)_mm512_sad_epu8((__m512i)a, (__m512i)b); }
+
 DF_INLINE vi vi_lane_total(vi a) {
     a += (vi)_mm512_shuffle_epi32((__m512i)a, _MM_PERM_BADC);
     return a + (vi)_mm512_shuffle_epi32((__m512i)a, _MM_PERM_CDAB);

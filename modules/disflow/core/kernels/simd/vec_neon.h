@@ -1,4 +1,4 @@
-/* The primitives of vec_scalar.h for NEON on AArch64. */
+/* The primitives of vec_scalar.h for NEON. */
 #pragma once
 
 #include <arm_neon.h>
@@ -8,14 +8,17 @@
 
 typedef vi vm;
 
-DF_INLINE vm vf_less(vf a, vf b) { return a < b; }
+#if !defined(__aarch64__)
+#include "kernels/simd/neon_32.h"
+#endif
+
+DF_INLINE vm vf_less(vf a, vf b) { return (vm)vcltq_f32(a, b); }
 DF_INLINE vm vi_less(vi a, vi b) { return a < b; }
 DF_INLINE vf vf_select(vm mask, vf yes, vf no) { return vbslq_f32((uint32x4_t)mask, yes, no); }
 DF_INLINE unsigned vm_bits(vm mask) { return (unsigned)vaddvq_s32(mask & (vi){1, 2, 4, 8}); }
 
-/* Not vminnmq and vmaxnmq: they pass a signalling NaN on. */
-DF_INLINE vf vf_min(vf a, vf b) { return vf_select(a < b, a, b); }
-DF_INLINE vf vf_max(vf a, vf b) { return vf_select(a > b, a, b); }
+DF_INLINE vf vf_min(vf a, vf b) { return vminq_f32(a, b); }
+DF_INLINE vf vf_max(vf a, vf b) { return vmaxq_f32(a, b); }
 DF_INLINE vf vf_floor(vf a) { return vrndmq_f32(a); }
 DF_INLINE vf vf_sqrt(vf a) { return vsqrtq_f32(a); }
 /* The estimates have 8 bits; one Newton step doubles that. */
@@ -45,23 +48,9 @@ DF_INLINE vf vf_odd(vf a, vf b) { return vuzp2q_f32(a, b); }
 DF_INLINE vf vf_zip_low(vf a, vf b) { return vzip1q_f32(a, b); }
 DF_INLINE vf vf_zip_high(vf a, vf b) { return vzip2q_f32(a, b); }
 
-DF_INLINE int32_t load_pair(const int16_t *from) {
-    int32_t pair;
-    memcpy(&pair, from, sizeof pair);
-    return pair;
-}
-DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
-    return (vi){load_pair(base + index[0]), load_pair(base + index[1]), load_pair(base + index[2]),
-                load_pair(base + index[3])};
-}
+#include "kernels/simd/one_lane.h"
+
 DF_INLINE vi vi_load_widened(const int16_t *from) { return vmovl_s16(vld1_s16(from)); }
-DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
-    return vld1q_s16(rows[0] + offset);
-}
-DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
-    return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),
-                     vs_load_lanes(rows, offset + 2)}};
-}
 DF_INLINE vi vi_widen_half(vs a, int half) {
     return half ? vmovl_high_s16(a) : vmovl_s16(vget_low_s16(a));
 }
@@ -80,12 +69,18 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
                         vdup_n_u8((uint8_t)second));
 }
 
+DF_INLINE vi vi_load_triples(const uint8_t *from) {
+    return (vi)vqtbl1q_u8(vld1q_u8(from), (uint8x16_t){DF_SPREAD_TRIPLES});
+}
+DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
+    const uint8x16_t packed = vqtbl1q_u8((uint8x16_t)pixels, (uint8x16_t){DF_PACK_TRIPLES});
+    memcpy(to, &packed, 3 * VF_COUNT);
+}
+DF_INLINE vi vi_byte_distance(vi a, vi b) {
+    return (vi)vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vabdq_u8((uint8x16_t)a, (uint8x16_t)b))));
+}
+
 DF_INLINE vi vi_lane_total(vi a) { return vdupq_n_s32(vaddvq_s32(a)); }
 DF_INLINE vf vf_lane_totals(const vf group[4]) {
     return vpaddq_f32(vpaddq_f32(group[0], group[1]), vpaddq_f32(group[2], group[3]));
-}
-
-DF_INLINE void add_scaled_8(float *restrict sums, const float *restrict weights, float factor) {
-    vf_store(sums, vf_load(sums) + vf_load(weights) * factor);
-    vf_store(sums + 4, vf_load(sums + 4) + vf_load(weights + 4) * factor);
 }

@@ -24,7 +24,7 @@ DF_INLINE unsigned vm_bits(vm mask) {
     return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
 }
 
-/* Where a is NaN, these two return b. */
+/* These two are not defined for NaN. */
 DF_INLINE vf vf_min(vf a, vf b) { DF_EACH(vf, 4, a[i] < b[i] ? a[i] : b[i]); }
 DF_INLINE vf vf_max(vf a, vf b) { DF_EACH(vf, 4, a[i] > b[i] ? a[i] : b[i]); }
 DF_INLINE vf vf_floor(vf a) { DF_EACH(vf, 4, floorf(a[i])); }
@@ -47,24 +47,9 @@ DF_INLINE vf vf_odd(vf a, vf b) { return (vf){a[1], a[3], b[1], b[3]}; }
 DF_INLINE vf vf_zip_low(vf a, vf b) { return (vf){a[0], b[0], a[1], b[1]}; }
 DF_INLINE vf vf_zip_high(vf a, vf b) { return (vf){a[2], b[2], a[3], b[3]}; }
 
-/* Element i is the 32 bits that start at base[index[i]]. */
-DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
-    int32_t pairs[4];
-    for (int i = 0; i < 4; i++) {
-        memcpy(&pairs[i], base + index[i], sizeof pairs[i]);
-    }
-    return vi_load(pairs);
-}
+#include "kernels/simd/one_lane.h"
+
 DF_INLINE vi vi_load_widened(const int16_t *from) { DF_EACH(vi, 4, from[i]); }
-/* Lane k is the 8 pixels at rows[k] + offset. */
-DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
-    return vs_load(rows[0] + offset);
-}
-/* May read 16 pixels of each row. */
-DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
-    return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),
-                     vs_load_lanes(rows, offset + 2)}};
-}
 /* The first or the last 4 values of each lane, which are not negative. */
 DF_INLINE vi vi_widen_half(vs a, int half) { DF_EACH(vi, 4, a[4 * half + i]); }
 /* a followed by b; the values fit in 16 bits. */
@@ -89,16 +74,30 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     DF_EACH(vs, 8, (int16_t)(from[2 * i] * first + from[2 * i + 1] * second));
 }
 
+/* Between packed pixels of three bytes, and elements whose last byte means nothing. The load reads
+ * a whole vector; the store writes just the pixels. */
+DF_INLINE vi vi_load_triples(const uint8_t *from) {
+    DF_EACH(vi, 4, from[3 * i] | from[3 * i + 1] << 8 | from[3 * i + 2] << 16);
+}
+DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
+    for (int i = 0; i < 12; i++) {
+        to[i] = (uint8_t)(pixels[i / 3] >> i % 3 * 8);
+    }
+}
+/* The absolute differences of bytes, added in eights. Each sum is in the first of its two elements,
+ * and the second is 0. */
+DF_INLINE vi vi_byte_distance(vi a, vi b) {
+    vi sums = {0};
+    for (int i = 0; i < 16; i++) {
+        const int difference = (a[i / 4] >> i % 4 * 8 & 255) - (b[i / 4] >> i % 4 * 8 & 255);
+        sums[i / 8 * 2] += difference < 0 ? -difference : difference;
+    }
+    return sums;
+}
+
 /* Every element becomes the sum of its lane. */
 DF_INLINE vi vi_lane_total(vi a) { return vi_set(a[0] + a[1] + a[2] + a[3]); }
 /* Element g * LANE_COUNT + k is the sum of lane k of group[g]. */
 DF_INLINE vf vf_lane_totals(const vf group[4]) {
     DF_EACH(vf, 4, (group[i][0] + group[i][2]) + (group[i][1] + group[i][3]));
-}
-
-/* sums[i] += weights[i] * factor, for 8 elements. */
-DF_INLINE void add_scaled_8(float *restrict sums, const float *restrict weights, float factor) {
-    for (int i = 0; i < 8; i++) {
-        sums[i] += weights[i] * factor;
-    }
 }

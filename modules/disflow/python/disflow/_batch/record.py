@@ -6,8 +6,8 @@ releases improve.
 
 from typing import Any
 
-from ._context import preset_value_in_1_0
-from ._flow import DISOpticalFlow
+from .._context import preset_value_in_1_0
+from .._flow import DISOpticalFlow
 
 RECORD = "clip.json"
 FORMAT_VERSION = 2

@@ -1,0 +1,76 @@
+#include "flow_formats.hpp"
+
+#include <disflow/disflow.h>
+
+#include <opencv2/disflow.hpp>
+
+namespace {
+
+using Files = std::vector<fs::path>;
+
+FlowFormat jpegPairs(double bound) {
+    return {{"flow_x_", "flow_y_"},
+            5,
+            ".jpg",
+            [bound](const Files &files, const cv::Mat & /*frame*/, const cv::Mat &flow) {
+                cv::Mat levels;
+                flow.convertTo(levels, CV_8U, 255 / (2 * bound), 255.0 / 2);
+                std::vector<cv::Mat> planes;
+                cv::split(levels, planes);
+                writeImage(files[0], planes[0]);
+                writeImage(files[1], planes[1]);
+            }};
+}
+
+} // namespace
+
+Flag dtypeFlag() { return {"dtype", "NAME", "of .npy files: float32 (default) or float16"}; }
+
+int floatBits(const Arguments &arguments) {
+    const std::string name = arguments.text("dtype", "float32");
+    if (name != "float16" && name != "float32") {
+        throw UsageError("unknown dtype \"" + name + "\": use float16 or float32");
+    }
+    return name == "float16" ? 16 : 32;
+}
+
+void writeValues(const fs::path &path, const cv::Mat &field, int bits) {
+    if (extensionOf(path) != ".npy") {
+        cv::disflow::writeField(path, field);
+        return;
+    }
+    const disflow_map map{field.data, field.cols, field.rows, static_cast<ptrdiff_t>(field.step)};
+    if (disflow_error error;
+        disflow_write_npy(path.c_str(), &map, field.channels(), bits, &error) != DISFLOW_OK) {
+        throw std::runtime_error(error.message);
+    }
+}
+
+FlowFormat chooseFormat(const Arguments &arguments, const std::function<Painter()> &makePainter) {
+    const std::string name = arguments.text("format", "flo");
+    if ((arguments.has("bound") && name != "jpg") || (arguments.has("dtype") && name != "npy")) {
+        throw UsageError("--bound goes with --format jpg, and --dtype with --format npy");
+    }
+    if (name == "jpg") {
+        return jpegPairs(arguments.positive("bound", 32));
+    }
+    if (name == "picture") {
+        return {
+            {""},
+            6,
+            ".png",
+            [paint = makePainter()](const Files &files, const cv::Mat &frame, const cv::Mat &flow) {
+                writeImage(files[0], paint(frame, flow));
+            }};
+    }
+    if (name != "flo" && name != "pfm" && name != "kitti" && name != "npy") {
+        throw UsageError("unknown format \"" + name +
+                         "\": use flo, pfm, kitti, npy, jpg or picture");
+    }
+    return {
+        {""},
+        6,
+        name == "kitti" ? ".png" : "." + name,
+        [bits = floatBits(arguments)](const Files &files, const cv::Mat & /*frame*/,
+                                      const cv::Mat &flow) { writeValues(files[0], flow, bits); }};
+}

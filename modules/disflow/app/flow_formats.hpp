@@ -1,0 +1,27 @@
+// How a folder holds each frame's flow.
+#pragma once
+
+#include <functional>
+
+#include "arguments.hpp"
+#include "image_files.hpp"
+
+using Painter = std::function<cv::Mat(const cv::Mat &frame, const cv::Mat &flow)>;
+
+struct FlowFormat {
+    // A flow has a file for each prefix: the prefix, its number, and the extension.
+    std::vector<std::string> prefixes;
+    int digits;
+    std::string extension;
+    std::function<void(const std::vector<fs::path> &files, const cv::Mat &frame,
+                       const cv::Mat &flow)>
+        write;
+};
+
+// By --format, --bound and --dtype. makePainter is called only for pictures.
+FlowFormat chooseFormat(const Arguments &arguments, const std::function<Painter()> &makePainter);
+
+// writeField, but in the floats that --dtype names.
+void writeValues(const fs::path &path, const cv::Mat &field, int bits);
+int floatBits(const Arguments &arguments);
+Flag dtypeFlag();

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <opencv2/disflow.hpp>
+
+#include "flow_formats.hpp"
+#include "frame_source.hpp"
+
+// Arrows, or colours with one scale for the whole input, as the arguments say.
+Painter choosePainter(const Arguments &arguments, const FrameSource::Facts &input,
+                      cv::disflow::DISFlow &dis);

@@ -1,0 +1,59 @@
+/* Locks, threads, the clock and file names: all that differs between POSIX and Windows. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#if defined(_WIN32)
+typedef struct df_mutex {
+    void *state;
+} df_mutex;
+typedef struct df_condition {
+    void *state;
+} df_condition;
+typedef void *df_thread_handle;
+#else
+#include <pthread.h>
+typedef pthread_mutex_t df_mutex;
+typedef pthread_cond_t df_condition;
+typedef pthread_t df_thread_handle;
+#endif
+
+void df_create_mutex(df_mutex *mutex);
+void df_destroy_mutex(df_mutex *mutex);
+void df_enter(df_mutex *mutex);
+void df_leave(df_mutex *mutex);
+
+void df_create_condition(df_condition *condition);
+void df_destroy_condition(df_condition *condition);
+void df_wait(df_condition *condition, df_mutex *mutex);
+void df_wake_all(df_condition *condition);
+
+/* It must stay in place until it is joined. */
+typedef struct df_thread {
+    void (*run)(void *argument);
+    void *argument;
+    df_thread_handle handle;
+} df_thread;
+
+bool df_start_thread(df_thread *thread);
+void df_join_thread(df_thread *thread);
+void df_yield(void);
+
+/* Grows in a child process, which has none of its parent's threads. */
+unsigned df_fork_count(void);
+long df_process_id(void);
+double df_seconds(void);
+
+/* Paths are UTF-8 on Windows. These fail as their namesakes do, with errno set. */
+typedef enum df_file_kind { DF_NO_FILE, DF_REGULAR_FILE, DF_OTHER_FILE } df_file_kind;
+
+df_file_kind df_inspect_file(const char *path, uint64_t *size);
+FILE *df_open_file(const char *path);
+/* Fails if it exists. */
+FILE *df_create_file(const char *path);
+bool df_replace_file(const char *from, const char *to);
+void df_remove_file(const char *path);
+bool df_is_separator(char c);
+void df_describe_errno(char *text, size_t size);

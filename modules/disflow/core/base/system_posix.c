@@ -1,0 +1,77 @@
+#include "base/system.h"
+
+#if !defined(_WIN32)
+
+#include <errno.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+void df_create_mutex(df_mutex *mutex) { pthread_mutex_init(mutex, NULL); }
+void df_destroy_mutex(df_mutex *mutex) { pthread_mutex_destroy(mutex); }
+void df_enter(df_mutex *mutex) { pthread_mutex_lock(mutex); }
+void df_leave(df_mutex *mutex) { pthread_mutex_unlock(mutex); }
+
+void df_create_condition(df_condition *condition) { pthread_cond_init(condition, NULL); }
+void df_destroy_condition(df_condition *condition) { pthread_cond_destroy(condition); }
+void df_wait(df_condition *condition, df_mutex *mutex) { pthread_cond_wait(condition, mutex); }
+void df_wake_all(df_condition *condition) { pthread_cond_broadcast(condition); }
+
+static void *run_thread(void *argument) {
+    const df_thread *thread = argument;
+    thread->run(thread->argument);
+    return NULL;
+}
+
+/* Signals are for the host's own threads, so ours start with them blocked. */
+bool df_start_thread(df_thread *thread) {
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const bool started = pthread_create(&thread->handle, NULL, run_thread, thread) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
+}
+
+void df_join_thread(df_thread *thread) { pthread_join(thread->handle, NULL); }
+void df_yield(void) { sched_yield(); }
+
+static atomic_uint forks;
+
+static void count_fork(void) { forks++; }
+
+/* From the start, since the host's OpenMP threads are lost in a fork even if we never used them. */
+__attribute__((constructor)) static void watch_forks(void) {
+    pthread_atfork(NULL, NULL, count_fork);
+}
+
+unsigned df_fork_count(void) { return forks; }
+long df_process_id(void) { return (long)getpid(); }
+
+double df_seconds(void) {
+    struct timespec time = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+df_file_kind df_inspect_file(const char *path, uint64_t *size) {
+    struct stat about;
+    if (stat(path, &about) != 0) {
+        return DF_NO_FILE;
+    }
+    *size = (uint64_t)about.st_size;
+    return S_ISREG(about.st_mode) ? DF_REGULAR_FILE : DF_OTHER_FILE;
+}
+
+FILE *df_open_file(const char *path) { return fopen(path, "rb"); }
+FILE *df_create_file(const char *path) { return fopen(path, "wbx"); }
+bool df_replace_file(const char *from, const char *to) { return rename(from, to) == 0; }
+void df_remove_file(const char *path) { (void)remove(path); }
+bool df_is_separator(char c) { return c == '/'; }
+void df_describe_errno(char *text, size_t size) { (void)strerror_r(errno, text, size); }
+
+#endif

@@ -1,0 +1,4 @@
+#define DF_TARGET_SSE4
+#define DF_SET_NAME "sse4"
+#define DF_TABLE df_kernels_sse4
+#include "kernels/table.h"

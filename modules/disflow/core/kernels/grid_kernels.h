@@ -1,0 +1,74 @@
+/* Work on rows of patches, without their pixels. */
+#pragma once
+
+#include "kernels/evidence.h"
+#include "kernels/median_of_9.h"
+
+/* A rise of the cost counts against these shares of the cost itself, plus some grey levels. */
+#define NEAR_NOISE 0.25F
+#define FAR_NOISE 1.25F
+#define LEAST_NOISE 0.5F
+
+/* A median mends outliers, but also erodes small objects. So a patch keeps its own flow where the
+ * Hessian says that the median would match much worse. That forecast holds for about a pixel; a
+ * patch that is further off is kept or replaced whole, since the flow between is nobody's. */
+static void median_row(const df_vectors rows[3], const df_evidence *evidence, int count, float *u,
+                       float *v) {
+    for (int x = 0; x < count; x += VF_COUNT) {
+        const vf median_u = median_of_9(rows[0].u + x, rows[1].u + x, rows[2].u + x, 1).median;
+        const vf median_v = median_of_9(rows[0].v + x, rows[1].v + x, rows[2].v + x, 1).median;
+        const vf du = vf_load(rows[1].u + x) - median_u;
+        const vf dv = vf_load(rows[1].v + x) - median_v;
+        const vf distance = du * du + dv * dv;
+        const vf rise =
+            (vf_load(evidence->xx + x) * du * du + 2 * vf_load(evidence->xy + x) * du * dv +
+             vf_load(evidence->yy + x) * dv * dv) *
+            vf_reciprocal(vf_max(distance, vf_set(1)));
+        const vf noise =
+            vf_load(evidence->cost + x) *
+                vf_select(vf_less(vf_set(1), distance), vf_set(FAR_NOISE), vf_set(NEAR_NOISE)) +
+            LEAST_NOISE;
+        const vf odds = rise * vf_reciprocal(noise * noise);
+        const vf kept =
+            vf_select(vf_less(vf_set(1), distance), vf_keep(vf_less(vf_set(1), odds), vf_set(1)),
+                      odds * odds * vf_reciprocal(odds * odds + 1));
+        vf_store(u + x, median_u + kept * du);
+        vf_store(v + x, median_v + kept * dv);
+    }
+}
+
+static void widen_extremes(df_vectors flow, int count, df_extremes *extremes) {
+    for (int component = 0; component < 2; component++) {
+        vf low = vf_set(extremes->low[component]);
+        vf high = vf_set(extremes->high[component]);
+        const vf limits[2] = {low, high};
+        for (int x = 0; x < count; x += VF_COUNT) {
+            const vf values =
+                vf_select(vm_first(count - x), vf_load((component ? flow.v : flow.u) + x), low);
+            low = vf_min(low, values);
+            high = vf_max(high, values);
+        }
+        if (vm_bits(vf_less(low, limits[0]) | vf_less(limits[1], high))) {
+            for (int i = 0; i < VF_COUNT; i++) {
+                extremes->low[component] =
+                    low[i] < extremes->low[component] ? low[i] : extremes->low[component];
+                extremes->high[component] =
+                    high[i] > extremes->high[component] ? high[i] : extremes->high[component];
+            }
+        }
+    }
+}
+
+#define TEXTURED 2.4F /* grey levels of contrast or of cost: well above noise */
+#define MATCHED 0.4F  /* cost over contrast: unrelated patches seldom get so low */
+
+static void count_matches(const df_evidence *evidence, int count, int counts[2]) {
+    for (int x = 0; x < count; x += VF_COUNT) {
+        const vf cost = vf_load(evidence->cost + x);
+        const vf contrast = contrast_at(evidence, x);
+        const vm counted = vm_first(count - x) & vf_less(cost, vf_set(DF_UNSEEN_COST)) &
+                           vf_less(vf_set(TEXTURED), vf_max(contrast, cost));
+        counts[0] += __builtin_popcount(vm_bits(counted));
+        counts[1] += __builtin_popcount(vm_bits(counted & vf_less(cost, contrast * MATCHED)));
+    }
+}

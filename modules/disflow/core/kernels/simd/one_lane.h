@@ -1,0 +1,26 @@
+/* The primitives that all sets with 16-byte vectors do alike. */
+#pragma once
+
+/* Element i is the 32 bits that start at base[index[i]]. */
+DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
+    int32_t pairs[4];
+    for (int i = 0; i < 4; i++) {
+        memcpy(&pairs[i], base + index[i], sizeof pairs[i]);
+    }
+    return (vi){pairs[0], pairs[1], pairs[2], pairs[3]};
+}
+/* Lane k is the 8 pixels at rows[k] + offset. */
+DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
+    return vs_load(rows[0] + offset);
+}
+/* May read 16 pixels of each row. */
+DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
+    return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),
+                     vs_load_lanes(rows, offset + 2)}};
+}
+
+/* sums[i] += weights[i] * factor, for 8 elements. */
+DF_INLINE void add_scaled_8(float *restrict sums, const float *restrict weights, float factor) {
+    vf_store(sums, vf_load(sums) + vf_load(weights) * factor);
+    vf_store(sums + 4, vf_load(sums + 4) + vf_load(weights + 4) * factor);
+}

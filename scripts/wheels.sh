@@ -1,0 +1,63 @@
+# Wheels for every system, cross-compiled with Zig's Clang. MinGW's GCC would misalign AVX spills.
+
+# Zig's target, CMake's system, the library's extension, and the wheel's tag.
+wheel_targets=(
+    "x86_64-linux-gnu.2.17 Linux so manylinux_2_17_x86_64"
+    "aarch64-linux-gnu.2.17 Linux so manylinux_2_17_aarch64"
+    "x86_64-windows-gnu Windows dll win_amd64"
+    "aarch64-macos.11.0 Darwin dylib macosx_11_0_arm64"
+    "x86_64-macos.11.0 Darwin dylib macosx_11_0_x86_64"
+)
+
+# cross_build TARGET SYSTEM [CMAKE TARGET...]: builds in build/zig/TARGET.
+cross_build() {
+    local folder=$root/build/zig/$1 tool
+    mkdir -p "$folder"
+    for tool in "cc -target $1" ar ranlib; do
+        printf '#!/bin/sh\nexec "%s" -m ziglang %s "$@"\n' "$root/build/venv/bin/python" "$tool" >"$folder/zig-${tool%% *}"
+        chmod +x "$folder/zig-${tool%% *}"
+    done
+    export ZIG_GLOBAL_CACHE_DIR=$root/build/zig/cache ZIG_LOCAL_CACHE_DIR=$root/build/zig/cache
+    configure "$folder" -DCMAKE_SYSTEM_NAME="$2" -DCMAKE_SYSTEM_PROCESSOR="${1%%-*}" -DCMAKE_C_COMPILER="$folder/zig-cc" \
+        -DCMAKE_AR="$folder/zig-ar" -DCMAKE_RANLIB="$folder/zig-ranlib" -DCMAKE_INSTALL_NAME_TOOL=/bin/true \
+        -DCMAKE_C_FLAGS=-g0 -DCMAKE_SHARED_LINKER_FLAGS=-s -DCMAKE_SKIP_RPATH=ON -DCMAKE_PLATFORM_NO_VERSIONED_SONAME=ON \
+        -DDISFLOW_OPENCV=OFF --no-warn-unused-cli
+    quietly cmake --build "$folder" --parallel "$jobs" --target "${@:3}"
+}
+
+make_wheels() {
+    python_tools build wheel auditwheel "$(grep ziglang scripts/python-tools.txt)"
+    rm -f dist/*.whl dist/*.tar.gz
+    python -m build --sdist --outdir dist . >build/python-build.log 2>&1 || { cat build/python-build.log && false; }
+    local row target system extension tag
+    for row in "${wheel_targets[@]}"; do
+        read -r target system extension tag <<<"$row"
+        cross_build "$target" "$system" disflow
+        python scripts/make_wheel.py dist/*.tar.gz "$(find "build/zig/$target" -name "libdisflow.$extension")" "$tag" dist
+        if [[ $system == Linux ]]; then
+            auditwheel show dist/*"$tag".whl | tr '\n' ' ' | grep -oE 'platform tag: "manylinux_2_([0-9]|1[0-7])_[a-z0-9_]+"'
+        fi
+    done
+}
+
+task_test_windows() {
+    if [[ $(uname -m) != x86_64 ]] || ! grep -q avx2 /proc/cpuinfo; then
+        echo "skipped: test-windows needs an x86-64 CPU with AVX2"
+        return
+    fi
+    need wine wine64
+    make_wheels
+    local checks=(check_kernels check_formulas check_additions check_pipeline check_properties) check
+    cross_build x86_64-windows-gnu Windows plain_c "${checks[@]}"
+    export WINEPREFIX=$root/build/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8 DISFLOW_CPU=avx2
+    trap 'wineserver -k || true' EXIT
+    cd build/zig/x86_64-windows-gnu/bin
+    for check in "${checks[@]}"; do
+        wine "$check.exe" 100 | grep -v '^ok  '
+    done
+    echo "The wheel's own DLL"
+    rm -rf unpacked
+    python -m zipfile -e "$root"/dist/*win_amd64.whl unpacked
+    cp plain_c.exe unpacked/disflow
+    wine unpacked/disflow/plain_c.exe
+}

@@ -1,0 +1,208 @@
+// Everyday scenes that a plain coarse-to-fine search gets wrong.
+#include <disflow/disflow.h>
+
+#include "common.hpp"
+
+namespace {
+
+const cv::Size kSize(704, 400);
+
+// Judged on the disc alone.
+Scene discOn(const cv::Mat1b &ground, const cv::Mat1b &skin, cv::Point centre, int radius,
+             cv::Point motion) {
+    Scene scene{ground.clone(), ground.clone(), cv::Mat2f(ground.size(), {NAN, NAN})};
+    const cv::Rect box(centre - cv::Point(radius, radius),
+                       cv::Size(2 * radius + 1, 2 * radius + 1));
+    cv::Mat1b disc(box.size(), 0);
+    cv::circle(disc, {radius, radius}, radius, 255, cv::FILLED);
+    skin(box).copyTo(scene.first(box), disc);
+    skin(box).copyTo(scene.second(box + motion), disc);
+    scene.truth(box).setTo(cv::Scalar(motion.x, motion.y), disc);
+    return scene;
+}
+
+cv::Mat1b surface(int seed, double contrast, double mean) {
+    return cv::Mat1f((texture(kSize, seed) - 128) * contrast + mean);
+}
+
+Scene thrownThing(int seed) {
+    const cv::Point motion(cvRound(80 * std::cos(seed)), cvRound(80 * std::sin(seed)));
+    return discOn(surface(seed, 0.8, 128), surface(seed + 9, 1.4, 128), {250 + 37 * seed, 200}, 26,
+                  motion);
+}
+
+double meanError(const cv::Ptr<cv::DenseOpticalFlow> &method,
+                 const std::function<Scene(int)> &make) {
+    constexpr int kDraws = 6;
+    double sum = 0;
+    for (int seed = 1; seed <= kDraws; seed++) {
+        sum += errorOf(method, make(seed));
+    }
+    return sum / kDraws;
+}
+
+class Everyday : public testing::TestWithParam<int> {
+protected:
+    static cv::Ptr<dis::DISFlow> ours() { return dis::createDISOpticalFlow(GetParam()); }
+
+    static void expectNoWorseThanOpenCv(const std::function<Scene(int)> &make) {
+        const auto theirs =
+            cv::DISOpticalFlow::create(std::min<int>(GetParam(), dis::PRESET_MEDIUM));
+        EXPECT_LT(meanError(ours(), make), std::max(1.1 * meanError(theirs, make), 0.15));
+    }
+};
+
+TEST_P(Everyday, SmallBall) {
+    expectNoWorseThanOpenCv([](int seed) {
+        return discOn(surface(seed, 0.5, 128), surface(9, 0.1, 235),
+                      {200 + 41 * seed, 150 + 13 * seed}, 11 + 2 * seed, {11 - 3 * seed, 6});
+    });
+}
+
+TEST_P(Everyday, GroundThatLeavesTheFrame) {
+    expectNoWorseThanOpenCv([](int seed) {
+        const int motion = 24 + 6 * seed;
+        Scene scene = shiftedScene(kSize, {motion / 6.0, 0}, seed + 9);
+        const Scene ground = shiftedScene(kSize, {1.0 * motion, 0}, seed);
+        for (const auto &[frame, below] :
+             {std::pair(scene.first, ground.first), std::pair(scene.second, ground.second)}) {
+            frame.convertTo(frame, CV_8U, 0.15, 200);
+            below.rowRange(180, 400).convertTo(frame.rowRange(180, 400), CV_8U, 0.4, 20);
+        }
+        scene.truth = cv::Vec2f(NAN, NAN);
+        scene.truth(cv::Rect(kSize.width - motion, 180, motion, 220)) =
+            cv::Vec2f(static_cast<float>(motion), 0);
+        return scene;
+    });
+}
+
+TEST_P(Everyday, StillSubtitlesOverAPan) {
+    expectNoWorseThanOpenCv([](int seed) {
+        Scene scene = shiftedScene(kSize, {4 * std::cos(seed), 4 * std::sin(seed)}, seed);
+        cv::Mat letters = cv::Mat::zeros(kSize, CV_8U);
+        for (const cv::Mat &image : {scene.first, scene.second, letters}) {
+            cv::putText(image, "Nothing in these words moves", {90, 350}, cv::FONT_HERSHEY_SIMPLEX,
+                        1, 0, 5);
+            cv::putText(image, "Nothing in these words moves", {90, 350}, cv::FONT_HERSHEY_SIMPLEX,
+                        1, 255, 2);
+        }
+        scene.truth = cv::Vec2f(NAN, NAN);
+        scene.truth.setTo(cv::Scalar::all(0), letters > 128);
+        return scene;
+    });
+}
+
+TEST_P(Everyday, BlackFrameGivesNoMotion) {
+    const cv::Mat1b black(kSize, 0);
+    EXPECT_EQ(cv::norm(flowOf(ours(), black, surface(1, 1, 128))), 0);
+    EXPECT_EQ(cv::norm(flowOf(ours(), surface(1, 1, 128), black)), 0);
+}
+
+TEST_P(Everyday, ExposureHalves) {
+    Scene scene = shiftedScene(kSize, {4, -2.5});
+    scene.second /= 2;
+    EXPECT_LT(errorOf(ours(), scene), 0.15);
+}
+
+TEST_P(Everyday, LoneSquareIsFoundOnAnyRow) {
+    for (const int top : {66, 150, 301}) {
+        Scene scene{cv::Mat1b(436, 1024, 40), cv::Mat1b(436, 1024, 40),
+                    cv::Mat2f(436, 1024, {NAN, NAN})};
+        const cv::Rect square(500, top, 40, 40);
+        surface(1, 0.8, 180)(cv::Rect(0, 0, 40, 40)).copyTo(scene.first(square));
+        scene.first(square).copyTo(scene.second(square + cv::Point(40, 0)));
+        scene.truth(square) = cv::Vec2f(40, 0);
+        EXPECT_LT(errorOf(ours(), scene), 1) << top;
+    }
+}
+
+TEST_P(Everyday, NothingIsTrustedAtACutOrOnAWall) {
+    cv::Mat1b noise(kSize.height * 2, kSize.width);
+    cv::RNG(1).fill(noise, cv::RNG::NORMAL, 90, 1);
+    const auto method = ours();
+    cv::Mat confidence;
+    method->calcTwoWay(noise.rowRange(0, 400), noise.rowRange(400, 800), cv::noArray(),
+                       cv::noArray(), cv::noArray(), confidence);
+    EXPECT_LT(cv::mean(confidence > 0.5)[0] / 255, 0.05);
+    method->calcTwoWay(surface(1, 1, 128), surface(2, 1, 128), cv::noArray(), cv::noArray(),
+                       cv::noArray(), confidence);
+    EXPECT_LT(cv::mean(confidence > 0.5)[0] / 255, 0.05);
+    EXPECT_LT(method->getMatchQuality(), DISFLOW_CUT_QUALITY);
+    errorOf(method, shiftedScene(kSize, {20, 7}));
+    EXPECT_GT(method->getMatchQuality(), 0.9);
+}
+
+TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
+    const Scene scene = shiftedScene(kSize, {7, -3});
+    for (const cv::Rect logo :
+         {cv::Rect(500, 40, 90, 50), cv::Rect(0, 250, 704, 150), cv::Rect(200, 100, 300, 200)}) {
+        const Scene covered{scene.first.clone(), scene.second.clone(), scene.truth};
+        surface(5, 2, 128)(logo).copyTo(covered.first(logo));
+        covered.first(logo).copyTo(covered.second(logo));
+        cv::Mat1b mask(kSize, 1);
+        mask(logo) = 0;
+        const auto method = ours();
+        method->setMask(mask);
+        const cv::Mat flow = flowOf(method, covered.first, covered.second);
+        EXPECT_LT(errorOf(flow(logo), scene.truth(logo)), 1) << logo;
+        EXPECT_TRUE(sameBits(flow, flowOf(method, scene.first, scene.second))) << logo;
+        method->setMask(cv::noArray());
+        EXPECT_GT(errorOf(flowOf(method, covered.first, covered.second)(logo), scene.truth(logo)),
+                  5);
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Presets, Everyday, testing::Values(0, 1, 2, 3));
+
+TEST(WeakSmoothness, DoesNotDiverge) {
+    Scene scene = shiftedScene(kSize, {3.4, 1.2});
+    cv::Mat noise(kSize, CV_16S);
+    cv::RNG(1).fill(noise, cv::RNG::NORMAL, 0, 1.5);
+    cv::add(scene.second, noise, scene.second, cv::noArray(), CV_8U);
+    std::vector<double> errors;
+    for (const cv::Ptr<cv::DISOpticalFlow> &method :
+         {cv::Ptr<cv::DISOpticalFlow>(dis::createDISOpticalFlow()), cv::DISOpticalFlow::create()}) {
+        method->setFinestScale(0);
+        method->setVariationalRefinementAlpha(1);
+        method->setVariationalRefinementIterations(20);
+        errors.push_back(errorOf(method, scene));
+    }
+    EXPECT_LT(errors[0], errors[1]);
+}
+
+TEST(WideMatching, FindsAThrownThingWithOneSwitch) {
+    const auto medium = dis::createDISOpticalFlow(dis::PRESET_MEDIUM);
+    EXPECT_GT(meanError(medium, thrownThing), 50);
+    medium->setOption("use_wide_matching", 1);
+    EXPECT_LT(meanError(medium, thrownThing), 25);
+    EXPECT_LT(meanError(dis::createDISOpticalFlow(dis::PRESET_ACCURATE), thrownThing), 20);
+}
+
+TEST(WideMatching, ReachesAQuarterOfTheWidthInAStreamOfDeepMaskedFrames) {
+    const Scene scene =
+        discOn(surface(1, 0.8, 128), surface(2, 1.4, 128), {250, 200}, 22, {-180, 30});
+    cv::Mat1b mask(kSize, 1);
+    mask.rowRange(0, 50) = 0;
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_ACCURATE);
+    method->setMask(mask);
+    cv::Mat flow;
+    method->calcNext(cv::Mat1w(scene.first) * 9, flow);
+    method->calcNext(cv::Mat1w(scene.second) * 9, flow);
+    EXPECT_LT(cv::norm(flow.at<cv::Vec2f>(200, 250) - cv::Vec2f(-180, 30)), 1);
+}
+
+TEST(WideMatching, PixelsThatLeaveAZoomFollowItsPlane) {
+    const cv::Matx23d zoom = cv::getRotationMatrix2D({352, 200}, 0, 1.12);
+    const Scene scene = affineScene(kSize, zoom);
+    const cv::Mat2f flow =
+        flowOf(dis::createDISOpticalFlow(dis::PRESET_ACCURATE), scene.first, scene.second);
+    for (const cv::Point at :
+         {cv::Point(3, 200), cv::Point(700, 120)}) { // 35 px beyond the last match
+        EXPECT_LT(cv::norm(cv::Point2d(zoom * cv::Vec3d(at.x, at.y, 1)) - cv::Point2d(at) -
+                           cv::Point2d(cv::Point2f(flow(at)))),
+                  2)
+            << at;
+    }
+}
+
+} // namespace
