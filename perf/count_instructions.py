@@ -1,6 +1,6 @@
 """Instructions in one call, with NEON and with SSE4.1, from qemu's log of the blocks that it runs.
 
-A count is not a time: it shows where one set needs many instructions for what the other does in few.
+A count is not a time: it shows where one set needs many more instructions than the other.
 """
 
 import os

@@ -119,7 +119,7 @@ def leads(results: Results) -> str:
         for name in PRESETS
     ]
     note = (
-        f"Speed-up over OpenCV's preset at {SINTEL} under each `DISFLOW_CPU`; OpenCV is not capped. "
+        f"Speed-up over OpenCV's preset at {SINTEL} with each set; OpenCV is not capped. "
         "On BGR frames it is timed with `cvtColor`."
     )
     return table(

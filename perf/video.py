@@ -37,7 +37,8 @@ def report(name: str, ours: float, peer: str, theirs: float, target: float) -> N
 def main(command: Path, earlier: list[Path]) -> None:
     source = "mandelbrot=s=960x540:maxiter=100,scale=1920:1080,noise=alls=4:allf=t"
     cpu_seconds(
-        f"ffmpeg -f lavfi -i {source} -frames:v 300 -pix_fmt yuv420p -preset veryfast -b:v 8M a.mp4",
+        f"ffmpeg -f lavfi -i {source} -frames:v 300 "
+        "-pix_fmt yuv420p -preset veryfast -b:v 8M a.mp4",
         1,
     )
     small = cpu_seconds(f"{command} video a.mp4 -o out {SMALL_JPEGS}")

@@ -28,7 +28,8 @@ def main(sdist: Path, library: Path, platform: str, folder: Path) -> None:
         )
         wheel.writestr(
             f"{info}/WHEEL",
-            f"Wheel-Version: 1.0\nGenerator: disflow\nRoot-Is-Purelib: false\nTag: py3-none-{platform}\n",
+            f"Wheel-Version: 1.0\nGenerator: disflow\nRoot-Is-Purelib: false\n"
+            f"Tag: py3-none-{platform}\n",
         )
 
 

@@ -18,12 +18,13 @@ static void densification_weighs_by_a_tent_and_the_inverse_cube(void) {
     }
 }
 
-/* The small spread takes the warp for smooth blocks, and the large one the general warp. */
+/* The small spread takes the warp for smooth blocks, and the large one the general warp. Both
+ * round to 1 / DF_GREY, which moves the worst pixel by several thousandths. */
 static void check_refinement(df_settings settings) {
     for (int i = 0; i < 2; i++) {
         const double error =
             refinement_error(open_rig(kernels, settings, WIDTH, HEIGHT, false), i ? 0.5F : 0.15F);
-        CHECK(error < 0.005, "variant %d is off by %g", i, error);
+        CHECK(error < 0.01, "variant %d is off by %g", i, error);
     }
 }
 

@@ -254,7 +254,9 @@ TEST_F(EditedSettings, MayHaveAByteOrderMarkAndWordsForFlags) {
                        "version=\"1.0\"?>\n<opencv_storage><DISFlow><format_version>1</"
                        "format_version><use_color>True</use_color></DISFlow></opencv_storage>\n");
     for (const char *name : {"a.yml", "a.json", "a.xml"}) {
-        EXPECT_EQ(dis::DISFlow::load<dis::DISFlow>(path(name))->getOption("use_color"), 1) << name;
+        const auto loaded = dis::createDISOpticalFlow();
+        dis::loadSettings(loaded, path(name));
+        EXPECT_EQ(loaded->getOption("use_color"), 1) << name;
     }
     EXPECT_REFUSED(
         dis::createDISOpticalFlow()->read(

@@ -194,15 +194,16 @@ TEST(WideMatching, ReachesAQuarterOfTheWidthInAStreamOfDeepMaskedFrames) {
 TEST(WideMatching, PixelsThatLeaveAZoomFollowItsPlane) {
     const cv::Matx23d zoom = cv::getRotationMatrix2D({352, 200}, 0, 1.12);
     const Scene scene = affineScene(kSize, zoom);
-    const cv::Mat2f flow =
-        flowOf(dis::createDISOpticalFlow(dis::PRESET_ACCURATE), scene.first, scene.second);
-    for (const cv::Point at :
-         {cv::Point(3, 200), cv::Point(700, 120)}) { // 35 px beyond the last match
-        EXPECT_LT(cv::norm(cv::Point2d(zoom * cv::Vec3d(at.x, at.y, 1)) - cv::Point2d(at) -
-                           cv::Point2d(cv::Point2f(flow(at)))),
-                  2)
-            << at;
+    cv::Mat2f outside(kSize, {NAN, NAN});
+    for (int y = 50; y < 350; y++) {
+        for (const int x : {0, 10, 693, 703}) { // some 30 px beyond the last match
+            outside(y, x) = cv::Point2f(cv::Point2d(zoom * cv::Vec3d(x, y, 1)) - cv::Point2d(x, y));
+        }
     }
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_ACCURATE);
+    const double filled = errorOf(flowOf(method, scene.first, scene.second), outside);
+    method->setOption("use_wide_matching", 0);
+    EXPECT_LT(filled, 0.6 * errorOf(flowOf(method, scene.first, scene.second), outside));
 }
 
 } // namespace

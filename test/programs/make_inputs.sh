@@ -36,7 +36,8 @@ convert frames/*.png -colorspace gray -depth 16 stack.tif
 mkdir planar
 number=0
 for name in 9.9 9.95 10 10.05 10.1; do
-    frame=frames/f$(printf %03d $((8 + number++))).png
+    number=$((number + 1))
+    frame=frames/f$(printf %03d $((7 + number))).png
     cp "$frame" "seconds/$name.png"
     cp "$frame" "twice/$number.png" && convert "$frame" "twice/$number.jpg"
     convert "$frame" -type TrueColor -depth 16 -interlace plane "planar/$number.tif"

@@ -105,13 +105,14 @@ def test_refinement_is_cv2s(view):
     ours, theirs = disflow.VariationalRefinement_create(), cv2.VariationalRefinement_create()
     for name in ("FixedPointIterations", "SorIterations", "Omega", "Alpha", "Delta", "Gamma"):
         assert getattr(ours, "get" + name)() == pytest.approx(getattr(theirs, "get" + name)())
-    flow = np.full((240, 320, 2), (2.4, 0), np.float32)
+    flow = np.float32(np.random.default_rng(1).normal((2, 0), 0.3, (240, 320, 2)))
+    expected = theirs.calc(view(2), view(0), flow.copy())
     u, _ = pickle.loads(pickle.dumps(ours)).calcUV(
         view(2), view(0), flow[..., 0].copy(), flow[..., 1].copy()
     )
     assert ours.calc(view(2), view(0), flow) is flow
     assert np.array_equal(u, flow[..., 0])
-    assert np.median(u) == pytest.approx(2, abs=0.1)
+    assert np.abs(u - 2).mean() < min(np.abs(expected[..., 0] - 2).mean(), 0.05)
 
 
 def test_npy_is_numpys(tmp_path):

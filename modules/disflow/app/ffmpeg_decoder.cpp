@@ -143,7 +143,11 @@ private:
         } else if (code < 0 && code != AVERROR_EOF) {
             note(describeAvError(code));
         }
-        noteDecoding(avcodec_send_packet(codec_.get(), code < 0 ? nullptr : packet_.get()));
+        // The decoder would drop the frames that it holds back where two recordings meet.
+        holding_ = code >= 0 && joined_ && (packet_->flags & AV_PKT_FLAG_KEY) != 0;
+        joined_ = !holding_ && (joined_ || (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0);
+        noteDecoding(
+            avcodec_send_packet(codec_.get(), code < 0 || holding_ ? nullptr : packet_.get()));
     }
 
     // A recording may start between key frames, so errors before its first frame are no damage.
@@ -159,6 +163,10 @@ private:
             const int code = avcodec_receive_frame(codec_.get(), frame_.get());
             if (code == AVERROR(EAGAIN)) {
                 feed();
+            } else if (code == AVERROR_EOF && holding_) {
+                holding_ = false;
+                avcodec_flush_buffers(codec_.get());
+                noteDecoding(avcodec_send_packet(codec_.get(), packet_.get()));
             } else if (code == AVERROR_EOF) {
                 break;
             } else if (code < 0) {
@@ -186,6 +194,8 @@ private:
     OwnedPacket packet_{allocated(av_packet_alloc())};
     int decoded_ = 0;
     double reached_ = 0; // seconds
+    bool joined_ = false;
+    bool holding_ = false; // packet_, until the decoder is drained
 };
 
 } // namespace

@@ -44,6 +44,19 @@ void writeKitti(const String &path, const MapView &field, Size size, int channel
 
 } // namespace
 
+void loadSettings(const Ptr<Algorithm> &algorithm, const String &path) {
+    CV_Assert(algorithm);
+    std::ifstream file(path, std::ios::binary);
+    if (!file || file.peek() == EOF) {
+        CV_Error(Error::StsError, "cannot read " + path + ": it is missing or empty");
+    }
+    // OpenCV skips the mark only in memory.
+    const FileStorage storage(String(std::istreambuf_iterator<char>(file), {}),
+                              FileStorage::READ | FileStorage::MEMORY);
+    algorithm->read(storage["format_version"].empty() ? storage.getFirstTopLevelNode()
+                                                      : storage.root());
+}
+
 Mat readField(const String &path) {
     constexpr int kFirstByteOfPng = 0x89;
     if (std::ifstream file(path, std::ios::binary); file.peek() == kFirstByteOfPng) {

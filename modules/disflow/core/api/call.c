@@ -23,8 +23,9 @@ static int automatic_coarsest(const df_settings *settings, int width, int height
         return (int)fmin(fmax(scale, 0), last_level_with(shorter, size / 2));
     }
     /* About four patches along the longer side, and one along the shorter. */
-    const int scale = (int)lround(log2(df_max(width, height) / (4.0 * size)));
-    return df_clamp(scale, 0, last_level_with(shorter, size));
+    const int side = df_min(size, 32); /* larger ones reach no further, and may overhang a level */
+    const int scale = (int)lround(log2(df_max(width, height) / (4.0 * side)));
+    return df_clamp(scale, 0, last_level_with(shorter, df_max(side, size / 2)));
 }
 
 static void choose_levels(df_job *job) {

@@ -39,7 +39,7 @@ static df_settings fast(void) {
     df_settings settings = paper_point(1);
     settings.finest_scale = 2;
     settings.motion_fraction = 0;
-    settings.gradient_descent_iterations = 8;
+    settings.gradient_descent_iterations = 7;
     settings.descent_tolerance = 0.2;
     settings.use_spatial_propagation = 1;
     settings.light_scales = 1;
@@ -54,9 +54,10 @@ static df_settings fast(void) {
     settings.use_iterations_per_scale = 0;
     settings.sor_iterations = 4;
     settings.sor_omega = 1.85;
+    settings.variational_refinement_alpha = 12;
     settings.variational_refinement_delta = 2;
     settings.variational_refinement_epsilon = 0.005;
-    settings.edge_sensitivity = 0.04;
+    settings.edge_sensitivity = 0.03;
     return settings;
 }
 
@@ -73,12 +74,12 @@ static df_settings ultrafast(void) {
 static df_settings medium(void) {
     df_settings settings = fast();
     settings.finest_scale = 1;
-    settings.gradient_descent_iterations = 7;
     settings.extra_row_stride = 1;
     settings.variational_refinement_iterations = 3;
     settings.refinement_ramp = 3;
     settings.sor_omega = 1.9;
     settings.sor_iterations = 3;
+    settings.variational_refinement_alpha = 10;
     settings.edge_sensitivity = 0.1;
     settings.use_fine_filters = 1;
     return settings;

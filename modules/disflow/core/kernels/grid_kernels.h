@@ -6,8 +6,8 @@
 
 /* A rise of the cost counts against these shares of the cost itself, plus some grey levels. */
 #define NEAR_NOISE 0.25F
-#define FAR_NOISE 1.25F
-#define LEAST_NOISE 0.5F
+#define FAR_NOISE 1.0F
+#define LEAST_NOISE 0.35F
 
 /* A median mends outliers, but also erodes small objects. So a patch keeps its own flow where the
  * Hessian says that the median would match much worse. That forecast holds for about a pixel; a

@@ -6,6 +6,7 @@
 #include "steps/densify.h"
 #include "steps/fill.h"
 #include "steps/filter.h"
+#include "steps/holes.h"
 #include "steps/search.h"
 #include "steps/spread.h"
 #include "steps/survey.h"
@@ -47,6 +48,9 @@ static void search_level(const df_job *job, df_pipeline *pipeline, int scale) {
     for (int i = 0; i < pipeline->direction_count; i++) {
         const df_matching matching = matching_of(job, pipeline, i, scale);
         df_search(job, &matching, scale, directions[i].hint.u != NULL, &directions[i].grid);
+        if (matching.first->has_holes || matching.second->has_holes) {
+            df_bridge_patches(&directions[i].grid);
+        }
     }
     df_charge(job, DISFLOW_STEP_SEARCH, scale);
     if (wide && scale < job->finest_searched + FILLED_LEVELS) {
@@ -62,7 +66,7 @@ static void densify_level(const df_job *job, df_pipeline *pipeline, int scale) {
         df_direction *direction = &pipeline->directions[i];
         const df_matching matching = matching_of(job, pipeline, i, scale);
         df_shape_flows(&direction->flows, matching.first);
-        if (df_weighs_pixels(job->settings)) {
+        if (df_weighs_pixels(job, scale)) {
             df_densify(job, &matching, &direction->grid,
                        merge ? &pipeline->directions[1 - i].grid : NULL, &direction->flows.current);
         } else {

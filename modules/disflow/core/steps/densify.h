@@ -3,9 +3,12 @@
 
 #include "steps/grid.h"
 
-/* Whether each pixel of a patch has a weight of its own. If not, spread.h serves. */
-static inline bool df_weighs_pixels(const df_settings *settings) {
-    return (settings->use_paper_weights || settings->use_forward_backward_merging) &&
+/* Whether each pixel of a patch has a weight of its own. If not, spread.h serves. Occlusion filling
+ * needs outlines to the pixel, or it would take them for hidden. */
+static inline bool df_weighs_pixels(const df_job *job, int scale) {
+    const df_settings *settings = job->settings;
+    const bool outlines = settings->use_occlusion_filling && scale == job->finest_searched;
+    return (settings->use_paper_weights || settings->use_forward_backward_merging || outlines) &&
            settings->patch_stride <= settings->patch_size;
 }
 

@@ -86,7 +86,7 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
 void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows) {
     run_median(job,
                (df_guided_median){.guide = guide,
-                                  .spacing = guide->width == job->width ? 3 : 4,
+                                  .spacing = 3,
                                   .smooth = 1.0F,
                                   .trusted = 2,
                                   .sensitivity = 0.05F / DF_GREY},

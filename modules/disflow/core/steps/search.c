@@ -116,7 +116,7 @@ void df_search(const df_job *job, const df_matching *matching, int scale, bool u
         work.iterations =
             (settings->gradient_descent_iterations + passes - 1 - work.index) / passes;
         if (light && scale == job->finest_searched) { /* its patches start nearly right */
-            work.iterations = df_min(work.iterations, work.iterations / 4 + 1);
+            work.iterations = df_min(work.iterations, work.iterations / 4 + 2);
         }
         work.use_hint = use_hint && work.index == 0;
         df_parallel(job, work.stripes, 0.5 * patches * grid->patch_size * grid->patch_size,

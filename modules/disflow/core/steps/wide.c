@@ -15,8 +15,9 @@
  */
 #define CLEARLY_BETTER 0.7F
 #define MARGIN 3.0F
-/* It also needs this many of its 5x5 neighbours to move alike, and more for a longer jump. */
-#define LEAST_SUPPORT 6.0F
+/* It also needs this many of its 5x5 neighbours to move alike, and more if it is poor, above all
+ * after a long jump. */
+#define LEAST_SUPPORT 3.0F
 #define SUPPORT_PER_PIXEL 0.04F
 #define ALIKE 3.0F      /* pixels */
 #define ROUND_TRIP 2.0F /* pixels by which the two directions may differ */
@@ -207,11 +208,13 @@ static void adopt_matches(const df_job *job, const df_seeds *seeds) {
     for (int row = 0; row < grid->rows; row++) {
         for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
             const float cost = planes[COST][at];
+            const float doubt = cost / GOOD_ENOUGH;
             const float jump = fabsf(grid->flow.u[at] - planes[FLOW_U][at]) +
                                fabsf(grid->flow.v[at] - planes[FLOW_V][at]);
             if (cost < CLEARLY_BETTER * planes[START_COST][at] - MARGIN && cost < WORST_MATCH &&
                 planes[AGREEMENT][at] > 0 &&
-                planes[SUPPORT][at] > LEAST_SUPPORT + SUPPORT_PER_PIXEL * jump) {
+                planes[SUPPORT][at] >
+                    LEAST_SUPPORT + (LEAST_SUPPORT + SUPPORT_PER_PIXEL * jump) * doubt * doubt) {
                 grid->flow.u[at] = planes[FLOW_U][at];
                 grid->flow.v[at] = planes[FLOW_V][at];
             }

@@ -161,6 +161,10 @@ CV_EXPORTS_W Ptr<DISSparseFlow> createSparseOpticalFlow(int preset = disflow::PR
                                                         bool densify = true);
 CV_EXPORTS_W Ptr<DISRefinement> createVariationalRefinement();
 
+/** @brief Reads settings that `save` wrote into any of these classes.
+Unlike cv::FileStorage, it takes a YAML file to which an editor has added a byte-order mark. */
+CV_EXPORTS_W void loadSettings(const Ptr<Algorithm> &algorithm, const String &path);
+
 /** @brief Extends the flow from frame 0 to frame k by the flow from k to k + 1.
 @param total CV_32FC2. If empty, the chain starts here, and valid is created.
 @param valid CV_8U: becomes 0 once a pixel leaves the frame, is occluded or meets unknown flow.

@@ -44,7 +44,8 @@ def to_array(value: Any, name: str) -> NDArray[Any]:
         except (BufferError, RuntimeError, TypeError, AttributeError):
             if value.__dlpack_device__()[0] != _DLPACK_CPU:
                 raise error(f"the {name} is not in the CPU's memory: call .cpu() first") from None
-    return np.asanyarray(value)
+    array: NDArray[Any] = np.asanyarray(value)
+    return array
 
 
 def _check_dimensions(array: NDArray[Any], name: str) -> None:

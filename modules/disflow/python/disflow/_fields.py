@@ -78,7 +78,7 @@ def write_field(path: PathLike, field: ArrayLike, dtype: DTypeLike = np.float32)
     dtype is that of a .npy file: float32 or float16.
     """
     values, name, extension = as_field(field), _encoded(path), Path(path).suffix.lower()
-    if np.dtype(dtype) != np.float32 and (extension, np.dtype(dtype)) != (".npy", np.float16):
+    if np.dtype(dtype).name not in ("float32", "float16" if extension == ".npy" else ""):
         raise error("files hold float32; only .npy can also hold float16")
     if extension == ".flo" and values.ndim == 3:
         call(library.disflow_write_flo, name, as_map(values))

@@ -119,7 +119,8 @@ class Clip:
             if frames.damage:
                 work.rename(incomplete)
                 raise ValueError(
-                    f"it is truncated or damaged ({frames.damage}); {pairs} pairs are in {incomplete}"
+                    f"it is truncated or damaged ({frames.damage}); "
+                    f"{pairs} pairs are in {incomplete}"
                 )
             try:
                 work.rename(self.folder)

@@ -7,6 +7,7 @@ from typing import Any
 import av
 import av.logging
 import numpy as np
+from av.sidedata.sidedata import Type
 from numpy.typing import NDArray
 
 Frame = NDArray[Any]
@@ -33,7 +34,7 @@ def _pixels(frame: av.VideoFrame, first: av.VideoFormat, color: bool) -> Frame:
 
 
 def _display_matrix(frame: av.VideoFrame) -> list[int]:
-    data = frame.side_data.get(av.sidedata.sidedata.Type.DISPLAYMATRIX)
+    data = frame.side_data.get(Type.DISPLAYMATRIX)
     return [1, 0, 0, 0, 1] if data is None else np.frombuffer(bytes(data), np.int32).tolist()
 
 
@@ -83,8 +84,15 @@ class Decoder:
             raise ValueError("it holds no picture")
         codec = container.streams.best("video").codec_context
         codec.thread_count = 1  # the other cores have clips of their own
+        joined = False
         for packet in self._packets(container):
             try:
+                # The decoder would drop the frames that it holds back where two recordings meet.
+                if joined and packet is not None and packet.is_keyframe:
+                    yield from codec.decode(None)
+                    codec.flush_buffers()
+                    joined = False
+                joined |= packet is not None and packet.is_corrupt
                 frames = codec.decode(packet)
             except av.FFmpegError:
                 frames = None
