@@ -8,6 +8,7 @@ macro(disflow_list_core)
   set(common "-I${core}" -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -fno-fast-math -fno-math-errno)
   set_source_files_properties(${DISFLOW_CORE_SOURCES} PROPERTIES COMPILE_OPTIONS "${common};-ffp-contract=off")
 
+  set(flags_scalar -DDF_NO_UNROLL) # the reference: unrolled, it compiles slower than all the rest
   set(flags_sse4 -msse4.1)
   set(flags_avx2 -mavx2 -mfma)
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512bw -mavx512dq -mavx512vl)

@@ -15,6 +15,7 @@
  */
 #define CLEARLY_BETTER 0.7F
 #define MARGIN 3.0F
+#define BEYOND_DOUBT 0.4F /* likewise */
 /* It also needs this many of its 5x5 neighbours to move alike, and more if it is poor, above all
  * after a long jump. */
 #define LEAST_SUPPORT 3.0F
@@ -195,6 +196,30 @@ static void match_directions(const df_job *job, const void *argument, int begin,
     }
 }
 
+/* A scan tries only some pixels, so that one direction may miss what the other has found beyond
+ * doubt. Such matches are offered, reversed, to the seeds on which they land. */
+static void offer_reversed(const df_seeds *from, const df_seeds *to) {
+    const df_grid *grid = from->grid;
+    float *const *planes = from->planes;
+    scale_plane(grid, to->planes[FLOW_U], 1, 0, to->planes[SCAN_U]);
+    scale_plane(grid, to->planes[FLOW_V], 1, 0, to->planes[SCAN_V]);
+    const float per_pixel = 1 / (float)grid->stride;
+    for (int row = 0; row < grid->rows; row++) {
+        for (int column = 0; column < grid->columns; column++) {
+            const ptrdiff_t at = row * grid->pitch + column;
+            if (planes[COST][at] < BEYOND_DOUBT * planes[START_COST][at] - MARGIN) {
+                const float u = planes[FLOW_U][at];
+                const float v = planes[FLOW_V][at];
+                const ptrdiff_t landing =
+                    df_clamp(row + (int)lrintf(v * per_pixel), 0, grid->rows - 1) * grid->pitch +
+                    df_clamp(column + (int)lrintf(u * per_pixel), 0, grid->columns - 1);
+                to->planes[SCAN_U][landing] = -u;
+                to->planes[SCAN_V][landing] = -v;
+            }
+        }
+    }
+}
+
 static void adopt_matches(const df_job *job, const df_seeds *seeds) {
     const df_grid *grid = seeds->grid;
     float *const *planes = seeds->planes;
@@ -231,6 +256,12 @@ void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
     }
     df_parallel(job, 2, 300.0 * seeds->grid->rows * seeds->grid->columns, match_directions,
                 &(both_ways){descriptions, seeds});
+    offer_reversed(&seeds[0], &seeds[1]);
+    offer_reversed(&seeds[1], &seeds[0]);
+    for (int i = 0; i < 2; i++) {
+        const df_cells *cells = descriptions->cells[0];
+        propagate(&(stage){job, &seeds[i], &cells[i], &cells[1 - i], 0}, 1);
+    }
     for (int i = 0; i < 2; i++) {
         df_check_seeds(job, &seeds[i], flow_in(&seeds[i], FLOW_U), flow_in(&seeds[1 - i], FLOW_U),
                        ROUND_TRIP, false, seeds[i].planes[AGREEMENT]);
