@@ -310,8 +310,8 @@ static void consistency(const df_kernels *kernels, int width, int variant, recor
             flows->spare.v[at + x] = 0.5F;
         }
         kernels->trust_row(&flows->current, &other->current, y, 0.02F, other->spare.u + at);
-        kernels->confidence_row(&flows->current, &other->current, y, 2, flows->spare.u + at,
-                                flows->spare.v + at);
+        kernels->confidence_row(&flows->current, &other->current, y, 2, width % 2,
+                                flows->spare.u + at, flows->spare.v + at);
     }
     note_plane(out, other->spare.u, &flows->spare);
     note_plane(out, flows->spare.u, &flows->spare);

@@ -7,19 +7,37 @@ typedef struct round_trip {
     vf miss;   /* squared distance between a pixel and where it comes back to */
     vf length; /* squared length of the way there */
     vm outside;
+    vi to_x, to_y; /* where it turns, if inside */
 } round_trip;
 
-DF_INLINE round_trip go_and_return(const df_flow *flow, const df_flow *opposite, int x, int y) {
-    const vf u = vf_load(flow->u + y * flow->stride + x);
-    const vf v = vf_load(flow->v + y * flow->stride + x);
-    const vi to_x = vi_truncate(vf_floor(vf_from(vi_ramp() + x) + u + 0.5F));
-    const vi to_y = vi_truncate(vf_floor((float)y + v + 0.5F));
-    const vm outside = vi_outside(to_x, flow->width - 1) | vi_outside(to_y, flow->height - 1);
-    const vi at = vi_select(outside, vi_set(0), to_y) * (int32_t)flow->stride +
-                  vi_select(outside, vi_set(0), to_x);
+DF_INLINE round_trip trip_from(vf x, vf y, vf u, vf v, const df_flow *opposite) {
+    vi to_x = vi_truncate(vf_floor(x + u + 0.5F));
+    vi to_y = vi_truncate(vf_floor(y + v + 0.5F));
+    const vm outside =
+        vi_outside(to_x, opposite->width - 1) | vi_outside(to_y, opposite->height - 1);
+    to_x = vi_select(outside, vi_set(0), to_x);
+    to_y = vi_select(outside, vi_set(0), to_y);
+    const vi at = to_y * (int32_t)opposite->stride + to_x;
     const vf miss_u = u + vf_gather(opposite->u, at);
     const vf miss_v = v + vf_gather(opposite->v, at);
-    return (round_trip){miss_u * miss_u + miss_v * miss_v, u * u + v * v, outside};
+    return (round_trip){miss_u * miss_u + miss_v * miss_v, u * u + v * v, outside, to_x, to_y};
+}
+
+DF_INLINE round_trip go_and_return(const df_flow *flow, const df_flow *opposite, int x, int y) {
+    return trip_from(vf_from(vi_ramp() + x), vf_set((float)y),
+                     vf_load(flow->u + y * flow->stride + x),
+                     vf_load(flow->v + y * flow->stride + x), opposite);
+}
+
+/* Two fitted flows can disagree where nothing is hidden. A miss then shows occlusion only as far
+ * as the pixel at the turning point does come back, and so belongs to something else. */
+DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
+                               const df_flow *opposite) {
+    const vi at = trip->to_y * (int32_t)opposite->stride + trip->to_x;
+    const round_trip owner =
+        trip_from(vf_from(trip->to_x), vf_from(trip->to_y), vf_gather(opposite->u, at),
+                  vf_gather(opposite->v, at), flow);
+    return 1.0F + 0.04F * trip->length + vf_keep(~owner.outside, 0.8F * owner.miss);
 }
 
 /* A long motion may miss by more: here and below, tolerances are squared pixels of the level. */
@@ -34,10 +52,11 @@ static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float
 }
 
 static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
-                           float *visibility, float *confidence) {
+                           bool fitted, float *visibility, float *confidence) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         const round_trip trip = go_and_return(flow, opposite, x, y);
-        const vf tolerance = 1.0F + 0.015F * trip.length;
+        const vf tolerance =
+            fitted ? tolerance_of_fits(&trip, flow, opposite) : 1.0F + 0.015F * trip.length;
         vf_store(visibility + x, vf_select(trip.outside, vf_set(-1),
                                            (tolerance - trip.miss) / (tolerance + trip.miss)));
         const vf doubt = (vf_sqrt(trip.miss) + 0.005F * vf_sqrt(trip.length)) * pixel_size;

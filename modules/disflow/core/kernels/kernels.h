@@ -192,9 +192,9 @@ typedef struct df_kernels {
     /* outside is the trust of pixels that leave the level. */
     void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float outside,
                       float *trust);
-    /* Multiplies confidence. */
+    /* Multiplies confidence. fitted says that both flows were filled in from trusted matches. */
     void (*confidence_row)(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
-                           float *visibility, float *confidence);
+                           bool fitted, float *visibility, float *confidence);
     void (*guided_median_row)(const df_guided_median *filter, int y);
 
     /* Writes exactly the output rows, at any alignment: u and v interleaved, or u alone if v is

@@ -37,7 +37,8 @@ static void confidence_rows(const df_job *job, const void *argument, int begin, 
     for (int y = begin; y < end; y++) {
         const ptrdiff_t at = y * work->flow->stride;
         job->kernels->confidence_row(work->flow, work->opposite, y, (float)(1 << job->finest),
-                                     work->first_result + at, work->second_result + at);
+                                     job->settings->use_wide_matching, work->first_result + at,
+                                     work->second_result + at);
     }
 }
 
