@@ -13,7 +13,8 @@ task_lint() {
     mypy
     [[ -e build/compile_commands.json ]] || configure build
     # Files that this machine's build lacks borrow the flags of their neighbours.
-    sources '*.cpp' '*.c' | grep -v neon.c | xargs -P "$jobs" -n 1 clang-tidy -p build --quiet 2> >(grep -v 'warnings\? generated' >&2)
+    sources '*.cpp' '*.c' | grep -v neon.c | xargs python scripts/join_for_tidy.py build build/lint |
+        xargs -P "$jobs" -n 1 clang-tidy -p build/lint --quiet 2> >(grep -v 'warnings\? generated' >&2)
     clang-tidy --quiet modules/disflow/core/kernels/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
         -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include -Imodules/disflow/core
     echo "The linters found nothing."

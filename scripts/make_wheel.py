@@ -4,7 +4,7 @@ import sys
 import tarfile
 from pathlib import Path
 
-from wheel.wheelfile import WheelFile
+from wheel.wheelfile import WheelFile  # type: ignore[import-untyped]
 
 PACKAGE = "/modules/disflow/python/"
 

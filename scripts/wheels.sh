@@ -13,14 +13,15 @@ wheel_targets=(
 cross_build() {
     local folder=$root/build/zig/$1 tool
     mkdir -p "$folder"
-    for tool in "cc -target $1" ar ranlib; do
+    # With the same flags in every call, CMake's probes included, Zig builds its runtime only once.
+    for tool in "cc -target $1 -O3 -g0 -s" ar ranlib; do
         printf '#!/bin/sh\nexec "%s" -m ziglang %s "$@"\n' "$root/build/venv/bin/python" "$tool" >"$folder/zig-${tool%% *}"
         chmod +x "$folder/zig-${tool%% *}"
     done
     export ZIG_GLOBAL_CACHE_DIR=$root/build/zig/cache ZIG_LOCAL_CACHE_DIR=$root/build/zig/cache
     configure "$folder" -DCMAKE_SYSTEM_NAME="$2" -DCMAKE_SYSTEM_PROCESSOR="${1%%-*}" -DCMAKE_C_COMPILER="$folder/zig-cc" \
         -DCMAKE_AR="$folder/zig-ar" -DCMAKE_RANLIB="$folder/zig-ranlib" -DCMAKE_INSTALL_NAME_TOOL=/bin/true \
-        -DCMAKE_C_FLAGS=-g0 -DCMAKE_SHARED_LINKER_FLAGS=-s -DCMAKE_SKIP_RPATH=ON -DCMAKE_PLATFORM_NO_VERSIONED_SONAME=ON \
+        -DCMAKE_SKIP_RPATH=ON -DCMAKE_PLATFORM_NO_VERSIONED_SONAME=ON \
         -DDISFLOW_OPENCV=OFF --no-warn-unused-cli
     quietly cmake --build "$folder" --parallel "$jobs" --target "${@:3}"
 }

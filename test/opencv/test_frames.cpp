@@ -3,7 +3,7 @@
 
 namespace {
 
-const cv::Size kSize(400, 300);
+const cv::Size kFrameSize(400, 300);
 
 class Frames : public testing::TestWithParam<int> {
 protected:
@@ -27,12 +27,12 @@ TEST_P(Frames, OfAnyShapeGiveFlow) {
 }
 
 TEST_P(Frames, FlatSaturatedOrIdenticalGiveNoMotion) {
-    const cv::Mat textured = shiftedScene(kSize, {0, 0}).first;
+    const cv::Mat textured = shiftedScene(kFrameSize, {0, 0}).first;
     const std::vector<std::pair<cv::Mat, cv::Mat>> pairs{
-        {cv::Mat1b(kSize, 0), cv::Mat1b(kSize, 0)},
-        {cv::Mat1b(kSize, 0), cv::Mat1b(kSize, 255)},
-        {cv::Mat1w(kSize, 65535), cv::Mat1w(kSize, 65535)},
-        {cv::Mat1f(kSize, NAN), cv::Mat1f(kSize, 3e38F)},
+        {cv::Mat1b(kFrameSize, 0), cv::Mat1b(kFrameSize, 0)},
+        {cv::Mat1b(kFrameSize, 0), cv::Mat1b(kFrameSize, 255)},
+        {cv::Mat1w(kFrameSize, 65535), cv::Mat1w(kFrameSize, 65535)},
+        {cv::Mat1f(kFrameSize, NAN), cv::Mat1f(kFrameSize, 3e38F)},
         {textured, textured},
         {textured > 128, textured > 128}};
     for (const auto &[first, second] : pairs) {
@@ -63,7 +63,7 @@ TEST_P(Frames, InColourEqualTheirGrey) {
 }
 
 TEST_P(Frames, OfAnyDepthAndRangeMatchThe8BitError) {
-    const Scene scene = affineScene(kSize, cv::getRotationMatrix2D({100, 100}, 2, 1.02));
+    const Scene scene = affineScene(kFrameSize, cv::getRotationMatrix2D({100, 100}, 2, 1.02));
     const double error = errorOf(method(), scene);
     struct Coding {
         int depth;
@@ -90,7 +90,7 @@ TEST_P(Frames, OfAnyDepthAndRangeMatchThe8BitError) {
 }
 
 TEST_P(Frames, KeepPrecisionBelow8Bits) {
-    const Scene scene = shiftedScene(kSize, {3, 1}, 1, CV_32F);
+    const Scene scene = shiftedScene(kFrameSize, {3, 1}, 1, CV_32F);
     const auto faint = [&](int depth, double gain) {
         Scene result{{}, {}, scene.truth};
         scene.first.convertTo(result.first, depth, gain / 100, 100 * gain);
@@ -102,9 +102,9 @@ TEST_P(Frames, KeepPrecisionBelow8Bits) {
 }
 
 TEST_P(Frames, WithNanMoveAsTheirDataDoes) {
-    Scene scene = shiftedScene(kSize, {5, -3}, 1, CV_32F);
+    Scene scene = shiftedScene(kFrameSize, {5, -3}, 1, CV_32F);
     const double whole = errorOf(method(), scene);
-    cv::Mat1b holes(kSize);
+    cv::Mat1b holes(kFrameSize);
     cv::RNG(1).fill(holes, cv::RNG::UNIFORM, 0, 100);
     holes = holes == 0;
     holes(cv::Rect(150, 100, 70, 60)) = 255; // still, like the edge of a radar's range
@@ -116,10 +116,10 @@ TEST_P(Frames, WithNanMoveAsTheirDataDoes) {
 }
 
 Scene pattern(const std::function<double(int, int)> &value, int shift) {
-    Scene scene{cv::Mat1b(kSize), cv::Mat1b(kSize),
-                cv::Mat2f(kSize, cv::Vec2f(static_cast<float>(shift), 0))};
-    for (int y = 0; y < kSize.height; y++) {
-        for (int x = 0; x < kSize.width; x++) {
+    Scene scene{cv::Mat1b(kFrameSize), cv::Mat1b(kFrameSize),
+                cv::Mat2f(kFrameSize, cv::Vec2f(static_cast<float>(shift), 0))};
+    for (int y = 0; y < kFrameSize.height; y++) {
+        for (int x = 0; x < kFrameSize.width; x++) {
             scene.first.at<uchar>(y, x) = cv::saturate_cast<uchar>(value(x + shift, y));
             scene.second.at<uchar>(y, x) = cv::saturate_cast<uchar>(value(x, y));
         }
@@ -160,7 +160,7 @@ TEST_P(Frames, GetOneStepFromOneIteration) {
     once->setCoarsestScale(0);
     once->setVariationalRefinementIterations(0);
     once->setGradientDescentIterations(1);
-    const Scene scene = shiftedScene(kSize, {0.5, 0});
+    const Scene scene = shiftedScene(kFrameSize, {0.5, 0});
     EXPECT_LT(errorOf(once, scene), 0.2);
     once->setGradientDescentIterations(0);
     EXPECT_NEAR(errorOf(once, scene), 0.5, 1e-6);
@@ -169,7 +169,7 @@ TEST_P(Frames, GetOneStepFromOneIteration) {
 INSTANTIATE_TEST_SUITE_P(Presets, Frames, testing::Values(0, 1, 2, 3));
 
 TEST(Range, CanBeSet) {
-    const Scene scene = shiftedScene(kSize, {3, 1});
+    const Scene scene = shiftedScene(kFrameSize, {3, 1});
     const auto method = dis::createDISOpticalFlow();
     method->setOption("range_high", 255);
     EXPECT_TRUE(sameBits(flowOf(method, cv::Mat1w(scene.first), cv::Mat1w(scene.second)),

@@ -5,7 +5,7 @@
 
 namespace {
 
-const cv::Size kSize(704, 400);
+const cv::Size kSceneSize(704, 400);
 
 // Judged on the disc alone.
 Scene discOn(const cv::Mat1b &ground, const cv::Mat1b &skin, cv::Point centre, int radius,
@@ -22,7 +22,7 @@ Scene discOn(const cv::Mat1b &ground, const cv::Mat1b &skin, cv::Point centre, i
 }
 
 cv::Mat1b surface(int seed, double contrast, double mean) {
-    return cv::Mat1f((texture(kSize, seed) - 128) * contrast + mean);
+    return cv::Mat1f((texture(kSceneSize, seed) - 128) * contrast + mean);
 }
 
 Scene thrownThing(int seed) {
@@ -62,15 +62,15 @@ TEST_P(Everyday, SmallBall) {
 TEST_P(Everyday, GroundThatLeavesTheFrame) {
     expectNoWorseThanOpenCv([](int seed) {
         const int motion = 24 + 6 * seed;
-        Scene scene = shiftedScene(kSize, {motion / 6.0, 0}, seed + 9);
-        const Scene ground = shiftedScene(kSize, {1.0 * motion, 0}, seed);
+        Scene scene = shiftedScene(kSceneSize, {motion / 6.0, 0}, seed + 9);
+        const Scene ground = shiftedScene(kSceneSize, {1.0 * motion, 0}, seed);
         for (const auto &[frame, below] :
              {std::pair(scene.first, ground.first), std::pair(scene.second, ground.second)}) {
             frame.convertTo(frame, CV_8U, 0.15, 200);
             below.rowRange(180, 400).convertTo(frame.rowRange(180, 400), CV_8U, 0.4, 20);
         }
         scene.truth = cv::Vec2f(NAN, NAN);
-        scene.truth(cv::Rect(kSize.width - motion, 180, motion, 220)) =
+        scene.truth(cv::Rect(kSceneSize.width - motion, 180, motion, 220)) =
             cv::Vec2f(static_cast<float>(motion), 0);
         return scene;
     });
@@ -78,8 +78,8 @@ TEST_P(Everyday, GroundThatLeavesTheFrame) {
 
 TEST_P(Everyday, StillSubtitlesOverAPan) {
     expectNoWorseThanOpenCv([](int seed) {
-        Scene scene = shiftedScene(kSize, {4 * std::cos(seed), 4 * std::sin(seed)}, seed);
-        cv::Mat letters = cv::Mat::zeros(kSize, CV_8U);
+        Scene scene = shiftedScene(kSceneSize, {4 * std::cos(seed), 4 * std::sin(seed)}, seed);
+        cv::Mat letters = cv::Mat::zeros(kSceneSize, CV_8U);
         for (const cv::Mat &image : {scene.first, scene.second, letters}) {
             cv::putText(image, "Nothing in these words moves", {90, 350}, cv::FONT_HERSHEY_SIMPLEX,
                         1, 0, 5);
@@ -93,13 +93,13 @@ TEST_P(Everyday, StillSubtitlesOverAPan) {
 }
 
 TEST_P(Everyday, BlackFrameGivesNoMotion) {
-    const cv::Mat1b black(kSize, 0);
+    const cv::Mat1b black(kSceneSize, 0);
     EXPECT_EQ(cv::norm(flowOf(ours(), black, surface(1, 1, 128))), 0);
     EXPECT_EQ(cv::norm(flowOf(ours(), surface(1, 1, 128), black)), 0);
 }
 
 TEST_P(Everyday, ExposureHalves) {
-    Scene scene = shiftedScene(kSize, {4, -2.5});
+    Scene scene = shiftedScene(kSceneSize, {4, -2.5});
     scene.second /= 2;
     EXPECT_LT(errorOf(ours(), scene), 0.15);
 }
@@ -117,7 +117,7 @@ TEST_P(Everyday, LoneSquareIsFoundOnAnyRow) {
 }
 
 TEST_P(Everyday, NothingIsTrustedAtACutOrOnAWall) {
-    cv::Mat1b noise(kSize.height * 2, kSize.width);
+    cv::Mat1b noise(kSceneSize.height * 2, kSceneSize.width);
     cv::RNG(1).fill(noise, cv::RNG::NORMAL, 90, 1);
     const auto method = ours();
     cv::Mat confidence;
@@ -128,18 +128,18 @@ TEST_P(Everyday, NothingIsTrustedAtACutOrOnAWall) {
                        cv::noArray(), confidence);
     EXPECT_LT(cv::mean(confidence > 0.5)[0] / 255, 0.05);
     EXPECT_LT(method->getMatchQuality(), DISFLOW_CUT_QUALITY);
-    errorOf(method, shiftedScene(kSize, {20, 7}));
+    errorOf(method, shiftedScene(kSceneSize, {20, 7}));
     EXPECT_GT(method->getMatchQuality(), 0.9);
 }
 
 TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
-    const Scene scene = shiftedScene(kSize, {7, -3});
+    const Scene scene = shiftedScene(kSceneSize, {7, -3});
     for (const cv::Rect logo :
          {cv::Rect(500, 40, 90, 50), cv::Rect(0, 250, 704, 150), cv::Rect(200, 100, 300, 200)}) {
         const Scene covered{scene.first.clone(), scene.second.clone(), scene.truth};
         surface(5, 2, 128)(logo).copyTo(covered.first(logo));
         covered.first(logo).copyTo(covered.second(logo));
-        cv::Mat1b mask(kSize, 1);
+        cv::Mat1b mask(kSceneSize, 1);
         mask(logo) = 0;
         const auto method = ours();
         method->setMask(mask);
@@ -155,8 +155,8 @@ TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
 INSTANTIATE_TEST_SUITE_P(Presets, Everyday, testing::Values(0, 1, 2, 3));
 
 TEST(WeakSmoothness, DoesNotDiverge) {
-    Scene scene = shiftedScene(kSize, {3.4, 1.2});
-    cv::Mat noise(kSize, CV_16S);
+    Scene scene = shiftedScene(kSceneSize, {3.4, 1.2});
+    cv::Mat noise(kSceneSize, CV_16S);
     cv::RNG(1).fill(noise, cv::RNG::NORMAL, 0, 1.5);
     cv::add(scene.second, noise, scene.second, cv::noArray(), CV_8U);
     std::vector<double> errors;
@@ -181,7 +181,7 @@ TEST(WideMatching, FindsAThrownThingWithOneSwitch) {
 TEST(WideMatching, ReachesAQuarterOfTheWidthInAStreamOfDeepMaskedFrames) {
     const Scene scene =
         discOn(surface(1, 0.8, 128), surface(2, 1.4, 128), {250, 200}, 22, {-180, 30});
-    cv::Mat1b mask(kSize, 1);
+    cv::Mat1b mask(kSceneSize, 1);
     mask.rowRange(0, 50) = 0;
     const auto method = dis::createDISOpticalFlow(dis::PRESET_ACCURATE);
     method->setMask(mask);
@@ -193,8 +193,8 @@ TEST(WideMatching, ReachesAQuarterOfTheWidthInAStreamOfDeepMaskedFrames) {
 
 TEST(WideMatching, PixelsThatLeaveAZoomFollowItsPlane) {
     const cv::Matx23d zoom = cv::getRotationMatrix2D({352, 200}, 0, 1.12);
-    const Scene scene = affineScene(kSize, zoom);
-    cv::Mat2f outside(kSize, {NAN, NAN});
+    const Scene scene = affineScene(kSceneSize, zoom);
+    cv::Mat2f outside(kSceneSize, {NAN, NAN});
     for (int y = 50; y < 350; y++) {
         for (const int x : {0, 10, 693, 703}) { // some 30 px beyond the last match
             outside(y, x) = cv::Point2f(cv::Point2d(zoom * cv::Vec3d(x, y, 1)) - cv::Point2d(x, y));

@@ -5,16 +5,16 @@
 
 namespace {
 
-const cv::Size kSize(400, 300);
+const cv::Size kVariantSize(400, 300);
 
 TEST(Extensions, ColourSeesWhatGreyCannot) {
-    Scene scene = shiftedScene(kSize, {4, -2}, 1, CV_32F);
+    Scene scene = shiftedScene(kVariantSize, {4, -2}, 1, CV_32F);
     for (cv::Mat *frame : {&scene.first, &scene.second}) { // red and green cancel in grey
         const cv::Mat1f signal = (*frame - 128) * 0.8;
-        cv::merge(
-            std::vector<cv::Mat>{cv::Mat1b(kSize, 128), cv::Mat1b(128 - signal * (0.299 / 0.587)),
-                                 cv::Mat1b(128 + signal)},
-            *frame);
+        cv::merge(std::vector<cv::Mat>{cv::Mat1b(kVariantSize, 128),
+                                       cv::Mat1b(128 - signal * (0.299 / 0.587)),
+                                       cv::Mat1b(128 + signal)},
+                  *frame);
     }
     const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_3);
     EXPECT_GT(errorOf(method, scene), 1);
@@ -23,8 +23,8 @@ TEST(Extensions, ColourSeesWhatGreyCannot) {
 }
 
 TEST(Extensions, RobustNormsResistOutliers) {
-    Scene scene = shiftedScene(kSize, {0.5, 0.25});
-    cv::Mat1b chance(kSize);
+    Scene scene = shiftedScene(kVariantSize, {0.5, 0.25});
+    cv::Mat1b chance(kVariantSize);
     cv::RNG(1).fill(chance, cv::RNG::UNIFORM, 0, 30);
     scene.second.setTo(255, chance == 0);
     const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_4);
@@ -37,7 +37,7 @@ TEST(Extensions, RobustNormsResistOutliers) {
 }
 
 TEST(Extensions, MergingBothDirectionsLowersTheError) {
-    const Scene scene = affineScene(kSize, cv::getRotationMatrix2D({200, 150}, 4, 1.03));
+    const Scene scene = affineScene(kVariantSize, cv::getRotationMatrix2D({200, 150}, 4, 1.03));
     const auto method = dis::createDISOpticalFlow(dis::PRESET_PAPER_3);
     method->setVariationalRefinementIterations(0);
     const double plain = errorOf(method, scene);
@@ -46,7 +46,7 @@ TEST(Extensions, MergingBothDirectionsLowersTheError) {
 }
 
 TEST(Stereo, FindsASlantedPlaneAsAStereoMatcher) {
-    const Scene scene = affineScene(kSize, {0.97, -0.02, -8, 0, 1, 0});
+    const Scene scene = affineScene(kVariantSize, {0.97, -0.02, -8, 0, 1, 0});
     cv::Mat truth, fixed, values;
     cv::extractChannel(-scene.truth, truth, 0);
     for (const int preset : {0, 1, 2, 3, 11, 12, 13, 14}) {
@@ -60,7 +60,7 @@ TEST(Stereo, FindsASlantedPlaneAsAStereoMatcher) {
 }
 
 TEST(Stereo, KeepsToItsRange) {
-    const Scene scene = shiftedScene(kSize, {6, 0}); // a negative disparity
+    const Scene scene = shiftedScene(kVariantSize, {6, 0}); // a negative disparity
     const auto matcher = dis::createStereoMatcher();
     cv::Mat values;
     matcher->computeFloat(scene.first, scene.second, values);
@@ -74,7 +74,7 @@ TEST(Stereo, KeepsToItsRange) {
 }
 
 TEST(Stereo, ChecksDropOccludedPixelsAndSpeckles) {
-    const Scene scene = objectScene(kSize, {-20, 0});
+    const Scene scene = objectScene(kVariantSize, {-20, 0});
     const auto matcher = dis::createStereoMatcher();
     matcher->setDisp12MaxDiff(1);
     cv::Mat fixed;
@@ -90,7 +90,7 @@ TEST(Stereo, ChecksDropOccludedPixelsAndSpeckles) {
 }
 
 TEST(Stereo, TakesTheSettingsOfOpenCvsPrograms) {
-    const Scene scene = shiftedScene(kSize, {-9, 0});
+    const Scene scene = shiftedScene(kVariantSize, {-9, 0});
     for (const int size : {1, 3, 33}) {
         const cv::Ptr<cv::StereoMatcher> matcher = dis::createStereoMatcher();
         matcher->setBlockSize(size);
@@ -104,7 +104,7 @@ TEST(Stereo, TakesTheSettingsOfOpenCvsPrograms) {
 }
 
 TEST(Sparse, TakesPyramids) {
-    const Scene scene = shiftedScene(kSize, {5, 2});
+    const Scene scene = shiftedScene(kVariantSize, {5, 2});
     std::vector<cv::Mat> first, second;
     cv::buildOpticalFlowPyramid(scene.first, first, {21, 21}, 3);
     cv::buildOpticalFlowPyramid(scene.second, second, {21, 21}, 3);
@@ -116,7 +116,7 @@ TEST(Sparse, TakesPyramids) {
 }
 
 TEST(Warp, MovesTheSecondFrameOntoTheFirst) {
-    const Scene scene = affineScene(kSize, cv::getRotationMatrix2D({200, 150}, 3, 1));
+    const Scene scene = affineScene(kVariantSize, cv::getRotationMatrix2D({200, 150}, 3, 1));
     for (const int depth : {CV_8U, CV_16U, CV_32F, CV_64F}) {
         cv::Mat image;
         scene.second.convertTo(image, depth);
@@ -128,7 +128,7 @@ TEST(Warp, MovesTheSecondFrameOntoTheFirst) {
 }
 
 TEST(Sparse, TracksPointsWithAndWithoutDensification) {
-    const Scene scene = shiftedScene(kSize, {12.5, -7});
+    const Scene scene = shiftedScene(kVariantSize, {12.5, -7});
     std::vector<cv::Point2f> points{{-5, 10}, {NAN, 3}, {396, 100}}; // outside, invalid, leaving
     for (int i = 0; i < 150; i++) {
         points.emplace_back(40.25 + 2 * i, 40.5 + i * 37 % 220);
@@ -157,24 +157,25 @@ TEST(Sparse, TracksPointsWithAndWithoutDensification) {
 
 TEST(Chain, AddsStepsWhereThePixelHasMovedTo) {
     const cv::Matx33d turn(0.999, -0.03, 6, 0.03, 0.999, -5, 0, 0, 1);
-    const cv::Mat2f step = affineScene(kSize, turn.get_minor<2, 3>(0, 0)).truth;
+    const cv::Mat2f step = affineScene(kVariantSize, turn.get_minor<2, 3>(0, 0)).truth;
     cv::Mat total, valid;
     for (int i = 0; i < 3; i++) {
         dis::chainFlow(total, valid, step);
     }
-    const cv::Mat2f truth = affineScene(kSize, (turn * turn * turn).get_minor<2, 3>(0, 0)).truth;
+    const cv::Mat2f truth =
+        affineScene(kVariantSize, (turn * turn * turn).get_minor<2, 3>(0, 0)).truth;
     const auto scores = dis::scoreField(total, truth, valid);
     EXPECT_LT(scores.mean, 1e-4);
     EXPECT_EQ(scores.pixels, cv::countNonZero(valid));
     EXPECT_GT(scores.pixels, 0.98 * dis::scoreField(truth, truth).pixels);
-    dis::chainFlow(total, valid, step, cv::Mat1b(kSize, 255));
+    dis::chainFlow(total, valid, step, cv::Mat1b(kVariantSize, 255));
     EXPECT_EQ(cv::countNonZero(valid), 0);
     EXPECT_REFUSED(dis::chainFlow(total, valid, step.rowRange(0, 9)), "size mismatch");
 }
 
 TEST(Refinement, ImprovesANoisyFlowAsOpenCvsDoes) {
-    const Scene scene = shiftedScene(kSize, {2, 1});
-    cv::Mat2f noisy(kSize);
+    const Scene scene = shiftedScene(kVariantSize, {2, 1});
+    cv::Mat2f noisy(kVariantSize);
     cv::RNG(1).fill(noisy, cv::RNG::NORMAL, cv::Scalar(2.3, 1), cv::Scalar::all(0.3));
     cv::Mat ours = noisy.clone();
     cv::Mat theirs = noisy.clone();
@@ -214,7 +215,7 @@ TEST(Pyramids, OfOpenCvAreTakenWithTheirPixelCentres) {
 }
 
 cv::Mat frameAt(int offset) {
-    return cv::Mat1b(texture(kSize + cv::Size(200, 0))(cv::Rect({offset, 0}, kSize)));
+    return cv::Mat1b(texture(kVariantSize + cv::Size(200, 0))(cv::Rect({offset, 0}, kVariantSize)));
 }
 
 TEST(Stream, EqualsCalcOnEachPair) {
@@ -251,7 +252,7 @@ TEST(Stream, LastFlowFollowsAnAcceleratingMotion) {
 TEST(Stream, FollowsTheRangeOfFloatFrames) {
     const auto method = dis::createDISOpticalFlow();
     cv::Mat flow;
-    method->calcNext(cv::Mat1f(kSize, 0.0F), flow);
+    method->calcNext(cv::Mat1f(kVariantSize, 0.0F), flow);
     for (int i = 0; i < 6; i++) {
         method->calcNext(cv::Mat1f(frameAt(2 * i)) * 1e-3 + (i < 3 ? 0 : 50), flow);
         EXPECT_TRUE(i % 3 == 0 || std::abs(cv::mean(flow)[0] + 2) < 0.1) << i;
@@ -259,7 +260,7 @@ TEST(Stream, FollowsTheRangeOfFloatFrames) {
 }
 
 TEST(TwoWay, GivesBothFlowsAndMarksWhatIsHidden) {
-    const Scene scene = objectScene(kSize, {14, 0});
+    const Scene scene = objectScene(kVariantSize, {14, 0});
     for (const int preset : {0, 1, 2, 3, 13}) {
         const auto method = dis::createDISOpticalFlow(preset);
         cv::Mat forward, backward, occlusion, confidence;
