@@ -37,7 +37,8 @@ configure() {
     shift
     need build-essential cmake ninja-build pkg-config
     [[ -e $folder/CMakeCache.txt ]] || generator=(-G Ninja)
-    one_at_a_time cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
+    mkdir -p "$folder"
+    flock "$folder" cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
 }
 
 build_targets() {

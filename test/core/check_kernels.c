@@ -166,16 +166,34 @@ static void densify(const df_kernels *kernels, int width, int variant, record *o
     note_plane(out, flow->v, flow);
 }
 
-/* Notes the first planes of a row that is laid out as refine_rows.h says. */
-static void note_blocks(record *out, const df_kernels *kernels, const float *row, int width,
-                        bool solver, int planes, int noted) {
+/* Where a value lies in a row that is laid out as refine_rows.h says. */
+static int place_of(const df_kernels *kernels, int x, int plane, bool solver, int planes) {
     const int lanes = strcmp(kernels->name, "avx512") == 0 ? 16
                       : strcmp(kernels->name, "avx2") == 0 ? 8
                                                            : 4;
+    const int vector = solver ? x % 2 * planes + plane : plane * 2 + x % 2;
+    return (x / (2 * lanes) * 2 * planes + vector) * lanes + x / 2 % lanes;
+}
+
+static void note_blocks(record *out, const df_kernels *kernels, const float *row, int width,
+                        bool solver, int planes, int noted) {
     for (int i = 0; i < width * noted; i++) {
-        const int x = i / noted;
-        const int vector = solver ? x % 2 * planes + i % noted : i % noted * 2 + x % 2;
-        note(out, row[(x / (2 * lanes) * 2 * planes + vector) * lanes + x / 2 % lanes]);
+        note(out, row[place_of(kernels, i / noted, i % noted, solver, planes)]);
+    }
+}
+
+/* The robust weights magnify the warp's rounding, so both twins go on from the scalar warp. */
+static void share_warp(const df_kernels *kernels, void *const warped[5], int width, int planes) {
+    static float of_scalar[5][256 * 7];
+    for (int row = 0; row < 5; row++) {
+        for (int i = 0; i < width * planes; i++) {
+            float *value =
+                (float *)warped[row] + place_of(kernels, i / planes, i % planes, false, planes);
+            if (kernels == &df_kernels_scalar) {
+                of_scalar[row][i] = *value;
+            }
+            *value = of_scalar[row][i];
+        }
     }
 }
 
@@ -218,6 +236,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
         out->values[i] *= 0.3F;
     }
     if (stage >= 1) {
+        share_warp(kernels, warped, width, planes);
         kernels->system_row(&terms, solver + 1, warped);
     }
     for (int parity = 0; stage >= 2 && parity < 2; parity++) {

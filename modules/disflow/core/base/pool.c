@@ -69,7 +69,8 @@ static void serve(void *argument) {
 static void start_workers(df_pool *pool, int count) {
     if (pool->started == 0 || pool->forks != df_fork_count()) {
         pool->forks = df_fork_count();
-        pool->started = pool->sleepers = 0;
+        pool->started = 0;
+        pool->sleepers = 0;
         df_create_mutex(&pool->mutex);
         df_create_condition(&pool->changed);
     }
