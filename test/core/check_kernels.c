@@ -104,7 +104,7 @@ static void halve(const df_kernels *kernels, int width, int variant, record *out
     kernels->halve_pixels((const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1},
                           width, variant % 2, halved[1]);
     for (int i = 0; i < 4 * 256; i++) {
-        wide[i / 256][i % 256] ^= i * i % 7 < 2;
+        wide[i / 256][i % 256] = (int16_t)(wide[i / 256][i % 256] ^ (i * i % 7 < 2));
     }
     kernels->halve_with_holes(
         (const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1}, width, variant % 2,
@@ -314,7 +314,8 @@ static void fields(const df_kernels *kernels, int width, int variant, record *ou
         const float total = df_read_float(df_map_row(&maps[0], 2), i % (2 * width));
         note(out, (float)picture[i] * 1e-5F); /* so that one level is within the tolerance */
         note(out, isnan(total) ? 999 : total);
-        note(out, flags[i / 3]);
+        const uint8_t flag = flags[i / 3];
+        note(out, flag);
     }
 }
 

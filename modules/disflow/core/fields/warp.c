@@ -37,7 +37,10 @@ static inline void warp_row(disflow_image image, disflow_depth depth, const uint
 
 disflow_status disflow_warp(const disflow_image *image, const disflow_map *flow,
                             const disflow_map *result, disflow_error *error) {
-    if (image && image->channels == 2) { /* flow itself can be warped */
+    if (!image) {
+        return df_check_image("image", image, error);
+    }
+    if (image->channels == 2) { /* flow itself can be warped */
         DF_TRY(df_check_map(
             "image",
             &(disflow_map){(void *)image->data, image->width, image->height, image->stride},
