@@ -15,7 +15,7 @@ using Limits = std::array<double, 8>;
 class Generated : public testing::TestWithParam<int> {
 protected:
     // The limit counts only if it is under half the error of finding no motion.
-    static void expectWithin(const Scene &scene, const Limits &limits) {
+    void expectWithin(const Scene &scene, const Limits &limits) const {
         const int preset = GetParam();
         const double limit =
             limits.at(preset < dis::PRESET_PAPER_1 ? preset : preset - dis::PRESET_PAPER_1 + 4);

@@ -43,9 +43,9 @@ double meanError(const cv::Ptr<cv::DenseOpticalFlow> &method,
 
 class Everyday : public testing::TestWithParam<int> {
 protected:
-    static cv::Ptr<dis::DISFlow> ours() { return dis::createDISOpticalFlow(GetParam()); }
+    cv::Ptr<dis::DISFlow> ours() const { return dis::createDISOpticalFlow(GetParam()); }
 
-    static void expectNoWorseThanOpenCv(const std::function<Scene(int)> &make) {
+    void expectNoWorseThanOpenCv(const std::function<Scene(int)> &make) const {
         const auto theirs =
             cv::DISOpticalFlow::create(std::min<int>(GetParam(), dis::PRESET_MEDIUM));
         EXPECT_LT(meanError(ours(), make), std::max(1.1 * meanError(theirs, make), 0.15));

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <opencv2/core.hpp>
+#if CV_VERSION_MAJOR >= 5
+#include <opencv2/geometry.hpp> // getRotationMatrix2D
+#endif
 
 struct Scene {
     cv::Mat first, second; // 8-bit grey
