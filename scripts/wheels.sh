@@ -34,7 +34,7 @@ make_wheels() {
     for row in "${wheel_targets[@]}"; do
         read -r target system extension tag <<<"$row"
         cross_build "$target" "$system" disflow
-        python scripts/make_wheel.py dist/*.tar.gz "$(find "build/zig/$target" -name "libdisflow.$extension")" "$tag" dist
+        python scripts/make_wheel.py dist/*.tar.gz "$(find "build/zig/$target" -maxdepth 2 -name "libdisflow.$extension")" "$tag" dist
         if [[ $system == Linux ]]; then
             auditwheel show dist/*"$tag".whl | tr '\n' ' ' | grep -oE 'platform tag: "manylinux_2_([0-9]|1[0-7])_[a-z0-9_]+"'
         fi
