@@ -55,7 +55,7 @@ DF_INLINE void import_colour_bytes(const uint8_t *row, int width, int channels, 
     }
     if (x < width) { /* the last loads would pass the row's end */
         uint8_t rest[4 * DF_VECTOR_BYTES] = {0};
-        memcpy(rest, row + x * channels, (size_t)((width - x) * channels)); // NOLINT
+        memcpy(rest, row + x * channels, (size_t)(width - x) * (size_t)channels);
         int16_t pixels[2 * VS_COUNT];
         for (int i = 0; i < width - x; i += VF_COUNT) {
             const vi luma =
@@ -73,7 +73,7 @@ DF_INLINE void apply_mask(const uint8_t *restrict mask, int width, int16_t *rest
 }
 
 static int find_pixel(const int16_t *row, int begin, int width, bool with_data) {
-    const vi unwanted = (vi)vs_set(!with_data); // NOLINT
+    const vi unwanted = (vi)vs_set((int16_t)!with_data);
     int x = begin;
     while (x + VS_COUNT <= width &&
            !vm_bits(vi_less(vi_set(0), (vi)(vs_load(row + x) & DF_HAS_DATA) ^ unwanted))) {
