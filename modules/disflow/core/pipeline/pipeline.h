@@ -28,8 +28,8 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
 
 typedef struct df_outcome {
     float match_quality;
-    bool
-        second_dimmed; /* where the exposure has changed, the brighter pyramid is dimmed in place */
+    /* Where the exposure has changed, the brighter pyramid is dimmed in place. */
+    bool second_dimmed;
 } df_outcome;
 
 /* Leaves the finest level's flow in each direction's flows.current. */

@@ -23,9 +23,8 @@ _Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
 #define STEPS_FOR_DOUBT 8.0F
 #define STEPS_FOR_BEING_ALONE 20.0F
 #define FAR 1e9F
-#define UNLIKENESS                                                                               \
-    0.2F                /* per grey level between a patch and a source, which divides its weight \
-                         */
+/* Per grey level between a patch and a source; it divides the source's weight. */
+#define UNLIKENESS 0.2F
 #define ALIKE 2.0F      /* pixels */
 #define ROUND_TRIP 1.5F /* pixels by which the two directions may differ */
 
