@@ -219,7 +219,8 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  test->matching.bounds,
                                  0,
                                  0,
-                                 width};
+                                 width,
+                                 &(df_fetch){0}};
     const df_flow_pair *flows = &test->direction->flows;
     const int planes = settings.use_color ? 7 : 3;
     void *solver[5];
@@ -239,8 +240,9 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
         share_warp(kernels, warped, width, planes);
         kernels->system_row(&terms, solver + 1, warped);
     }
-    for (int parity = 0; stage >= 2 && parity < 2; parity++) {
-        kernels->relax_rows(&terms, solver + 1, 1, parity);
+    if (stage >= 2) { /* the even columns, and then the odd ones or both kinds */
+        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, true, false});
+        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, false, width % 2});
     }
     note_blocks(out, kernels, solver[2], width, true, DF_SOLVER_PLANES,
                 stage == 1 ? DF_SOLVER_PLANES : 2);

@@ -26,8 +26,9 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                                                      0};
     }
     DF_TRY(df_prepare_pair(&call, (df_source){first, levels}, (df_source){second, levels}, error));
+    df_expect_flow(&call, 0, flow, false);
     df_run_call(&call);
-    df_deliver_flow(&call, 0, flow);
+    df_deliver_flow(&call, 0);
     return DISFLOW_OK;
 }
 

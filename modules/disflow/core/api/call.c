@@ -161,8 +161,15 @@ df_resampling df_output_resampling(const df_call *call) {
         factor};
 }
 
-void df_deliver_flow(const df_call *call, int direction, const disflow_map *flow) {
-    df_upscale(&call->job, &call->pipeline.directions[direction].flows.current,
-               df_output_resampling(call), flow);
+void df_expect_flow(df_call *call, int direction, const disflow_map *flow, bool keeps_source) {
+    call->pipeline.directions[direction].delivery =
+        (df_delivery){flow, df_output_resampling(call), keeps_source, false};
+}
+
+void df_deliver_flow(const df_call *call, int direction) {
+    const df_direction *own = &call->pipeline.directions[direction];
+    if (own->delivery.target && !own->delivery.done) {
+        df_upscale(&call->job, &own->flows.current, own->delivery.how, own->delivery.target);
+    }
     df_charge(&call->job, DISFLOW_STEP_UPSCALE, call->job.finest);
 }

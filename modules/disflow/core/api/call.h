@@ -1,5 +1,5 @@
 /* The stages that the computing calls share: plan, reserve, prepare, run, deliver. Only the first
- * two can fail, and only the last writes to the caller's memory. */
+ * two can fail, and only the last two write to the caller's memory. */
 #pragma once
 
 #include "api/context.h"
@@ -35,4 +35,7 @@ df_outcome df_run_call(df_call *call);
 
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);
-void df_deliver_flow(const df_call *call, int direction, const disflow_map *flow);
+/* Before the run: names the caller's flow, or NULL, so that the run may write it as it goes. */
+void df_expect_flow(df_call *call, int direction, const disflow_map *flow, bool keeps_source);
+/* After the run: writes that flow, if the run has not. */
+void df_deliver_flow(const df_call *call, int direction);

@@ -32,9 +32,11 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
     df_flow_pair *flows = &call.pipeline.directions[0].flows;
     df_shape_flows(flows, matching.first);
     import_flow(flow, matching.bounds.max_v, &flows->current);
-    df_refine(job, &matching, job->settings->variational_refinement_iterations, NULL, flows);
+    df_expect_flow(&call, 0, flow, false);
+    df_refine(job, &matching, job->settings->variational_refinement_iterations, NULL, flows,
+              &call.pipeline.directions[0].delivery);
     df_charge(job, DISFLOW_STEP_REFINE, 0);
-    df_deliver_flow(&call, 0, flow);
+    df_deliver_flow(&call, 0);
     return DISFLOW_OK;
 }
 

@@ -69,6 +69,7 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_image *
                               df_flow_stride(finest->width), finest->width, finest->height};
         forward->hint = df_hint_of(&last, job->finest);
     }
+    df_expect_flow(call, 0, flow, job->settings->use_last_flow);
     const df_outcome outcome = df_run_call(call);
     if (outcome.second_dimmed) { /* the next pair needs it as it was */
         df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span),
@@ -80,7 +81,7 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_image *
         memcpy(planes + plane_bytes(job) / sizeof(float), forward->flows.current.v,
                plane_bytes(job));
     }
-    df_deliver_flow(call, 0, flow);
+    df_deliver_flow(call, 0);
 }
 
 static disflow_status push(disflow_context *context, const disflow_image *frame,

@@ -50,14 +50,13 @@ static disflow_status two_way(disflow_context *context, const disflow_image *fir
     call.pipeline.direction_count = 2;
     call.pipeline.wants_backward = true;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
+    const bool compares = outputs.occlusion || outputs.confidence;
+    df_expect_flow(&call, 0, outputs.forward, compares);
+    df_expect_flow(&call, 1, outputs.backward, compares);
     df_run_call(&call);
-    if (outputs.forward) {
-        df_deliver_flow(&call, 0, outputs.forward);
-    }
-    if (outputs.backward) {
-        df_deliver_flow(&call, 1, outputs.backward);
-    }
-    if (outputs.occlusion || outputs.confidence) {
+    df_deliver_flow(&call, 0);
+    df_deliver_flow(&call, 1);
+    if (compares) {
         deliver_confidence(&call, &outputs);
     }
     return DISFLOW_OK;

@@ -33,36 +33,64 @@ DF_INLINE void import_depth(const uint8_t *row, int width, disflow_depth depth, 
     }
 }
 
-DF_INLINE vi luma_of(vi pixels) {
-    const vi outer =
-        vs_dot_pairs((vs)pixels & 255, vs_pairs(vi_set(DF_LUMA_BLUE), vi_set(DF_LUMA_RED)));
-    const vi green = vs_dot_pairs((vs)((vu)pixels >> 8) & 255, (vs)vi_set(DF_LUMA_GREEN));
-    return (outer + green + (1 << (DF_LUMA_BITS - 1))) >> DF_LUMA_BITS;
+/* Luma's weights as products of small numbers: one factor for blue and green, one for red and
+ * green. So bytes can be multiplied as they are, and the sum is still exact. */
+enum { COOL = 249, COOL_BLUE = 15, COOL_GREEN = 59, WARM = 142, WARM_RED = 69, WARM_GREEN = 32 };
+
+_Static_assert(DF_LUMA_BLUE == COOL * COOL_BLUE && DF_LUMA_RED == WARM * WARM_RED &&
+                   DF_LUMA_GREEN == COOL * COOL_GREEN + WARM * WARM_GREEN,
+               "the weights are those of df_whole_sample");
+
+DF_INLINE vi load_luma(const uint8_t *from, int channels) {
+    const vu given = (vu)(channels == 3 ? vi_load_triples(from) : vi_load(from));
+    const vu pixels = channels == 3 ? given : (given & 0xffffff) | (given << 16 & 0xff000000);
+    const vs pairs = vs_dot_bytes(
+        (vi)pixels, vi_set(COOL_BLUE | COOL_GREEN << 8 | WARM_RED << 16 | WARM_GREEN << 24));
+    return (vs_dot_pairs(pairs, vs_pairs(vi_set(COOL), vi_set(WARM))) +
+            (1 << (DF_LUMA_BITS - 1))) >>
+           DF_LUMA_BITS;
 }
 
-/* 8-bit BGR or BGRA as grey. ahead is how far on the next row to be read lies. */
-DF_INLINE void import_colour_bytes(const uint8_t *row, int width, int channels, ptrdiff_t ahead,
-                                   int16_t *out) {
-    int x = 0;
-    for (; (x + VF_COUNT) * channels + DF_VECTOR_BYTES <= width * channels; x += VS_COUNT) {
-        vi halves[2];
-        for (int h = 0; h < 2; h++) {
-            const uint8_t *from = row + (x + h * VF_COUNT) * channels;
-            prefetch_ahead(from, ahead);
-            halves[h] = luma_of(channels == 3 ? vi_load_triples(from) : vi_load(from));
-        }
-        vs_store(out + x, vs_narrow(halves[0], halves[1]) << DF_GREY_BITS | DF_HAS_DATA);
+DF_INLINE void store_luma(const uint8_t *from, int channels, uint8_t *out) {
+    vi luma[4];
+    for (int i = 0; i < 4; i++) {
+        luma[i] = load_luma(from + i * VF_COUNT * channels, channels);
     }
-    if (x < width) { /* the last loads would pass the row's end */
-        uint8_t rest[4 * DF_VECTOR_BYTES] = {0};
-        memcpy(rest, row + x * channels, (size_t)(width - x) * (size_t)channels);
-        int16_t pixels[2 * VS_COUNT];
-        for (int i = 0; i < width - x; i += VF_COUNT) {
-            const vi luma =
-                luma_of(channels == 3 ? vi_load_triples(rest + 3 * i) : vi_load(rest + 4 * i));
-            vs_store(pixels + i, vs_narrow(luma, luma) << DF_GREY_BITS | DF_HAS_DATA);
+    store_bytes(out, luma);
+}
+
+DF_INLINE void grey_row_as(const uint8_t *row, int width, int channels, ptrdiff_t ahead,
+                           uint8_t *out) {
+    enum { STEP = 4 * VF_COUNT };
+    for (int x = 0; x < width; x += STEP) {
+        const uint8_t *from = row + x * channels;
+        for (int line = 0; line < STEP * channels; line += 64) {
+            prefetch_ahead(from, ahead + line);
         }
-        memcpy(out + x, pixels, (size_t)(width - x) * sizeof *out);
+        if ((x + STEP - VF_COUNT) * channels + DF_VECTOR_BYTES <= width * channels) {
+            store_luma(from, channels, out + x);
+        } else { /* the last load would pass the row's end */
+            uint8_t rest[4 * STEP] = {0};
+            memcpy(rest, from, (size_t)df_min(width - x, STEP) * (size_t)channels);
+            store_luma(rest, channels, out + x);
+        }
+    }
+}
+
+static void grey_row(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out) {
+    assert(channels == 3 || channels == 4);
+    channels == 3 ? grey_row_as(row, width, 3, ahead, out) : grey_row_as(row, width, 4, ahead, out);
+}
+
+/* 8-bit BGR or BGRA as grey pixels. */
+DF_INLINE void import_colour_bytes(const disflow_image *image, int y, int16_t *out) {
+    enum { PART = 512 };
+    for (int x = 0; x < image->width; x += PART) {
+        uint8_t grey[PART];
+        const int count = df_min(image->width - x, PART);
+        grey_row(df_image_row(image, y) + x * image->channels, count, image->channels,
+                 image->stride, grey);
+        import_samples(grey, count, DISFLOW_U8, 1, 0, (df_range){0}, out + x);
     }
 }
 
@@ -90,8 +118,7 @@ static bool import_row(const disflow_image *image, int y, int channel, df_range 
     assert(y >= 0 && y < image->height && channel >= -1 && channel < image->channels);
     const uint8_t *row = df_image_row(image, y);
     if (image->depth == DISFLOW_U8 && channel < 0) {
-        image->channels == 3 ? import_colour_bytes(row, image->width, 3, image->stride, out)
-                             : import_colour_bytes(row, image->width, 4, image->stride, out);
+        import_colour_bytes(image, y, out);
     } else if (image->depth == DISFLOW_U8) {
         import_depth(row, image->width, DISFLOW_U8, image->channels, channel, range, out);
     } else if (image->depth == DISFLOW_U16) {

@@ -74,7 +74,15 @@ typedef struct df_refinement {
     df_bounds bounds;
     float damping;   /* a pull towards the flow that the iteration starts from */
     int left, width; /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
+    df_fetch *fetch; /* the kernels work it off as they go */
 } df_refinement;
+
+/* Two half sweeps of red-black SOR over count rows: their odd columns, then their even ones. */
+typedef struct df_sweeps {
+    int count;
+    bool starts_even; /* the lowest row's odd columns are left out */
+    bool ends_odd;    /* the highest row's even columns are */
+} df_sweeps;
 
 /* Output column x samples its source at x * step + start; step is 1 / 2^n. */
 typedef struct df_stretch {
@@ -127,6 +135,9 @@ typedef struct df_kernels {
      * of the mask, which may be NULL. Returns false if all pixels hold data. */
     bool (*import_row)(const disflow_image *image, int y, int channel, df_range range,
                        const uint8_t *mask, int16_t *out);
+    /* 8-bit BGR or BGRA as grey. ahead is how far on the next row to be read lies; out has room for
+     * a multiple of 2 * DF_BLOCK. */
+    void (*grey_row)(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out);
     /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
      * outer is 0 or 1. */
     void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, int16_t *out);
@@ -183,8 +194,8 @@ typedef struct df_kernels {
      * solver[2] is solver[1]. */
     void (*system_row)(const df_refinement *refinement, void *const solver[3],
                        void *const warped[5]);
-    /* SOR updates of the columns of one parity in rows[count] up to rows[1], in that order. */
-    void (*relax_rows)(const df_refinement *refinement, void *const *rows, int count, int parity);
+    /* Goes from rows[sweeps.count] up to rows[1]. */
+    void (*relax_rows)(const df_refinement *refinement, void *const *rows, df_sweeps sweeps);
     /* Writes the columns from begin, a multiple of DF_BLOCK, up to end. */
     void (*unpack_row)(const df_refinement *refinement, const void *solver, int y, int begin,
                        int end, const df_flow *flow);

@@ -63,6 +63,11 @@ typedef struct df_range {
     float low, gain;
 } df_range;
 
+/* Addresses that will soon be written. They are only hints, and need not exist. */
+typedef struct df_fetch {
+    uintptr_t next, end;
+} df_fetch;
+
 typedef struct df_vectors {
     const float *u, *v;
 } df_vectors;

@@ -23,21 +23,35 @@ DF_INLINE vs weigh_byte_row(const uint8_t *from, int outer, int factor) {
     return vs_weigh_bytes(from - 1, edge, centre) + vs_weigh_bytes(from + 1, centre, edge);
 }
 
+DF_INLINE void halve_byte_vector(const uint8_t *const rows[4], ptrdiff_t x, int outer,
+                                 int16_t *out) {
+    const vs sum =
+        outer ? weigh_byte_row(rows[0] + 2 * x, 1, 1) + weigh_byte_row(rows[1] + 2 * x, 1, 3) +
+                    weigh_byte_row(rows[2] + 2 * x, 1, 3) + weigh_byte_row(rows[3] + 2 * x, 1, 1)
+              : vs_weigh_bytes(rows[1] + 2 * x, 16, 16) + vs_weigh_bytes(rows[2] + 2 * x, 16, 16);
+    vs_store(out + x, sum | DF_HAS_DATA);
+}
+
 /* Covers the columns from begin to end, a vector or more, whose taps all lie in the rows. */
 DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int end, int outer,
                                  int16_t *out) {
+    enum { LINE_PIXELS = 32 };
     const uint8_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
     const ptrdiff_t ahead = 4 * (from[2] - from[1]); /* the rows of the call after next */
-    for (int next = begin; next < end; next += VS_COUNT) {
-        const int x = next < end - VS_COUNT ? next : end - VS_COUNT;
+    ptrdiff_t x = begin;
+    for (;; x += LINE_PIXELS) {
         prefetch_ahead(from[2] + 2 * x, ahead);
         prefetch_ahead(from[3] + 2 * x, ahead);
-        const vs sum =
-            outer
-                ? weigh_byte_row(from[0] + 2 * x, 1, 1) + weigh_byte_row(from[1] + 2 * x, 1, 3) +
-                      weigh_byte_row(from[2] + 2 * x, 1, 3) + weigh_byte_row(from[3] + 2 * x, 1, 1)
-                : vs_weigh_bytes(from[1] + 2 * x, 16, 16) + vs_weigh_bytes(from[2] + 2 * x, 16, 16);
-        vs_store(out + x, sum | DF_HAS_DATA);
+        if (x >= end - LINE_PIXELS) {
+            break;
+        }
+        DF_UNROLL(4)
+        for (int i = 0; i < LINE_PIXELS; i += VS_COUNT) {
+            halve_byte_vector(from, x + i, outer, out);
+        }
+    }
+    for (; x < end; x += VS_COUNT) {
+        halve_byte_vector(from, df_min((int)x, end - VS_COUNT), outer, out);
     }
 }
 

@@ -7,27 +7,37 @@
 #pragma once
 
 #include "kernels/refine_rows.h"
+#include "kernels/trickle.h"
 
 /* Both allow for the noise of 8-bit frames, where the paper has 0.01 and 0.001. */
 #define LEAST_GRADIENT 0.5F /* squared grey levels a pixel */
 #define DATA_EPSILON 0.17F  /* pixels */
 
-/* The entries of A and b, and the squared residual that sets their robust weight. */
+/* The entries of A and b. */
 typedef struct data_term {
-    vf xx, xy, yy, xt, yt, tt;
+    vf xx, xy, yy, xt, yt;
 } data_term;
 
-/* Adds the constraint x du + y dv + t = 0, normalised by its gradient. */
-DF_INLINE void add_constraint(data_term *term, vf x, vf y, vf t) {
-    const vf beta = vf_reciprocal(x * x + y * y + LEAST_GRADIENT);
-    const vf beta_x = beta * x;
-    const vf beta_y = beta * y;
-    term->xx += beta_x * x;
-    term->xy += beta_x * y;
-    term->yy += beta_y * y;
-    term->xt += beta_x * t;
-    term->yt += beta_y * t;
-    term->tt += beta * t * t;
+/* x du + y dv + t = 0, normalised by beta. */
+typedef struct constraint {
+    vf x, y, t, beta;
+} constraint;
+
+/* All three may be `gain` times too large. Adds its squared residual to square. */
+DF_INLINE constraint constrain(vf x, vf y, vf t, float gain, vf *square) {
+    const vf beta = vf_reciprocal(x * x + (y * y + LEAST_GRADIENT * gain * gain));
+    *square += beta * t * t;
+    return (constraint){x, y, t, beta};
+}
+
+DF_INLINE void add_constraint(data_term *term, constraint one, vf weight) {
+    const vf beta_x = one.beta * weight * one.x;
+    const vf beta_y = one.beta * weight * one.y;
+    term->xx += beta_x * one.x;
+    term->xy += beta_x * one.y;
+    term->yy += beta_y * one.y;
+    term->xt += beta_x * one.t;
+    term->yt += beta_y * one.t;
 }
 
 /* Five samples along one axis; the outer two matter only to the five-point filters. */
@@ -35,10 +45,11 @@ typedef struct line {
     vf far_before, before, centre, after, far_after;
 } line;
 
-DF_INLINE vf slope(line s, bool fine) {
-    return fine ? (s.after - s.before) * (8.0F / 12) - (s.far_after - s.far_before) * (1.0F / 12)
-                : (s.after - s.before) * 0.5F;
+/* The slope, times slope_gain. */
+DF_INLINE vf rise(line s, bool fine) {
+    return fine ? (s.after - s.before) - (s.far_after - s.far_before) * 0.125F : s.after - s.before;
 }
+DF_INLINE float slope_gain(bool fine) { return fine ? 1.5F : 2; }
 DF_INLINE vf curvature(line s) { return s.after + s.before - 2.0F * s.centre; }
 
 /* The five warped rows around the one at hand, at the block at hand. */
@@ -70,28 +81,31 @@ DF_INLINE line line_down(const window *around, int plane, int parity) {
                   rows[4][plane].columns[parity]};
 }
 
-DF_INLINE void add_channel(const window *around, int channel, int parity, bool fine,
-                           data_term *intensity, data_term *gradient) {
+/* That of intensity and the two of the gradient, with the squared residuals of each kind. */
+DF_INLINE void constrain_channel(const window *around, int channel, int parity, bool fine,
+                                 constraint out[3], vf squares[2]) {
     const line across = line_across(around, 2, MEAN + 2 * channel, parity);
     const line down = line_down(around, MEAN + 2 * channel, parity);
     const line above = line_across(around, 1, MEAN + 2 * channel, parity);
     const line below = line_across(around, 3, MEAN + 2 * channel, parity);
-    const line change_across = line_across(around, 2, CHANGE + 2 * channel, parity);
-    const line change_down = line_down(around, CHANGE + 2 * channel, parity);
+    const line change_across = line_across(around, 2, HALF_CHANGE + 2 * channel, parity);
+    const line change_down = line_down(around, HALF_CHANGE + 2 * channel, parity);
     const vf xy = (below.after - below.before - above.after + above.before) * 0.25F;
-    add_constraint(intensity, slope(across, fine), slope(down, fine), change_across.centre);
-    add_constraint(gradient, curvature(across), xy, slope(change_across, false));
-    add_constraint(gradient, xy, curvature(down), slope(change_down, false));
+    const float gain = slope_gain(fine);
+    out[0] = constrain(rise(across, fine), rise(down, fine), change_across.centre * (2 * gain),
+                       gain, &squares[0]);
+    out[1] = constrain(curvature(across), xy, rise(change_across, false), 1, &squares[1]);
+    out[2] = constrain(curvature(down), xy, rise(change_down, false), 1, &squares[1]);
+    out[2] = (constraint){xy, out[2].x, out[2].t, out[2].beta}; /* so both share xy * xy */
 }
 
 DF_INLINE data_term data_terms(const df_refinement *refinement, const window *around, int parity,
                                bool fine) {
-    /* Adding to -0 is free: the compiler must keep an addition to +0. */
-    const vf none = vf_set(-0.0F);
-    data_term i = {none, none, none, none, none, vf_set(DATA_EPSILON * DATA_EPSILON)};
-    data_term g = i;
-    for (int channel = 0; warped_planes(channel) < around->planes; channel++) {
-        add_channel(around, channel, parity, fine, &i, &g);
+    const int channels = (around->planes - MEAN) / 2;
+    constraint constraints[3][3];
+    vf squares[2] = {vf_set(DATA_EPSILON * DATA_EPSILON), vf_set(DATA_EPSILON * DATA_EPSILON)};
+    for (int channel = 0; channel < channels; channel++) {
+        constrain_channel(around, channel, parity, fine, constraints[channel], squares);
     }
     /* The derivatives need data under all their taps. */
     const line across = line_across(around, 2, SEEN, parity);
@@ -102,10 +116,17 @@ DF_INLINE data_term data_terms(const df_refinement *refinement, const window *ar
         seen = vf_min(seen, vf_min(vf_min(across.far_before, across.far_after),
                                    vf_min(down.far_before, down.far_after)));
     }
-    const vf wi = seen * refinement->delta * vf_reciprocal_sqrt(i.tt);
-    const vf wg = seen * refinement->gamma * vf_reciprocal_sqrt(g.tt);
-    return (data_term){wi * i.xx + wg * g.xx, wi * i.xy + wg * g.xy, wi * i.yy + wg * g.yy,
-                       wi * i.xt + wg * g.xt, wi * i.yt + wg * g.yt, none};
+    const vf intensity = seen * refinement->delta * vf_reciprocal_sqrt(squares[0]);
+    const vf gradient = seen * refinement->gamma * vf_reciprocal_sqrt(squares[1]);
+    /* Adding to -0 is free: the compiler must keep an addition to +0. */
+    const vf none = vf_set(-0.0F);
+    data_term term = {none, none, none, none, none};
+    for (int channel = 0; channel < channels; channel++) {
+        add_constraint(&term, constraints[channel][0], intensity);
+        add_constraint(&term, constraints[channel][1], gradient);
+        add_constraint(&term, constraints[channel][2], gradient);
+    }
+    return term;
 }
 
 DF_INLINE vf flow_to_left(const solver_block *block, int parity, int component) {
@@ -123,8 +144,8 @@ DF_INLINE vf link_to_left(const solver_block *block, int parity) {
 }
 
 /* Smoothness is weaker across an edge of the first frame, where motion edges tend to lie. */
-DF_INLINE vf edge_divisor(line mean, line change, float sensitivity) {
-    const vf step = (mean.after - 0.5F * change.after) - (mean.centre - 0.5F * change.centre);
+DF_INLINE vf edge_divisor(line mean, line half_change, float sensitivity) {
+    const vf step = (mean.after - half_change.after) - (mean.centre - half_change.centre);
     return 1.0F + vf_abs(step) * sensitivity;
 }
 
@@ -147,11 +168,11 @@ DF_INLINE void set_links(const df_refinement *refinement, solver_block *block,
     if (refinement->edge_sensitivity > 0) {
         const int guide = (around->planes - MEAN) / 4 * 2; /* grey, or green */
         across = edge_divisor(line_across(around, 2, MEAN + guide, parity),
-                              line_across(around, 2, CHANGE + guide, parity),
+                              line_across(around, 2, HALF_CHANGE + guide, parity),
                               refinement->edge_sensitivity);
-        down =
-            edge_divisor(line_down(around, MEAN + guide, parity),
-                         line_down(around, CHANGE + guide, parity), refinement->edge_sensitivity);
+        down = edge_divisor(line_down(around, MEAN + guide, parity),
+                            line_down(around, HALF_CHANGE + guide, parity),
+                            refinement->edge_sensitivity);
         roughness *=
             (across * down) * (across * down); /* so that one root serves for both divisions */
     }
@@ -193,14 +214,20 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     const solver_block *below = solver[2];
     const split *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
     const int blocks = block_count(local.width);
+    df_fetch fetch = *local.fetch;
     for (int i = 0; i < blocks; i++) {
         const window around = window_at(rows, i, channels);
         const int columns_left = local.width - 1 - i * VS_COUNT;
+        trickle(&fetch);
         set_links(&local, &row[i], &below[i], &around, 0, columns_left, stereo);
         set_links(&local, &row[i], &below[i], &around, 1, columns_left, stereo);
+        trickle(&fetch);
         set_equations(&local, data_terms(&local, &around, 0, fine), &row[i], &above[i], 0, stereo);
+        trickle(&fetch);
         set_equations(&local, data_terms(&local, &around, 1, fine), &row[i], &above[i], 1, stereo);
+        trickle(&fetch);
     }
+    *local.fetch = fetch;
 }
 
 static void system_row(const df_refinement *refinement, void *const solver[3],
@@ -217,52 +244,59 @@ static void system_row(const df_refinement *refinement, void *const solver[3],
     }
 }
 
-/* Goes up a column of blocks, so that the rows above and below are at hand in registers. */
-DF_INLINE void relax_column(void *const *rows, int count, int index, float keep, int parity,
-                            bool stereo) {
-    const solver_cell *under = &((const solver_block *)rows[count + 1])[index].columns[parity];
-    solver_block *block = (solver_block *)rows[count] + index;
-    vf below[2] = {under->flow[0], under->flow[1]};
-    vf own[2] = {block->columns[parity].flow[0], block->columns[parity].flow[1]};
-    vf link_below = block->columns[parity].below;
-    for (int row = count; row > 0; row--) {
-        solver_block *upper = (solver_block *)rows[row - 1] + index;
-        solver_cell *cell = &block->columns[parity];
-        const vf link_above = upper->columns[parity].below;
-        vf sum[2];
-        vf settled[2];
-        for (int i = 0; i < 2; i++) {
-            settled[i] = cell->c[i] + keep * own[i];
-            own[i] = upper->columns[parity].flow[i];
-            sum[i] = link_to_left(block, parity) * flow_to_left(block, parity, i) +
-                     cell->right * flow_to_right(block, parity, i) + link_above * own[i] +
-                     link_below * below[i];
-        }
-        if (stereo) {
-            cell->flow[0] = below[0] = settled[0] + cell->m11 * sum[0];
-        } else {
-            cell->flow[0] = below[0] = settled[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
-            cell->flow[1] = below[1] = settled[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
-        }
-        link_below = link_above;
-        block = upper;
+DF_INLINE void relax_cell(solver_block *restrict block, const solver_block *upper,
+                          const solver_block *under, float keep, int parity, bool stereo) {
+    solver_cell *cell = &block->columns[parity];
+    const solver_cell *above = &upper->columns[parity];
+    vf sum[2], settled[2];
+    for (int i = 0; i < 2; i++) {
+        settled[i] = cell->c[i] + keep * cell->flow[i];
+        sum[i] = above->below * above->flow[i] + cell->below * under->columns[parity].flow[i] +
+                 cell->right * flow_to_right(block, parity, i) +
+                 link_to_left(block, parity) * flow_to_left(block, parity, i);
+    }
+    if (stereo) {
+        cell->flow[0] = settled[0] + cell->m11 * sum[0];
+    } else {
+        cell->flow[0] = settled[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
+        cell->flow[1] = settled[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
     }
 }
 
-static void relax_rows(const df_refinement *refinement, void *const *rows, int count, int parity) {
-    const int blocks = block_count(refinement->width);
-    assert(count > 0 && (parity == 0 || parity == 1));
-    const float keep = 1.0F - refinement->omega;
-    const bool stereo = refinement->stereo;
-    for (int index = 0; index < blocks; index++) {
-        if (stereo) {
-            parity ? relax_column(rows, count, index, keep, 1, true)
-                   : relax_column(rows, count, index, keep, 0, true);
-        } else {
-            parity ? relax_column(rows, count, index, keep, 1, false)
-                   : relax_column(rows, count, index, keep, 0, false);
+DF_INLINE void relax_row(void *const *rows, int blocks, float keep, bool odd, bool even,
+                         bool stereo) {
+    const solver_block *upper = rows[-1], *under = rows[1];
+    solver_block *row = rows[0];
+    for (int i = 0; i < blocks; i++) {
+        if (odd) {
+            relax_cell(&row[i], &upper[i], &under[i], keep, 1, stereo);
+        }
+        if (even) {
+            relax_cell(&row[i], &upper[i], &under[i], keep, 0, stereo);
         }
     }
+}
+
+DF_INLINE void relax_rows_as(const df_refinement *refinement, void *const *rows, df_sweeps sweeps,
+                             bool stereo) {
+    const int blocks = block_count(refinement->width);
+    const float keep = 1.0F - refinement->omega;
+    int row = sweeps.count;
+    if (sweeps.starts_even) {
+        relax_row(rows + row--, blocks, keep, false, true, stereo);
+    }
+    for (; row > sweeps.ends_odd; row--) {
+        relax_row(rows + row, blocks, keep, true, true, stereo);
+    }
+    if (sweeps.ends_odd) {
+        relax_row(rows + 1, blocks, keep, true, false, stereo);
+    }
+}
+
+static void relax_rows(const df_refinement *refinement, void *const *rows, df_sweeps sweeps) {
+    assert(sweeps.count >= sweeps.starts_even + sweeps.ends_odd);
+    refinement->stereo ? relax_rows_as(refinement, rows, sweeps, true)
+                       : relax_rows_as(refinement, rows, sweeps, false);
 }
 
 static void unpack_row(const df_refinement *refinement, const void *solver, int y, int begin,

@@ -20,12 +20,12 @@ typedef struct solver_block {
 
 _Static_assert(sizeof(solver_cell) == DF_SOLVER_PLANES * sizeof(vf), "rows are sized by this");
 
-/* One plane of a warped block. A block has SEEN, and then MEAN and CHANGE for each channel. */
+/* One plane of a warped block. A block has SEEN, and then MEAN and HALF_CHANGE for each channel. */
 typedef struct split {
     vf columns[2];
 } split;
 
-enum { SEEN, MEAN, CHANGE };
+enum { SEEN, MEAN, HALF_CHANGE };
 
 DF_INLINE int warped_planes(int channels) { return MEAN + 2 * channels; }
 DF_INLINE int block_count(int width) { return (width + VS_COUNT - 1) / VS_COUNT; }

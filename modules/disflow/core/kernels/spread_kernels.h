@@ -36,7 +36,8 @@ static void spread_row(const df_spreading *spreading, df_vectors flow, const df_
                      vf_keep(vm_first(local.columns - x), values[plane]));
         }
     }
-    for (int x = 0; x < local.width; x += VF_COUNT, out += DF_SPREAD_PLANES * VF_COUNT) {
+    for (int x = 0; x < df_round_up(local.width, VS_COUNT);
+         x += VF_COUNT, out += DF_SPREAD_PLANES * VF_COUNT) {
         const vi index = vi_load(local.first + x) - local.first[x];
         const float *from = scratch + local.first[x];
         vf sums[DF_SPREAD_PLANES] = {0};
@@ -52,9 +53,9 @@ static void spread_row(const df_spreading *spreading, df_vectors flow, const df_
     }
 }
 
-/* The mean change of the 3x3 pixels around each, in grey levels; huge beside a pixel without data.
- */
-DF_INLINE vf local_change(const df_matching *frames, int x, int y) {
+/* The mean change of the 3x3 pixels around each of a block's, in grey levels; huge beside a pixel
+ * without data. */
+DF_INLINE void local_change(const df_matching *frames, int x, int y, vf out[2]) {
     enum { HEADROOM_BITS = 3 };
     _Static_assert(9 * (DF_WHITE >> HEADROOM_BITS) <= INT16_MAX,
                    "nine changes are added in 16 bits");
@@ -72,7 +73,9 @@ DF_INLINE vf local_change(const df_matching *frames, int x, int y) {
     }
     int16_t sums[VS_COUNT];
     vs_store(sums, sum | (~data_mask(data) & INT16_MAX));
-    return vf_load_pixels(sums) * ((1 << HEADROOM_BITS) / 9.0F / DF_GREY);
+    for (int h = 0; h < 2; h++) {
+        out[h] = vf_load_pixels(sums + h * VF_COUNT) * ((1 << HEADROOM_BITS) / 9.0F / DF_GREY);
+    }
 }
 
 /* The mean change that a motion of at most a pixel, in the direction of (u, v), would make there.
@@ -94,44 +97,72 @@ DF_INLINE vf expected_change(const df_level *level, int x, int y, vf u, vf v) {
 #define STILL_MARGIN 1.5F  /* grey levels by which standing still must beat the patches */
 #define STILL_SHARE 0.65F  /* of the expected change, which a still pixel stays below */
 
-/* Overlays such as subtitles are thinner than a patch, which then matches badly either way. The
- * second test spares the flat inside of a moving thing, which does not change either. */
-DF_INLINE vm stands_still(const df_matching *frames, int x, int y, vf u, vf v, vf cost) {
-    vm still = vf_less(vf_set(SUSPECT_COST), cost) & vf_less(cost, vf_set(DF_UNSEEN_COST / 4));
-    if (vm_bits(still)) {
-        const vf change = local_change(frames, x, y);
-        still &= vf_less(change + STILL_MARGIN, cost);
-        if (vm_bits(still)) {
-            still &= vf_less(change, STILL_SHARE * expected_change(frames->first, x, y, u, v));
-        }
-    }
-    return still;
+DF_INLINE vm is_suspect(vf cost) {
+    return vf_less(vf_set(SUSPECT_COST), cost) & vf_less(cost, vf_set(DF_UNSEEN_COST / 4));
 }
 
+/* Overlays such as subtitles are thinner than a patch, which then matches badly either way. The
+ * second test spares the flat inside of a moving thing, which does not change either. */
+DF_INLINE void stop_still_pixels(const df_matching *frames, int x, int y, const vf cost[2],
+                                 float *u, float *v) {
+    vf change[2];
+    local_change(frames, x, y, change);
+    for (int h = 0; h < 2; h++, x += VF_COUNT) {
+        vm still = is_suspect(cost[h]) & vf_less(change[h] + STILL_MARGIN, cost[h]);
+        if (vm_bits(still)) {
+            still &= vf_less(
+                change[h],
+                STILL_SHARE * expected_change(frames->first, x, y, vf_load(u + x), vf_load(v + x)));
+            vf_store(u + x, vf_keep(~still, vf_load(u + x)));
+            vf_store(v + x, vf_keep(~still, vf_load(v + x)));
+        }
+    }
+}
+
+/* Writes a vector of the flow, and returns its cost. */
+DF_INLINE vf blend_vector(float *const *rows, const float *shares, int count, int x, float *u,
+                          float *v) {
+    vf sums[DF_SPREAD_PLANES];
+    for (int plane = 0; plane < DF_SPREAD_PLANES; plane++) {
+        const int at = x * DF_SPREAD_PLANES + plane * VF_COUNT;
+        sums[plane] = shares[0] * vf_load(rows[0] + at);
+        for (int i = 1; i < count; i++) {
+            sums[plane] += shares[i] * vf_load(rows[i] + at);
+        }
+    }
+    const vf estimate = vf_reciprocal(sums[WEIGHT]);
+    const vf share = estimate * (2.0F - sums[WEIGHT] * estimate);
+    vf_store(u + x, sums[FLOW_U] * share);
+    vf_store(v + x, sums[FLOW_V] * share);
+    return sums[COST] * estimate;
+}
+
+/* Suspect blocks are few, and wait in a list: a branch on each would often be mispredicted. */
 DF_INLINE void blend_spread_rows_as(float *const *rows, const float *shares, int count,
                                     const df_matching *frames, int y, const df_flow *flow) {
+    enum { MOST_SUSPECTS = 16 };
     float *u = flow->u + y * flow->stride;
     float *v = flow->v + y * flow->stride;
+    const ptrdiff_t stride = flow->stride;
     const int width = flow->width;
     int x = 0;
-    for (; x < width; x += VF_COUNT) {
-        vf sums[DF_SPREAD_PLANES];
-        for (int plane = 0; plane < DF_SPREAD_PLANES; plane++) {
-            const int at = x * DF_SPREAD_PLANES + plane * VF_COUNT;
-            sums[plane] = shares[0] * vf_load(rows[0] + at);
-            for (int i = 1; i < count; i++) {
-                sums[plane] += shares[i] * vf_load(rows[i] + at);
-            }
+    while (x < width) {
+        vf costs[MOST_SUSPECTS][2];
+        int places[MOST_SUSPECTS];
+        int suspects = 0;
+        for (; x < width && suspects < MOST_SUSPECTS; x += VS_COUNT) {
+            prefetch_vectors(u + x, 2 * stride, 2);
+            prefetch_vectors(v + x, 2 * stride, 2);
+            const vf first = blend_vector(rows, shares, count, x, u, v);
+            const vf second = blend_vector(rows, shares, count, x + VF_COUNT, u, v);
+            costs[suspects][0] = first;
+            costs[suspects][1] = second;
+            places[suspects] = x;
+            suspects += frames && vm_bits(is_suspect(first) | is_suspect(second));
         }
-        const vf estimate = vf_reciprocal(sums[WEIGHT]);
-        vf share = estimate * (2.0F - sums[WEIGHT] * estimate);
-        if (frames) {
-            share = vf_keep(~stands_still(frames, x, y, sums[FLOW_U] * share, sums[FLOW_V] * share,
-                                          sums[COST] * estimate),
-                            share);
+        for (int i = 0; i < suspects; i++) {
+            stop_still_pixels(frames, places[i], y, costs[i], u, v);
         }
-        vf_store(u + x, sums[FLOW_U] * share);
-        vf_store(v + x, sums[FLOW_V] * share);
     }
     for (; x % DF_BLOCK; x += VF_COUNT) {
         vf_store(u + x, vf_set(0));

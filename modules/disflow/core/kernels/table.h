@@ -19,6 +19,7 @@
 const df_kernels DF_TABLE = {
     .name = DF_SET_NAME,
     .import_row = import_row,
+    .grey_row = grey_row,
     .halve_bytes = halve_bytes,
     .halve_pixels = halve_pixels,
     .halve_with_holes = halve_with_holes,

@@ -6,6 +6,7 @@
 
 enum {
     MAX_PERIOD = 8,
+    LINE_VECTORS = 64 / DF_VECTOR_BYTES,
     /* The output is too large for the near caches, and stores alone fetch it too slowly. */
     PREFETCH_BYTES = 512
 };
@@ -65,33 +66,39 @@ typedef struct stretch_job {
 } stretch_job;
 
 /* A single row whose share is 0 takes nothing from the lower one, which may be NaN. */
-DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps, int source,
-                          int channels, int at, int floats) {
+DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps,
+                          ptrdiff_t source, int channels, ptrdiff_t at, int floats, bool fetches) {
     const vf upper = stretch_vector(job->upper + source, taps, channels);
     const vf rise = job->blends ? stretch_vector(job->rise + source, taps, channels) : vf_set(0);
     DF_UNROLL(4)
     for (int r = 0; r < rows; r++) {
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
-        prefetch_ahead(to, PREFETCH_BYTES);
+        if (fetches) {
+            prefetch_ahead(to, PREFETCH_BYTES);
+        }
         memcpy(to, &value, (size_t)floats * sizeof(float));
     }
 }
 
-/* The taps repeat every `period` vectors. Returns where it stopped. */
+/* The taps repeat every `period` vectors, which fill whole cache lines. Returns where it stopped.
+ */
 DF_INLINE int stretch_periods(const df_stretch *stretch, const stretch_job *job, int rows,
-                              int channels, int period, int at, int end) {
+                              int channels, int period, ptrdiff_t at, int end) {
     stretch_taps taps[MAX_PERIOD];
     for (int i = 0; i < period; i++) {
-        taps[i] = taps_at(stretch, at + i * VF_COUNT, channels);
+        taps[i] = taps_at(stretch, (int)at + i * VF_COUNT, channels);
     }
     const int advance = (int)((float)(period * VF_COUNT) * stretch->step);
-    for (int source = 0; at + period * VF_COUNT <= end; source += advance) {
-        for (int i = 0; i < period; i++, at += VF_COUNT) {
-            store_rows(job, rows, &taps[i], source, channels, at, VF_COUNT);
+    for (ptrdiff_t source = 0; at <= end - period * VF_COUNT; source += advance) {
+        for (int first = 0; first < period; first += LINE_VECTORS) {
+            DF_UNROLL(4)
+            for (int i = 0; i < LINE_VECTORS; i++, at += VF_COUNT) {
+                store_rows(job, rows, &taps[first + i], source, channels, at, VF_COUNT, i == 0);
+            }
         }
     }
-    return at;
+    return (int)at;
 }
 
 DF_INLINE void stretch_rows(const df_stretch *stretch, const stretch_job *job, int rows,
@@ -99,23 +106,23 @@ DF_INLINE void stretch_rows(const df_stretch *stretch, const stretch_job *job, i
     const int count = stretch->width * channels;
     const stretch_taps start = taps_at(stretch, 0, channels);
     if (count < VF_COUNT) {
-        store_rows(job, rows, &start, 0, channels, 0, count);
+        store_rows(job, rows, &start, 0, channels, 0, count, false);
         return;
     }
     /* The first and last vectors overlap the others, which are aligned where pixels can be. */
-    store_rows(job, rows, &start, 0, channels, 0, VF_COUNT);
+    store_rows(job, rows, &start, 0, channels, 0, VF_COUNT, false);
     int at =
         VF_COUNT - (int)((uintptr_t)job->out[0] / sizeof(float) % VF_COUNT) / channels * channels;
     const int period = (int)((float)channels / stretch->step) / VF_COUNT;
-    if (period <= 1) {
-        at = stretch_periods(stretch, job, rows, channels, 1, at, count);
+    if (period <= LINE_VECTORS) {
+        at = stretch_periods(stretch, job, rows, channels, LINE_VECTORS, at, count);
     } else if (period <= MAX_PERIOD) {
         at = stretch_periods(stretch, job, rows, channels, period, at, count);
     }
     for (; at < count; at += VF_COUNT) {
         const int from = at < count - VF_COUNT ? at : count - VF_COUNT;
         const stretch_taps taps = taps_at(stretch, from, channels);
-        store_rows(job, rows, &taps, 0, channels, from, VF_COUNT);
+        store_rows(job, rows, &taps, 0, channels, from, VF_COUNT, false);
     }
 }
 

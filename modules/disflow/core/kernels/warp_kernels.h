@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/smooth_warp.h"
+#include "kernels/trickle.h"
 
 /* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
  * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
@@ -34,14 +35,8 @@ DF_INLINE landing land(const df_level *level, vf at_x, vf at_y, vf u, vf v) {
 }
 
 /* pairs[r] holds the two pixels at each landing point of pixels + r * stride. */
-DF_INLINE void fetch_pairs(const int16_t *pixels, ptrdiff_t stride, const landing *at, int count,
-                           vi *pairs) {
-    if (!at->in_window) {
-        for (int r = 0; r < count; r++) {
-            pairs[r] = vi_gather_pairs(pixels + r * stride, at->index);
-        }
-        return;
-    }
+DF_INLINE void fetch_from_window(const int16_t *pixels, ptrdiff_t stride, const landing *at,
+                                 int count, vi *pairs) {
     const int16_t *row = pixels + at->window;
     vi upper = vi_permute2(vi_load(row), vi_load(row + 1), at->index);
     for (int r = 0; r < count; r++) {
@@ -65,7 +60,12 @@ _Static_assert((int64_t)DF_WHITE *(int)TAP_UNIT <= INT32_MAX, "weighted taps hav
 DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const landing *at,
                              float correction, vi *has_data) {
     vi pairs[2];
-    fetch_pairs(pixels, stride, at, 2, pairs);
+    if (at->in_window) {
+        fetch_from_window(pixels, stride, at, 2, pairs);
+    } else {
+        pairs[0] = vi_gather_pairs(pixels, at->index);
+        pairs[1] = vi_gather_pairs(pixels + stride, at->index);
+    }
     *has_data &= taps_with_data(pairs[0], pairs[1], at);
     const vi right = vi_truncate(corrected_fraction(at->fraction_x, correction) * TAP_UNIT);
     const vs weights = (vs)(((int)TAP_UNIT - right) | right << 16);
@@ -88,8 +88,14 @@ DF_INLINE void cubic_weights(vf t, vf weights[4]) {
 DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landing *at,
                             vi *has_data) {
     vi left[4], right[4];
-    fetch_pairs(pixels - stride - 1, stride, at, 4, left);
-    fetch_pairs(pixels - stride + 1, stride, at, 4, right);
+    if (at->in_window) {
+        fetch_from_window(pixels - stride - 1, stride, at, 4, left);
+        fetch_from_window(pixels - stride + 1, stride, at, 4, right);
+    } else {
+        for (int r = 0; r < 4; r++) {
+            vi_gather_quads(pixels + (r - 1) * stride - 1, at->index, &left[r], &right[r]);
+        }
+    }
     *has_data &= taps_with_data((vi)vs_pairs(left[1] >> 16, right[1]),
                                 (vi)vs_pairs(left[2] >> 16, right[2]), at);
     vf across[4], down[4];
@@ -118,7 +124,7 @@ DF_INLINE void fill_guards(int width, int channels, solver_block *solver, split 
         block[SEEN] = (split){{vf_set(0), vf_set(0)}};
         for (int c = 0; c < channels; c++) {
             block[MEAN + 2 * c] = block[SEEN];
-            block[CHANGE + 2 * c].columns[1 - side] = vf_set(0);
+            block[HALF_CHANGE + 2 * c].columns[1 - side] = vf_set(0);
         }
     }
 }
@@ -208,6 +214,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
     const df_vectors row = {flow->u + y * flow->stride, flow->v + y * flow->stride};
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
     fill_guards(refinement->width, channels, solver, warped);
+    df_fetch fetch = *refinement->fetch;
     for (int x = refinement->left, end = x + refinement->width; x < end;
          x += VS_COUNT, solver++, warped += warped_planes(channels)) {
         prefetch_vectors(row.u + x, flow->stride, 2);
@@ -219,14 +226,16 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
             solver->columns[parity].flow[1] = v.columns[parity];
         }
         warped_block there;
+        trickle(&fetch);
         if (!warp_smooth_block(&second, row, u, v, x, y, (int16_t)(correction * INT16_MAX),
                                channels, cubic, &there)) {
             warp_any_block(&second, row, x, y, correction, channels, cubic, &there);
         }
         const int16_t *home = first.pixels + y * first.stride + x;
         prefetch_ahead(home, 4 * first.stride);
+        trickle(&fetch);
         const vs seen = there.has_data & vs_load(home) & DF_HAS_DATA;
-        warped[SEEN] = split_pixels(seen, 1);
+        warped[SEEN] = (split){{vf_from((vi)seen & 1), vf_from((vi)seen >> 16)}};
         for (int parity = 0; row_trust && parity < 2; parity++) {
             warped[SEEN].columns[parity] *= load_split(row_trust + x).columns[parity];
         }
@@ -234,9 +243,10 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
             const vs own = cubic ? blur_like_cubic(home, first.stride) : vs_load(home);
             const vs change = (there.pixels[c] - own) & -seen;
             warped[MEAN + 2 * c] = split_pixels(own + own + change, 0.5F / DF_GREY);
-            warped[CHANGE + 2 * c] = split_pixels(change, 1.0F / DF_GREY);
+            warped[HALF_CHANGE + 2 * c] = split_pixels(change, 0.5F / DF_GREY);
         }
     }
+    *refinement->fetch = fetch;
 }
 
 static void warp_row(const df_refinement *refinement, const df_flow *flow, const float *trust,

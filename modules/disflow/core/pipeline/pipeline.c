@@ -99,7 +99,9 @@ static void polish_level(const df_job *job, df_pipeline *pipeline, int index, in
         df_fill_occlusions(job, matching.first, &direction->trust, &direction->flows);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
-    df_refine(job, &matching, df_refinement_iterations(job, scale), trust, &direction->flows);
+    const bool is_last = scale == job->finest && !job->settings->use_median_filter;
+    df_refine(job, &matching, df_refinement_iterations(job, scale), trust, &direction->flows,
+              is_last ? &direction->delivery : NULL);
     df_charge(job, DISFLOW_STEP_REFINE, scale);
     /* On coarser levels, the median would wipe out whole objects. */
     if (job->settings->use_median_filter && scale <= job->finest + 1) {

@@ -13,6 +13,7 @@ typedef struct df_direction {
     df_grid grid;
     df_flow_pair flows;
     df_trust trust; /* only for occlusion filling */
+    df_delivery delivery;
 } df_direction;
 
 typedef struct df_pipeline {
@@ -32,5 +33,6 @@ typedef struct df_outcome {
     bool second_dimmed;
 } df_outcome;
 
-/* Leaves the finest level's flow in each direction's flows.current. */
+/* Leaves the finest level's flow in each direction's flows.current, unless a delivery has been made
+ * that does not keep it. */
 df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline);

@@ -88,7 +88,11 @@ typedef struct row_rings {
     int held[DF_LEVELS][RING_ROWS];
     bool has_holes[DF_LEVELS][RING_ROWS];
     int channel;
+    uint8_t *grey; /* the same for a colour frame's rows, as grey bytes */
+    int held_grey[RING_ROWS];
 } row_rings;
+
+static ptrdiff_t grey_stride(const df_job *job) { return df_round_up(job->width, 2 * DF_BLOCK); }
 
 static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_carver carver) {
     df_carve(&carver, DF_BLOCK * sizeof(int16_t));
@@ -96,6 +100,7 @@ static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_carver car
         const ptrdiff_t stride = rings->strides[scale] = level_stride(job, scale);
         rings->rows[scale] = df_carve(&carver, (uint64_t)stride * RING_ROWS * sizeof(int16_t));
     }
+    rings->grey = df_carve(&carver, (uint64_t)grey_stride(job) * RING_ROWS);
     return carver.used;
 }
 
@@ -152,6 +157,21 @@ static bool get_row(const df_job *job, const build *work, row_rings *rings, int 
     return rings->has_holes[scale][slot];
 }
 
+static const uint8_t *get_bytes(const df_job *job, const disflow_image *image, row_rings *rings,
+                                int y) {
+    if (image->channels == 1) {
+        return df_image_row(image, y);
+    }
+    const unsigned slot = (unsigned)y % RING_ROWS;
+    uint8_t *row = rings->grey + slot * grey_stride(job);
+    if (rings->held_grey[slot] != y) {
+        rings->held_grey[slot] = y;
+        job->kernels->grey_row(df_image_row(image, y), image->width, image->channels, image->stride,
+                               row);
+    }
+    return row;
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static bool halve_row(const df_job *job, const build *work, row_rings *rings, int from, int y,
                       int16_t *out) {
@@ -160,17 +180,17 @@ static bool halve_row(const df_job *job, const build *work, row_rings *rings, in
     const int last = df_level_side(job->height, from) - 1;
     const int outer =
         job->settings->low_pass_scale > 0 && from + 1 >= job->settings->low_pass_scale;
+    const int source_y[4] = {df_max(2 * y - 1, 0), 2 * y, df_min(2 * y + 1, last),
+                             df_min(2 * y + 2, last)};
     bool from_bytes =
-        image && from == work->base && image->depth == DISFLOW_U8 && image->channels == 1;
-    int source_y[4];
-    for (int r = 0; r < 4; r++) {
-        source_y[r] = df_clamp(2 * y - 1 + r, 0, last);
+        image && from == work->base && image->depth == DISFLOW_U8 && job->channels == 1;
+    for (int r = 0; job->mask->bytes && r < 4; r++) {
         from_bytes = from_bytes && !df_mask_row(job->mask, source_y[r]);
     }
     if (from_bytes) {
         const uint8_t *bytes[4];
         for (int r = 0; r < 4; r++) {
-            bytes[r] = df_image_row(image, source_y[r]);
+            bytes[r] = get_bytes(job, image, rings, source_y[r]);
         }
         job->kernels->halve_bytes(bytes, width, outer, out);
         return false;
@@ -224,6 +244,7 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
     lay_out_rings(job, &rings, (df_carver){scratch, 0});
     for (rings.channel = 0; rings.channel < level->channels; rings.channel++) {
         memset(rings.held, -1, sizeof rings.held);
+        memset(rings.held_grey, -1, sizeof rings.held_grey);
         for (int y = begin; y < end; y++) {
             int16_t *row =
                 level->pixels + rings.channel * level->channel_stride + y * level->stride;

@@ -18,6 +18,7 @@ typedef struct iteration {
     df_refinement terms;
     const df_flow_pair *flows;
     const float *trust;
+    const df_delivery *delivery; /* optional */
 } iteration;
 
 /* Each ring is listed by row. Rows outside the level are
@@ -25,6 +26,7 @@ typedef struct iteration {
 typedef struct rings {
     void **solver, **warped;
     char *solver_rows, *warped_rows, *zeros;
+    void *courier_scratch;
     size_t solver_bytes, warped_bytes; /* from row to row */
     int solver_count;
 } rings;
@@ -42,7 +44,7 @@ static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *o
                               df_carver carver) {
     const int warped_planes = 1 + 2 * job->channels;
     const uint64_t list_bytes = (uint64_t)(height + 2 * FILTER_REACH) * sizeof(void *);
-    out->solver_count = df_min(2 * job->settings->sor_iterations + 1 + FILTER_REACH, height);
+    out->solver_count = df_min(2 * job->settings->sor_iterations + 2 + FILTER_REACH, height);
     out->solver_bytes = row_bytes(width, DF_SOLVER_PLANES);
     out->warped_bytes = row_bytes(width, warped_planes);
     out->solver = df_carve(&carver, list_bytes);
@@ -50,6 +52,7 @@ static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *o
     out->solver_rows = carve_rows(&carver, width, DF_SOLVER_PLANES, out->solver_count);
     out->warped_rows = carve_rows(&carver, width, warped_planes, WARPED_ROWS);
     out->zeros = carve_rows(&carver, width, DF_SOLVER_PLANES, 1);
+    out->courier_scratch = df_carve(&carver, df_courier_scratch(job));
     return carver.used;
 }
 
@@ -91,42 +94,72 @@ typedef struct tile {
     int left, right, begin, end;
 } tile;
 
+/* Half sweep h has reached row front - h, and need not start above row top + h. */
+static int highest_relaxed(int front, int top, int lag) {
+    return df_max(df_max(front - lag, (front + top + 1) / 2), 0);
+}
+
+/* An odd front and the next go together, so that a row is fetched once for both. */
+static void relax_fronts(const df_job *job, const df_refinement *terms, const rings *ring, int odd,
+                         int top) {
+    const int lag = 2 * job->settings->sor_iterations - 1;
+    const int highest = highest_relaxed(odd, top, lag);
+    const int lowest = df_min(odd + 1, terms->first->height - 1);
+    if (odd + 1 >= top && highest <= lowest) {
+        job->kernels->relax_rows(terms, ring->solver + highest - 1,
+                                 (df_sweeps){lowest - highest + 1, lowest > odd,
+                                             highest_relaxed(odd + 1, top, lag) > highest});
+    }
+}
+
 __attribute__((nonnull)) static void refine_tile(const df_job *job, const iteration *work,
                                                  tile part, void *scratch) {
     const df_kernels *kernels = job->kernels;
     const df_flow *flow = &work->flows->current;
-    const int begin = part.begin, end = part.end, last = flow->height - 1;
+    const df_delivery *delivery = work->delivery;
+    const int last = flow->height - 1;
+    const int end = delivery ? df_min(part.end + 1, flow->height) : part.end;
     const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
     df_refinement strip = work->terms;
     strip.left = df_max(part.left - margin, 0);
     strip.width = df_min(part.right + margin, flow->width) - strip.left;
-    const df_refinement *terms = &strip;
     rings ring;
     lay_out_rings(job, strip.width, flow->height, &ring, (df_carver){scratch, 0});
     list_rows(&ring, strip.width, flow->height);
+    df_courier courier = {delivery, flow, part.begin, part.end, ring.courier_scratch, {0, 0}};
+    strip.fetch = &courier.fetch;
+    if (delivery) {
+        df_aim_courier(&courier, part.begin);
+    }
     const int lag = 2 * job->settings->sor_iterations - 1;
-    const int top = begin - lag;          /* the first row that is relaxed */
+    const int top = part.begin - lag;     /* the first row that is relaxed */
     const int start = df_max(top - 1, 0); /* which needs the links of the row above */
-    for (int front = df_max(start - FILTER_REACH, 0) - FILTER_REACH; front < end + lag; front++) {
+    int y = part.begin;                   /* the first row that is not done */
+    for (int front = df_max(start - FILTER_REACH, 0) - FILTER_REACH; y < end; front++) {
         const int ahead = front + FILTER_REACH;
         if (ahead <= last) {
-            kernels->warp_row(terms, flow, work->trust, ahead, ring.solver[ahead],
+            kernels->warp_row(&strip, flow, work->trust, ahead, ring.solver[ahead],
                               ring.warped[ahead]);
         }
         if (front >= start && front <= last) {
             void *const solver[3] = {front > start ? ring.solver[front - 1] : ring.zeros,
                                      ring.solver[front], ring.solver[df_min(front + 1, last)]};
-            kernels->system_row(terms, solver, ring.warped + front - FILTER_REACH);
+            kernels->system_row(&strip, solver, ring.warped + front - FILTER_REACH);
         }
-        /* Half sweep h has reached row front - h, and need not start above row top + h. */
-        const int highest = df_max(df_max(front - lag, (front + top + 1) / 2), 0);
-        const int lowest = df_min(front, last);
-        if (front >= top && highest <= lowest) {
-            kernels->relax_rows(terms, ring.solver + highest - 1, lowest - highest + 1, front & 1);
+        if (front % 2) {
+            continue;
         }
-        if (front - lag >= begin) {
-            kernels->unpack_row(terms, ring.solver[front - lag], front - lag, part.left, part.right,
-                                &work->flows->spare);
+        relax_fronts(job, &strip, &ring, front - 1, top);
+        for (; y <= front - lag && y < end; y++) {
+            if (delivery) {
+                const df_flow row = df_courier_row(&courier, y);
+                kernels->unpack_row(&strip, ring.solver[y], y, 0, flow->width, &row);
+                df_deliver_row(job, &courier, y);
+            }
+            if (y < part.end && (!delivery || delivery->keeps_source)) {
+                kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right,
+                                    &work->flows->spare);
+            }
         }
     }
 }
@@ -166,7 +199,7 @@ static float damping_of(const df_settings *settings, int index) {
 }
 
 void df_refine(const df_job *job, const df_matching *matching, int count, const float *trust,
-               df_flow_pair *flows) {
+               df_flow_pair *flows, df_delivery *delivery) {
     const df_settings *settings = job->settings;
     const df_level *level = matching->first;
     iteration work = {{.first = level,
@@ -184,11 +217,17 @@ void df_refine(const df_job *job, const df_matching *matching, int count, const 
                        .stereo = job->stereo,
                        .bounds = matching->bounds},
                       flows,
-                      trust};
+                      trust,
+                      NULL};
+    const bool can_deliver = delivery && delivery->target && level->width <= WIDEST_STRIP;
     for (int i = 0; df_refines(settings) && i < count; i++) {
         work.terms.damping = damping_of(settings, i);
+        work.delivery = can_deliver && i == count - 1 ? delivery : NULL;
         df_parallel_bands(job, level->height, overlap_of(settings),
                           2.5 * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
+    }
+    if (work.delivery) {
+        delivery->done = true;
     }
 }

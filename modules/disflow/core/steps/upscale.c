@@ -35,16 +35,16 @@ static void store_signs(const float *restrict values, int count, uint8_t *restri
     }
 }
 
-static void upscale_rows(const df_job *job, const void *argument, int begin, int end,
-                         void *scratch) {
-    const upscaling *work = argument;
-    const df_flow *source = work->source;
+/* Writes row y and those after it, up to end, that lie between the same two source rows. Returns
+ * where it stopped. */
+static int write_between(const df_job *job, const upscaling *work, const df_vectors rows[2], int y,
+                         int end, void *scratch) {
+    const int above = (int)source_position(work->how, y);
     const int width = work->target->width;
-    const df_stretch stretch = {work->how.step, work->how.start, work->how.gain, source->width,
-                                width};
+    const df_stretch stretch = {work->how.step, work->how.start, work->how.gain,
+                                work->source->width, width};
     float *values = (float *)scratch + kernel_floats(job);
-    for (int y = begin; y < end;) {
-        const int above = (int)source_position(work->how, y);
+    while (y < end && (int)source_position(work->how, y) == above) {
         df_output_rows out = {.count = 0};
         do { /* a row that lies on a source row goes alone */
             out.shares[out.count] = source_position(work->how, y + out.count) - (float)above;
@@ -53,13 +53,29 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
             out.count++;
         } while (out.shares[0] > 0 && out.count < DF_UPSCALE_ROWS && y + out.count < end &&
                  (int)source_position(work->how, y + out.count) == above);
-        job->kernels->upscale_rows(&stretch, source_row(source, above),
-                                   source_row(source, above + 1), &out, scratch);
+        job->kernels->upscale_rows(&stretch, rows[0], rows[1], &out, scratch);
         for (int r = 0; work->sign_only && r < out.count; r++) {
             store_signs(out.rows[r], width, df_map_row(work->target, y + r));
         }
         y += out.count;
     }
+    return y;
+}
+
+static void upscale_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    const upscaling *work = argument;
+    for (int y = begin; y < end;) {
+        const int above = (int)source_position(work->how, y);
+        const df_vectors rows[] = {source_row(work->source, above),
+                                   source_row(work->source, above + 1)};
+        y = write_between(job, work, rows, y, end, scratch);
+    }
+}
+
+void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
+                        const disflow_map *target, const df_vectors rows[2], int y, void *scratch) {
+    write_between(job, &(upscaling){source, how, target, false}, rows, y, target->height, scratch);
 }
 
 static void run(const df_job *job, upscaling work) {

@@ -18,3 +18,7 @@ void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how
                      const disflow_map *target);
 void df_upscale_planes(const df_job *job, const df_flow *source, df_resampling how,
                        const df_flow *target);
+/* Writes row y of the target, and those after it that lie between the same two rows. These are
+ * given; source tells only their width. */
+void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
+                        const disflow_map *target, const df_vectors rows[2], int y, void *scratch);

@@ -9,6 +9,18 @@ DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
     }
     return (vi){pairs[0], pairs[1], pairs[2], pairs[3]};
 }
+/* The same, and the 32 bits after those. */
+DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *right) {
+    typedef int64_t two_quads __attribute__((vector_size(16)));
+    int64_t quads[4];
+    for (int i = 0; i < 4; i++) {
+        memcpy(&quads[i], base + index[i], sizeof quads[i]);
+    }
+    const vf low = (vf)(two_quads){quads[0], quads[1]};
+    const vf high = (vf)(two_quads){quads[2], quads[3]};
+    *left = (vi)vf_even(low, high);
+    *right = (vi)vf_odd(low, high);
+}
 /* Lane k is the 8 pixels at rows[k] + offset. */
 DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
     return vs_load(rows[0] + offset);

@@ -24,7 +24,13 @@ DF_INLINE vf vf_clamp(vf value, float low, float high) {
 #endif
 }
 DF_INLINE vi vi_select(vm mask, vi yes, vi no) { return (vi)vf_select(mask, (vf)yes, (vf)no); }
-DF_INLINE vf vf_keep(vm mask, vf value) { return vf_select(mask, value, vf_set(0)); }
+DF_INLINE vf vf_keep(vm mask, vf value) {
+#if defined(DF_TARGET_AVX512)
+    return vf_select(mask, value, vf_set(0));
+#else
+    return (vf)(mask & (vi)value);
+#endif
+}
 /* Set where the value is outside 0 to last. */
 DF_INLINE vm vi_outside(vi value, int last) { return vi_less(value | (last - value), vi_set(0)); }
 /* Set for the first count elements. */

@@ -45,6 +45,14 @@ DF_INLINE vf vf_zip_high(vf a, vf b) {
 DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
     return (vi)_mm256_i32gather_epi32((const int *)(const void *)base, (__m256i)index, 2);
 }
+DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *right) {
+    const long long *quads = (const void *)base;
+    const __m256i order = (__m256i)vf_order_quarters((vf)index);
+    const vf a = (vf)_mm256_i32gather_epi64(quads, _mm256_castsi256_si128(order), 2);
+    const vf b = (vf)_mm256_i32gather_epi64(quads, _mm256_extracti128_si256(order, 1), 2);
+    *left = (vi)_mm256_shuffle_ps(a, b, 0x88);
+    *right = (vi)_mm256_shuffle_ps(a, b, 0xdd);
+}
 DF_INLINE vi vi_load_widened(const int16_t *from) {
     return (vi)_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)from));
 }
@@ -76,10 +84,20 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     return (vs)_mm256_maddubs_epi16((__m256i)vi_load(from),
                                     (__m256i)vs_set((int16_t)(first | second << 8)));
 }
+DF_INLINE vs vs_dot_bytes(vi bytes, vi factors) {
+    return (vs)_mm256_maddubs_epi16((__m256i)bytes, (__m256i)factors);
+}
+DF_INLINE void store_bytes(uint8_t *to, const vi values[4]) {
+    const __m256i bytes =
+        _mm256_packus_epi16(_mm256_packs_epi32((__m256i)values[0], (__m256i)values[1]),
+                            _mm256_packs_epi32((__m256i)values[2], (__m256i)values[3]));
+    vi_store(to, vi_permute((vi)bytes, (vi){0, 4, 1, 5, 2, 6, 3, 7}));
+}
 
 DF_INLINE vi vi_load_triples(const uint8_t *from) {
-    return (vi)_mm256_shuffle_epi8((__m256i)vi_permute(vi_load(from), (vi){0, 1, 2, 2, 3, 4, 5, 5}),
-                                   _mm256_broadcastsi128_si256(_mm_setr_epi8(DF_SPREAD_TRIPLES)));
+    return (vi)_mm256_shuffle_epi8(
+        _mm256_loadu2_m128i((const void *)(from + 12), (const void *)from),
+        _mm256_broadcastsi128_si256(_mm_setr_epi8(DF_SPREAD_TRIPLES)));
 }
 DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
     const vi packed = vi_permute(

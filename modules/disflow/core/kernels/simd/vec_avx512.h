@@ -41,6 +41,13 @@ DF_INLINE vf vf_zip_high(vf a, vf b) { return (vf)vi_permute2((vi)a, (vi)b, vi_z
 DF_INLINE vi vi_gather_pairs(const int16_t *base, vi index) {
     return (vi)_mm512_i32gather_epi32((__m512i)index, base, 2);
 }
+DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *right) {
+    const vf low = (vf)_mm512_i32gather_epi64(_mm512_castsi512_si256((__m512i)index), base, 2);
+    const vf high =
+        (vf)_mm512_i32gather_epi64(_mm512_extracti64x4_epi64((__m512i)index, 1), base, 2);
+    *left = (vi)vf_even(low, high);
+    *right = (vi)vf_odd(low, high);
+}
 DF_INLINE vi vi_load_widened(const int16_t *from) {
     return (vi)_mm512_cvtepi16_epi32(_mm256_loadu_si256((const void *)from));
 }
@@ -82,6 +89,15 @@ DF_INLINE vi vs_dot_pairs(vs a, vs b) { return (vi)_mm512_madd_epi16((__m512i)a,
 DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     return (vs)_mm512_maddubs_epi16((__m512i)vi_load(from),
                                     (__m512i)vs_set((int16_t)(first | second << 8)));
+}
+DF_INLINE vs vs_dot_bytes(vi bytes, vi factors) {
+    return (vs)_mm512_maddubs_epi16((__m512i)bytes, (__m512i)factors);
+}
+DF_INLINE void store_bytes(uint8_t *to, const vi values[4]) {
+    const __m512i bytes =
+        _mm512_packus_epi16(_mm512_packs_epi32((__m512i)values[0], (__m512i)values[1]),
+                            _mm512_packs_epi32((__m512i)values[2], (__m512i)values[3]));
+    vi_store(to, vi_permute((vi)bytes, (vi_ramp() & 3) * 4 + (vi_ramp() >> 2)));
 }
 
 DF_INLINE vi vi_load_triples(const uint8_t *from) {

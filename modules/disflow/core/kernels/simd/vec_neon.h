@@ -68,6 +68,15 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     return (vs)vmlal_u8(vmull_u8(pairs.val[0], vdup_n_u8((uint8_t)first)), pairs.val[1],
                         vdup_n_u8((uint8_t)second));
 }
+DF_INLINE vs vs_dot_bytes(vi bytes, vi factors) {
+    const uint16x8_t pairs = (uint16x8_t)bytes, weights = (uint16x8_t)factors;
+    return (vs)((pairs & 255) * (weights & 255) + (pairs >> 8) * (weights >> 8));
+}
+DF_INLINE void store_bytes(uint8_t *to, const vi values[4]) {
+    vst1q_u8(to, vuzpq_u8((uint8x16_t)vs_narrow(values[0], values[1]),
+                          (uint8x16_t)vs_narrow(values[2], values[3]))
+                     .val[0]);
+}
 
 DF_INLINE vi vi_load_triples(const uint8_t *from) {
     return (vi)vqtbl1q_u8(vld1q_u8(from), (uint8x16_t){DF_SPREAD_TRIPLES});

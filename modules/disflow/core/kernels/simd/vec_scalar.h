@@ -73,11 +73,23 @@ DF_INLINE vi vs_dot_pairs(vs a, vs b) {
 DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     DF_EACH(vs, 8, (int16_t)(from[2 * i] * first + from[2 * i + 1] * second));
 }
+/* The same for a vector of bytes, with a vector of factors. */
+DF_INLINE vs vs_dot_bytes(vi bytes, vi factors) {
+    return ((vs)bytes & 255) * ((vs)factors & 255) + ((vs)bytes >> 8 & 255) * ((vs)factors >> 8);
+}
+/* Four vectors in a row; the values fit in a byte. */
+DF_INLINE void store_bytes(uint8_t *to, const vi values[4]) {
+    for (int i = 0; i < 16; i++) {
+        to[i] = (uint8_t)values[i / 4][i % 4];
+    }
+}
 
-/* Between packed pixels of three bytes, and elements whose last byte means nothing. The load reads
- * a whole vector; the store writes just the pixels. */
+/* Between packed pixels of three bytes, and elements. The load reads a whole vector, and repeats a
+ * pixel's second byte as its fourth; the store writes just the pixels. */
 DF_INLINE vi vi_load_triples(const uint8_t *from) {
-    DF_EACH(vi, 4, from[3 * i] | from[3 * i + 1] << 8 | from[3 * i + 2] << 16);
+    DF_EACH(vi, 4,
+            from[3 * i] | from[3 * i + 1] << 8 | from[3 * i + 2] << 16 |
+                (int32_t)((uint32_t)from[3 * i + 1] << 24));
 }
 DF_INLINE void vi_store_triples(uint8_t *to, vi pixels) {
     for (int i = 0; i < 12; i++) {

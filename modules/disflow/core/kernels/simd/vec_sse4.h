@@ -59,6 +59,13 @@ DF_INLINE vs vs_weigh_bytes(const uint8_t *from, int first, int second) {
     return (vs)_mm_maddubs_epi16((__m128i)vi_load(from),
                                  (__m128i)vs_set((int16_t)(first | second << 8)));
 }
+DF_INLINE vs vs_dot_bytes(vi bytes, vi factors) {
+    return (vs)_mm_maddubs_epi16((__m128i)bytes, (__m128i)factors);
+}
+DF_INLINE void store_bytes(uint8_t *to, const vi values[4]) {
+    vi_store(to, (vi)_mm_packus_epi16((__m128i)vs_narrow(values[0], values[1]),
+                                      (__m128i)vs_narrow(values[2], values[3])));
+}
 
 DF_INLINE vi vi_load_triples(const uint8_t *from) {
     return shuffle_bytes(vi_load(from), _mm_setr_epi8(DF_SPREAD_TRIPLES));

@@ -74,5 +74,5 @@ DF_INLINE vs vs_pairs(vi first, vi second) {
 }
 
 /* Byte orders within a lane, for vi_load_triples and vi_store_triples. */
-#define DF_SPREAD_TRIPLES 0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11
+#define DF_SPREAD_TRIPLES 0, 1, 2, 1, 3, 4, 5, 4, 6, 7, 8, 7, 9, 10, 11, 10
 #define DF_PACK_TRIPLES 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0
