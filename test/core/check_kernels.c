@@ -270,7 +270,7 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
                                      false,
                                      variant % 2 ? 0 : 1.6F};
     for (int y = 0; y < HEIGHT; y++) {
-        kernels->guided_median_row(&filter, y);
+        kernels->guided_median_row(&filter, y, &(df_fetch){0});
     }
     note_plane(out, flows->spare.u, &flows->spare);
     note_plane(out, flows->spare.v, &flows->spare);

@@ -50,7 +50,7 @@ static df_settings fast(void) {
     settings.low_pass_scale = 1;
     settings.use_paper_weights = 0;
     settings.variational_refinement_iterations = 1;
-    settings.unrefined_scales = 1;
+    settings.unrefined_scales = DISFLOW_MAX_SCALE;
     settings.use_iterations_per_scale = 0;
     settings.sor_iterations = 4;
     settings.sor_omega = 1.85;
@@ -75,6 +75,7 @@ static df_settings medium(void) {
     df_settings settings = fast();
     settings.finest_scale = 1;
     settings.extra_row_stride = 1;
+    settings.unrefined_scales = 1;
     settings.variational_refinement_iterations = 3;
     settings.refinement_ramp = 3;
     settings.sor_omega = 1.9;

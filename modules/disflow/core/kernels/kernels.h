@@ -206,7 +206,7 @@ typedef struct df_kernels {
     /* Multiplies confidence. fitted says that both flows were filled in from trusted matches. */
     void (*confidence_row)(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            bool fitted, float *visibility, float *confidence);
-    void (*guided_median_row)(const df_guided_median *filter, int y);
+    void (*guided_median_row)(const df_guided_median *filter, int y, df_fetch *fetch);
 
     /* Writes exactly the output rows, at any alignment: u and v interleaved, or u alone if v is
      * NULL. scratch has room for twice df_stretched_floats. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/median_of_9.h"
+#include "kernels/trickle.h"
 
 enum { TAPS = 9, CENTRE_TAP = 4 };
 
@@ -106,13 +107,14 @@ __attribute__((noinline)) static vf take_guided_medians(const df_guided_median *
     return total * vf_reciprocal(likeness_total);
 }
 
-static void guided_median_row(const df_guided_median *filter, int y) {
+static void guided_median_row(const df_guided_median *filter, int y, df_fetch *fetch) {
     const df_guided_median local = *filter;
     assert(local.spacing > 0 && local.spacing <= DF_BLOCK && local.from->u != local.to->u);
     const df_level *level = local.guide;
     const df_flow from = *local.from;
     const ptrdiff_t start = y * from.stride;
-    float *const out[2] = {local.to->u + start, local.to->v + start};
+    const ptrdiff_t out_stride = local.to->stride;
+    float *const out[2] = {local.to->u + y * out_stride, local.to->v + y * out_stride};
     tapped_row row = {
         .guide = level->pixels + level->channels / 2 * level->channel_stride + y * level->stride,
         .flow = {from.u + start, from.v + start},
@@ -130,6 +132,9 @@ static void guided_median_row(const df_guided_median *filter, int y) {
         if (local.smooth > 0) {
             replace &= ~filter_smooth_flow(&local, &from, x, y, result);
         }
+        if (x % (4 * VF_COUNT) == 0) {
+            trickle(fetch);
+        }
         if (vm_bits(replace)) {
             trust = vf_select(replace,
                               vf_max(trust, take_guided_medians(filter, &row, x, replace, result)),
@@ -137,7 +142,7 @@ static void guided_median_row(const df_guided_median *filter, int y) {
         }
         for (int c = 0; c < 2; c++) {
             prefetch_vectors(row.flow[c] + x, (local.spacing + 1) * from.stride, 1);
-            prefetch_vectors(out[c] + x, from.stride, 1);
+            prefetch_vectors(out[c] + x, out_stride, 1);
             vf_store(out[c] + x, result[c]);
         }
         if (local.new_trust) {

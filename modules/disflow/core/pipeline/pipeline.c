@@ -99,13 +99,13 @@ static void polish_level(const df_job *job, df_pipeline *pipeline, int index, in
         df_fill_occlusions(job, matching.first, &direction->trust, &direction->flows);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
-    const bool is_last = scale == job->finest && !job->settings->use_median_filter;
+    df_delivery *delivery = scale == job->finest ? &direction->delivery : NULL;
     df_refine(job, &matching, df_refinement_iterations(job, scale), trust, &direction->flows,
-              is_last ? &direction->delivery : NULL);
+              job->settings->use_median_filter ? NULL : delivery);
     df_charge(job, DISFLOW_STEP_REFINE, scale);
     /* On coarser levels, the median would wipe out whole objects. */
     if (job->settings->use_median_filter && scale <= job->finest + 1) {
-        df_take_median(job, matching.first, &direction->flows);
+        df_take_median(job, matching.first, &direction->flows, delivery);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
 }

@@ -22,7 +22,7 @@ static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
 static size_t task_scratch(const df_job *job) {
     const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
                             df_densify_scratch(job), df_refine_scratch(job),
-                            df_upscale_scratch(job), df_spread_scratch(job)};
+                            df_courier_scratch(job), df_spread_scratch(job)};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;

@@ -8,7 +8,7 @@
 
 #include "steps/parallel.h"
 
-enum { QUADRANTS = 4, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
+enum { QUADRANTS = 4, OFFERS = QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
 enum { TRUST, SUPPORT, MODEL, SHADE = MODEL + 6, DISTANCE, SOURCE = DISTANCE + QUADRANTS };
 
 _Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
@@ -21,7 +21,10 @@ _Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
 /* Distances count in steps between patches. */
 #define STEPS_PER_GREY_LEVEL 0.6F
 #define STEPS_FOR_DOUBT 8.0F
-#define STEPS_FOR_BEING_ALONE 20.0F
+#define STEPS_FOR_BEING_ALONE 55.0F
+/* A patch's own flow counts like a source this far off. Else one false match could fill a whole
+ * region that is too blurred to be trusted. */
+#define STEPS_FOR_OWN_FLOW 32.0F
 #define FAR 1e9F
 /* Per grey level between a patch and a source; it divides the source's weight. */
 #define UNLIKENESS 0.2F
@@ -106,9 +109,9 @@ static void sweep(const df_seeds *seeds, int quadrant) {
     }
 }
 
-/* What each quadrant's source predicts for a patch. */
+/* What each quadrant's source predicts for a patch, and then the patch's own flow. */
 typedef struct offers {
-    float flow[2][QUADRANTS], weight[QUADRANTS];
+    float flow[2][OFFERS], weight[OFFERS];
 } offers;
 
 static offers collect_offers(const df_seeds *seeds, const df_models *models, int row, int column) {
@@ -133,32 +136,31 @@ static offers collect_offers(const df_seeds *seeds, const df_models *models, int
                 ? 1 / (distance * distance * (1 + UNLIKENESS * fabsf(shade[here] - shade[at])))
                 : 0;
     }
+    all.flow[0][QUADRANTS] = seeds->grid->flow.u[here];
+    all.flow[1][QUADRANTS] = seeds->grid->flow.v[here];
+    all.weight[QUADRANTS] = 1 / (STEPS_FOR_OWN_FLOW * STEPS_FOR_OWN_FLOW);
     return all;
 }
 
-/* Weiszfeld's steps, from the weighted mean towards the median. False if there are no offers. */
-static bool take_median(const offers *all, float flow[2]) {
+/* Weiszfeld's steps, from the weighted mean towards the median. */
+static void take_median(const offers *all, float flow[2]) {
     for (int step = 0; step < MEDIAN_STEPS; step++) {
-        float weights[QUADRANTS];
-        for (int i = 0; i < QUADRANTS; i++) {
+        float weights[OFFERS];
+        for (int i = 0; i < OFFERS; i++) {
             weights[i] = all->weight[i] /
                          ((fabsf(all->flow[0][i] - flow[0]) + fabsf(all->flow[1][i] - flow[1])) *
                               (float)(step > 0) +
                           0.5F);
         }
         float sums[3] = {0};
-        for (int i = 0; i < QUADRANTS; i++) {
+        for (int i = 0; i < OFFERS; i++) {
             sums[0] += weights[i] * all->flow[0][i];
             sums[1] += weights[i] * all->flow[1][i];
             sums[2] += weights[i];
         }
-        if (sums[2] == 0) {
-            return false;
-        }
         flow[0] = sums[0] / sums[2];
         flow[1] = sums[1] / sums[2];
     }
-    return true;
 }
 
 static float within(float value, float low, float high) {
@@ -175,14 +177,13 @@ static void fill_row(const df_seeds *seeds, int row) {
         }
         const offers all = collect_offers(seeds, &models, row, column);
         float flow[2] = {0, 0};
-        if (take_median(&all, flow)) {
-            grid->flow.u[at] = within(flow[0], seeds->bounds.min_u, seeds->bounds.max_u);
-            grid->flow.v[at] = within(flow[1], -seeds->bounds.max_v, seeds->bounds.max_v);
-            /* It now counts as a poor match, but no longer as none. */
-            const float contrast = sqrtf(grid->evidence.xx[at] + grid->evidence.yy[at] +
-                                         DF_LEAST_CONTRAST * DF_LEAST_CONTRAST);
-            grid->evidence.cost[at] = within(grid->evidence.cost[at], 0, contrast);
-        }
+        take_median(&all, flow);
+        grid->flow.u[at] = within(flow[0], seeds->bounds.min_u, seeds->bounds.max_u);
+        grid->flow.v[at] = within(flow[1], -seeds->bounds.max_v, seeds->bounds.max_v);
+        /* It now counts as a poor match, but no longer as none. */
+        const float contrast = sqrtf(grid->evidence.xx[at] + grid->evidence.yy[at] +
+                                     DF_LEAST_CONTRAST * DF_LEAST_CONTRAST);
+        grid->evidence.cost[at] = within(grid->evidence.cost[at], 0, contrast);
     }
     df_extend_row(grid, grid->flow, row);
 }

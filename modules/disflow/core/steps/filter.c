@@ -48,20 +48,33 @@ void df_measure_confidence(const df_job *job, const df_flow *flow, const df_flow
     df_parallel(job, flow->height, 1.5 * flow->width * flow->height, confidence_rows, &work);
 }
 
+typedef struct filtering {
+    df_guided_median filter;
+    const df_delivery *delivery; /* optional */
+} filtering;
+
 static void median_rows(const df_job *job, const void *argument, int begin, int end,
                         void *scratch) {
-    (void)scratch;
-    for (int y = begin; y < end; y++) {
-        job->kernels->guided_median_row(argument, y);
+    const filtering *work = argument;
+    df_guided_median filter = work->filter;
+    df_courier courier = {work->delivery, filter.from, begin, end, scratch, {0, 0}};
+    for (int y = begin; y < (work->delivery ? df_min(end + 1, filter.from->height) : end); y++) {
+        const df_flow row = work->delivery ? df_courier_row(&courier, y) : *work->filter.to;
+        filter.to = &row;
+        job->kernels->guided_median_row(&filter, y, &courier.fetch);
+        if (work->delivery) {
+            df_deliver_row(job, &courier, y);
+        }
     }
 }
 
-static void run_median(const df_job *job, df_guided_median filter, df_flow_pair *flows) {
+static void run_median(const df_job *job, df_guided_median filter, df_flow_pair *flows,
+                       const df_delivery *delivery) {
     filter.from = &flows->current;
     filter.to = &flows->spare;
     filter.stereo = job->stereo;
     df_parallel(job, filter.guide->height, 1.0 * filter.guide->width * filter.guide->height,
-                median_rows, &filter);
+                median_rows, &(filtering){filter, delivery});
     df_swap_flows(flows);
 }
 
@@ -79,17 +92,22 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
                                       .spacing = spacing,
                                       .trusted = TRUSTED,
                                       .sensitivity = 0.6F / DF_GREY},
-                   flows);
+                   flows, NULL);
         known = next;
     }
 }
 
-void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows) {
+void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows,
+                    df_delivery *delivery) {
+    const bool delivers = delivery && delivery->target && !delivery->keeps_source;
     run_median(job,
                (df_guided_median){.guide = guide,
                                   .spacing = 3,
                                   .smooth = 1.0F,
                                   .trusted = 2,
                                   .sensitivity = 0.05F / DF_GREY},
-               flows);
+               flows, delivers ? delivery : NULL);
+    if (delivers) {
+        delivery->done = true;
+    }
 }

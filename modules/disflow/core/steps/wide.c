@@ -203,7 +203,7 @@ static void offer_reversed(const df_seeds *from, const df_seeds *to) {
     float *const *planes = from->planes;
     scale_plane(grid, to->planes[FLOW_U], 1, 0, to->planes[SCAN_U]);
     scale_plane(grid, to->planes[FLOW_V], 1, 0, to->planes[SCAN_V]);
-    const float per_pixel = 1 / (float)grid->stride;
+    const float per_column = 1 / (float)grid->stride, per_row = 1 / (float)grid->row_stride;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
@@ -211,12 +211,21 @@ static void offer_reversed(const df_seeds *from, const df_seeds *to) {
                 const float u = planes[FLOW_U][at];
                 const float v = planes[FLOW_V][at];
                 const ptrdiff_t landing =
-                    df_clamp(row + (int)lrintf(v * per_pixel), 0, grid->rows - 1) * grid->pitch +
-                    df_clamp(column + (int)lrintf(u * per_pixel), 0, grid->columns - 1);
+                    df_clamp(row + (int)lrintf(v * per_row), 0, grid->rows - 1) * grid->pitch +
+                    df_clamp(column + (int)lrintf(u * per_column), 0, grid->columns - 1);
                 to->planes[SCAN_U][landing] = -u;
                 to->planes[SCAN_V][landing] = -v;
             }
         }
+    }
+}
+
+static void try_offers(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const both_ways *work = argument;
+    const df_cells *cells = work->descriptions->cells[0];
+    for (int i = begin; i < end; i++) {
+        propagate(&(stage){job, &work->seeds[i], &cells[i], &cells[1 - i], 0}, 1);
     }
 }
 
@@ -258,10 +267,8 @@ void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
                 &(both_ways){descriptions, seeds});
     offer_reversed(&seeds[0], &seeds[1]);
     offer_reversed(&seeds[1], &seeds[0]);
-    for (int i = 0; i < 2; i++) {
-        const df_cells *cells = descriptions->cells[0];
-        propagate(&(stage){job, &seeds[i], &cells[i], &cells[1 - i], 0}, 1);
-    }
+    df_parallel(job, 2, 50.0 * seeds->grid->rows * seeds->grid->columns, try_offers,
+                &(both_ways){descriptions, seeds});
     for (int i = 0; i < 2; i++) {
         df_check_seeds(job, &seeds[i], flow_in(&seeds[i], FLOW_U), flow_in(&seeds[1 - i], FLOW_U),
                        ROUND_TRIP, false, seeds[i].planes[AGREEMENT]);
