@@ -236,6 +236,7 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
                        const df_sums *sums, void *scratch) {
     const patch_shape shape = shape_of(matching);
     assert(sums->first_row <= sums->end_row && shape.size <= sums->row_mask + 1);
+    const frame_limits limits = limits_of(matching);
     densify_state state;
     state.matching = *matching;
     state.sums = sums;
@@ -247,7 +248,7 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
         load_batch(matching, patches, first, shape, &state.patches);
         const vf u = vf_keep(state.patches.present, vf_load(flow.u + first));
         const vf v = vf_keep(state.patches.present, vf_load(flow.v + first));
-        place_batch(matching, &state.patches, u, v, shape, &state.target);
+        place_batch(&limits, &state.patches, u, v, &state.target);
         measure_batch(&state, shape);
         const unsigned groups = groups_of(vm_bits(state.patches.present));
         if (patches->stride != 4 && is_plain(shape)) {

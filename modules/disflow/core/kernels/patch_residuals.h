@@ -71,28 +71,41 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
                               : ~0U;
 }
 
-DF_INLINE vi split_position(vf start, vf shift, int size, int extent, float correction,
+/* What placing needs of the second frame, along x and y, ready as vectors. */
+typedef struct frame_limits {
+    vf correction, lowest, highest[2];
+    vi last_inside[2], stride;
+} frame_limits;
+
+DF_INLINE frame_limits limits_of(const df_matching *matching) {
+    const df_level *level = matching->second;
+    const int size = matching->patch_size;
+    return (frame_limits){
+        vf_set(matching->fraction_correction),
+        vf_set((float)-size),
+        {vf_set((float)level->width), vf_set((float)level->height)},
+        {vi_set(level->width - size - 1), vi_set(level->height - size - !matching->stereo)},
+        vi_set((int32_t)level->stride)};
+}
+
+DF_INLINE vi split_position(const frame_limits *limits, int axis, vf start, vf shift,
                             vi *fraction) {
     const vf whole = vf_floor(shift);
     const vi part =
-        vi_truncate(corrected_fraction(shift - whole, correction) * (float)FRACTION_UNIT);
+        vi_truncate(corrected_fraction(shift - whole, limits->correction) * (float)FRACTION_UNIT);
     assert(!vm_bits(vi_outside(part, FRACTION_UNIT)));
     *fraction = part | part << 16;
-    return vi_truncate(vf_clamp(start + whole, (float)-size, (float)extent));
+    return vi_truncate(vf_min(vf_max(start + whole, limits->lowest), limits->highest[axis]));
 }
 
 /* u and v are finite. A patch far outside stops in the padding, which holds no data. */
-DF_INLINE void place_batch(const df_matching *matching, const batch *patches, vf u, vf v,
-                           patch_shape shape, placement *out) {
-    const df_level *level = matching->second;
-    const vi x = split_position(patches->x, u, shape.size, level->width,
-                                matching->fraction_correction, &out->fraction_x);
-    const vi y = split_position(patches->y, v, shape.size, level->height,
-                                matching->fraction_correction, &out->fraction_y);
-    vi_store(out->offset, y * (int32_t)level->stride + x);
-    const vm outside = vi_outside(x, level->width - shape.size - 1) |
-                       vi_outside(y, level->height - shape.size - !shape.stereo);
-    out->partial = patches->home.partial | vm_bits(outside & patches->present);
+DF_INLINE void place_batch(const frame_limits *limits, const batch *patches, vf u, vf v,
+                           placement *out) {
+    const vi x = split_position(limits, 0, patches->x, u, &out->fraction_x);
+    const vi y = split_position(limits, 1, patches->y, v, &out->fraction_y);
+    vi_store(out->offset, y * limits->stride + x);
+    const vi signs = x | y | (limits->last_inside[0] - x) | (limits->last_inside[1] - y);
+    out->partial = patches->home.partial | vm_bits(vi_less(signs, vi_set(0)) & patches->present);
 }
 
 DF_INLINE void group_rows(const df_level *level, const placement *where, int group, int channel,

@@ -22,6 +22,7 @@ typedef struct residual_sums {
 
 typedef struct search_state {
     df_matching matching;
+    frame_limits limits;
     /* For each group: its rows of pixels, then of x gradients, then of y gradients. Gradients are
      * in half the unit of pixels, so that 8 rows of products fit in 32 bits. */
     vs *templates;
@@ -38,17 +39,25 @@ typedef struct gradient_sums {
     vs count;
 } gradient_sums;
 
+/* A row of patches at stride 4 is tiled: one load fetches a row of a whole group. */
+DF_INLINE vs_run load_run(const int16_t *const *rows, ptrdiff_t offset, bool tiled) {
+    const int16_t *from = rows[0] + offset;
+    return tiled ? (vs_run){{vs_load_overlapping(from), vs_load_overlapping(from + 1),
+                             vs_load_overlapping(from + 2)}}
+                 : vs_load_runs(rows, offset);
+}
+
 /* With holes, a gradient needs data on both sides. */
 DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_shape shape,
-                          bool masked, bool holes, vs columns, vs *restrict out,
+                          bool masked, bool holes, bool tiled, vs columns, vs *restrict out,
                           gradient_sums *sums) {
     vi xx = {0}, xy = {0}, yy = {0};
     vs x = {0}, y = {0};
-    vs above = vs_load_lanes(rows, -stride);
-    vs_run here = vs_load_runs(rows, -1);
+    vs above = tiled ? vs_load_overlapping(rows[0] - stride) : vs_load_lanes(rows, -stride);
+    vs_run here = load_run(rows, -1, tiled);
     DF_UNROLL(8)
     for (int r = 0; r < shape.size; r++) {
-        const vs_run below = vs_load_runs(rows, (r + 1) * stride - 1);
+        const vs_run below = load_run(rows, (r + 1) * stride - 1, tiled);
         const vs mask = masked           ? data_mask(here.from[1]) & columns
                         : shape.size % 8 ? columns
                                          : vs_set(-1);
@@ -83,7 +92,7 @@ DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_sh
 }
 
 /* Copies the groups' templates and sums their Hessians: what inverse search does only once. */
-DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape shape,
+DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape shape, bool tiled,
                               bool masked) {
     const df_level *level = state->matching.first;
     /* A lane has four copies of each total. */
@@ -98,7 +107,7 @@ DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape 
             for (int strip = 0; strip < strip_count(shape); strip++, out += shape.size) {
                 const int16_t *rows[LANE_COUNT];
                 group_rows(level, &state->patches.home, group, channel, strip, rows);
-                load_strip(rows, level->stride, shape, masked, masked && level->has_holes,
+                load_strip(rows, level->stride, shape, masked, masked && level->has_holes, tiled,
                            strip_columns(shape, strip), out, &sums);
             }
             /* Mean normalisation takes the mean out of the gradients too. */
@@ -230,10 +239,11 @@ DF_INLINE void run_groups(group_job job, search_state *state, unsigned wanted, u
 #define GREY(size) ((patch_shape){size, 1, false})
 #define ANY shape_of(&state->matching)
 
-DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false));
-DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true));
-DEFINE_PLAIN_JOB(load_12, load_templates, GREY(12));
-DEFINE_MASKED_JOB(load_any, load_templates, ANY);
+DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false), false);
+DEFINE_PLAIN_JOB(load_tiled, load_templates, PLAIN(false), true);
+DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true), false);
+DEFINE_PLAIN_JOB(load_12, load_templates, GREY(12), false);
+DEFINE_MASKED_JOB(load_any, load_templates, ANY, false);
 DEFINE_PLAIN_JOB(sum_plain, sum_residuals, PLAIN(false), DISFLOW_NORM_MIXED);
 DEFINE_PLAIN_JOB(sum_plain_l2, sum_residuals, PLAIN(false), DISFLOW_NORM_L2);
 DEFINE_PLAIN_JOB(sum_stereo, sum_residuals, PLAIN(true), DISFLOW_NORM_MIXED);
@@ -246,12 +256,13 @@ typedef struct patch_jobs {
 } patch_jobs;
 
 /* The presets' patches have code of their own; the general code gives the same results. */
-DF_INLINE patch_jobs choose_jobs(const df_matching *matching) {
+DF_INLINE patch_jobs choose_jobs(const df_matching *matching, int stride) {
     const patch_shape shape = shape_of(matching);
     const bool mixed = matching->norm == DISFLOW_NORM_MIXED;
     const bool simple = !shape.stereo && (mixed || matching->norm == DISFLOW_NORM_L2);
     if (is_plain(shape) && simple) {
-        return (patch_jobs){load_plain, mixed ? sum_plain : sum_plain_l2};
+        return (patch_jobs){LANE_COUNT > 1 && stride == 4 ? load_tiled : load_plain,
+                            mixed ? sum_plain : sum_plain_l2};
     }
     if (is_plain(shape) && mixed) {
         return (patch_jobs){load_stereo, sum_stereo};

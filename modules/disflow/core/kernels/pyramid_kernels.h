@@ -119,26 +119,35 @@ static void halve_with_holes(const int16_t *const rows[4], int width, int outer,
     }
 }
 
+DF_INLINE void add_shading(const int16_t *pixels, ptrdiff_t stride, bool masked, vs present,
+                           vi sums[2]) {
+    const vs here = vs_load(pixels);
+    const vs right = vs_load(pixels + 1);
+    const vs below = vs_load(pixels + stride);
+    const vs counted = masked ? data_mask(here & right & below) & present : vs_set(-1);
+    sums[0] += pair_sums(here & counted);
+    sums[1] += pair_sums((vs_abs(right - here) + vs_abs(below - here)) & counted);
+}
+
 /* Every second row, with the step to the row below, sees each pixel. The border is left out: its
  * repeated pixels do not cancel a fine pattern as the others do. */
 static df_shading measure_shading(const df_level *level) {
     const vs ramp = vs_pairs(vi_ramp() * 2, vi_ramp() * 2 + 1);
     const int columns = level->width - 3;
+    const int unmasked = level->has_holes ? 0 : columns / VS_COUNT * VS_COUNT;
     vf brightness = {0}, contrast = {0};
     int rows = 0;
     for (int y = 1; y < level->height - 2; y += 2, rows++) {
         const int16_t *row = level->pixels + y * level->stride + 1;
-        vi pixels = {0}, steps = {0};
-        for (int x = 0; x < columns; x += VS_COUNT) {
-            const vs here = vs_load(row + x);
-            const vs right = vs_load(row + x + 1);
-            const vs below = vs_load(row + x + level->stride);
-            const vs counted = data_mask(here & right & below) & (ramp < (int16_t)(columns - x));
-            pixels += pair_sums(here & counted);
-            steps += pair_sums((vs_abs(right - here) + vs_abs(below - here)) & counted);
+        vi sums[2] = {0};
+        for (int x = 0; x < unmasked; x += VS_COUNT) {
+            add_shading(row + x, level->stride, false, ramp, sums);
         }
-        brightness += vf_from(pixels);
-        contrast += vf_from(steps);
+        for (int x = unmasked; x < columns; x += VS_COUNT) {
+            add_shading(row + x, level->stride, true, ramp < (int16_t)(columns - x), sums);
+        }
+        brightness += vf_from(sums[0]);
+        contrast += vf_from(sums[1]);
     }
     const float count = (float)df_max(rows * columns, 1);
     return (df_shading){vf_total(brightness) / count, vf_total(contrast) / count};

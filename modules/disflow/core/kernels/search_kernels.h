@@ -1,8 +1,6 @@
 /* Inverse search (paper, section 2.1) for a batch of patches at a time. */
 #pragma once
 
-#include <math.h>
-
 #include "kernels/evidence.h"
 #include "kernels/patch_sums.h"
 
@@ -59,7 +57,7 @@ DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job su
 DF_INLINE trial compare(search_state *state, const prepared_batch *known, vf u, vf v,
                         unsigned wanted) {
     const patch_shape shape = shape_of(&state->matching);
-    place_batch(&state->matching, &state->patches, u, v, shape, &state->target);
+    place_batch(&state->limits, &state->patches, u, v, &state->target);
     run_groups(known->sum, state, wanted, state->target.partial);
     const vf count = vf_lane_totals(state->sums.count);
     const vf seen = count * known->pixel_share;
@@ -135,10 +133,10 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
         const vf v = bounded_v(bounds, best.v + best.step_v);
         /* A step below the tolerance is the last. A short last step is safe without a look at its
          * cost. */
-        vm arriving =
-            moving & ~longer_than(best.step_u, best.step_v,
-                                  i == descent->iterations - 1 ? fmaxf(descent->tolerance, 1)
-                                                               : descent->tolerance);
+        vm arriving = moving & ~longer_than(best.step_u, best.step_v,
+                                            i == descent->iterations - 1 && descent->tolerance < 1
+                                                ? 1
+                                                : descent->tolerance);
         /* So is one that promises to remove little of the squared cost. */
         const vf gain = known->xx * best.step_u * best.step_u +
                         2 * known->xy * best.step_u * best.step_v +
@@ -181,11 +179,12 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
 static void search(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch) {
     const patch_shape shape = shape_of(matching);
-    const patch_jobs jobs = choose_jobs(matching);
+    const patch_jobs jobs = choose_jobs(matching, patches->stride);
     assert(descent->candidate_count > 0 && descent->iterations >= 0);
     assert((uintptr_t)scratch % sizeof(vs) == 0);
     search_state state;
     state.matching = *matching;
+    state.limits = limits_of(matching);
     state.templates = scratch;
     state.residuals = state.templates + GROUP_COUNT * 3 * patch_rows(shape);
     state.masks = state.residuals + patch_rows(shape);

@@ -67,11 +67,11 @@ DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const land
         pairs[1] = vi_gather_pairs(pixels + stride, at->index);
     }
     *has_data &= taps_with_data(pairs[0], pairs[1], at);
-    const vi right = vi_truncate(corrected_fraction(at->fraction_x, correction) * TAP_UNIT);
+    const vi right = vi_truncate(corrected_fraction(at->fraction_x, vf_set(correction)) * TAP_UNIT);
     const vs weights = (vs)(((int)TAP_UNIT - right) | right << 16);
     return vf_lerp(vf_from(vs_dot_pairs((vs)pairs[0], weights)),
                    vf_from(vs_dot_pairs((vs)pairs[1], weights)),
-                   corrected_fraction(at->fraction_y, correction)) *
+                   corrected_fraction(at->fraction_y, vf_set(correction))) *
            (1.0F / TAP_UNIT);
 }
 

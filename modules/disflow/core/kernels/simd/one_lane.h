@@ -25,6 +25,8 @@ DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *righ
 DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
     return vs_load(rows[0] + offset);
 }
+/* Lane k is the 8 pixels at from + 4 k. May read a whole vector. */
+DF_INLINE vs vs_load_overlapping(const int16_t *from) { return vs_load(from); }
 /* May read 16 pixels of each row. */
 DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
     return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),

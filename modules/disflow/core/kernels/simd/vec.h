@@ -50,7 +50,7 @@ DF_INLINE vf vf_gather(const float *base, vi index) {
 }
 /* Linear interpolation moves fine detail less than its fraction says, towards the nearest pixel.
  * This leans the other way; 0, 1/2 and 1 stay as they are. */
-DF_INLINE vf corrected_fraction(vf fraction, float correction) {
+DF_INLINE vf corrected_fraction(vf fraction, vf correction) {
     return fraction + (fraction - fraction * fraction) * (correction - 2 * correction * fraction);
 }
 DF_INLINE float vf_total(vf values) {

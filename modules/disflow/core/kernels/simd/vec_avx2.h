@@ -60,6 +60,9 @@ DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
     return (vs)_mm256_loadu2_m128i((const void *)(rows[1] + offset),
                                    (const void *)(rows[0] + offset));
 }
+DF_INLINE vs vs_load_overlapping(const int16_t *from) {
+    return (vs)_mm256_permute4x64_epi64((__m256i)vi_load(from), 0x94);
+}
 DF_INLINE vs_run vs_load_runs(const int16_t *const *rows, ptrdiff_t offset) {
     return (vs_run){{vs_load_lanes(rows, offset), vs_load_lanes(rows, offset + 1),
                      vs_load_lanes(rows, offset + 2)}};

@@ -57,6 +57,10 @@ DF_INLINE vs vs_load_lanes(const int16_t *const *rows, ptrdiff_t offset) {
     all = _mm512_inserti32x4(all, _mm_loadu_si128((const void *)(rows[2] + offset)), 2);
     return (vs)_mm512_inserti32x4(all, _mm_loadu_si128((const void *)(rows[3] + offset)), 3);
 }
+DF_INLINE vs vs_load_overlapping(const int16_t *from) {
+    return (vs)_mm512_permutexvar_epi64(_mm512_setr_epi64(0, 1, 1, 2, 2, 3, 3, 4),
+                                        (__m512i)vi_load(from));
+}
 DF_INLINE __m512i load_two_rows(const int16_t *first, const int16_t *second) {
     return _mm512_inserti64x4(_mm512_castsi256_si512(_mm256_loadu_si256((const void *)first)),
                               _mm256_loadu_si256((const void *)second), 1);
