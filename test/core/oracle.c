@@ -216,7 +216,7 @@ double refinement_error(rig *test, float spread) {
             }
         }
     }
-    df_refine(&test->call.job, &test->matching, 1, NULL, &test->direction->flows);
+    df_refine(&test->call.job, &test->matching, 1, NULL, &test->direction->flows, NULL);
     double error = 0;
     for (int y = 14; y < HEIGHT - 14; y++) { /* the border reaches in a pixel per half sweep */
         for (int x = 14; x < WIDTH - 14; x++) {

@@ -20,6 +20,9 @@ DF_INLINE offsets offsets_of(split from_middle) {
 
 /* As corrected_fraction. It is symmetric, so it serves both directions. */
 DF_INLINE offsets corrected(offsets at, int16_t correction) {
+    if (!correction) {
+        return at;
+    }
     const vs size = at.back + at.forth;
     const vs lean = vs_scale(size - vs_scale(size, size),
                              vs_scale(INT16_MAX - size - size, vs_set(correction)));

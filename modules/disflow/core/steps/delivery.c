@@ -13,6 +13,18 @@ size_t df_courier_scratch(const df_job *job) {
            df_upscale_scratch(job);
 }
 
+const df_delivery *df_take_delivery(df_delivery *delivery) {
+    if (!delivery || !delivery->target || delivery->keeps_source) {
+        return NULL;
+    }
+    delivery->done = true;
+    return delivery;
+}
+
+int df_courier_end(const df_courier *courier) {
+    return courier->delivery ? df_min(courier->end + 1, courier->shape->height) : courier->end;
+}
+
 df_flow df_courier_row(const df_courier *courier, int y) {
     const int width = courier->shape->width;
     float *u = (float *)courier->scratch + (y % 2 ? 2 * df_flow_stride(width) : 0);
@@ -31,7 +43,7 @@ static uintptr_t address_of(const df_delivery *delivery, int source_row) {
            (uintptr_t)(first_row_from(delivery, source_row) * delivery->target->stride);
 }
 
-void df_aim_courier(df_courier *courier, int y) {
+static void aim_fetch(df_courier *courier, int y) {
     const uintptr_t written = address_of(courier->delivery, y);
     courier->fetch.next = courier->fetch.next > written ? courier->fetch.next : written;
     courier->fetch.end = address_of(courier->delivery, df_min(y + FETCHED_ROWS, courier->end));
@@ -49,11 +61,14 @@ static void deliver_between(const df_job *job, const df_courier *courier, int ab
 }
 
 void df_deliver_row(const df_job *job, df_courier *courier, int y) {
+    if (!courier->delivery) {
+        return;
+    }
     if (y > courier->begin) {
         deliver_between(job, courier, y - 1, y);
     }
     if (y == courier->shape->height - 1 && y < courier->end) {
         deliver_between(job, courier, y, y);
     }
-    df_aim_courier(courier, y);
+    aim_fetch(courier, y);
 }

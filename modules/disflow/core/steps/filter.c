@@ -58,13 +58,11 @@ static void median_rows(const df_job *job, const void *argument, int begin, int 
     const filtering *work = argument;
     df_guided_median filter = work->filter;
     df_courier courier = {work->delivery, filter.from, begin, end, scratch, {0, 0}};
-    for (int y = begin; y < (work->delivery ? df_min(end + 1, filter.from->height) : end); y++) {
+    for (int y = begin; y < df_courier_end(&courier); y++) {
         const df_flow row = work->delivery ? df_courier_row(&courier, y) : *work->filter.to;
         filter.to = &row;
         job->kernels->guided_median_row(&filter, y, &courier.fetch);
-        if (work->delivery) {
-            df_deliver_row(job, &courier, y);
-        }
+        df_deliver_row(job, &courier, y);
     }
 }
 
@@ -99,15 +97,11 @@ void df_fill_occlusions(const df_job *job, const df_level *guide, const df_trust
 
 void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows,
                     df_delivery *delivery) {
-    const bool delivers = delivery && delivery->target && !delivery->keeps_source;
     run_median(job,
                (df_guided_median){.guide = guide,
                                   .spacing = 3,
                                   .smooth = 1.0F,
                                   .trusted = 2,
                                   .sensitivity = 0.05F / DF_GREY},
-               flows, delivers ? delivery : NULL);
-    if (delivers) {
-        delivery->done = true;
-    }
+               flows, df_take_delivery(delivery));
 }

@@ -118,7 +118,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     const df_flow *flow = &work->flows->current;
     const df_delivery *delivery = work->delivery;
     const int last = flow->height - 1;
-    const int end = delivery ? df_min(part.end + 1, flow->height) : part.end;
+
     const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
     df_refinement strip = work->terms;
     strip.left = df_max(part.left - margin, 0);
@@ -128,9 +128,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     list_rows(&ring, strip.width, flow->height);
     df_courier courier = {delivery, flow, part.begin, part.end, ring.courier_scratch, {0, 0}};
     strip.fetch = &courier.fetch;
-    if (delivery) {
-        df_aim_courier(&courier, part.begin);
-    }
+    const int end = df_courier_end(&courier);
     const int lag = 2 * job->settings->sor_iterations - 1;
     const int top = part.begin - lag;     /* the first row that is relaxed */
     const int start = df_max(top - 1, 0); /* which needs the links of the row above */
@@ -151,15 +149,9 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         }
         relax_fronts(job, &strip, &ring, front - 1, top);
         for (; y <= front - lag && y < end; y++) {
-            if (delivery) {
-                const df_flow row = df_courier_row(&courier, y);
-                kernels->unpack_row(&strip, ring.solver[y], y, 0, flow->width, &row);
-                df_deliver_row(job, &courier, y);
-            }
-            if (y < part.end && (!delivery || delivery->keeps_source)) {
-                kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right,
-                                    &work->flows->spare);
-            }
+            const df_flow result = delivery ? df_courier_row(&courier, y) : work->flows->spare;
+            kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right, &result);
+            df_deliver_row(job, &courier, y);
         }
     }
 }
@@ -219,15 +211,13 @@ void df_refine(const df_job *job, const df_matching *matching, int count, const 
                       flows,
                       trust,
                       NULL};
-    const bool can_deliver = delivery && delivery->target && level->width <= WIDEST_STRIP;
+
     for (int i = 0; df_refines(settings) && i < count; i++) {
         work.terms.damping = damping_of(settings, i);
-        work.delivery = can_deliver && i == count - 1 ? delivery : NULL;
+        work.delivery =
+            i == count - 1 && level->width <= WIDEST_STRIP ? df_take_delivery(delivery) : NULL;
         df_parallel_bands(job, level->height, overlap_of(settings),
                           2.5 * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
-    }
-    if (work.delivery) {
-        delivery->done = true;
     }
 }

@@ -310,7 +310,7 @@ typedef enum disflow_step {
     DISFLOW_STEP_DENSIFY,
     DISFLOW_STEP_REFINE,
     DISFLOW_STEP_FILTER, /**< The two-way check, filling and median. */
-    DISFLOW_STEP_UPSCALE /**< Unless the last refinement or median writes the output as it goes. */
+    DISFLOW_STEP_UPSCALE /**< Near 0 where the step before writes the output as it goes. */
 } disflow_step;
 
 /** Seconds that the last call spent in a step on a level, or on all levels for scale -1. */
