@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "oracle.h"
+#include "steps/fill.h"
 #include "steps/spread.h"
 
 static const df_kernels *kernels;
@@ -86,7 +87,7 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
                                          .trusted = variant % 2 ? 0.7F : 2,
                                          .sensitivity = 0.1F / DF_GREY};
         for (int y = 0; y < HEIGHT; y++) {
-            kernels->guided_median_row(&filter, y);
+            kernels->guided_median_row(&filter, y, &(df_fetch){0});
         }
         for (int i = 0; i < 2 * WIDTH * HEIGHT; i++) {
             const int x = i / 2 % WIDTH, y = i / 2 / WIDTH;
@@ -170,6 +171,35 @@ static void the_fit_finds_a_plane_among_false_matches(void) {
     CHECK(fabsf(planes[7][at] - 41) < 0.5F, "the support is %g", planes[7][at]);
 }
 
+/* Only 4x4 patches at the left are led back by the opposite flow. No edge lengthens a path. */
+static void a_small_group_of_matches_fills_only_what_is_near(void) {
+    df_settings settings = rig_settings();
+    settings.use_wide_matching = 1;
+    rig *test = open_rig(kernels, settings, 300, 40, false);
+    df_pipeline *pipeline = &test->call.pipeline;
+    const df_level *level = test->matching.first;
+    for (ptrdiff_t at = 0; at < level->height * level->stride; at++) {
+        level->pixels[at] = DF_WHITE;
+    }
+    for (int i = 0; i < 2; i++) {
+        const df_grid *grid = &pipeline->directions[i].grid;
+        pipeline->seeds[i].level = level;
+        pipeline->seeds[i].bounds = test->matching.bounds;
+        for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
+            const bool in_group = at >= 0 && at % grid->pitch < 4 && at / grid->pitch < 4;
+            grid->flow.u[at] = i ? -8 : in_group ? 8 : 1;
+            grid->flow.v[at] = grid->evidence.xy[at] = 0;
+            grid->evidence.xx[at] = grid->evidence.yy[at] = 100;
+            grid->evidence.cost[at] = 0.1F;
+        }
+    }
+    df_fill_patches(&test->call.job, pipeline->seeds);
+    const df_grid *grid = &test->direction->grid;
+    const float *u = grid->flow.u + 2 * grid->pitch;
+    CHECK(u[4] > 7, "the patch beside the group moves by %g", u[4]);
+    CHECK(fabsf(u[70] - 1) < 0.1F, "one far off moves by %g, and did by 1", u[70]);
+}
+
 /* Cell (x, y) by its definition: pooled slopes, split by sign, over their strength. */
 static double cell_value(const disflow_image *image, int x, int y, int direction) {
     double part = 0, strength = 0;
@@ -222,6 +252,7 @@ int main(void) {
         RUN(the_guided_median_halves_the_weight_of_its_taps);
         RUN(spreading_weighs_by_a_tent_the_cost_and_the_contrast);
         RUN(the_fit_finds_a_plane_among_false_matches);
+        RUN(a_small_group_of_matches_fills_only_what_is_near);
         RUN(a_seed_costs_the_mean_difference_of_its_cells_and_a_scan_finds_the_least);
     }
     close_rig();

@@ -174,7 +174,8 @@ static void upscaling_is_bilinear(void) {
         flow->u[row * flow->stride + i % flow->width] = (float)(row * (i % flow->width));
     }
     const disflow_map out = new_map(70, 37, DF_FLOW_BYTES);
-    df_deliver_flow(&test->call, 0, &out);
+    df_expect_flow(&test->call, 0, &out, false);
+    df_deliver_flow(&test->call, 0);
     for (int y = 0; y < 37; y++) {
         for (int x = 0; x < 70; x++) {
             const double wanted =

@@ -166,34 +166,39 @@ static void densify(const df_kernels *kernels, int width, int variant, record *o
     note_plane(out, flow->v, flow);
 }
 
-/* Where a value lies in a row that is laid out as refine_rows.h says. */
-static int place_of(const df_kernels *kernels, int x, int plane, bool solver, int planes) {
+/* Where a value lies in a solver row, which is laid out as refine_rows.h says. */
+static int place_of(const df_kernels *kernels, int x, int plane) {
     const int lanes = strcmp(kernels->name, "avx512") == 0 ? 16
                       : strcmp(kernels->name, "avx2") == 0 ? 8
                                                            : 4;
-    const int vector = solver ? x % 2 * planes + plane : plane * 2 + x % 2;
-    return (x / (2 * lanes) * 2 * planes + vector) * lanes + x / 2 % lanes;
+    return ((x / (2 * lanes) * 2 + x % 2) * DF_SOLVER_PLANES + plane) * lanes + x / 2 % lanes;
 }
 
-static void note_blocks(record *out, const df_kernels *kernels, const float *row, int width,
-                        bool solver, int planes, int noted) {
-    for (int i = 0; i < width * noted; i++) {
-        note(out, row[place_of(kernels, i / noted, i % noted, solver, planes)]);
+static void note_solver(record *out, const df_kernels *kernels, const float *row, int width,
+                        int planes) {
+    for (int i = 0; i < width * planes; i++) {
+        note(out, row[place_of(kernels, i / planes, i % planes)]);
+    }
+}
+
+/* Which of the two warps a pixel takes depends on the vector's width, and each rounds to
+ * 1 / DF_GREY in its own way. So grey levels may differ by two of those. */
+static void note_warp(record *out, const int16_t *row, int width, int planes) {
+    for (int i = 0; i < width * planes; i++) {
+        const int16_t value = row[i % planes * df_warped_pitch(width) + DF_BLOCK + i / planes];
+        note(out, (float)value * (0.3F / DF_GREY));
     }
 }
 
 /* The robust weights magnify the warp's rounding, so both twins go on from the scalar warp. */
 static void share_warp(const df_kernels *kernels, void *const warped[5], int width, int planes) {
-    static float of_scalar[5][256 * 7];
-    for (int row = 0; row < 5; row++) {
-        for (int i = 0; i < width * planes; i++) {
-            float *value =
-                (float *)warped[row] + place_of(kernels, i / planes, i % planes, false, planes);
-            if (kernels == &df_kernels_scalar) {
-                of_scalar[row][i] = *value;
-            }
-            *value = of_scalar[row][i];
+    static int16_t of_scalar[5][8][256];
+    for (int i = 0; i < 5 * planes; i++) {
+        int16_t *own = (int16_t *)warped[i % 5] + i / 5 * df_warped_pitch(width) + DF_BLOCK;
+        if (kernels == &df_kernels_scalar) {
+            memcpy(of_scalar[i % 5][i / 5], own, (size_t)width * sizeof *own);
         }
+        memcpy(own, of_scalar[i % 5][i / 5], (size_t)width * sizeof *own);
     }
 }
 
@@ -222,20 +227,15 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  width,
                                  &(df_fetch){0}};
     const df_flow_pair *flows = &test->direction->flows;
-    const int planes = settings.use_color ? 7 : 3;
+    const int planes = settings.use_color ? 8 : 4;
     void *solver[5];
     void *warped[5];
     for (int i = 0; i < 5; i++) {
         solver[i] = (float *)guarded(sizeof(float[256][9]), false) + 32L * 9;
-        warped[i] = (float *)guarded(sizeof(float[256][9]), false) + 32L * 9;
+        warped[i] = guarded((size_t)(df_warped_pitch(width) * planes) * sizeof(int16_t), i % 2);
         kernels->warp_row(&terms, &flows->current, NULL, 8 + i, solver[i], warped[i]);
     }
-    note_blocks(out, kernels, warped[2], width, false, planes, planes);
-    /* Which of the two warps a pixel takes depends on the vector's width, and each rounds to
-     * 1 / DF_GREY in its own way. So grey levels may differ by two of those. */
-    for (int i = 0; i < out->count; i++) {
-        out->values[i] *= 0.3F;
-    }
+    note_warp(out, warped[2], width, planes);
     if (stage >= 1) {
         share_warp(kernels, warped, width, planes);
         kernels->system_row(&terms, solver + 1, warped);
@@ -244,8 +244,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
         kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, true, false});
         kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, false, width % 2});
     }
-    note_blocks(out, kernels, solver[2], width, true, DF_SOLVER_PLANES,
-                stage == 1 ? DF_SOLVER_PLANES : 2);
+    note_solver(out, kernels, solver[2], width, stage == 1 ? DF_SOLVER_PLANES : 2);
     if (stage == 3) {
         kernels->unpack_row(&terms, solver[2], 0, 0, width, &flows->spare);
         const df_flow row = {.width = width, .height = 1};

@@ -10,6 +10,7 @@
 #include <unistd.h>
 #endif
 
+#include "base/sample.h"
 #include "base/system.h"
 #include "check.h"
 
@@ -143,6 +144,49 @@ typedef struct sharer {
     pair frames;
     int wrong;
 } sharer;
+
+/* With an occlusion mask, the finest flow is stored and then upscaled. */
+static void a_flow_written_as_it_is_made_is_the_same(void) {
+    static const int sizes[][2] = {{WIDTH, HEIGHT}, {67, 130}, {130, 66}, {40, 3}, {13, 1}};
+    for (int i = 0; i < 6 * COUNT_OF(sizes); i++) {
+        const int width = sizes[i / 6][0], height = sizes[i / 6][1];
+        const pair frames = new_pair(width, height);
+        const disflow_map hidden = new_map(width, height, 1);
+        disflow_context *context = new_context(presets[1 + i % 6]);
+        int splits = 0;
+        disflow_set_threads(context, 1 + i % 2 * 4, thread_per_task, &splits, NULL);
+        CHECK(disflow_calc_two_way(context, &frames.first, &frames.second, &frames.flow, NULL,
+                                   &hidden, NULL, NULL) == DISFLOW_OK &&
+                  repeats_flow(context, &frames),
+              "preset %d at %dx%d", presets[1 + i % 6], width, height);
+        disflow_destroy(context);
+        release_guarded();
+    }
+}
+
+static disflow_image grey_copy(const disflow_image *colour) {
+    const disflow_map grey = new_map(colour->width, colour->height, 1);
+    for (int i = 0; i < grey.width * grey.height; i++) {
+        df_map_row(&grey, i / grey.width)[i % grey.width] = (uint8_t)df_whole_sample(
+            df_image_row(colour, i / grey.width), i % grey.width, DISFLOW_U8, colour->channels, -1);
+    }
+    return (disflow_image){grey.data, grey.width, grey.height, grey.stride, DISFLOW_U8, 1};
+}
+
+static void colour_frames_give_the_flow_of_their_luma(void) {
+    for (int i = 0; i < 8; i++) {
+        const int width = 128 + 21 * i, channels = 3 + i / 4;
+        pair frames = new_pair(width, 90);
+        frames.first = textured_image(width, 90, channels, 0, 0);
+        frames.second = textured_image(width, 90, channels, 2.5, 1.25);
+        disflow_context *context = new_context(presets[i % 4]);
+        CHECK(calc(context, &frames, &frames.flow) == DISFLOW_OK, "%d channels", channels);
+        frames.first = grey_copy(&frames.first);
+        frames.second = grey_copy(&frames.second);
+        CHECK(repeats_flow(context, &frames), "preset %d, %d channels", presets[i % 4], channels);
+        disflow_destroy(context);
+    }
+}
 
 static void calc_repeatedly(void *argument, int index) {
     sharer *user = (sharer *)argument + index;
@@ -344,6 +388,8 @@ int main(void) {
     RUN(the_expected_instruction_set_runs);
     RUN(every_preset_finds_a_shift);
     RUN(every_thread_count_gives_the_same_bits);
+    RUN(a_flow_written_as_it_is_made_is_the_same);
+    RUN(colour_frames_give_the_flow_of_their_luma);
     RUN(two_threads_can_share_a_context);
     RUN(each_allocation_may_fail_and_none_is_repeated);
     RUN(the_callers_rounding_mode_neither_matters_nor_changes);

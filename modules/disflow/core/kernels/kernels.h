@@ -62,10 +62,14 @@ typedef struct df_sums {
     float window[2 * DF_MAX_PATCH]; /* weight by offset in the patch; 0 past its size */
 } df_sums;
 
-/* The refinement's rows are laid out as refine_rows.h says. They are aligned to 64 bytes, and have
- * a block's room at each end. A solver row has this many floats per column; a warped row has one,
- * and two more per channel. */
+/* The refinement's rows are laid out as refine_rows.h says, and aligned to 64 bytes. A solver row
+ * has this many floats per column, and a block's room before and after it. */
 enum { DF_SOLVER_PLANES = 9 };
+
+/* A warped row has two planes of this length, and two more per channel. */
+static inline ptrdiff_t df_warped_pitch(int width) {
+    return df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK;
+}
 
 typedef struct df_refinement {
     const df_level *first, *second;

@@ -6,128 +6,8 @@
  * system_row turns that into flow = c + M * sum, so that a sweep needs no division. */
 #pragma once
 
-#include "kernels/refine_rows.h"
+#include "kernels/data_terms.h"
 #include "kernels/trickle.h"
-
-/* Both allow for the noise of 8-bit frames, where the paper has 0.01 and 0.001. */
-#define LEAST_GRADIENT 0.5F /* squared grey levels a pixel */
-#define DATA_EPSILON 0.17F  /* pixels */
-
-/* The entries of A and b. */
-typedef struct data_term {
-    vf xx, xy, yy, xt, yt;
-} data_term;
-
-/* x du + y dv + t = 0, normalised by beta. */
-typedef struct constraint {
-    vf x, y, t, beta;
-} constraint;
-
-/* All three may be `gain` times too large. Adds its squared residual to square. */
-DF_INLINE constraint constrain(vf x, vf y, vf t, float gain, vf *square) {
-    const vf beta = vf_reciprocal(x * x + (y * y + LEAST_GRADIENT * gain * gain));
-    *square += beta * t * t;
-    return (constraint){x, y, t, beta};
-}
-
-DF_INLINE void add_constraint(data_term *term, constraint one, vf weight) {
-    const vf beta_x = one.beta * weight * one.x;
-    const vf beta_y = one.beta * weight * one.y;
-    term->xx += beta_x * one.x;
-    term->xy += beta_x * one.y;
-    term->yy += beta_y * one.y;
-    term->xt += beta_x * one.t;
-    term->yt += beta_y * one.t;
-}
-
-/* Five samples along one axis; the outer two matter only to the five-point filters. */
-typedef struct line {
-    vf far_before, before, centre, after, far_after;
-} line;
-
-/* The slope, times slope_gain. */
-DF_INLINE vf rise(line s, bool fine) {
-    return fine ? (s.after - s.before) - (s.far_after - s.far_before) * 0.125F : s.after - s.before;
-}
-DF_INLINE float slope_gain(bool fine) { return fine ? 1.5F : 2; }
-DF_INLINE vf curvature(line s) { return s.after + s.before - 2.0F * s.centre; }
-
-/* The five warped rows around the one at hand, at the block at hand. */
-typedef struct window {
-    const split *rows[5];
-    int planes;
-} window;
-
-DF_INLINE window window_at(const split *const rows[5], int block, int channels) {
-    const int at = block * warped_planes(channels);
-    return (window){{rows[0] + at, rows[1] + at, rows[2] + at, rows[3] + at, rows[4] + at},
-                    warped_planes(channels)};
-}
-
-DF_INLINE line line_across(const window *around, int row, int plane, int parity) {
-    const split *here = around->rows[row] + plane;
-    const vf *before = here[-around->planes].columns;
-    const vf *own = here->columns;
-    const vf *after = here[around->planes].columns;
-    return (line){vf_previous(before[parity], own[parity]),
-                  parity ? own[0] : vf_previous(before[1], own[1]), own[parity],
-                  parity ? vf_next(own[0], after[0]) : own[1], vf_next(own[parity], after[parity])};
-}
-
-DF_INLINE line line_down(const window *around, int plane, int parity) {
-    const split *const *rows = around->rows;
-    return (line){rows[0][plane].columns[parity], rows[1][plane].columns[parity],
-                  rows[2][plane].columns[parity], rows[3][plane].columns[parity],
-                  rows[4][plane].columns[parity]};
-}
-
-/* That of intensity and the two of the gradient, with the squared residuals of each kind. */
-DF_INLINE void constrain_channel(const window *around, int channel, int parity, bool fine,
-                                 constraint out[3], vf squares[2]) {
-    const line across = line_across(around, 2, MEAN + 2 * channel, parity);
-    const line down = line_down(around, MEAN + 2 * channel, parity);
-    const line above = line_across(around, 1, MEAN + 2 * channel, parity);
-    const line below = line_across(around, 3, MEAN + 2 * channel, parity);
-    const line change_across = line_across(around, 2, HALF_CHANGE + 2 * channel, parity);
-    const line change_down = line_down(around, HALF_CHANGE + 2 * channel, parity);
-    const vf xy = (below.after - below.before - above.after + above.before) * 0.25F;
-    const float gain = slope_gain(fine);
-    out[0] = constrain(rise(across, fine), rise(down, fine), change_across.centre * (2 * gain),
-                       gain, &squares[0]);
-    out[1] = constrain(curvature(across), xy, rise(change_across, false), 1, &squares[1]);
-    out[2] = constrain(curvature(down), xy, rise(change_down, false), 1, &squares[1]);
-    out[2] = (constraint){xy, out[2].x, out[2].t, out[2].beta}; /* so both share xy * xy */
-}
-
-DF_INLINE data_term data_terms(const df_refinement *refinement, const window *around, int parity,
-                               bool fine) {
-    const int channels = (around->planes - MEAN) / 2;
-    constraint constraints[3][3];
-    vf squares[2] = {vf_set(DATA_EPSILON * DATA_EPSILON), vf_set(DATA_EPSILON * DATA_EPSILON)};
-    for (int channel = 0; channel < channels; channel++) {
-        constrain_channel(around, channel, parity, fine, constraints[channel], squares);
-    }
-    /* The derivatives need data under all their taps. */
-    const line across = line_across(around, 2, SEEN, parity);
-    const line down = line_down(around, SEEN, parity);
-    vf seen = vf_min(vf_min(vf_min(across.before, across.after), vf_min(down.before, down.after)),
-                     down.centre);
-    if (fine) {
-        seen = vf_min(seen, vf_min(vf_min(across.far_before, across.far_after),
-                                   vf_min(down.far_before, down.far_after)));
-    }
-    const vf intensity = seen * refinement->delta * vf_reciprocal_sqrt(squares[0]);
-    const vf gradient = seen * refinement->gamma * vf_reciprocal_sqrt(squares[1]);
-    /* Adding to -0 is free: the compiler must keep an addition to +0. */
-    const vf none = vf_set(-0.0F);
-    data_term term = {none, none, none, none, none};
-    for (int channel = 0; channel < channels; channel++) {
-        add_constraint(&term, constraints[channel][0], intensity);
-        add_constraint(&term, constraints[channel][1], gradient);
-        add_constraint(&term, constraints[channel][2], gradient);
-    }
-    return term;
-}
 
 DF_INLINE vf flow_to_left(const solver_block *block, int parity, int component) {
     return parity ? block->columns[0].flow[component]
@@ -144,15 +24,15 @@ DF_INLINE vf link_to_left(const solver_block *block, int parity) {
 }
 
 /* Smoothness is weaker across an edge of the first frame, where motion edges tend to lie. */
-DF_INLINE vf edge_divisor(line mean, line half_change, float sensitivity) {
-    const vf step = (mean.after - half_change.after) - (mean.centre - half_change.centre);
-    return 1.0F + vf_abs(step) * sensitivity;
+DF_INLINE vf edge_divisor(window around, int dx, int dy, int parity, float sensitivity) {
+    const vs step = vs_abs(warped_tap(around, GUIDE, dx, dy) - warped_tap(around, GUIDE, 0, 0));
+    return 1.0F + columns_of(step, parity) * (sensitivity / (DF_GREY * PAIR_GAIN));
 }
 
 /* columns_left counts from the block's first column to the frame's last. */
 DF_INLINE void set_links(const df_refinement *refinement, solver_block *block,
-                         const solver_block *below, const window *around, int parity,
-                         int columns_left, bool stereo) {
+                         const solver_block *below, window around, int parity, int columns_left,
+                         bool stereo) {
     solver_cell *cell = &block->columns[parity];
     const vm has_right = vi_less(vi_ramp() * 2 + parity, vi_set(columns_left));
     vf roughness = vf_set(refinement->epsilon * refinement->epsilon);
@@ -166,13 +46,8 @@ DF_INLINE void set_links(const df_refinement *refinement, solver_block *block,
     vf across = vf_set(1);
     vf down = vf_set(1);
     if (refinement->edge_sensitivity > 0) {
-        const int guide = (around->planes - MEAN) / 4 * 2; /* grey, or green */
-        across = edge_divisor(line_across(around, 2, MEAN + guide, parity),
-                              line_across(around, 2, HALF_CHANGE + guide, parity),
-                              refinement->edge_sensitivity);
-        down = edge_divisor(line_down(around, MEAN + guide, parity),
-                            line_down(around, HALF_CHANGE + guide, parity),
-                            refinement->edge_sensitivity);
+        across = edge_divisor(around, 1, 0, parity, refinement->edge_sensitivity);
+        down = edge_divisor(around, 0, 1, parity, refinement->edge_sensitivity);
         roughness *=
             (across * down) * (across * down); /* so that one root serves for both divisions */
     }
@@ -212,20 +87,28 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     const solver_block *above = solver[0];
     solver_block *row = solver[1];
     const solver_block *below = solver[2];
-    const split *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
+    const int16_t *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
     const int blocks = block_count(local.width);
     df_fetch fetch = *local.fetch;
     for (int i = 0; i < blocks; i++) {
-        const window around = window_at(rows, i, channels);
+        const window around = {rows, DF_BLOCK + (ptrdiff_t)i * VS_COUNT,
+                               df_warped_pitch(local.width)};
         const int columns_left = local.width - 1 - i * VS_COUNT;
         trickle(&fetch);
-        set_links(&local, &row[i], &below[i], &around, 0, columns_left, stereo);
-        set_links(&local, &row[i], &below[i], &around, 1, columns_left, stereo);
+        set_links(&local, &row[i], &below[i], around, 0, columns_left, stereo);
+        set_links(&local, &row[i], &below[i], around, 1, columns_left, stereo);
         trickle(&fetch);
-        set_equations(&local, data_terms(&local, &around, 0, fine), &row[i], &above[i], 0, stereo);
-        trickle(&fetch);
-        set_equations(&local, data_terms(&local, &around, 1, fine), &row[i], &above[i], 1, stereo);
-        trickle(&fetch);
+        derivatives each[3];
+        for (int c = 0; c < channels; c++) {
+            each[c] = differentiate(around, c, fine);
+        }
+        const vs seen = least_seen(around, fine);
+        DF_UNROLL(2)
+        for (int parity = 0; parity < 2; parity++) {
+            set_equations(&local, data_terms(&local, each, channels, seen, parity), &row[i],
+                          &above[i], parity, stereo);
+            trickle(&fetch);
+        }
     }
     *local.fetch = fetch;
 }

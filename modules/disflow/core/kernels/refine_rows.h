@@ -1,8 +1,8 @@
 /* How the refinement stores a row.
  *
- * A block holds VS_COUNT columns, the even ones apart from the odd ones, so that the red and the
- * black pixels each fill whole vectors. All of a block's values lie together, which makes every
- * address a constant offset. A row has a guard block at each end. */
+ * For the solver, a block holds VS_COUNT columns, the even ones apart from the odd ones, so that
+ * the red and the black pixels each fill whole vectors. All of a block's values lie together, which
+ * makes every address a constant offset. A row has a guard block at each end. */
 #pragma once
 
 #include "kernels/simd/vec.h"
@@ -20,14 +20,17 @@ typedef struct solver_block {
 
 _Static_assert(sizeof(solver_cell) == DF_SOLVER_PLANES * sizeof(vf), "rows are sized by this");
 
-/* One plane of a warped block. A block has SEEN, and then MEAN and HALF_CHANGE for each channel. */
+/* The even columns of a block, and the odd ones. */
 typedef struct split {
     vf columns[2];
 } split;
 
-enum { SEEN, MEAN, HALF_CHANGE };
+/* A warped row is planes of 16-bit values in the columns' own order, with a block's room at each
+ * end: the weight of the data, the first frame's grey or green, and for each channel the sum and
+ * the change of the two frames. */
+enum { SEEN, GUIDE, SUM, CHANGE, FULLY_SEEN = 1 << 14 };
 
-DF_INLINE int warped_planes(int channels) { return MEAN + 2 * channels; }
+DF_INLINE int warped_planes(int channels) { return SUM + 2 * channels; }
 DF_INLINE int block_count(int width) { return (width + VS_COUNT - 1) / VS_COUNT; }
 
 DF_INLINE split split_of(const vf values[2]) {

@@ -11,22 +11,17 @@ typedef struct offsets {
     vs back, forth; /* one of the two is 0 */
 } offsets;
 
-DF_INLINE offsets offsets_of(split from_middle) {
+/* The correction is that of corrected_fraction. It is symmetric, so it serves both directions. */
+DF_INLINE offsets offsets_of(split from_middle, int16_t correction) {
     const vs both = vs_pairs(vi_truncate(from_middle.columns[0] * (float)INT16_MAX),
                              vi_truncate(from_middle.columns[1] * (float)INT16_MAX));
-    const vs negative = vs_min(both, vs_set(0));
-    return (offsets){-negative, both - negative};
-}
-
-/* As corrected_fraction. It is symmetric, so it serves both directions. */
-DF_INLINE offsets corrected(offsets at, int16_t correction) {
-    if (!correction) {
-        return at;
+    vs size = vs_abs(both);
+    if (correction) {
+        size += vs_scale(size - vs_scale(size, size),
+                         vs_scale(INT16_MAX - size - size, vs_set(correction)));
     }
-    const vs size = at.back + at.forth;
-    const vs lean = vs_scale(size - vs_scale(size, size),
-                             vs_scale(INT16_MAX - size - size, vs_set(correction)));
-    return (offsets){at.back + (lean & (at.back > 0)), at.forth + (lean & (at.forth > 0))};
+    const vs back = size & both >> 15;
+    return (offsets){back, size - back};
 }
 
 DF_INLINE vs blend_three(vs before, vs middle, vs after, offsets at) {

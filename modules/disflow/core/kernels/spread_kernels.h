@@ -173,9 +173,9 @@ DF_INLINE void blend_spread_rows_as(float *const *rows, const float *shares, int
 static void blend_spread_rows(float *const *rows, const float *shares, int count,
                               const df_matching *frames, int y, const df_flow *flow) {
     assert(count > 0 && y >= 0 && y < flow->height);
-    if (count == 2) {
-        blend_spread_rows_as((float *[]){rows[0], rows[1]}, (float[]){shares[0], shares[1]}, 2,
-                             frames, y, flow);
+    if (count <= 2) { /* a single row counts twice */
+        blend_spread_rows_as((float *[]){rows[0], rows[count - 1]},
+                             (float[]){shares[0], shares[count - 1]}, 2, frames, y, flow);
     } else {
         blend_spread_rows_as(rows, shares, count, frames, y, flow);
     }

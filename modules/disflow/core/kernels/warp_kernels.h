@@ -114,17 +114,14 @@ DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landi
     return sum * (1.0F / TAP_UNIT);
 }
 
-/* What lies beside the frame has no weight, but must be finite. */
-DF_INLINE void fill_guards(int width, int channels, solver_block *solver, split *warped) {
+/* What lies beside the frame has no weight, but must be defined. */
+DF_INLINE void fill_guards(int width, int channels, solver_block *solver, int16_t *warped) {
     const int ends[2] = {-1, block_count(width)};
     for (int side = 0; side < 2; side++) {
         solver_cell *cell = &solver[ends[side]].columns[1 - side];
         cell->flow[0] = cell->flow[1] = cell->right = vf_set(0);
-        split *block = warped + ends[side] * warped_planes(channels);
-        block[SEEN] = (split){{vf_set(0), vf_set(0)}};
-        for (int c = 0; c < channels; c++) {
-            block[MEAN + 2 * c] = block[SEEN];
-            block[HALF_CHANGE + 2 * c].columns[1 - side] = vf_set(0);
+        for (int plane = 0; plane < warped_planes(channels); plane++) {
+            vs_store(warped + plane * df_warped_pitch(width) + ends[side] * VS_COUNT, vs_set(0));
         }
     }
 }
@@ -182,24 +179,17 @@ DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u
     const int top = df_clamp(y + whole_v, -2, level->height + 1);
     const int16_t *taps = level->pixels + top * level->stride + left;
     prefetch_ahead(taps, 8 * level->stride);
-    const offsets across = offsets_of(u);
-    const offsets down = offsets_of(v);
+    const offsets across = offsets_of(u, cubic ? 0 : correction);
+    const offsets down = offsets_of(v, cubic ? 0 : correction);
     const bool inside = !level->has_holes && left > 0 && left + VS_COUNT < level->width &&
                         top > 0 && top < level->height - 1;
     out->has_data =
         inside ? vs_set(DF_HAS_DATA) : block_has_data(taps, level->stride, across, down);
     for (int c = 0; c < channels; c++, taps += level->channel_stride) {
-        out->pixels[c] =
-            cubic ? sample_block_bicubic(taps, level->stride, across, down)
-                  : sample_block_bilinear(taps, level->stride, corrected(across, correction),
-                                          corrected(down, correction));
+        out->pixels[c] = cubic ? sample_block_bicubic(taps, level->stride, across, down)
+                               : sample_block_bilinear(taps, level->stride, across, down);
     }
     return true;
-}
-
-DF_INLINE split split_pixels(vs pixels, float unit) {
-    return (split){
-        {vf_from((vi)((vu)pixels << 16)) * (unit / 65536), vf_from((vi)pixels >> 16) * unit}};
 }
 
 DF_INLINE split load_split(const float *row) {
@@ -207,16 +197,17 @@ DF_INLINE split load_split(const float *row) {
 }
 
 DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow, const float *trust,
-                           int y, solver_block *solver, split *warped, int channels, bool cubic) {
+                           int y, solver_block *solver, int16_t *warped, int channels, bool cubic) {
     const df_level first = *refinement->first;
     const df_level second = *refinement->second;
     const float correction = refinement->fraction_correction;
     const df_vectors row = {flow->u + y * flow->stride, flow->v + y * flow->stride};
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
+    const ptrdiff_t pitch = df_warped_pitch(refinement->width);
     fill_guards(refinement->width, channels, solver, warped);
     df_fetch fetch = *refinement->fetch;
     for (int x = refinement->left, end = x + refinement->width; x < end;
-         x += VS_COUNT, solver++, warped += warped_planes(channels)) {
+         x += VS_COUNT, solver++, warped += VS_COUNT) {
         prefetch_vectors(row.u + x, flow->stride, 2);
         prefetch_vectors(row.v + x, flow->stride, 2);
         const split u = load_split(row.u + x);
@@ -234,16 +225,21 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
         const int16_t *home = first.pixels + y * first.stride + x;
         prefetch_ahead(home, 4 * first.stride);
         trickle(&fetch);
-        const vs seen = there.has_data & vs_load(home) & DF_HAS_DATA;
-        warped[SEEN] = (split){{vf_from((vi)seen & 1), vf_from((vi)seen >> 16)}};
-        for (int parity = 0; row_trust && parity < 2; parity++) {
-            warped[SEEN].columns[parity] *= load_split(row_trust + x).columns[parity];
+        const vs seen = data_mask(there.has_data & vs_load(home));
+        vs weight = vs_set(FULLY_SEEN);
+        if (row_trust) {
+            weight = vs_narrow(vi_truncate(vf_load(row_trust + x) * (float)FULLY_SEEN),
+                               vi_truncate(vf_load(row_trust + x + VF_COUNT) * (float)FULLY_SEEN));
         }
+        vs_store(warped + SEEN * pitch, weight & seen);
         for (int c = 0; c < channels; c++, home += first.channel_stride) {
             const vs own = cubic ? blur_like_cubic(home, first.stride) : vs_load(home);
-            const vs change = (there.pixels[c] - own) & -seen;
-            warped[MEAN + 2 * c] = split_pixels(own + own + change, 0.5F / DF_GREY);
-            warped[HALF_CHANGE + 2 * c] = split_pixels(change, 0.5F / DF_GREY);
+            const vs change = (there.pixels[c] - own) & seen;
+            vs_store(warped + (SUM + 2 * c) * pitch, own + own + change);
+            vs_store(warped + (CHANGE + 2 * c) * pitch, change);
+            if (c == channels / 2) {
+                vs_store(warped + GUIDE * pitch, own);
+            }
         }
     }
     *refinement->fetch = fetch;
@@ -253,11 +249,12 @@ static void warp_row(const df_refinement *refinement, const df_flow *flow, const
                      int y, void *solver, void *warped) {
     assert(y >= 0 && y < flow->height && flow->width == refinement->first->width);
     assert((uintptr_t)solver % sizeof(vf) == 0 && (uintptr_t)warped % sizeof(vf) == 0);
+    int16_t *start = (int16_t *)warped + DF_BLOCK;
     if (refinement->first->channels > 1) {
-        warp_row_as(refinement, flow, trust, y, solver, warped, 3, refinement->fine_filters);
+        warp_row_as(refinement, flow, trust, y, solver, start, 3, refinement->fine_filters);
     } else if (refinement->fine_filters) {
-        warp_row_as(refinement, flow, trust, y, solver, warped, 1, true);
+        warp_row_as(refinement, flow, trust, y, solver, start, 1, true);
     } else {
-        warp_row_as(refinement, flow, trust, y, solver, warped, 1, false);
+        warp_row_as(refinement, flow, trust, y, solver, start, 1, false);
     }
 }

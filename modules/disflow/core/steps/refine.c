@@ -31,27 +31,24 @@ typedef struct rings {
     int solver_count;
 } rings;
 
-static size_t row_bytes(int width, int planes) {
-    return (size_t)(df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK) * (size_t)planes * sizeof(float);
-}
-
-static char *carve_rows(df_carver *carver, int width, int planes, int count) {
-    char *rows = df_carve(carver, (uint64_t)row_bytes(width, planes) * (uint64_t)count);
-    return rows ? rows + (size_t)planes * DF_BLOCK * sizeof(float) : NULL;
+static char *carve_solver_rows(df_carver *carver, const rings *ring, int count) {
+    char *rows = df_carve(carver, (uint64_t)ring->solver_bytes * (uint64_t)count);
+    return rows ? rows + sizeof(float[DF_SOLVER_PLANES][DF_BLOCK]) : NULL;
 }
 
 static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *out,
                               df_carver carver) {
-    const int warped_planes = 1 + 2 * job->channels;
     const uint64_t list_bytes = (uint64_t)(height + 2 * FILTER_REACH) * sizeof(void *);
     out->solver_count = df_min(2 * job->settings->sor_iterations + 2 + FILTER_REACH, height);
-    out->solver_bytes = row_bytes(width, DF_SOLVER_PLANES);
-    out->warped_bytes = row_bytes(width, warped_planes);
+    out->solver_bytes =
+        (size_t)(df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK) * sizeof(float[DF_SOLVER_PLANES]);
+    out->warped_bytes =
+        (size_t)(df_warped_pitch(width) * (2 + 2 * job->channels)) * sizeof(int16_t);
     out->solver = df_carve(&carver, list_bytes);
     out->warped = df_carve(&carver, list_bytes);
-    out->solver_rows = carve_rows(&carver, width, DF_SOLVER_PLANES, out->solver_count);
-    out->warped_rows = carve_rows(&carver, width, warped_planes, WARPED_ROWS);
-    out->zeros = carve_rows(&carver, width, DF_SOLVER_PLANES, 1);
+    out->solver_rows = carve_solver_rows(&carver, out, out->solver_count);
+    out->warped_rows = df_carve(&carver, (uint64_t)out->warped_bytes * WARPED_ROWS);
+    out->zeros = carve_solver_rows(&carver, out, 1);
     out->courier_scratch = df_carve(&carver, df_courier_scratch(job));
     return carver.used;
 }

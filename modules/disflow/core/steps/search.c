@@ -6,7 +6,8 @@
 #include "steps/borders.h"
 #include "steps/parallel.h"
 
-enum { STRIPE_ROWS = 16, MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3, AHEAD = 3 };
+enum { STRIPE_ROWS = 16, LEAST_STRIPE_ROWS = 5 };
+enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3, AHEAD = 3 };
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
@@ -99,6 +100,12 @@ static void take_medians(const df_job *job, const void *argument, int begin, int
     }
 }
 
+/* An even count, so that two threads can share them. */
+static int stripe_count(int rows) {
+    return rows < 2 * LEAST_STRIPE_ROWS ? 1
+                                        : df_max((rows + STRIPE_ROWS) / (2 * STRIPE_ROWS), 1) * 2;
+}
+
 void df_search(const df_job *job, const df_matching *matching, int scale, bool use_hint,
                df_grid *grid) {
     const df_settings *settings = job->settings;
@@ -109,7 +116,7 @@ void df_search(const df_job *job, const df_matching *matching, int scale, bool u
     const double patches = (double)grid->rows * grid->columns;
     pass work = {.matching = matching,
                  .grid = grid,
-                 .stripes = df_max(1, (grid->rows + STRIPE_ROWS) / (2 * STRIPE_ROWS) * 2),
+                 .stripes = stripe_count(grid->rows),
                  .looks_ahead = propagate && light, /* in place of a pass from below */
                  .neighbors = propagate ? (light ? 1 : settings->propagation_neighbors) : 0};
     for (; work.index < passes; work.index++) {

@@ -79,6 +79,7 @@ DF_INLINE vs vs_narrow(vi a, vi b) {
 DF_INLINE vs vs_abs(vs a) { return (vs)_mm256_abs_epi16((__m256i)a); }
 DF_INLINE vs vs_min(vs a, vs b) { return (vs)_mm256_min_epi16((__m256i)a, (__m256i)b); }
 DF_INLINE vs vs_add_saturated(vs a, vs b) { return (vs)_mm256_adds_epu16((__m256i)a, (__m256i)b); }
+DF_INLINE vs vs_add_clamped(vs a, vs b) { return (vs)_mm256_adds_epi16((__m256i)a, (__m256i)b); }
 DF_INLINE vs vs_scale(vs a, vs fraction) {
     return (vs)_mm256_mulhrs_epi16((__m256i)a, (__m256i)fraction);
 }

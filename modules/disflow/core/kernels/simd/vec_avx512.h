@@ -86,6 +86,7 @@ DF_INLINE vs vs_narrow(vi a, vi b) {
 DF_INLINE vs vs_abs(vs a) { return (vs)_mm512_abs_epi16((__m512i)a); }
 DF_INLINE vs vs_min(vs a, vs b) { return (vs)_mm512_min_epi16((__m512i)a, (__m512i)b); }
 DF_INLINE vs vs_add_saturated(vs a, vs b) { return (vs)_mm512_adds_epu16((__m512i)a, (__m512i)b); }
+DF_INLINE vs vs_add_clamped(vs a, vs b) { return (vs)_mm512_adds_epi16((__m512i)a, (__m512i)b); }
 DF_INLINE vs vs_scale(vs a, vs fraction) {
     return (vs)_mm512_mulhrs_epi16((__m512i)a, (__m512i)fraction);
 }

@@ -59,6 +59,7 @@ DF_INLINE vs vs_narrow(vi a, vi b) { return vuzp1q_s16((int16x8_t)a, (int16x8_t)
 DF_INLINE vs vs_abs(vs a) { return vabsq_s16(a); }
 DF_INLINE vs vs_min(vs a, vs b) { return vminq_s16(a, b); }
 DF_INLINE vs vs_add_saturated(vs a, vs b) { return (vs)vqaddq_u16((uint16x8_t)a, (uint16x8_t)b); }
+DF_INLINE vs vs_add_clamped(vs a, vs b) { return vqaddq_s16(a, b); }
 DF_INLINE vs vs_scale(vs a, vs fraction) { return vqrdmulhq_s16(a, fraction); }
 DF_INLINE vi vs_dot_pairs(vs a, vs b) {
     return vpaddq_s32(vmull_s16(vget_low_s16(a), vget_low_s16(b)), vmull_high_s16(a, b));

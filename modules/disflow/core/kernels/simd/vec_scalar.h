@@ -61,6 +61,13 @@ DF_INLINE vs vs_min(vs a, vs b) { DF_EACH(vs, 8, (int16_t)(a[i] < b[i] ? a[i] : 
 DF_INLINE vs vs_add_saturated(vs a, vs b) {
     DF_EACH(vs, 8, (int16_t)((uint16_t)a[i] + (uint16_t)b[i] > UINT16_MAX ? -1 : a[i] + b[i]));
 }
+/* As signed values, stopping at either end. */
+DF_INLINE vs vs_add_clamped(vs a, vs b) {
+    DF_EACH(vs, 8,
+            (int16_t)(a[i] + b[i] > INT16_MAX   ? INT16_MAX
+                      : a[i] + b[i] < INT16_MIN ? INT16_MIN
+                                                : a[i] + b[i]));
+}
 /* a * fraction / 32768, rounded. */
 DF_INLINE vs vs_scale(vs a, vs fraction) {
     DF_EACH(vs, 8, (int16_t)((a[i] * fraction[i] + 16384) >> 15));

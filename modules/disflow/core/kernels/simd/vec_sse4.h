@@ -51,6 +51,7 @@ DF_INLINE vs vs_narrow(vi a, vi b) { return (vs)_mm_packs_epi32((__m128i)a, (__m
 DF_INLINE vs vs_abs(vs a) { return (vs)_mm_abs_epi16((__m128i)a); }
 DF_INLINE vs vs_min(vs a, vs b) { return (vs)_mm_min_epi16((__m128i)a, (__m128i)b); }
 DF_INLINE vs vs_add_saturated(vs a, vs b) { return (vs)_mm_adds_epu16((__m128i)a, (__m128i)b); }
+DF_INLINE vs vs_add_clamped(vs a, vs b) { return (vs)_mm_adds_epi16((__m128i)a, (__m128i)b); }
 DF_INLINE vs vs_scale(vs a, vs fraction) {
     return (vs)_mm_mulhrs_epi16((__m128i)a, (__m128i)fraction);
 }
