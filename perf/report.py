@@ -144,7 +144,7 @@ def break_down(results: Results) -> list[str]:
         table(
             "Time by step",
             f"Milliseconds at {SINTEL}. The floor reads both frames and writes a flow, and does "
-            "nothing else.",
+            "nothing else. Where a flow is refined or filtered, that step also writes the output.",
             f"method | {' | '.join(STEPS)} | all",
             [*pick(results, "Steps.breakDown", OURS, " ".join(STEPS) + " ms", SINTEL), floor],
         ),

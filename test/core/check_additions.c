@@ -175,7 +175,7 @@ static void the_fit_finds_a_plane_among_false_matches(void) {
 static void a_small_group_of_matches_fills_only_what_is_near(void) {
     df_settings settings = rig_settings();
     settings.use_wide_matching = 1;
-    rig *test = open_rig(kernels, settings, 300, 40, false);
+    rig *test = open_rig(kernels, settings, 600, 40, false);
     df_pipeline *pipeline = &test->call.pipeline;
     const df_level *level = test->matching.first;
     for (ptrdiff_t at = 0; at < level->height * level->stride; at++) {
@@ -187,7 +187,7 @@ static void a_small_group_of_matches_fills_only_what_is_near(void) {
         pipeline->seeds[i].bounds = test->matching.bounds;
         for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
             const bool in_group = at >= 0 && at % grid->pitch < 4 && at / grid->pitch < 4;
-            grid->flow.u[at] = i ? -8 : in_group ? 8 : 1;
+            grid->flow.u[at] = i ? -8.0F : in_group ? 8.0F : 1.0F;
             grid->flow.v[at] = grid->evidence.xy[at] = 0;
             grid->evidence.xx[at] = grid->evidence.yy[at] = 100;
             grid->evidence.cost[at] = 0.1F;
@@ -197,7 +197,7 @@ static void a_small_group_of_matches_fills_only_what_is_near(void) {
     const df_grid *grid = &test->direction->grid;
     const float *u = grid->flow.u + 2 * grid->pitch;
     CHECK(u[4] > 7, "the patch beside the group moves by %g", u[4]);
-    CHECK(fabsf(u[70] - 1) < 1, "one far off moves by %g, and did by 1", u[70]);
+    CHECK(fabsf(u[140] - 1) < 1, "one far off moves by %g, and did by 1", u[140]);
 }
 
 /* Cell (x, y) by its definition: pooled slopes, split by sign, over their strength. */

@@ -91,7 +91,7 @@ static df_settings accurate(void) {
     settings.finest_scale = 0;
     settings.unsearched_scales = 1;
     settings.extra_row_stride = 0;
-    settings.gradient_descent_iterations = 12;
+    settings.gradient_descent_iterations = 10;
     settings.unrefined_scales = 0;
     settings.light_scales = 0;
     settings.patch_medians = 0;
@@ -100,7 +100,7 @@ static df_settings accurate(void) {
     settings.variational_refinement_gamma = 14;
     settings.sor_omega = 1.85;
     settings.fraction_correction = 0.22;
-    settings.variational_refinement_epsilon = 0.0005;
+    settings.variational_refinement_epsilon = 0.0015;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;

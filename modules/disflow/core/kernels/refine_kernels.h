@@ -127,8 +127,8 @@ static void system_row(const df_refinement *refinement, void *const solver[3],
     }
 }
 
-DF_INLINE void relax_cell(solver_block *restrict block, const solver_block *upper,
-                          const solver_block *under, float keep, int parity, bool stereo) {
+DF_INLINE void relax_cell(solver_block *block, const solver_block *upper, const solver_block *under,
+                          float keep, int parity, bool stereo) {
     solver_cell *cell = &block->columns[parity];
     const solver_cell *above = &upper->columns[parity];
     vf sum[2], settled[2];

@@ -10,8 +10,8 @@ enum { TRICKLE_BYTES = 8 * DF_VECTOR_BYTES, LINE_PAIR = 128 };
 DF_INLINE void trickle(df_fetch *fetch) {
     if (fetch->next < fetch->end) {
         for (int i = 0; i < TRICKLE_BYTES; i += LINE_PAIR) {
-            __builtin_prefetch((const void *)(fetch->next + i), 0,
-                               2); // NOLINT(performance-no-int-to-ptr)
+            /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+            __builtin_prefetch((const void *)(fetch->next + i), 0, 2);
         }
         fetch->next += TRICKLE_BYTES;
     }

@@ -179,8 +179,8 @@ DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u
     const int top = df_clamp(y + whole_v, -2, level->height + 1);
     const int16_t *taps = level->pixels + top * level->stride + left;
     prefetch_ahead(taps, 8 * level->stride);
-    const offsets across = offsets_of(u, cubic ? 0 : correction);
-    const offsets down = offsets_of(v, cubic ? 0 : correction);
+    const offsets across = offsets_of(u, correction);
+    const offsets down = offsets_of(v, correction);
     const bool inside = !level->has_holes && left > 0 && left + VS_COUNT < level->width &&
                         top > 0 && top < level->height - 1;
     out->has_data =
@@ -218,8 +218,9 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
         }
         warped_block there;
         trickle(&fetch);
-        if (!warp_smooth_block(&second, row, u, v, x, y, (int16_t)(correction * INT16_MAX),
-                               channels, cubic, &there)) {
+        if (!warp_smooth_block(&second, row, u, v, x, y,
+                               (int16_t)(cubic ? 0 : correction * INT16_MAX), channels, cubic,
+                               &there)) {
             warp_any_block(&second, row, x, y, correction, channels, cubic, &there);
         }
         const int16_t *home = first.pixels + y * first.stride + x;

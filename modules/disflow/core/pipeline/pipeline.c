@@ -99,7 +99,6 @@ static void polish_level(const df_job *job, df_pipeline *pipeline, int index, in
         df_fill_occlusions(job, matching.first, &direction->trust, &direction->flows);
         df_charge(job, DISFLOW_STEP_FILTER, scale);
     }
-
     df_delivery *delivery = scale == job->finest ? &direction->delivery : NULL;
     df_refine(job, &matching, df_refinement_iterations(job, scale), trust, &direction->flows,
               job->settings->use_median_filter ? NULL : delivery);

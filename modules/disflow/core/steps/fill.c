@@ -15,16 +15,16 @@ _Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
 
 /* A patch is trusted from this trust on, and from this sum of the trust around it that moves alike.
  * False matches seldom come in such groups. */
-#define LEAST_TRUST 0.1F
+#define LEAST_TRUST 0.3F
 #define LEAST_SUPPORT 3.0F
 #define FULL_SUPPORT 15.0F /* below it, a fit's slopes count only in part */
 /* Distances count in steps between patches. */
 #define STEPS_PER_GREY_LEVEL 0.6F
 #define STEPS_FOR_DOUBT 8.0F
-#define STEPS_FOR_BEING_ALONE 55.0F
-/* A patch's own flow counts like a source this far off. Else one false match could fill a whole
+#define STEPS_FOR_BEING_ALONE 20.0F
+/* A patch's own flow counts like a source this far off. So a few matches cannot fill all of a large
  * region that is too blurred to be trusted. */
-#define STEPS_FOR_OWN_FLOW 32.0F
+#define STEPS_FOR_OWN_FLOW 60.0F
 #define FAR 1e9F
 /* Per grey level between a patch and a source; it divides the source's weight. */
 #define UNLIKENESS 0.2F

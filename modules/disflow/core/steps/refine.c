@@ -115,7 +115,6 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     const df_flow *flow = &work->flows->current;
     const df_delivery *delivery = work->delivery;
     const int last = flow->height - 1;
-
     const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
     df_refinement strip = work->terms;
     strip.left = df_max(part.left - margin, 0);
@@ -208,7 +207,6 @@ void df_refine(const df_job *job, const df_matching *matching, int count, const 
                       flows,
                       trust,
                       NULL};
-
     for (int i = 0; df_refines(settings) && i < count; i++) {
         work.terms.damping = damping_of(settings, i);
         work.delivery =
