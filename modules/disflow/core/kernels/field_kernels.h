@@ -54,11 +54,20 @@ DF_INLINE vf half_turns(vf y, vf x) {
     return (vf)((vi)angle | ((vi)y & INT32_MIN));
 }
 
+/* 0 at one hue and 1 at another. */
+DF_INLINE vf hue_ramp(vf hue, float none, float full) {
+    return hue * (1 / (full - none)) - none / (full - none);
+}
+
 /* The Middlebury wheel (Baker et al., IJCV 2011) has 55 hues: red at 0, yellow at 15, green at 21,
  * cyan at 25, blue at 36 and magenta at 49, with more where the eye tells more shades apart. */
 static void paint_row(const void *flow, int width, float radius, uint8_t *picture) {
+    enum { FETCHED_PIXELS = 256 };
     const float shrink = 1 / (radius > 1e-20F ? radius : 1e-20F);
     for (int x = 0; x < width; x += VF_COUNT) {
+        prefetch_ahead(flow, (x + FETCHED_PIXELS) * (ptrdiff_t)sizeof(float[2]));
+        prefetch_ahead(flow, (x + FETCHED_PIXELS) * (ptrdiff_t)sizeof(float[2]) + DF_VECTOR_BYTES);
+        prefetch_ahead(picture, (x + FETCHED_PIXELS) * (ptrdiff_t)3);
         vf motion[2];
         load_field(flow, x, width - x, 2, motion);
         const vm known = are_known(motion);
@@ -66,15 +75,15 @@ static void paint_row(const void *flow, int width, float radius, uint8_t *pictur
         const vf v = vf_keep(known, motion[1]);
         const vf length = vf_sqrt(u * u + v * v) * shrink;
         const vf hue = half_turns(-v, -u) * 27 + 27;
-        const vf pure[3] = {vf_min((hue - 21) * (1.0F / 4), (55 - hue) * (1.0F / 6)),
-                            vf_min(hue * (1.0F / 15), (36 - hue) * (1.0F / 11)),
-                            vf_max((21 - hue) * (1.0F / 6), (hue - 36) * (1.0F / 13))};
+        const vf pure[3] = {vf_min(hue_ramp(hue, 21, 25), hue_ramp(hue, 55, 49)),
+                            vf_min(hue_ramp(hue, 0, 15), hue_ramp(hue, 36, 25)),
+                            vf_max(hue_ramp(hue, 21, 15), hue_ramp(hue, 36, 49))};
         const vm beyond = vf_less(vf_set(1), length); /* the rim: darker */
         const vf gain = vf_keep(known, vf_select(beyond, vf_set(0.75F), length) * 255);
-        const vf white = vf_keep(known & ~beyond, 255 - gain);
+        const vf white = vf_keep(known & ~beyond, 255 - gain) + 1e-3F; /* whole levels stay whole */
         vi pixels = {0};
         for (int c = 0; c < 3; c++) {
-            pixels |= vi_truncate(white + gain * vf_clamp(pure[c], 0, 1) + 1e-3F) << 8 * c;
+            pixels |= vi_truncate(white + gain * vf_clamp(pure[c], 0, 1)) << 8 * c;
         }
         if (width - x >= VF_COUNT) {
             vi_store_triples(picture + 3 * x, pixels);

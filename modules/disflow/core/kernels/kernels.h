@@ -143,7 +143,7 @@ typedef struct df_kernels {
      * a multiple of 2 * DF_BLOCK. */
     void (*grey_row)(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out);
     /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
-     * outer is 0 or 1. */
+     * outer is 0 or 1. halve_pixels reads up to 3 * DF_BLOCK past the rows' ends. */
     void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, int16_t *out);
     void (*halve_pixels)(const int16_t *const rows[4], int width, int outer, int16_t *out);
 

@@ -71,25 +71,35 @@ static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int1
     }
 }
 
+/* What pairs of columns give as the left two taps of a pixel, and as the right two. */
+typedef struct tap_sums {
+    vi left, right;
+} tap_sums;
+
 /* Two rows of equal weight are added first: two pixels still fit in 16 bits. */
-DF_INLINE vi weigh_pixel_rows(const int16_t *a, const int16_t *b, int outer, int factor) {
-    const vi edge = vi_set(outer * factor);
-    const vi centre = vi_set((4 - outer) * factor);
-    return vs_dot_pairs(vs_load(a - 1) + vs_load(b - 1), vs_pairs(edge, centre)) +
-           vs_dot_pairs(vs_load(a + 1) + vs_load(b + 1), vs_pairs(centre, edge));
+DF_INLINE tap_sums weigh_pixel_rows(const int16_t *const rows[4], int at, int outer) {
+    const vs outside = vs_load(rows[0] + at) + vs_load(rows[3] + at);
+    const vs inside = vs_load(rows[1] + at) + vs_load(rows[2] + at);
+    const vi corner = vi_set(outer * outer), edge = vi_set(outer * (4 - outer));
+    const vi centre = vi_set((4 - outer) * (4 - outer));
+    return (tap_sums){vs_dot_pairs(outside, vs_pairs(corner, edge)) +
+                          vs_dot_pairs(inside, vs_pairs(edge, centre)),
+                      vs_dot_pairs(outside, vs_pairs(edge, corner)) +
+                          vs_dot_pairs(inside, vs_pairs(centre, edge))};
 }
 
 static void halve_pixels(const int16_t *const rows[4], int width, int outer, int16_t *out) {
     assert(width > 0 && (outer == 0 || outer == 1));
     const int16_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
+    tap_sums here = weigh_pixel_rows(from, -1, outer);
     for (int x = 0; 2 * x < width; x += VS_COUNT) {
         vi halves[2];
         for (int h = 0; h < 2; h++) {
-            const int at = 2 * x + h * VS_COUNT;
-            const vi sum = weigh_pixel_rows(from[0] + at, from[3] + at, outer, outer) +
-                           weigh_pixel_rows(from[1] + at, from[2] + at, outer, 4 - outer);
+            const tap_sums next = weigh_pixel_rows(from, 2 * x + (h + 1) * VS_COUNT - 1, outer);
+            const vi sum = here.left + (vi)vf_next((vf)here.right, (vf)next.right);
             /* Rounds, and takes out the inputs' data bits. */
             halves[h] = (sum - DF_GREY / 2) >> DF_GREY_BITS;
+            here = next;
         }
         vs_store(out + x, vs_narrow(halves[0], halves[1]) | DF_HAS_DATA);
     }

@@ -248,6 +248,10 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
         for (int y = begin; y < end; y++) {
             int16_t *row =
                 level->pixels + rings.channel * level->channel_stride + y * level->stride;
+            for (int x = 0; x < level->stride;
+                 x += DF_BLOCK) { /* the next row: outputs evict the levels */
+                __builtin_prefetch(row + level->stride + x, 1);
+            }
             if (make_row(job, work, &rings, work->scale, y, row)) {
                 atomic_store_explicit(work->has_holes, true, memory_order_relaxed);
             }
