@@ -49,6 +49,7 @@ def connect(scheduler: Client | str | None, workers: int) -> Iterator[Client]:
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
                 silence_logs=logging.CRITICAL,
+                preload=[f"{__package__}.local_worker"],
             ) as client,
         ):
             yield client
