@@ -3,7 +3,7 @@
 #include <opencv2/core/utils/logger.hpp>
 #include <opencv2/disflow.hpp>
 
-#include "commands.hpp"
+#include "commands/commands.hpp"
 #include "disflow/disflow.h"
 
 namespace {

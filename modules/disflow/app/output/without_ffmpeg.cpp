@@ -1,11 +1,9 @@
-// codecs.hpp by OpenCV alone: 8 bits, and no report of damage.
+// Writing video by OpenCV alone.
 #include <opencv2/videoio.hpp>
 
-#include "codecs.hpp"
+#include "output/video_encoder.hpp"
 
 namespace {
-
-const char *const kNeedsFfmpeg = " needs a build of disflow with FFmpeg's libraries";
 
 class OpenCvEncoder final : public VideoEncoder {
 public:
@@ -41,22 +39,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<FrameSource> openVideo(const std::string &name, bool /*color*/,
-                                       const std::string &identity) {
-    if (!fs::is_regular_file(name)) {
-        throw std::runtime_error(std::string("reading a pipe") + kNeedsFfmpeg);
-    }
-    return openCapture(name, false, identity);
-}
-
 std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const std::string &codec,
                                           double framesPerSecond, cv::Size size) {
     if (!codec.empty()) {
-        throw std::runtime_error(std::string("--codec") + kNeedsFfmpeg);
+        throw std::runtime_error("--codec needs a build of disflow with FFmpeg's libraries");
     }
     return std::make_unique<OpenCvEncoder>(path, framesPerSecond, size);
-}
-
-cv::Mat readPlanarTiff(const fs::path &path) {
-    throw std::runtime_error("the planar TIFF " + path.string() + kNeedsFfmpeg);
 }

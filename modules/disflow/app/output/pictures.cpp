@@ -1,9 +1,9 @@
-#include "pictures.hpp"
+#include "output/pictures.hpp"
 
 #include <opencv2/disflow.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "image_files.hpp"
+#include "input/image_files.hpp"
 
 namespace {
 

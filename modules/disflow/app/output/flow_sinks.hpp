@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "flow_formats.hpp"
-#include "job.hpp"
+#include "output/flow_formats.hpp"
+#include "output/job.hpp"
 
 class FlowSink {
 public:

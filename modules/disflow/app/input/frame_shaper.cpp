@@ -1,9 +1,9 @@
-#include "frame_shaper.hpp"
+#include "input/frame_shaper.hpp"
 
 #include <opencv2/imgproc.hpp>
 #include <regex>
 
-#include "image_files.hpp"
+#include "input/image_files.hpp"
 
 namespace {
 

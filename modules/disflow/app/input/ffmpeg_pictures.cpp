@@ -1,4 +1,4 @@
-#include "ffmpeg_pictures.hpp"
+#include "input/ffmpeg_pictures.hpp"
 
 #include <cstring>
 

@@ -1,7 +1,7 @@
 // What OpenCV does not tell about a TIFF file. Both are false for any other file.
 #pragma once
 
-#include "image_files.hpp"
+#include "files.hpp"
 
 // Whether its first page has colours of more than 8 bits in separate planes.
 bool isPlanarTiff(const fs::path &path);

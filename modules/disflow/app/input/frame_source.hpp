@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "image_files.hpp"
+#include "input/image_files.hpp"
 
 class FrameSource {
 public:

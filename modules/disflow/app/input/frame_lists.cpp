@@ -1,7 +1,8 @@
-#include "frame_lists.hpp"
+#include "input/frame_lists.hpp"
 
 #include <algorithm>
 #include <map>
+#include <opencv2/core.hpp>
 #include <regex>
 #include <set>
 

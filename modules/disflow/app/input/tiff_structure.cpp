@@ -1,4 +1,4 @@
-#include "tiff_structure.hpp"
+#include "input/tiff_structure.hpp"
 
 #include <fstream>
 

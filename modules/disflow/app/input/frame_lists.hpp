@@ -1,7 +1,7 @@
 // Which image files make up a sequence, and in what order.
 #pragma once
 
-#include "image_files.hpp"
+#include "files.hpp"
 
 // By name, with numbers by their value. Throws if a frame is there in two formats.
 std::vector<fs::path> listFrames(const fs::path &folder);

@@ -1,8 +1,9 @@
-#include "flow_formats.hpp"
+#include "output/flow_formats.hpp"
 
 #include <disflow/disflow.h>
 
 #include <opencv2/disflow.hpp>
+#include <opencv2/imgcodecs.hpp>
 
 namespace {
 
@@ -23,6 +24,15 @@ FlowFormat jpegPairs(double bound) {
 }
 
 } // namespace
+
+void writeImage(const fs::path &path, const cv::Mat &image) {
+    std::vector<uchar> encoded;
+    if (!cv::haveImageWriter(path) || !cv::imencode(extensionOf(path), image, encoded)) {
+        throw UsageError("cannot write " + path.string() +
+                         ": its extension names no format for this result");
+    }
+    writeBytes(path, {encoded.begin(), encoded.end()});
+}
 
 Flag dtypeFlag() { return {"dtype", "NAME", "of .npy files: float32 (default) or float16"}; }
 

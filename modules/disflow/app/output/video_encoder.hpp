@@ -1,14 +1,10 @@
 // Video through FFmpeg's libraries or, in a build without them, through OpenCV.
 #pragma once
 
-#include "frame_source.hpp"
+#include <memory>
+#include <opencv2/core.hpp>
 
-// "-" is standard input.
-std::unique_ptr<FrameSource> openVideo(const std::string &name, bool color,
-                                       const std::string &identity);
-// Through OpenCV in every build.
-std::unique_ptr<FrameSource> openCapture(const std::string &name, bool isCamera,
-                                         const std::string &identity);
+#include "files.hpp"
 
 class VideoEncoder {
 public:
@@ -21,6 +17,3 @@ public:
 // codec is FFmpeg's name of an encoder, or empty for what suits the extension.
 std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const std::string &codec,
                                           double framesPerSecond, cv::Size size);
-
-// For a kind of image that OpenCV misreads.
-cv::Mat readPlanarTiff(const fs::path &path);

@@ -4,12 +4,12 @@
 #include <csignal>
 #include <regex>
 
-#include "commands.hpp"
-#include "flow_sinks.hpp"
-#include "frame_shaper.hpp"
-#include "progress.hpp"
-#include "read_ahead.hpp"
-#include "video_painter.hpp"
+#include "commands/commands.hpp"
+#include "commands/progress.hpp"
+#include "input/frame_shaper.hpp"
+#include "input/read_ahead.hpp"
+#include "output/flow_sinks.hpp"
+#include "output/video_painter.hpp"
 
 namespace {
 

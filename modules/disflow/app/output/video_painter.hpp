@@ -2,8 +2,8 @@
 
 #include <opencv2/disflow.hpp>
 
-#include "flow_formats.hpp"
-#include "frame_source.hpp"
+#include "input/frame_source.hpp"
+#include "output/flow_formats.hpp"
 
 // Arrows, or colours with one scale for the whole input, as the arguments say.
 Painter choosePainter(const Arguments &arguments, const FrameSource::Facts &input,

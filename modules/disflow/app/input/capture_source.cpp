@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <opencv2/videoio.hpp>
 
-#include "codecs.hpp"
+#include "input/video_sources.hpp"
 
 namespace {
 

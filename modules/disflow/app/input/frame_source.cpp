@@ -1,10 +1,10 @@
-#include "frame_source.hpp"
+#include "input/frame_source.hpp"
 
 #include <opencv2/imgcodecs.hpp>
 
-#include "codecs.hpp"
-#include "frame_lists.hpp"
-#include "tiff_structure.hpp"
+#include "input/frame_lists.hpp"
+#include "input/tiff_structure.hpp"
+#include "input/video_sources.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "read_ahead.hpp"
+#include "input/read_ahead.hpp"
 
 constexpr size_t kFramesAhead = 3;
 

@@ -5,7 +5,7 @@
 #include <opencv2/disflow.hpp>
 
 #include "arguments.hpp"
-#include "image_files.hpp"
+#include "files.hpp"
 
 // A record holds the preset and the settings that the user gave, not the preset's values, which
 // later releases improve.

@@ -2,8 +2,8 @@
 #include <opencv2/imgproc.hpp>
 #include <utility>
 
-#include "codecs.hpp"
 #include "ffmpeg_handles.hpp"
+#include "output/video_encoder.hpp"
 
 namespace {
 

@@ -2,8 +2,8 @@
 #include <opencv2/disflow.hpp>
 #include <set>
 
-#include "commands.hpp"
-#include "image_files.hpp"
+#include "commands/commands.hpp"
+#include "input/image_files.hpp"
 
 namespace {
 

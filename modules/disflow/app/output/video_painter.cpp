@@ -1,9 +1,9 @@
-#include "video_painter.hpp"
+#include "output/video_painter.hpp"
 
 #include <climits>
 
-#include "frame_shaper.hpp"
-#include "pictures.hpp"
+#include "input/frame_shaper.hpp"
+#include "output/pictures.hpp"
 
 namespace {
 

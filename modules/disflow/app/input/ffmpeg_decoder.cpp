@@ -2,8 +2,8 @@
 #include <cstdarg>
 #include <cstring>
 
-#include "codecs.hpp"
-#include "ffmpeg_pictures.hpp"
+#include "input/ffmpeg_pictures.hpp"
+#include "input/video_sources.hpp"
 
 namespace {
 

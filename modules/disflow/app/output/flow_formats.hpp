@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "arguments.hpp"
-#include "image_files.hpp"
+#include "files.hpp"
 
 using Painter = std::function<cv::Mat(const cv::Mat &frame, const cv::Mat &flow)>;
 
@@ -20,6 +20,8 @@ struct FlowFormat {
 
 // By --format, --bound and --dtype. makePainter is called only for pictures.
 FlowFormat chooseFormat(const Arguments &arguments, const std::function<Painter()> &makePainter);
+
+void writeImage(const fs::path &path, const cv::Mat &image);
 
 // writeField, but in the floats that --dtype names.
 void writeValues(const fs::path &path, const cv::Mat &field, int bits);

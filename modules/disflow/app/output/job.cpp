@@ -1,8 +1,8 @@
-#include "job.hpp"
+#include "output/job.hpp"
 
 #include <disflow/disflow.h>
 
-#include "frame_source.hpp"
+#include "input/frame_source.hpp"
 
 namespace {
 

@@ -1,9 +1,10 @@
-#include "flow_sinks.hpp"
+#include "output/flow_sinks.hpp"
 
 #include <algorithm>
 #include <set>
 
-#include "codecs.hpp"
+#include "input/video_sources.hpp"
+#include "output/video_encoder.hpp"
 
 namespace {
 

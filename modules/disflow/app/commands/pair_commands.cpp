@@ -1,10 +1,10 @@
 // flow, stereo and show: one result each.
 #include <opencv2/disflow.hpp>
 
-#include "commands.hpp"
-#include "flow_formats.hpp"
-#include "image_files.hpp"
-#include "pictures.hpp"
+#include "commands/commands.hpp"
+#include "input/image_files.hpp"
+#include "output/flow_formats.hpp"
+#include "output/pictures.hpp"
 
 namespace {
 

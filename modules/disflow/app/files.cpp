@@ -1,0 +1,56 @@
+#include "files.hpp"
+
+#include <disflow/disflow.h>
+
+#include <cerrno>
+#include <fstream>
+#include <sstream>
+
+#include "arguments.hpp"
+
+namespace {
+
+bool samePlace(const fs::path &a, const fs::path &b) {
+    std::error_code missing;
+    return fs::equivalent(a, b, missing) ||
+           fs::weakly_canonical(fs::absolute(a)) == fs::weakly_canonical(fs::absolute(b));
+}
+
+} // namespace
+
+std::string extensionOf(const fs::path &path) { return cv::toLowerCase(path.extension().string()); }
+
+std::string readBytes(const fs::path &path) {
+    std::ifstream file(path, std::ios::binary);
+    if (!file || fs::is_directory(path)) {
+        throw std::system_error(file ? EISDIR : errno, std::generic_category(),
+                                "cannot read " + path.string());
+    }
+    std::ostringstream bytes;
+    bytes << file.rdbuf();
+    return bytes.str();
+}
+
+void writeBytes(const fs::path &path, const std::string &bytes) {
+    disflow_error error;
+    if (disflow_write_bytes(path.c_str(), bytes.data(), bytes.size(), &error) != DISFLOW_OK) {
+        throw std::runtime_error(error.message);
+    }
+}
+
+void checkOutputs(const std::vector<std::string> &outputs, const std::vector<std::string> &inputs) {
+    std::vector<std::string> taken = inputs;
+    for (const std::string &output : outputs) {
+        if (output.empty()) {
+            continue;
+        }
+        for (const std::string &other : taken) {
+            if (!other.empty() && samePlace(output, other)) {
+                throw UsageError(cv::format(
+                    "the output %s would overwrite %s, which is an input or another output",
+                    output.c_str(), other.c_str()));
+            }
+        }
+        taken.push_back(output);
+    }
+}
