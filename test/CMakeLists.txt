@@ -32,7 +32,8 @@ file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
 if(TARGET video_demo)
   list(APPEND sources programs/test_samples.cpp)
 endif()
-add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp)
+add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp
+  programs/test_video_outputs.cpp)
 target_link_libraries(opencv_test_disflow PRIVATE test_support opencv_videoio)
 target_compile_definitions(opencv_test_disflow PRIVATE
   DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::FFMPEG,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>

@@ -31,6 +31,20 @@ std::string readBytes(const fs::path &path) {
     return bytes.str();
 }
 
+std::string readPart(const fs::path &path, uintmax_t start, size_t count) {
+    std::ifstream file(path, std::ios::binary);
+    std::string bytes(count, 0);
+    file.seekg(static_cast<std::streamoff>(start));
+    file.read(bytes.data(), static_cast<std::streamsize>(count));
+    bytes.resize(file.gcount());
+    return bytes;
+}
+
+std::string readEnd(const fs::path &path, size_t count) {
+    const uintmax_t size = fs::file_size(path);
+    return readPart(path, size - std::min<uintmax_t>(size, count), count);
+}
+
 void writeBytes(const fs::path &path, const std::string &bytes) {
     disflow_error error;
     if (disflow_write_bytes(path.c_str(), bytes.data(), bytes.size(), &error) != DISFLOW_OK) {
@@ -53,4 +67,12 @@ void checkOutputs(const std::vector<std::string> &outputs, const std::vector<std
         }
         taken.push_back(output);
     }
+}
+
+uint64_t hashOf(const std::string &bytes) {
+    uint64_t hash = 14695981039346656037ULL;
+    for (const char c : bytes) {
+        hash = (hash ^ static_cast<uchar>(c)) * 1099511628211ULL;
+    }
+    return hash;
 }

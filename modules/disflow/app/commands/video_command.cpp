@@ -8,6 +8,7 @@
 #include "commands/progress.hpp"
 #include "input/frame_shaper.hpp"
 #include "input/read_ahead.hpp"
+#include "output/cut_list.hpp"
 #include "output/flow_sinks.hpp"
 #include "output/video_painter.hpp"
 
@@ -29,18 +30,31 @@ bool looksLikeFile(const fs::path &path) {
     return !fs::is_directory(path) && std::regex_match(extensionOf(path), kExtension);
 }
 
+InputFiles inputsOf(const Arguments &arguments, const FrameSource::Facts &input) {
+    const std::string name = arguments.operands()[0];
+    std::vector<fs::path> files = input.files;
+    files.emplace_back(name == "-" ? "/dev/stdin" : name);
+    files.emplace_back(arguments.text("mask"));
+    return InputFiles(files);
+}
+
 std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource::Facts &input,
                                    DISFlow &dis) {
     const Job job(arguments, input.identity, dis);
     const fs::path output = arguments.output();
+    const InputFiles inputs = inputsOf(arguments, input);
+    if (arguments.has("cuts")) {
+        inputs.protect(arguments.text("cuts"));
+        checkCutList(arguments.text("cuts"));
+    }
     const auto makePainter = [&] { return choosePainter(arguments, input, dis); };
     if (isVideoName(output)) {
         if (arguments.has("format") || arguments.has("bound") || arguments.has("dtype")) {
             throw UsageError(
                 "--format, --bound and --dtype go with a folder as output, not a video");
         }
-        return openVideoSink(output, arguments.text("codec"), input.framesPerSecond, makePainter(),
-                             job);
+        return openVideoSink(output, {arguments.text("codec"), input.framesPerSecond},
+                             makePainter(), job, inputs);
     }
     if (looksLikeFile(output)) {
         throw UsageError("cannot write the extension " + extensionOf(output) +
@@ -53,7 +67,7 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
             "--codec goes with a video (.mp4, .avi, .mkv, .mov), and --arrows with that or "
             "--format picture");
     }
-    return openFolderSink(output, chooseFormat(arguments, makePainter), job);
+    return openFolderSink(output, chooseFormat(arguments, makePainter), job, inputs);
 }
 
 // Computes the flow from each frame to the one `step` later.
@@ -95,14 +109,14 @@ private:
 
 struct Outcome {
     int pairs; // that the sink has
-    std::string cuts;
+    std::vector<int> cuts;
 };
 
 Outcome processFrames(const Arguments &arguments, FrameSource &source, FrameShaper &shaper,
                       DISFlow &dis, FlowSink &sink) {
     const int limit = arguments.count("frames", INT_MAX);
     const int step = arguments.count("step", 1);
-    Outcome outcome{sink.resumed(), ""};
+    Outcome outcome{sink.resumed(), {}};
     Progress progress(outcome.pairs,
                       (source.facts().count > 0 ? std::min(source.facts().count, limit)
                                                 : arguments.count("frames", step)) -
@@ -129,7 +143,7 @@ Outcome processFrames(const Arguments &arguments, FrameSource &source, FrameShap
             const cv::Mat first = pairs.push(frame);
             if (!first.empty() && pairs.isCut() && lastCut <= index - step) {
                 lastCut = index;
-                outcome.cuts += std::to_string(index) + "\n";
+                outcome.cuts.push_back(index);
             }
             if (index - step == outcome.pairs) {
                 sink.write(first, pairs.flow());
@@ -170,7 +184,7 @@ int runVideo(const Arguments &arguments) {
     }
     sink->finish();
     if (arguments.has("cuts")) {
-        writeBytes(arguments.text("cuts"), cuts);
+        writeCutList(arguments.text("cuts"), cuts);
     }
     if (const std::string damage = source->damage(); !damage.empty()) {
         throw std::runtime_error(
@@ -204,7 +218,7 @@ Command videoCommand() {
              {"no-legend", "", "leave the colour wheel out"},
              {"codec", "NAME", "FFmpeg's encoder for a video (default for .mp4: H.264)"},
              {"frames", "N", "stop after N frames"},
-             {"restart", "", "discard what an earlier run left"},
+             {"restart", "", "delete the files that an earlier run wrote"},
              {"quiet", "", "show no progress"}},
             true,
             runVideo};

@@ -22,8 +22,12 @@ public:
         const double rate = capture_.get(cv::CAP_PROP_FPS);
         const double count =
             isCamera ? 0 : std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9);
-        editFacts() = {static_cast<int>(count), rate > 0 && rate <= 1000 ? rate : 25, isCamera,
-                       !isCamera, identity};
+        editFacts() = {static_cast<int>(count),
+                       rate > 0 && rate <= 1000 ? rate : 25,
+                       isCamera,
+                       !isCamera,
+                       identity,
+                       {}};
     }
 
     [[nodiscard]] std::string nameOf(int index) const override {

@@ -63,8 +63,12 @@ public:
         const double rate = guess > 0 && guess <= 1e5 ? guess : 25;
         const double count = stream_->nb_frames > 0 ? static_cast<double>(stream_->nb_frames)
                                                     : claimedSeconds() * rate;
-        editFacts() = {static_cast<int>(std::clamp(count + 0.5, 0.0, 1e9)), rate, false,
-                       fs::is_regular_file(name_), identity};
+        editFacts() = {static_cast<int>(std::clamp(count + 0.5, 0.0, 1e9)),
+                       rate,
+                       false,
+                       fs::is_regular_file(name_),
+                       identity,
+                       {}};
     }
 
     [[nodiscard]] std::string nameOf(int index) const override {

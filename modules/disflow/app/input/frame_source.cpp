@@ -33,7 +33,9 @@ private:
 class ImageList final : public IndexedSource {
 public:
     ImageList(const std::string &name, const std::vector<fs::path> &files)
-        : IndexedSource(name, files.size(), fingerprint(files)), files_(files) {}
+        : IndexedSource(name, files.size(), fingerprint(files)), files_(files) {
+        editFacts().files = files;
+    }
 
     [[nodiscard]] std::string nameOf(int index) const override { return files_.at(index).string(); }
 
@@ -92,18 +94,14 @@ private:
 
 } // namespace
 
-// FNV-1a. Records of jobs hold it, so it must never change.
+// Records of jobs hold it, so it must never change.
 std::string fingerprint(const std::vector<fs::path> &files) {
-    uint64_t hash = 14695981039346656037ULL;
+    std::string facts;
     for (const fs::path &file : files) {
-        const std::string facts =
-            file.filename().string() + " " + std::to_string(fs::file_size(file)) + " " +
-            std::to_string(fs::last_write_time(file).time_since_epoch().count());
-        for (const char c : facts) {
-            hash = (hash ^ static_cast<uchar>(c)) * 1099511628211ULL;
-        }
+        facts += file.filename().string() + " " + std::to_string(fs::file_size(file)) + " " +
+                 std::to_string(fs::last_write_time(file).time_since_epoch().count());
     }
-    return std::to_string(hash);
+    return std::to_string(hashOf(facts));
 }
 
 std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color) {

@@ -12,7 +12,8 @@ public:
         double framesPerSecond = 25;
         bool isCamera = false;
         bool canReopen = true;
-        std::string identity; // changes when the input does
+        std::string identity;        // changes when the input does
+        std::vector<fs::path> files; // that it reads, besides the one that it is named by
     };
 
     virtual ~FrameSource() = default;

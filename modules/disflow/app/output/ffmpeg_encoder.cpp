@@ -21,15 +21,16 @@ std::vector<std::string> encodersFor(const fs::path &path) {
 
 class Encoder final : public VideoEncoder {
 public:
-    Encoder(const fs::path &path, const std::string &codec, double rate, cv::Size size)
+    Encoder(const fs::path &path, const VideoEncoding &encoding, cv::Size size)
         : failure_("cannot write " + path.string()) {
         av_log_set_level(AV_LOG_QUIET);
         AVFormatContext *output = nullptr;
         checked(avformat_alloc_output_context2(&output, nullptr, nullptr, path.c_str()), failure_);
         output_.reset(output);
-        const auto names = codec.empty() ? encodersFor(path) : std::vector{codec};
-        if (std::none_of(names.begin(), names.end(),
-                         [&](const std::string &name) { return openCodec(name, rate, size); })) {
+        const auto names = encoding.codec.empty() ? encodersFor(path) : std::vector{encoding.codec};
+        if (std::none_of(names.begin(), names.end(), [&](const std::string &name) {
+                return openCodec(name, encoding, size);
+            })) {
             throw std::runtime_error(failure_ + ": FFmpeg has no encoder " + names.back() +
                                      " for pictures of this kind");
         }
@@ -78,7 +79,7 @@ public:
     void finish() override { close(); }
 
 private:
-    bool openCodec(const std::string &name, double rate, cv::Size size) {
+    bool openCodec(const std::string &name, const VideoEncoding &encoding, cv::Size size) {
         constexpr int kFinestTimeBase = 65535; // MPEG-4's
         constexpr int kQuantizer = 3;
         const AVCodec *encoder = avcodec_find_encoder_by_name(name.c_str());
@@ -90,7 +91,7 @@ private:
         codec_->height = size.height;
         codec_->pix_fmt = name == "mjpeg" ? AV_PIX_FMT_YUVJ420P : AV_PIX_FMT_YUV420P;
         codec_->colorspace = AVCOL_SPC_SMPTE170M;
-        codec_->framerate = av_d2q(rate, kFinestTimeBase);
+        codec_->framerate = av_d2q(encoding.framesPerSecond, kFinestTimeBase);
         codec_->time_base = av_inv_q(codec_->framerate);
         codec_->thread_count = name == "libx264" ? cv::getNumThreads() : 1;
         AVDictionary *options = nullptr;
@@ -142,7 +143,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const std::string &codec,
-                                          double framesPerSecond, cv::Size size) {
-    return std::make_unique<Encoder>(path, codec, framesPerSecond, size);
+std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const VideoEncoding &encoding,
+                                          cv::Size size) {
+    return std::make_unique<Encoder>(path, encoding, size);
 }

@@ -2,6 +2,7 @@
 
 #include <disflow/disflow.h>
 
+#include <algorithm>
 #include <opencv2/disflow.hpp>
 #include <opencv2/imgcodecs.hpp>
 
@@ -10,9 +11,7 @@ namespace {
 using Files = std::vector<fs::path>;
 
 FlowFormat jpegPairs(double bound) {
-    return {{"flow_x_", "flow_y_"},
-            5,
-            ".jpg",
+    return {layoutOf("jpg"),
             [bound](const Files &files, const cv::Mat & /*frame*/, const cv::Mat &flow) {
                 cv::Mat levels;
                 flow.convertTo(levels, CV_8U, 255 / (2 * bound), 255.0 / 2);
@@ -24,6 +23,40 @@ FlowFormat jpegPairs(double bound) {
 }
 
 } // namespace
+
+const FileLayout &layoutOf(const std::string &format) {
+    static const std::map<std::string, FileLayout> layouts{
+        {"flo", {{""}, 6, ".flo", "PIEH"}},
+        {"pfm", {{""}, 6, ".pfm", "PF"}},
+        {"npy", {{""}, 6, ".npy", "\x93NUMPY"}},
+        {"kitti", {{""}, 6, ".png", "\x89PNG"}},
+        {"picture", {{""}, 6, ".png", "\x89PNG"}},
+        {"jpg", {{"flow_x_", "flow_y_"}, 5, ".jpg", "\xff\xd8"}}};
+    if (layouts.count(format) == 0) {
+        throw UsageError("unknown format \"" + format +
+                         "\": use flo, pfm, kitti, npy, jpg or picture");
+    }
+    return layouts.at(format);
+}
+
+std::vector<std::string> namesOf(const FileLayout &layout, int index) {
+    std::vector<std::string> names = layout.prefixes;
+    for (std::string &name : names) {
+        name += cv::format("%0*d%s", layout.digits, index, layout.extension.c_str());
+    }
+    return names;
+}
+
+bool isNameOf(const FileLayout &layout, const fs::path &path) {
+    const std::string stem = path.stem().string();
+    return path.extension() == layout.extension &&
+           std::any_of(
+               layout.prefixes.begin(), layout.prefixes.end(), [&](const std::string &prefix) {
+                   return stem.rfind(prefix, 0) == 0 &&
+                          stem.size() >= prefix.size() + layout.digits &&
+                          stem.find_first_not_of("0123456789", prefix.size()) == std::string::npos;
+               });
+}
 
 void writeImage(const fs::path &path, const cv::Mat &image) {
     std::vector<uchar> encoded;
@@ -65,22 +98,12 @@ FlowFormat chooseFormat(const Arguments &arguments, const std::function<Painter(
         return jpegPairs(arguments.positive("bound", 32));
     }
     if (name == "picture") {
-        return {
-            {""},
-            6,
-            ".png",
-            [paint = makePainter()](const Files &files, const cv::Mat &frame, const cv::Mat &flow) {
-                writeImage(files[0], paint(frame, flow));
-            }};
+        return {layoutOf(name), [paint = makePainter()](const Files &files, const cv::Mat &frame,
+                                                        const cv::Mat &flow) {
+                    writeImage(files[0], paint(frame, flow));
+                }};
     }
-    if (name != "flo" && name != "pfm" && name != "kitti" && name != "npy") {
-        throw UsageError("unknown format \"" + name +
-                         "\": use flo, pfm, kitti, npy, jpg or picture");
-    }
-    return {
-        {""},
-        6,
-        name == "kitti" ? ".png" : "." + name,
-        [bits = floatBits(arguments)](const Files &files, const cv::Mat & /*frame*/,
-                                      const cv::Mat &flow) { writeValues(files[0], flow, bits); }};
+    return {layoutOf(name), [bits = floatBits(arguments)](
+                                const Files &files, const cv::Mat & /*frame*/,
+                                const cv::Mat &flow) { writeValues(files[0], flow, bits); }};
 }

@@ -8,11 +8,21 @@
 
 using Painter = std::function<cv::Mat(const cv::Mat &frame, const cv::Mat &flow)>;
 
-struct FlowFormat {
-    // A flow has a file for each prefix: the prefix, its number, and the extension.
+// A flow has a file for each prefix: the prefix, its number, and the extension.
+struct FileLayout {
     std::vector<std::string> prefixes;
     int digits;
     std::string extension;
+    std::string magic; // the first bytes of each file
+};
+
+// Throws for an unknown format.
+const FileLayout &layoutOf(const std::string &format);
+std::vector<std::string> namesOf(const FileLayout &layout, int index);
+bool isNameOf(const FileLayout &layout, const fs::path &path);
+
+struct FlowFormat {
+    FileLayout layout;
     std::function<void(const std::vector<fs::path> &files, const cv::Mat &frame,
                        const cv::Mat &flow)>
         write;

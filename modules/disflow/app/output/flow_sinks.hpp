@@ -1,10 +1,13 @@
-// Where a video's flow goes. Both kinds take up an interrupted run of the same job.
+// Where a video's flow goes. Both kinds take up an interrupted run of the same job, and
+// neither deletes or replaces a file unless it can show that we wrote it.
 #pragma once
 
 #include <memory>
 
 #include "output/flow_formats.hpp"
 #include "output/job.hpp"
+#include "output/ownership.hpp"
+#include "output/video_encoder.hpp"
 
 class FlowSink {
 public:
@@ -16,9 +19,10 @@ public:
     virtual void finish() = 0;
 };
 
-std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, FlowFormat format, const Job &job);
+std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, FlowFormat format, const Job &job,
+                                         const InputFiles &inputs);
 
 bool isVideoName(const fs::path &path);
 // The video appears under its name only once it is finished.
-std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, const std::string &codec,
-                                        double framesPerSecond, Painter painter, const Job &job);
+std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, const VideoEncoding &encoding,
+                                        Painter painter, const Job &job, const InputFiles &inputs);

@@ -6,7 +6,6 @@
 
 namespace {
 
-constexpr int kFormatVersion = 2;
 const std::string kNotGiven = "default";
 
 } // namespace
@@ -29,37 +28,34 @@ Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFl
     }
 }
 
-void Job::record(const fs::path &path) const {
+std::string Job::asYaml() const {
     cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
-    storage << "format_version" << kFormatVersion << "input" << input_ << "preset" << preset_;
+    storage << "format_version" << JobRecord::kFormatVersion << "input" << input_ << "preset"
+            << preset_;
     for (const auto &[flag, value] : flags_) {
         storage << flag << value;
     }
     for (const auto &[name, value] : given_) {
         storage << name << value;
     }
-    writeBytes(path, storage.releaseAndGetString());
+    return storage.releaseAndGetString();
 }
 
-bool Job::continues(const fs::path &record) const {
-    cv::FileStorage storage;
-    try {
-        if (restart_ || !fs::exists(record) ||
-            !storage.open(readBytes(record), cv::FileStorage::READ | cv::FileStorage::MEMORY)) {
-            return false;
-        }
-    } catch (const cv::Exception &) {
-        return false;
-    }
+bool Job::continues(const JobRecord &record) const {
+    const cv::FileStorage &storage = record.job;
     for (const auto &[flag, value] : flags_) {
         if (value != (storage[flag].empty() ? kNotGiven : storage[flag].string())) {
             return false;
         }
     }
-    const int version = storage["format_version"];
-    return storage["input"].string() == input_ &&
-           (version == 1 ? hasSettingsOfFormat1(storage.root())
-                         : version == kFormatVersion && hasSettingsOf(storage.root()));
+    return !restart_ && storage["input"].string() == input_ &&
+           (record.version == 1 ? hasSettingsOfFormat1(storage.root())
+                                : hasSettingsOf(storage.root()));
+}
+
+std::string formatOf(const JobRecord &record) {
+    const std::string name = record.job["format"].string();
+    return name == kNotGiven ? "flo" : name;
 }
 
 // It holds every setting of release 1.0.0, and no preset.

@@ -5,7 +5,7 @@
 #include <opencv2/disflow.hpp>
 
 #include "arguments.hpp"
-#include "files.hpp"
+#include "output/job_record.hpp"
 
 // A record holds the preset and the settings that the user gave, not the preset's values, which
 // later releases improve.
@@ -15,9 +15,10 @@ public:
     Job(const Arguments &arguments, std::string input, const cv::disflow::DISFlow &dis);
 
     [[nodiscard]] bool restarts() const { return restart_; }
-    // False if the run restarts, or the record is missing, unreadable or another job's.
-    [[nodiscard]] bool continues(const fs::path &record) const;
-    void record(const fs::path &path) const;
+    // False if the run restarts, or the record is another job's.
+    [[nodiscard]] bool continues(const JobRecord &record) const;
+    // For a record.
+    [[nodiscard]] std::string asYaml() const;
 
 private:
     [[nodiscard]] bool hasSettingsOfFormat1(const cv::FileNode &record) const;
@@ -29,3 +30,6 @@ private:
     int preset_;
     bool restart_;
 };
+
+// The name of the format that a record's folder holds.
+std::string formatOf(const JobRecord &record);

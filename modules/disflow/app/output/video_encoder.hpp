@@ -14,6 +14,10 @@ public:
     virtual void finish() = 0;
 };
 
-// codec is FFmpeg's name of an encoder, or empty for what suits the extension.
-std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const std::string &codec,
-                                          double framesPerSecond, cv::Size size);
+struct VideoEncoding {
+    std::string codec; // FFmpeg's name of an encoder, or empty for what suits the extension
+    double framesPerSecond;
+};
+
+std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const VideoEncoding &encoding,
+                                          cv::Size size);

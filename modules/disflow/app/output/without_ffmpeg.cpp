@@ -39,10 +39,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const std::string &codec,
-                                          double framesPerSecond, cv::Size size) {
-    if (!codec.empty()) {
+std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const VideoEncoding &encoding,
+                                          cv::Size size) {
+    if (!encoding.codec.empty()) {
         throw std::runtime_error("--codec needs a build of disflow with FFmpeg's libraries");
     }
-    return std::make_unique<OpenCvEncoder>(path, framesPerSecond, size);
+    return std::make_unique<OpenCvEncoder>(path, encoding.framesPerSecond, size);
 }

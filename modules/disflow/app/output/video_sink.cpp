@@ -1,0 +1,139 @@
+#include <fstream>
+#include <set>
+
+#include "input/video_sources.hpp"
+#include "output/flow_sinks.hpp"
+
+namespace {
+
+// Ends every video that we finish, as the padding that its format lets players pass over. Unlike a
+// tag, it is not carried into a video that someone makes from ours.
+std::string markOf(const fs::path &video) {
+    using namespace std::string_literals;
+    const std::string words = "written by disflow", extension = extensionOf(video);
+    if (extension == ".avi") {
+        return "JUNK\x12\0\0\0"s + words;
+    }
+    return (extension == ".mkv" ? "\xec\x92"s : "\0\0\0\x1a"s + "free") + words;
+}
+
+void requireReplaceable(const fs::path &video) {
+    const std::string mark = markOf(video);
+    if (isTaken(video) && !(fs::is_regular_file(video) &&
+                            (fs::is_empty(video) || readEnd(video, mark.size()) == mark))) {
+        throw notOurs(video, "remove it, or choose another name");
+    }
+}
+
+// A video cannot be appended to, so a resumed run first copies the pictures of the partial one.
+class VideoSink final : public FlowSink {
+public:
+    VideoSink(fs::path path, VideoEncoding encoding, Painter painter, const Job &job,
+              const InputFiles &inputs)
+        : path_(std::move(path)),
+          work_(path_.string() + ".partial"),
+          partial_(work_ / ("video" + extensionOf(path_))),
+          encoding_(std::move(encoding)),
+          painter_(std::move(painter)),
+          lock_(work_, path_) {
+        const fs::path earlier = work_ / ("earlier" + extensionOf(path_));
+        const auto record = JobRecord::read(work_ / "job");
+        for (const fs::path &file : {partial_, earlier}) {
+            inputs.protect(file);
+            if (fs::is_symlink(file) || (!record && isTaken(file))) {
+                throw notOurs(file, "choose another name");
+            }
+        }
+        if (record && job.continues(*record) && fs::exists(partial_)) {
+            fs::rename(partial_, earlier);
+            copyPictures(earlier);
+        } else {
+            fs::remove(partial_);
+        }
+        fs::remove(earlier);
+        JobRecord::write(work_ / "job", job.asYaml());
+    }
+
+    ~VideoSink() override {
+        if (!encoder_) {
+            removeWork();
+        }
+    }
+    VideoSink(const VideoSink &) = delete;
+    VideoSink &operator=(const VideoSink &) = delete;
+
+    [[nodiscard]] int resumed() const override { return resumed_; }
+    void write(const cv::Mat &frame, const cv::Mat &flow) override {
+        append(painter_(frame, flow));
+    }
+
+    void finish() override {
+        encoder_->finish();
+        if (!(std::ofstream(partial_, std::ios::app) << markOf(path_) << std::flush)) {
+            throw std::system_error(errno, std::generic_category(),
+                                    "cannot write " + partial_.string());
+        }
+        requireReplaceable(path_);
+        fs::rename(partial_, path_);
+        removeWork();
+    }
+
+private:
+    void removeWork() const {
+        std::error_code ignored;
+        for (const fs::path &path : {partial_, work_ / "job", work_}) {
+            fs::remove(path, ignored);
+        }
+    }
+
+    // Leaves out the last picture, which a killed run may have cut short.
+    void copyPictures(const fs::path &from) {
+        std::unique_ptr<FrameSource> source;
+        try {
+            source = openVideo(from, true, "");
+        } catch (const std::runtime_error &) { // a killed run leaves some formats unreadable
+            return;
+        }
+        for (cv::Mat picture = source->next(), following;
+             !picture.empty() && !(following = source->next()).empty(); picture = following) {
+            append(picture);
+            resumed_++;
+        }
+    }
+
+    void append(const cv::Mat &picture) {
+        cv::Mat even = picture; // codecs need even sides
+        if (picture.rows % 2 + picture.cols % 2 > 0) {
+            cv::copyMakeBorder(picture, even, 0, picture.rows % 2, 0, picture.cols % 2,
+                               cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
+        }
+        if (!encoder_) {
+            encoder_ = openEncoder(partial_, encoding_, even.size());
+        }
+        encoder_->write(even);
+    }
+
+    fs::path path_, work_, partial_;
+    VideoEncoding encoding_;
+    Painter painter_;
+    FolderLock lock_;
+    std::unique_ptr<VideoEncoder> encoder_;
+    int resumed_ = 0;
+};
+
+} // namespace
+
+bool isVideoName(const fs::path &path) {
+    return std::set<std::string>{".avi", ".mkv", ".mov", ".mp4"}.count(extensionOf(path)) > 0;
+}
+
+std::unique_ptr<FlowSink> openVideoSink(const fs::path &path, const VideoEncoding &encoding,
+                                        Painter painter, const Job &job, const InputFiles &inputs) {
+    const fs::path video = fs::absolute(path);
+    inputs.protect(video);
+    requireReplaceable(video);
+    if (!fs::is_directory(video.parent_path())) {
+        throw std::runtime_error("cannot write " + path.string() + ": its folder does not exist");
+    }
+    return std::make_unique<VideoSink>(video, encoding, std::move(painter), job, inputs);
+}
