@@ -11,6 +11,10 @@ from av.sidedata.sidedata import Type
 from numpy.typing import NDArray
 
 Frame = NDArray[Any]
+# PyAV 19 dropped the argument, and takes any metadata.
+_LENIENT: dict[str, Any] = (
+    {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 def _has_luma_plane(form: av.VideoFormat) -> bool:
@@ -108,7 +112,7 @@ class Decoder:
         options = {"protocol_whitelist": "file", "pattern_type": "none"}
         with av.logging.Capture() as complaints:
             try:
-                container = av.open(f"file:{self._path}", options=options, metadata_errors="ignore")
+                container = av.open(f"file:{self._path}", container_options=options, **_LENIENT)
             except av.FFmpegError as cause:
                 raise ValueError(
                     f"it is missing on the worker, damaged or not a video ({cause.strerror})"
