@@ -264,6 +264,25 @@ TEST_F(EditedSettings, MayHaveAByteOrderMarkAndWordsForFlags) {
         "patch_overlap 0.5 makes it 4");
 }
 
+TEST_F(EditedSettings, MayBeUtf16AndHaveExponents) {
+    for (const std::string text :
+         {"%YAML:1.0\r\n---\r\nformat_version: 1\r\nhuber_threshold: 25E-1\r\n",
+          R"({"DISFlow": {"format_version": 1, "huber_threshold": 25e-1, "sor_omega": 1E+0}})",
+          "<?xml version=\"1.0\" encoding=\"UTF-16\"?>\n<opencv_storage><format_version>1"
+          "</format_version><huber_threshold>25E-1</huber_threshold></opencv_storage>\n"}) {
+        for (const bool isBigEndian : {false, true}) {
+            std::string bytes = isBigEndian ? "\xfe\xff" : "\xff\xfe";
+            for (const char c : text) {
+                bytes += isBigEndian ? std::string{0, c} : std::string{c, 0};
+            }
+            write("wide", bytes);
+            const auto loaded = dis::createDISOpticalFlow();
+            dis::loadSettings(loaded, path("wide"));
+            EXPECT_EQ(loaded->getOption("huber_threshold"), 2.5) << text;
+        }
+    }
+}
+
 TEST(SavedSettings, BadOnesChangeNothing) {
     const auto method = dis::createDISOpticalFlow();
     EXPECT_REFUSED(

@@ -4,6 +4,7 @@
 #include <iterator>
 #include <memory>
 #include <opencv2/imgcodecs.hpp>
+#include <regex>
 
 #include "convert.hpp"
 #include "opencv2/disflow.hpp"
@@ -42,6 +43,27 @@ void writeKitti(const String &path, const MapView &field, Size size, int channel
     call(disflow_write_bytes, path.c_str(), png.data(), png.size());
 }
 
+// Settings are ASCII, so other characters can stand only in comments.
+String withoutUtf16(const String &bytes) {
+    const bool isBigEndian = bytes.rfind("\xfe\xff", 0) == 0;
+    if (!isBigEndian && bytes.rfind("\xff\xfe", 0) != 0) {
+        return bytes;
+    }
+    String text;
+    for (size_t at = 2; at + 1 < bytes.size(); at += 2) {
+        const char low = bytes[at + (isBigEndian ? 1 : 0)];
+        const bool isAscii = bytes[at + (isBigEndian ? 0 : 1)] == 0 && (low & 0x80) == 0;
+        text += isAscii ? low : '?';
+    }
+    return std::regex_replace(text, std::regex(R"( encoding=["'][-\w]+["'])"), "");
+}
+
+// OpenCV takes 1e-05 and 1E-05 for integers with something after them.
+String withPointsBeforeExponents(const String &text) {
+    return std::regex_replace(text, std::regex(R"(([:>]\s{0,80}-?\d{1,40})[eE](?=[-+]?\d))"),
+                              "$1.0e");
+}
+
 } // namespace
 
 void loadSettings(const Ptr<Algorithm> &algorithm, const String &path) {
@@ -50,8 +72,9 @@ void loadSettings(const Ptr<Algorithm> &algorithm, const String &path) {
     if (!file || file.peek() == EOF) {
         CV_Error(Error::StsError, "cannot read " + path + ": it is missing or empty");
     }
-    // OpenCV skips the mark only in memory.
-    const FileStorage storage(String(std::istreambuf_iterator<char>(file), {}),
+    const String bytes(std::istreambuf_iterator<char>(file), {});
+    // OpenCV skips UTF-8's mark only in memory.
+    const FileStorage storage(withPointsBeforeExponents(withoutUtf16(bytes)),
                               FileStorage::READ | FileStorage::MEMORY);
     algorithm->read(storage["format_version"].empty() ? storage.getFirstTopLevelNode()
                                                       : storage.root());
