@@ -102,6 +102,9 @@ TEST_F(Command, StereoAndEval) {
     EXPECT_TRUE(gives("disflow eval x.flo y.flo | grep 'EPE all *2.5000'", 0));
     EXPECT_TRUE(gives("disflow eval x.flo y.flo --mask m.png | grep 'EPE all *5.0000'", 0));
     EXPECT_TRUE(gives("disflow eval x.flo y.flo --exclude m.png | grep 'EPE all *0.0000'", 0));
+    dis::writeField(path("gaps.flo"), cv::Mat2f({1, 2}, {{3, 4}, {NAN, NAN}}));
+    EXPECT_TRUE(gives("disflow eval gaps.flo y.flo", 0, "Left out: 1 pixels (50.00%)"));
+    EXPECT_TRUE(gives("disflow eval gaps.flo y.flo --json", 0, R"("note": "Left out)"));
     EXPECT_TRUE(gives("disflow eval x.flo d.pfm", 1, "disparity"));
 }
 

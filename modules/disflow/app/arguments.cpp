@@ -144,13 +144,21 @@ int Arguments::count(const std::string &flag, int fallback) const {
     return static_cast<int>(value);
 }
 
+std::optional<int> Arguments::channel() const {
+    const double value = parseNumber("channel", text("channel", "0"));
+    if (value != std::floor(value) || value < 0 || value > INT_MAX) {
+        throw UsageError("--channel must be a whole number, from 0");
+    }
+    return has("channel") ? std::optional(static_cast<int>(value)) : std::nullopt;
+}
+
 int Arguments::preset(const std::string &fallback) const {
     static const std::map<std::string, int> presets = {
         {"ultrafast", DISFLOW_PRESET_ULTRAFAST}, {"fast", DISFLOW_PRESET_FAST},
         {"medium", DISFLOW_PRESET_MEDIUM},       {"accurate", DISFLOW_PRESET_ACCURATE},
         {"paper-1", DISFLOW_PRESET_PAPER_1},     {"paper-2", DISFLOW_PRESET_PAPER_2},
         {"paper-3", DISFLOW_PRESET_PAPER_3},     {"paper-4", DISFLOW_PRESET_PAPER_4}};
-    const auto found = presets.find(cv::toLowerCase(text("preset", fallback)));
+    const auto found = presets.find(replaced(cv::toLowerCase(text("preset", fallback)), '_', '-'));
     if (found == presets.end()) {
         throw UsageError("unknown preset \"" + text("preset") +
                          "\": use ultrafast, fast, medium, accurate, or paper-1 to paper-4");

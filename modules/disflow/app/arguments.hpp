@@ -3,6 +3,7 @@
 
 #include <map>
 #include <opencv2/core.hpp>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -42,6 +43,7 @@ public:
     // fallback if the flag is absent.
     [[nodiscard]] double positive(const std::string &flag, double fallback) const;
     [[nodiscard]] int count(const std::string &flag, int fallback) const;
+    [[nodiscard]] std::optional<int> channel() const;
     [[nodiscard]] int preset(const std::string &fallback) const;
 
     // Applies the flags that are settings, and --threads.

@@ -11,9 +11,10 @@
 namespace {
 
 bool samePlace(const fs::path &a, const fs::path &b) {
-    std::error_code missing;
-    return fs::equivalent(a, b, missing) ||
-           fs::weakly_canonical(fs::absolute(a)) == fs::weakly_canonical(fs::absolute(b));
+    std::error_code nowhere; // as for /dev/fd/3, if that is a pipe
+    const fs::path place = fs::weakly_canonical(fs::absolute(a), nowhere);
+    return fs::equivalent(a, b, nowhere) ||
+           (!place.empty() && place == fs::weakly_canonical(fs::absolute(b), nowhere));
 }
 
 } // namespace

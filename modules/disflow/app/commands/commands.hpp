@@ -8,4 +8,7 @@ Command videoCommand();
 Command showCommand();
 Command evalCommand();
 
-inline Flag maskFlag() { return {"mask", "IMAGE", "leave out its black pixels, in both frames"}; }
+inline Flag maskFlag() {
+    return {"mask", "IMAGE", "leave out its black or transparent pixels, in both frames"};
+}
+inline Flag channelFlag() { return {"channel", "N", "of a TIFF that has several, counted from 0"}; }

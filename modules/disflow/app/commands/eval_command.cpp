@@ -9,7 +9,7 @@ namespace {
 
 // Only white counts, since Middlebury's masks mark occlusion with grey.
 cv::Mat whitePixels(const std::string &path, cv::Size size) {
-    const cv::Mat mask = withChannels(readImage(path), false);
+    const cv::Mat mask = readMaskLevels(path);
     if (mask.size() != size) {
         throw std::runtime_error(cv::format("the mask %s is %dx%d, but the ground truth is %dx%d",
                                             path.c_str(), mask.cols, mask.rows, size.width,
@@ -17,7 +17,7 @@ cv::Mat whitePixels(const std::string &path, cv::Size size) {
     }
     double white = 0;
     cv::minMaxLoc(mask, nullptr, &white);
-    return mask >= std::max(white, 1.0);
+    return (mask >= white) & (mask > 0);
 }
 
 struct Measure {
@@ -124,6 +124,13 @@ std::map<std::string, Tally> scoreFolders(const Arguments &arguments) {
     return tallies;
 }
 
+std::string noteOnMissing(const Tally &total) {
+    return cv::format(
+        "Left out: %.0f pixels (%.2f%%) have a truth but no estimate. KITTI's own score counts "
+        "such pixels, so these figures are not comparable with it.",
+        total.missing, 100 * total.missing / (total.missing + total.counts[kAll]));
+}
+
 void printList(const Tally &tally) {
     for (int i = 0; i < kMeasureCount; i++) {
         if (tally.counts[i] > 0) {
@@ -176,7 +183,10 @@ void printJson(const std::map<std::string, Tally> &tallies, const Tally &total) 
         }
         files += "\": " + jsonOf(tally);
     }
-    std::printf("{\"all\": %s,\n \"files\": {%s}}\n", jsonOf(total).c_str(), files.c_str());
+    const std::string note =
+        total.missing > 0 ? R"( "note": ")" + noteOnMissing(total) + "\",\n" : "";
+    std::printf("{\"all\": %s,\n%s \"files\": {%s}}\n", jsonOf(total).c_str(), note.c_str(),
+                files.c_str());
 }
 
 int runEval(const Arguments &arguments) {
@@ -203,6 +213,9 @@ int runEval(const Arguments &arguments) {
         printTable(tallies, total);
     } else {
         printList(total);
+    }
+    if (total.missing > 0 && !arguments.has("json")) {
+        std::printf("%s\n", noteOnMissing(total).c_str());
     }
     return 0;
 }

@@ -33,8 +33,8 @@ void writeResult(const std::string &path, const cv::Mat &field, const Arguments 
 }
 
 std::pair<cv::Mat, cv::Mat> readPair(const Arguments &arguments, double useColor) {
-    const cv::Mat first = readImage(arguments.operands()[0]);
-    const cv::Mat second = readImage(arguments.operands()[1]);
+    const cv::Mat first = readImage(arguments.operands()[0], arguments.channel());
+    const cv::Mat second = readImage(arguments.operands()[1], arguments.channel());
     if (first.channels() == second.channels()) {
         return {first, second};
     }
@@ -132,6 +132,7 @@ Command flowCommand() {
         withPictureFlags(
             {{"output", "FILE", ".flo, .pfm or .npy for the values; .png, .jpg, ... for a picture"},
              kittiFlag(),
+             channelFlag(),
              maskFlag(),
              {"quality", "", "print how well the frames matched, from 0 to 1; a cut is below 0.15"},
              {"initial", "FILE", "a flow to try as a start"},
@@ -149,6 +150,7 @@ Command stereoCommand() {
             withPictureFlags(
                 {{"output", "FILE", ".pfm or .npy for the values; .png, .jpg, ... for a picture"},
                  kittiFlag(),
+                 channelFlag(),
                  maskFlag()}),
             true,
             runStereo};

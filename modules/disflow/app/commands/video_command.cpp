@@ -53,8 +53,11 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
             throw UsageError(
                 "--format, --bound and --dtype go with a folder as output, not a video");
         }
-        return openVideoSink(output, {arguments.text("codec"), input.framesPerSecond},
-                             makePainter(), job, inputs);
+        const bool isReshaped = arguments.text("size").find('x') != std::string::npos;
+        return openVideoSink(
+            output,
+            {arguments.text("codec"), input.framesPerSecond, isReshaped ? 1 : input.pixelShape},
+            makePainter(), job, inputs);
     }
     if (looksLikeFile(output)) {
         throw UsageError("cannot write the extension " + extensionOf(output) +
@@ -107,22 +110,24 @@ private:
     cv::Mat flow_;
 };
 
+struct Span {
+    int frames, step;
+};
+
 struct Outcome {
     int pairs; // that the sink has
     std::vector<int> cuts;
 };
 
-Outcome processFrames(const Arguments &arguments, FrameSource &source, FrameShaper &shaper,
-                      DISFlow &dis, FlowSink &sink) {
-    const int limit = arguments.count("frames", INT_MAX);
-    const int step = arguments.count("step", 1);
+Outcome processFrames(const Arguments &arguments, Span span, const cv::Mat &mask,
+                      FrameSource &source, FrameShaper &shaper, DISFlow &dis, FlowSink &sink) {
+    const int limit = span.frames, step = span.step;
     Outcome outcome{sink.resumed(), {}};
     Progress progress(outcome.pairs,
                       (source.facts().count > 0 ? std::min(source.facts().count, limit)
                                                 : arguments.count("frames", step)) -
                           step,
                       arguments.has("quiet"));
-    const cv::Mat mask = arguments.has("mask") ? readMask(arguments.text("mask")) : cv::Mat();
     // These depend on the pairs before, so a resumed run computes those again.
     const int start =
         dis.getOption("use_last_flow") != 0 || arguments.has("cuts") ? 0 : outcome.pairs;
@@ -163,18 +168,25 @@ int runVideo(const Arguments &arguments) {
         arguments.configure(cv::disflow::createDISOpticalFlow(arguments.preset("fast")));
     const bool color = dis->getOption("use_color") != 0 || arguments.has("arrows");
     FrameShaper shaper(arguments, color, true);
-    const auto source = openFrameSource(input, color);
+    const auto source = openFrameSource(input, color, arguments.channel());
+    // What can be refused is, before a restart deletes anything.
+    const Span span{arguments.count("frames", INT_MAX), arguments.count("step", 1)};
+    const cv::Mat mask = arguments.has("mask") ? readMask(arguments.text("mask")) : cv::Mat();
     const auto sink = openSink(arguments, source->facts(), *dis);
     if (sink->resumed() > 0 && !arguments.has("quiet")) {
         std::fprintf(stderr, "resuming after %d pairs\n", sink->resumed());
     }
     std::signal(SIGINT, requestStop);
     std::signal(SIGTERM, requestStop);
-    const auto [done, cuts] = processFrames(arguments, *source, shaper, *dis, *sink);
+    const auto [done, cuts] = processFrames(arguments, span, mask, *source, shaper, *dis, *sink);
     if (stopSignal != 0 && source->facts().canReopen) {
         std::fprintf(stderr, "disflow: interrupted after %d pairs; the same command resumes\n",
                      done);
         return 128 + stopSignal;
+    }
+    const std::string damage = source->damage();
+    if (done == 0 && !damage.empty()) {
+        throw std::runtime_error(input + " is truncated or damaged (" + damage + ")");
     }
     if (done == 0) {
         throw std::runtime_error(input +
@@ -186,9 +198,9 @@ int runVideo(const Arguments &arguments) {
     if (arguments.has("cuts")) {
         writeCutList(arguments.text("cuts"), cuts);
     }
-    if (const std::string damage = source->damage(); !damage.empty()) {
+    if (!damage.empty()) {
         throw std::runtime_error(
-            cv::format("%s is truncated or damaged (%s); the %d pairs that could be had are in %s",
+            cv::format("%s is truncated or damaged (%s); the %d pairs before that are in %s",
                        input.c_str(), damage.c_str(), done, arguments.output().c_str()));
     }
     if (!arguments.has("quiet")) {
@@ -211,6 +223,7 @@ Command videoCommand() {
              dtypeFlag(),
              {"size", "WxH|N", "scale frames to this size, or to this shorter side, first"},
              {"step", "N", "flow from each frame n to n + N (default: 1)"},
+             channelFlag(),
              maskFlag(),
              {"cuts", "FILE", "also list the frames that start a new scene, counted from 0"},
              {"arrows", "", "draw arrows on the frames, instead of colours"},

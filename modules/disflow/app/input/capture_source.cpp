@@ -8,8 +8,7 @@ namespace {
 
 class CaptureSource final : public FrameSource {
 public:
-    CaptureSource(std::string name, bool isCamera, const std::string &identity)
-        : name_(std::move(name)) {
+    CaptureSource(std::string name, bool isCamera) : name_(std::move(name)) {
         if (isCamera && !(fs::exists(name_) ? capture_.open(name_, cv::CAP_V4L2)
                                             : capture_.open(std::stoi(name_)))) {
             throw std::runtime_error("cannot open camera " + name_);
@@ -22,12 +21,8 @@ public:
         const double rate = capture_.get(cv::CAP_PROP_FPS);
         const double count =
             isCamera ? 0 : std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9);
-        editFacts() = {static_cast<int>(count),
-                       rate > 0 && rate <= 1000 ? rate : 25,
-                       isCamera,
-                       !isCamera,
-                       identity,
-                       {}};
+        editFacts().count = static_cast<int>(count);
+        editFacts().framesPerSecond = rate > 0 && rate <= 1000 ? rate : 25;
     }
 
     [[nodiscard]] std::string nameOf(int index) const override {
@@ -65,7 +60,6 @@ private:
 
 } // namespace
 
-std::unique_ptr<FrameSource> openCapture(const std::string &name, bool isCamera,
-                                         const std::string &identity) {
-    return std::make_unique<CaptureSource>(name, isCamera, identity);
+std::unique_ptr<FrameSource> openCapture(const std::string &name, bool isCamera) {
+    return std::make_unique<CaptureSource>(name, isCamera);
 }

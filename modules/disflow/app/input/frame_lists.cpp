@@ -58,9 +58,9 @@ std::vector<fs::path> inNaturalOrder(std::vector<fs::path> files) {
 } // namespace
 
 std::vector<fs::path> listFrames(const fs::path &folder) {
-    static const std::set<std::string> extensions{".bmp", ".exr", ".hdr",  ".jp2", ".jpe", ".jpeg",
-                                                  ".jpg", ".pbm", ".pfm",  ".pgm", ".png", ".pnm",
-                                                  ".ppm", ".tif", ".tiff", ".webp"};
+    static const std::set<std::string> extensions{".bmp",  ".btf", ".exr", ".hdr",  ".jp2", ".jpe",
+                                                  ".jpeg", ".jpg", ".pbm", ".pfm",  ".pgm", ".png",
+                                                  ".pnm",  ".ppm", ".tif", ".tiff", ".webp"};
     std::vector<fs::path> files;
     std::map<fs::path, fs::path> byStem;
     for (const fs::path &path : fs::directory_iterator(folder)) {

@@ -15,7 +15,14 @@ cv::Mat resized(cv::Mat frame, cv::Size size) {
     }
     if (frame.size() != size) {
         const bool skipsPixels = frame.cols >= 2 * size.width || frame.rows >= 2 * size.height;
-        cv::resize(frame, frame, size, 0, 0, skipsPixels ? cv::INTER_AREA : cv::INTER_LINEAR);
+        cv::Mat floats; // OpenCV's rounding in fixed point would set the two tools apart
+        frame.convertTo(floats, CV_32F);
+        const cv::Size across(size.width, frame.rows); // it averages only if no side grows
+        for (const cv::Size next : {across, size}) {
+            const bool averages = skipsPixels && next.area() < floats.size().area();
+            cv::resize(floats, floats, next, 0, 0, averages ? cv::INTER_AREA : cv::INTER_LINEAR);
+        }
+        floats.convertTo(frame, frame.depth());
     }
     return frame;
 }
@@ -58,5 +65,9 @@ cv::Mat FrameShaper::shape(const cv::Mat &frame) {
 }
 
 cv::Mat FrameShaper::shapeMask(const cv::Mat &mask) const {
-    return mask.size() == first_ ? cv::Mat(resized(mask, target_) == 255) : mask;
+    if (mask.size() != first_ && mask.size() != target_) {
+        throw std::runtime_error(cv::format("the mask is %dx%d, but the frames are %dx%d",
+                                            mask.cols, mask.rows, first_.width, first_.height));
+    }
+    return resized(mask, target_) == 255;
 }

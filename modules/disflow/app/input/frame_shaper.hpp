@@ -10,7 +10,8 @@ public:
 
     // Empty for an empty frame.
     cv::Mat shape(const cv::Mat &frame);
-    // For a mask of the first frame's size. A pixel is left out if any part of it is.
+    // For a mask of the first frame's size, before or after shaping. A pixel is left out if any
+    // part of it is.
     [[nodiscard]] cv::Mat shapeMask(const cv::Mat &mask) const;
 
 private:

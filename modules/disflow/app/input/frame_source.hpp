@@ -10,7 +10,7 @@ public:
     struct Facts {
         int count = 0; // what the file claims, which may be off; 0 if unknown
         double framesPerSecond = 25;
-        bool isCamera = false;
+        double pixelShape = 1; // width over height
         bool canReopen = true;
         std::string identity;        // changes when the input does
         std::vector<fs::path> files; // that it reads, besides the one that it is named by
@@ -18,8 +18,9 @@ public:
 
     virtual ~FrameSource() = default;
     [[nodiscard]] const Facts &facts() const { return facts_; }
+    Facts &editFacts() { return facts_; }
     [[nodiscard]] virtual std::string nameOf(int index) const = 0;
-    // What was wrong with the frames read so far; empty if nothing.
+    // Once next() has given no frame: what ended the input early, or was wrong with it.
     [[nodiscard]] virtual std::string damage() const { return ""; }
 
     // Upright and at its own depth; empty after the last frame.
@@ -28,16 +29,14 @@ public:
     // Goes forward to about that frame, for little more than the cost of decoding `effort` frames.
     virtual void approach(int index, int effort) = 0;
 
-protected:
-    Facts &editFacts() { return facts_; }
-
 private:
     Facts facts_;
 };
 
 // "-" is standard input, and a number that names no file is a camera. Without color, a source may
 // give grey frames.
-std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color);
+std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color,
+                                             std::optional<int> channel);
 
 // Of files' names, sizes and times.
 std::string fingerprint(const std::vector<fs::path> &files);

@@ -3,7 +3,8 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "input/tiff_structure.hpp"
+#include "input/file_kinds.hpp"
+#include "input/tiff_file.hpp"
 #include "input/video_sources.hpp"
 
 namespace {
@@ -22,19 +23,29 @@ bool isTruncatedJpeg(const std::string &bytes) {
     return bytes.find("\xff\xd9", at) == std::string::npos;
 }
 
-} // namespace
+cv::Mat readTiffImage(const fs::path &path, std::optional<int> channel) {
+    try {
+        const auto file = openTiff(path);
+        file->choose(channel);
+        if (file->frames() > 1) {
+            throw std::runtime_error(cv::format("it is a stack of %d frames", file->frames()));
+        }
+        return file->read(0);
+    } catch (const std::runtime_error &error) {
+        throw std::runtime_error("cannot read " + path.string() + ": " + error.what());
+    }
+}
 
-cv::Mat readImage(const fs::path &path) {
-    const std::string bytes = readBytes(path);
+cv::Mat decode(const std::string &bytes, const fs::path &path, int flags) {
+    refuseAnimatedWebp(bytes, path);
     if (isTruncatedJpeg(bytes)) {
         throw std::runtime_error("cannot read " + path.string() + ": the JPEG file is truncated");
     }
-    const std::vector<uchar> encoded(bytes.begin(), bytes.end());
     cv::Mat image;
-    if (fs::is_regular_file(path) && isPlanarTiff(path)) {
-        image = readPlanarTiff(path);
-    } else if (!encoded.empty()) {
-        image = cv::imdecode(encoded, cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR);
+    if (bytes.rfind("v/1\x01", 0) == 0 && fs::is_regular_file(path)) { // OpenCV may have EXR off
+        image = openVideo(std::make_unique<ByteStream>(path), true)->next();
+    } else if (!bytes.empty()) {
+        image = cv::imdecode(std::vector<uchar>(bytes.begin(), bytes.end()), flags);
     }
     if (image.empty()) {
         throw std::runtime_error("cannot read " + path.string() +
@@ -43,16 +54,78 @@ cv::Mat readImage(const fs::path &path) {
     return image;
 }
 
+constexpr int kUpright = cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR;
+
+// Only a TIFF keeps its alpha unless asked to.
+cv::Mat readAnyImage(const fs::path &path, std::optional<int> channel, bool withAlpha) {
+    ByteStream stream(path == "-" ? "./-" : path);
+    if (!stream.canSeek()) {
+        stream.spool();
+    }
+    if (isTiff(stream.head(kHeadBytes))) {
+        return readTiffImage(fs::is_regular_file(path) ? path : stream.path(), channel);
+    }
+    if (channel) {
+        throw hasNoChannels(path);
+    }
+    const std::string bytes = readBytes(stream.path());
+    const cv::Mat stored = withAlpha ? decode(bytes, path, cv::IMREAD_UNCHANGED) : cv::Mat();
+    return stored.channels() == 4 ? stored : decode(bytes, path, kUpright);
+}
+
+} // namespace
+
+cv::Mat readImage(const fs::path &path, std::optional<int> channel) {
+    const cv::Mat image = readAnyImage(path, channel, false);
+    return withChannels(image, image.channels() > 1);
+}
+
+bool isStack(const fs::path &path) {
+    try {
+        return isTiff(readPart(path, 0, kHeadBytes)) && openTiff(path)->frames() > 1;
+    } catch (const std::runtime_error &) { // reading it will say why
+        return false;
+    }
+}
+
+std::runtime_error hasNoChannels(const std::string &name) {
+    return std::runtime_error("cannot choose a channel of " + name + ": that needs a TIFF");
+}
+
 cv::Mat withChannels(const cv::Mat &frame, bool color) {
-    if ((frame.channels() > 1) == color) {
+    if (frame.channels() == (color ? 3 : 1)) {
         return frame;
     }
     cv::Mat result = frame;
     if (frame.depth() != CV_8U && frame.depth() != CV_16U) {
         frame.convertTo(result, CV_32F);
     }
-    cv::cvtColor(result, result, color ? cv::COLOR_GRAY2BGR : cv::COLOR_BGR2GRAY);
+    const int toColor = frame.channels() == 1 ? cv::COLOR_GRAY2BGR : cv::COLOR_BGRA2BGR;
+    cv::cvtColor(result, result, color ? toColor : cv::COLOR_BGR2GRAY);
     return result;
 }
 
-cv::Mat readMask(const fs::path &path) { return withChannels(readImage(path), false) != 0; }
+cv::Mat readMaskLevels(const fs::path &path) {
+    cv::Mat image;
+    readAnyImage(path, std::nullopt, true).convertTo(image, CV_32F);
+    cv::Mat levels = withChannels(image, false), alpha;
+    if (image.channels() < 4) {
+        return levels;
+    }
+    cv::extractChannel(image, alpha, 3);
+    const auto visible = static_cast<size_t>(cv::countNonZero(alpha));
+    if (visible == 0 || visible == alpha.total()) { // some programs leave an unused alpha at 0
+        return levels;
+    }
+    levels.setTo(0, alpha == 0);
+    return cv::countNonZero(levels) > 0 ? levels : alpha;
+}
+
+cv::Mat readMask(const fs::path &path) {
+    cv::Mat mask = readMaskLevels(path) != 0;
+    if (cv::countNonZero(mask) == 0) {
+        throw std::runtime_error("the mask " + path.string() +
+                                 " leaves out every pixel: it is all black or transparent");
+    }
+    return mask;
+}

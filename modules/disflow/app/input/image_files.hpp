@@ -2,14 +2,22 @@
 #pragma once
 
 #include <opencv2/core.hpp>
+#include <optional>
 
 #include "files.hpp"
 
-// Grey or BGR at the file's own depth, turned as its EXIF data says.
-cv::Mat readImage(const fs::path &path);
+// Grey or BGR at the file's own depth, turned as its EXIF data says. A TIFF stack is refused.
+cv::Mat readImage(const fs::path &path, std::optional<int> channel = std::nullopt);
+// False for a file that is not a readable TIFF.
+bool isStack(const fs::path &path);
+// The error for a channel that is asked of anything but a TIFF.
+std::runtime_error hasNoChannels(const std::string &name);
 
 // Gives all frames of a run the same channels, however each was saved.
 cv::Mat withChannels(const cv::Mat &frame, bool color);
 
-// 0 where the image is black.
+// A mask's brightness as floats, which is 0 where it is transparent. If the visible part is all
+// black, the mask is in its alpha.
+cv::Mat readMaskLevels(const fs::path &path);
+// 255 where those are not 0. Throws if they all are.
 cv::Mat readMask(const fs::path &path);

@@ -1,14 +1,11 @@
 // Video through FFmpeg's libraries or, in a build without them, through OpenCV.
 #pragma once
 
+#include "input/byte_stream.hpp"
 #include "input/frame_source.hpp"
 
-// "-" is standard input.
-std::unique_ptr<FrameSource> openVideo(const std::string &name, bool color,
-                                       const std::string &identity);
+// Only a playlist may read other files.
+std::unique_ptr<FrameSource> openVideo(std::unique_ptr<ByteStream> bytes, bool color,
+                                       bool isPlaylist = false);
 // Through OpenCV in every build.
-std::unique_ptr<FrameSource> openCapture(const std::string &name, bool isCamera,
-                                         const std::string &identity);
-
-// For a kind of image that OpenCV misreads.
-cv::Mat readPlanarTiff(const fs::path &path);
+std::unique_ptr<FrameSource> openCapture(const std::string &name, bool isCamera);

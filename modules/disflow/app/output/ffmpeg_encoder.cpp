@@ -36,6 +36,7 @@ public:
         }
         stream_ = allocated(avformat_new_stream(output, nullptr));
         stream_->time_base = codec_->time_base;
+        stream_->sample_aspect_ratio = codec_->sample_aspect_ratio;
         stream_->avg_frame_rate = codec_->framerate;
         checked(avcodec_parameters_from_context(stream_->codecpar, codec_.get()), failure_);
         checked(avio_open(&output->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE),
@@ -81,6 +82,7 @@ public:
 private:
     bool openCodec(const std::string &name, const VideoEncoding &encoding, cv::Size size) {
         constexpr int kFinestTimeBase = 65535; // MPEG-4's
+        constexpr int kFinestPixelShape = 255; // MPEG-4's
         constexpr int kQuantizer = 3;
         const AVCodec *encoder = avcodec_find_encoder_by_name(name.c_str());
         if (encoder == nullptr || encoder->type != AVMEDIA_TYPE_VIDEO) {
@@ -92,6 +94,7 @@ private:
         codec_->pix_fmt = name == "mjpeg" ? AV_PIX_FMT_YUVJ420P : AV_PIX_FMT_YUV420P;
         codec_->colorspace = AVCOL_SPC_SMPTE170M;
         codec_->framerate = av_d2q(encoding.framesPerSecond, kFinestTimeBase);
+        codec_->sample_aspect_ratio = av_d2q(encoding.pixelShape, kFinestPixelShape);
         codec_->time_base = av_inv_q(codec_->framerate);
         codec_->thread_count = name == "libx264" ? cv::getNumThreads() : 1;
         AVDictionary *options = nullptr;

@@ -91,11 +91,15 @@ void writeValues(const fs::path &path, const cv::Mat &field, int bits) {
 
 FlowFormat chooseFormat(const Arguments &arguments, const std::function<Painter()> &makePainter) {
     const std::string name = arguments.text("format", "flo");
-    if ((arguments.has("bound") && name != "jpg") || (arguments.has("dtype") && name != "npy")) {
-        throw UsageError("--bound goes with --format jpg, and --dtype with --format npy");
+    const double bound = arguments.positive("bound", 32);
+    if (floatBits(arguments) == 16 && name != "npy") {
+        throw UsageError("--dtype float16 goes with --format npy");
+    }
+    if (arguments.has("bound") && name != "jpg") {
+        std::fprintf(stderr, "disflow: warning: --bound has no effect without --format jpg\n");
     }
     if (name == "jpg") {
-        return jpegPairs(arguments.positive("bound", 32));
+        return jpegPairs(bound);
     }
     if (name == "picture") {
         return {layoutOf(name), [paint = makePainter()](const Files &files, const cv::Mat &frame,

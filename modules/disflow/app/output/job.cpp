@@ -15,7 +15,7 @@ Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFl
       preset_(arguments.preset("fast")),
       restart_(arguments.has("restart")) {
     for (const char *flag :
-         {"format", "arrows", "scale", "no-legend", "size", "step", "bound", "dtype"}) {
+         {"format", "arrows", "scale", "no-legend", "size", "step", "bound", "dtype", "channel"}) {
         flags_[flag] = arguments.text(flag, kNotGiven);
     }
     flags_["mask"] = arguments.has("mask") ? fingerprint({arguments.text("mask")}) : kNotGiven;

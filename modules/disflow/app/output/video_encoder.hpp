@@ -17,6 +17,7 @@ public:
 struct VideoEncoding {
     std::string codec; // FFmpeg's name of an encoder, or empty for what suits the extension
     double framesPerSecond;
+    double pixelShape; // width over height
 };
 
 std::unique_ptr<VideoEncoder> openEncoder(const fs::path &path, const VideoEncoding &encoding,

@@ -90,7 +90,7 @@ private:
     void copyPictures(const fs::path &from) {
         std::unique_ptr<FrameSource> source;
         try {
-            source = openVideo(from, true, "");
+            source = openVideo(std::make_unique<ByteStream>(from), true);
         } catch (const std::runtime_error &) { // a killed run leaves some formats unreadable
             return;
         }

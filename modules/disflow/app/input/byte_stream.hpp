@@ -1,0 +1,36 @@
+#pragma once
+
+#include "files.hpp"
+
+// The bytes of a file or a pipe. Even a pipe's first bytes can be looked at before it is read.
+class ByteStream {
+public:
+    // "-" is standard input.
+    explicit ByteStream(const std::string &name);
+    ~ByteStream();
+    ByteStream(const ByteStream &) = delete;
+    ByteStream &operator=(const ByteStream &) = delete;
+
+    [[nodiscard]] const std::string &name() const { return name_; }
+    [[nodiscard]] bool canSeek() const { return canSeek_; }
+    // Opens the same bytes again, if it can seek.
+    [[nodiscard]] fs::path path() const;
+    // A pipe's size and last bytes are those that have been read.
+    [[nodiscard]] int64_t size() const { return size_; }
+    [[nodiscard]] std::string tail() const;
+
+    // These two come before any read().
+    std::string head(size_t count);
+    // Moves the rest of a pipe to a temporary file without a name, so that it can seek.
+    void spool();
+
+    // 0 at the end; -1 and errno on failure.
+    ptrdiff_t read(void *bytes, size_t count);
+    void seek(int64_t position) { position_ = position; }
+
+private:
+    std::string name_, head_, tail_;
+    int descriptor_;
+    bool canSeek_ = false;
+    int64_t position_ = 0, size_ = 0;
+};

@@ -1,0 +1,9 @@
+// Text files that make FFmpeg read other files: HLS, DASH and its own concat lists.
+#pragma once
+
+#include "input/byte_stream.hpp"
+
+// Throws for a playlist that is not named like one, comes from a pipe, or is open-ended.
+bool isUsablePlaylist(ByteStream &bytes);
+// The files that it names on lines of their own, and theirs in turn. Throws if one is open-ended.
+std::vector<fs::path> filesOfPlaylist(const fs::path &playlist);
