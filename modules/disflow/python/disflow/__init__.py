@@ -7,6 +7,7 @@ Bad arguments raise disflow.error, which is a ValueError, or TypeError;
 files raise OSError too.
 """
 
+from ._clips import read_frames
 from ._fields import colorize, read_field, write_field
 from ._flow import (
     CUT_QUALITY,
@@ -87,6 +88,7 @@ __all__ = [
     "flow_stack",
     "flows",
     "read_field",
+    "read_frames",
     "score",
     "warp",
     "write_field",

@@ -1,5 +1,6 @@
 """NumPy arrays as the C library's images and maps."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,10 @@ _DEPTHS: dict[np.dtype[Any], int] = {
 }
 _LARGEST_INT = 2**31 - 1
 _DLPACK_CPU = 1
+# NumPy 1.22 has it under a private name.
+_from_dlpack: Callable[[Any], NDArray[Any]] = (
+    vars(np).get("from_dlpack") or vars(np)["_from_dlpack"]
+)
 
 
 def has_packed_rows(array: NDArray[Any]) -> bool:
@@ -40,7 +45,7 @@ def to_array(value: Any, name: str) -> NDArray[Any]:
     if hasattr(value, "__dlpack__") and not isinstance(value, np.ndarray):
         tensor = value.detach() if getattr(value, "requires_grad", False) else value
         try:
-            return np.from_dlpack(tensor)
+            return _from_dlpack(tensor)
         except (BufferError, RuntimeError, TypeError, AttributeError):
             if value.__dlpack_device__()[0] != _DLPACK_CPU:
                 raise error(f"the {name} is not in the CPU's memory: call .cpu() first") from None

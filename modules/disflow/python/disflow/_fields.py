@@ -3,33 +3,20 @@
 import os
 from ctypes import c_float
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._arrays import Bytes, Floats, as_field, as_flow, as_map
 from ._native import Field, call, error, library
+from ._png import decode_png, encode_png
 
 PathLike = str | os.PathLike[str]
 
 
-def _png_codec() -> ModuleType:
-    try:
-        import cv2
-    except ImportError as cause:
-        raise ImportError(
-            "KITTI's PNG files need OpenCV's codec: pip install opencv-python-headless"
-        ) from cause
-    return cv2
-
-
 def _decode_kitti(png: bytes) -> Floats:
     call(library.disflow_check_kitti_png, png, len(png))
-    cv2 = _png_codec()
-    samples = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
-    if samples is None or samples.shape[2:] not in ((), (3,)):
-        raise error("the PNG data is damaged, or has transparency")
+    samples = decode_png(png)
     field = np.empty(samples.shape[:2] + (2,) * (samples.ndim - 2), np.float32)
     call(library.disflow_decode_kitti, as_map(samples), samples.ndim - 1, as_map(field))
     return field
@@ -38,7 +25,7 @@ def _decode_kitti(png: bytes) -> Floats:
 def _encode_kitti(field: Floats) -> bytes:
     samples = np.empty(field.shape[:2] + (3,) * (field.ndim - 2), np.uint16)
     call(library.disflow_encode_kitti, as_map(field), field.ndim - 1, as_map(samples))
-    return bytes(_png_codec().imencode(".png", samples)[1])
+    return encode_png(samples)
 
 
 def read_field(path: PathLike) -> Floats:

@@ -10,20 +10,25 @@ import argparse
 import logging
 import os
 import re
+import shutil
 import sys
+import tempfile
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import disflow
 
-from ._batch.inputs import VIDEO_EXTENSIONS as VIDEO_EXTENSIONS
-from ._batch.inputs import find_inputs
+from ._batch.folders import remove_leftovers
 from ._batch.recipe import EXTENSIONS, Recipe
+from ._batch.record import digest_of
+from ._clips import require_readers
 from ._context import PRESETS
+from ._reading.sequences import VIDEO_EXTENSIONS as VIDEO_EXTENSIONS
+from ._reading.streams import is_pipe, open_bytes
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -47,6 +52,45 @@ def _earlier_outcome(clip: Clip) -> Outcome | None:
         return Outcome(clip.video, "failed", str(error))
 
 
+def _find_clips(source: Path, target: Path, cleanup: ExitStack) -> dict[Path, Path]:
+    """From each clip's name to where it is. Workers cannot read our pipe, so it is copied."""
+    from ._batch.inputs import find_inputs
+
+    if is_pipe(source):
+        target.mkdir(parents=True, exist_ok=True)
+        folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix=".pipe-", dir=target))
+        copy = Path(folder) / "pipe"
+        with open_bytes(source) as pipe, copy.open("wb") as file:
+            shutil.copyfileobj(pipe, file)
+        return {Path("stdin" if str(source) == "-" else source.name): copy}
+    inputs = find_inputs(Path(os.path.abspath(source)), target)
+    if inputs.ignored:
+        kinds = ", ".join(f"{count} {kind}" for kind, count in inputs.ignored.most_common(8))
+        _log.warning("ignoring files that are no clips: %s", kinds)
+    return inputs.clips
+
+
+def _outcomes(
+    clips: list[Clip], scheduler: Client | str | None, workers: int | None
+) -> Generator[Outcome]:
+    from ._batch import cluster
+
+    todo = []
+    for clip in clips:
+        if (earlier := _earlier_outcome(clip)) is None:
+            todo.append(clip)
+        else:
+            yield earlier
+    if todo:
+        with cluster.connect(
+            scheduler, workers or min(cluster.usable_cores(), len(todo))
+        ) as client:
+            for clip, result in cluster.compute(client, todo):
+                remove_leftovers(clip.folder)
+                detail = " ".join(str(result).split()) or repr(result)
+                yield Outcome(clip.video, "done" if isinstance(result, str) else "failed", detail)
+
+
 def extract(
     videos: str | os.PathLike[str],
     output: str | os.PathLike[str],
@@ -58,6 +102,8 @@ def extract(
     bound: float = 32,
     dtype: str = "float32",
     scale: float | None = None,
+    channel: int | None = None,
+    mask: str | os.PathLike[str] | None = None,
     scheduler: Client | str | None = None,
     workers: int | None = None,
     report: Callable[[Outcome, int, int], None] | None = None,
@@ -65,45 +111,30 @@ def extract(
     """Writes the flow of videos/a/b.mp4 to output/a/b.mp4.flow/000000.flo and so on.
 
     videos is a folder, a text file with a path on each line, or one video. method gives the
-    settings (default: the fast preset). file_format and the next five are the command's flags.
+    settings (default: the fast preset). file_format and the next seven are the command's flags.
     scheduler is a client or an address; without one, a local cluster of that many workers runs.
     report is called with each outcome, its number, and the number of clips.
     """
-    if not all(map(find_spec, ("av", "cv2", "distributed"))):
-        raise ImportError('it needs Dask, OpenCV and PyAV: pip install "disflow[dask]"')
-    from ._batch import cluster
+    require_readers("dask", ["distributed"])
     from ._batch.clip import Clip
+    from ._reading.images import read_mask
 
-    recipe = Recipe(file_format, size, step, bound, dtype, scale)
-    target = Path(output).resolve()
-    inputs = find_inputs(Path(os.path.abspath(videos)), target)
-    if inputs.ignored:
-        kinds = ", ".join(f"{count} {kind}" for kind, count in inputs.ignored.most_common(8))
-        _log.warning("ignoring files that are no clips: %s", kinds)
-    method = method or disflow.DISOpticalFlow()
-    clips = [
-        Clip(video, target / f"{name}.flow", method, recipe) for name, video in inputs.clips.items()
-    ]
+    mask_file = None if mask is None else Path(os.path.abspath(mask))
+    if mask_file is not None:
+        read_mask(mask_file)  # so that a bad one is reported once
+    digest = None if mask_file is None else digest_of([mask_file])
+    recipe = Recipe(file_format, size, step, bound, dtype, scale, channel, digest)
+    target, method = Path(output).resolve(), method or disflow.DISOpticalFlow()
     outcomes: list[Outcome] = []
-
-    def note(outcome: Outcome) -> None:
-        outcomes.append(outcome)
-        if report is not None:
-            report(outcome, len(outcomes), len(clips))
-
-    todo = []
-    for clip in clips:
-        if (earlier := _earlier_outcome(clip)) is None:
-            todo.append(clip)
-        else:
-            note(earlier)
-    if todo:
-        count = workers or min(cluster.usable_cores(), len(todo))
-        with cluster.connect(scheduler, count) as client:
-            for clip, result in cluster.compute(client, todo):
-                clip.remove_leftovers()
-                detail = " ".join(str(result).split()) or repr(result)
-                note(Outcome(clip.video, "done" if isinstance(result, str) else "failed", detail))
+    with ExitStack() as cleanup:
+        clips = [
+            Clip(video, target / f"{name}.flow", method, recipe, mask_file)
+            for name, video in _find_clips(Path(videos), target, cleanup).items()
+        ]
+        for outcome in cleanup.enter_context(closing(_outcomes(clips, scheduler, workers))):
+            outcomes.append(outcome)
+            if report is not None:
+                report(outcome, len(outcomes), len(clips))
     return sorted(outcomes, key=lambda outcome: outcome.video)
 
 
@@ -115,9 +146,16 @@ def _size(text: str) -> tuple[int, int] | int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="disflow-batch", description=__doc__)
-    parser.add_argument("videos", help="a folder with its subfolders, a .txt list, or one video")
+    parser.add_argument(
+        "videos", help="a folder with its subfolders, a .txt list, one video, or - for a pipe"
+    )
     parser.add_argument("-o", "--output", required=True, help="the folder for the flow")
-    parser.add_argument("--preset", choices=PRESETS, default="fast")
+    parser.add_argument(
+        "--preset",
+        type=lambda name: name.lower().replace("_", "-"),
+        choices=PRESETS,
+        default="fast",
+    )
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting"
     )
@@ -126,11 +164,11 @@ def _parser() -> argparse.ArgumentParser:
         "--size", type=_size, metavar="WxH|N", help="scale frames to this, or to this shorter side"
     )
     parser.add_argument("--step", type=int, default=1, help="flow from each frame n to n + STEP")
-    parser.add_argument(
-        "--bound", type=float, default=32, help="motion that is white in jpg (default: 32)"
-    )
+    parser.add_argument("--bound", type=float, help="motion that is white in jpg (default: 32)")
     parser.add_argument("--dtype", choices=("float32", "float16"), default="float32", help="of npy")
     parser.add_argument("--scale", type=float, help="motion of a picture's strongest colour")
+    parser.add_argument("--channel", type=int, help="of a TIFF that has several, counted from 0")
+    parser.add_argument("--mask", metavar="IMAGE", help="leave out its black or transparent pixels")
     cluster = parser.add_mutually_exclusive_group()
     cluster.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask cluster")
     cluster.add_argument("--workers", type=int, help="of the local cluster (default: one per core)")
@@ -155,20 +193,25 @@ def main(words: Sequence[str] | None = None) -> int:
             parser.error(f"--set {setting}: {error}")
     if arguments.workers is not None and arguments.workers < 1:
         parser.error("--workers must be at least 1")
+    names = ("size", "step", "bound", "dtype", "scale", "channel")
+    options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    try:
+        Recipe(arguments.format, **options)
+    except ValueError as error:
+        parser.error(f"--{error}")
+    if "bound" in options and arguments.format != "jpg":
+        print("disflow-batch: warning: --bound has no effect without --format jpg", file=sys.stderr)
     try:
         outcomes = extract(
             arguments.videos,
             arguments.output,
             method,
             file_format=arguments.format,
-            size=arguments.size,
-            step=arguments.step,
-            bound=arguments.bound,
-            dtype=arguments.dtype,
-            scale=arguments.scale,
+            mask=arguments.mask,
             scheduler=arguments.scheduler,
             workers=arguments.workers,
             report=_print_outcome,
+            **options,
         )
     except KeyboardInterrupt:
         print("disflow-batch: interrupted; the same command resumes", file=sys.stderr)

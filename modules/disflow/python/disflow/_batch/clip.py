@@ -1,57 +1,68 @@
 """One clip's flow files: the task that a Dask worker runs."""
 
 import copy
-import glob
 import json
-import shutil
-import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import cv2
 import numpy as np
+from PIL import Image
 
-from .. import CUT_QUALITY, DISOpticalFlow, colorize, write_field
+from .. import CUT_QUALITY, DISOpticalFlow, colorize, error, write_field
 from .._arrays import Floats
-from .decoder import Frame
-from .frames import Frames
-from .inputs import is_sequence, list_frames
-from .recipe import EXTENSIONS, Recipe
-from .record import RECORD, describe_method, is_of_method
+from .._reading.frames import Frames
+from .._reading.images import read_mask
+from .._reading.shaping import Frame
+from .folders import remove_result, work_folder
+from .recipe import Recipe, names_of
+from .record import (
+    RECORD,
+    describe_input,
+    describe_method,
+    files_of,
+    is_of_input,
+    is_of_method,
+    read_record,
+)
+
+_JPEG_QUALITY = 95
 
 
-def _flows(method: DISOpticalFlow, frames: Iterable[Frame], step: int) -> Iterator[Floats]:
+def _flows(
+    method: DISOpticalFlow, frames: Frames, step: int, mask_file: Path | None
+) -> Iterator[Floats]:
     """From each frame to the one that many later."""
     earlier: deque[Frame] = deque()
-    flow = None
+    flow = mask = None
     for frame in frames:
+        if mask is None and mask_file is not None:
+            mask = frames.shape_mask(read_mask(mask_file))
         if step == 1:
-            flow = method.calc_next(frame)
+            flow = method.calc_next(frame, mask=mask)
         else:
             earlier.append(frame)
             if len(earlier) > step:
                 follows = method.get_option("use_last_flow") and method.match_quality >= CUT_QUALITY
-                flow = method.calc(earlier.popleft(), frame, flow if follows else None)
+                flow = method.calc(earlier.popleft(), frame, flow if follows else None, mask=mask)
         if flow is not None:
             yield flow
 
 
 def _write(folder: Path, index: int, flow: Floats, recipe: Recipe) -> None:
+    paths = [folder / name for name in names_of(recipe.format, index)]
     if recipe.format == "jpg":
-        levels = cv2.addWeighted(flow, 255 / (2 * recipe.bound), flow, 0, 255 / 2, dtype=cv2.CV_8U)
-        for name, plane in zip("xy", cv2.split(levels), strict=True):
-            (folder / f"flow_{name}_{index:05d}.jpg").write_bytes(
-                cv2.imencode(".jpg", plane)[1].data
-            )
+        for axis, path in enumerate(paths):
+            levels = flow[..., axis] * np.float32(255 / (2 * recipe.bound)) + np.float32(255 / 2)
+            grey = np.rint(levels).clip(0, 255).astype(np.uint8)
+            Image.fromarray(grey).save(path, quality=_JPEG_QUALITY)
     elif recipe.format == "picture":  # one scale for all clips, so that they can be compared
         picture = colorize(flow, recipe.scale or flow.shape[1] / 50)
-        (folder / f"{index:06d}.png").write_bytes(cv2.imencode(".png", picture)[1].data)
+        Image.fromarray(picture[..., ::-1]).save(paths[0], compress_level=1)
     else:
-        write_field(
-            folder / f"{index:06d}{EXTENSIONS[recipe.format]}", flow, np.dtype(recipe.dtype)
-        )
+        write_field(paths[0], flow, np.dtype(recipe.dtype))
 
 
 @dataclass(frozen=True)
@@ -61,67 +72,57 @@ class Clip:
     """Where its flow goes. The folder appears only once it is complete."""
     method: DISOpticalFlow
     recipe: Recipe
-
-    def _bytes(self) -> int:
-        files = list_frames(self.video) if is_sequence(self.video) else [self.video]
-        return sum(file.stat().st_size for file in files)
+    mask: Path | None = None
 
     def is_finished(self) -> bool:
         """Raises if the folder holds anything but this job's result."""
         if not self.folder.exists():
             return False
-        record = json.loads((self.folder / RECORD).read_text())
-        same_job = record["bytes"] == self._bytes() and self.recipe.matches(record)
-        if not (same_job and is_of_method(record, self.method)):
+        record = read_record(self.folder)
+        same_job = self.recipe.matches(record) and is_of_method(record, self.method)
+        if not (same_job and is_of_input(record, self.video)):
             raise FileExistsError(
-                f"{self.folder} holds the flow of another video or other settings: move it away"
+                f"{self.folder} holds the flow of another input or other settings: move it away"
             )
         return True
 
-    def remove_leftovers(self) -> None:
-        """Removes what killed workers had written."""
-        if self.folder.parent.is_dir():
-            for path in self.folder.parent.glob(f"{glob.escape(self._work_prefix())}*"):
-                shutil.rmtree(path, ignore_errors=True)
-
-    def _work_prefix(self) -> str:
-        return f".{self.folder.name}.partial-"
-
-    def _fill(self, work: Path, frames: Frames) -> int:
+    def _fill(self, work: Path, frames: Frames) -> tuple[int, str]:
+        """Returns the number of pairs, and what ended them early."""
         method, step = copy.copy(self.method), self.recipe.step  # a stream of its own
-        pairs, cuts = 0, [0]
-        for flow in _flows(method, frames, step):
-            _write(work, pairs, flow, self.recipe)
-            if method.match_quality < CUT_QUALITY and cuts[-1] <= pairs:
-                cuts.append(pairs + step)
-            pairs += 1
-        facts = {"pairs": pairs, "cuts": cuts[1:], "bytes": self._bytes(), **vars(self.recipe)}
-        (work / RECORD).write_text(json.dumps(describe_method(self.method) | facts, indent=1))
-        return pairs
+        record = describe_method(self.method) | describe_input(self.video) | vars(self.recipe)
+        pairs, cuts, fault = 0, [0], ""
+        try:
+            for flow in _flows(method, frames, step, self.mask):
+                _write(work, pairs, flow, self.recipe)
+                if method.match_quality < CUT_QUALITY and cuts[-1] <= pairs:
+                    cuts.append(pairs + step)
+                pairs += 1
+        except error as cause:
+            fault = str(cause)
+        (work / RECORD).write_text(
+            json.dumps(record | {"pairs": pairs, "cuts": cuts[1:]}, indent=1)
+        )
+        return pairs, fault
 
     def extract(self) -> str:
         """Returns a few words on the result. It is safe to run twice, even at the same time."""
-        cv2.setNumThreads(1)  # the other cores have clips of their own
-        frames = Frames(self.video, self.recipe.size, bool(self.method.get_option("use_color")))
+        color = bool(self.method.get_option("use_color"))
+        frames = Frames(self.video, self.recipe.size, color, self.recipe.channel)
         incomplete = self.folder.with_name(f"{self.folder.name}.incomplete")
-        self.folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(
-            prefix=self._work_prefix(), dir=self.folder.parent
-        ) as temporary:
-            work = Path(temporary) / "flow"
-            work.mkdir()
-            if (pairs := self._fill(work, frames)) == 0:
+        inputs = files_of(self.video) + ([self.mask] if self.mask else [])
+        with work_folder(self.folder) as work:
+            pairs, fault = self._fill(work, frames)
+            if pairs == 0:
                 raise ValueError(
-                    f"it has fewer than {self.recipe.step + 1} frames that can be read"
+                    fault or f"it has fewer than {self.recipe.step + 1} frames that can be read"
                 )
-            if (incomplete / RECORD).exists():
-                shutil.rmtree(incomplete, ignore_errors=True)
-            if frames.damage:
+            if fault:
+                if incomplete.exists():
+                    remove_result(incomplete, inputs)
                 work.rename(incomplete)
-                raise ValueError(
-                    f"it is truncated or damaged ({frames.damage}); "
-                    f"{pairs} pairs are in {incomplete}"
-                )
+                raise ValueError(f"{fault}; {pairs} pairs are in {incomplete}")
+            with suppress(OSError, ValueError):
+                remove_result(incomplete, inputs)
             try:
                 work.rename(self.folder)
             except OSError:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any
 
+from .._clips import check_size_and_channel
+
 EXTENSIONS = {
     "flo": ".flo",
     "pfm": ".pfm",
@@ -24,16 +26,18 @@ class Recipe:
     bound: float = 32
     dtype: str = "float32"
     scale: float | None = None
+    channel: int | None = None
+    mask: str | None = None
+    """The digest of its file."""
 
     def __post_init__(self) -> None:
         if self.format not in EXTENSIONS:
             raise ValueError(f"unknown format {self.format!r}: use {', '.join(EXTENSIONS)}")
         if self.dtype != "float32" and (self.format, self.dtype) != ("npy", "float16"):
             raise ValueError("dtype is float32, or float16 with the format npy")
-        for name in ("size", "step", "bound", "scale"):
-            value = getattr(self, name)
-            numbers = value if isinstance(value, tuple) else () if value is None else (value,)
-            if not all(0 < number < math.inf for number in numbers):
+        check_size_and_channel(self.size, self.channel)
+        for name in ("step", "bound", "scale"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise ValueError(f"{name} must be above 0")
 
     def matches(self, record: dict[str, Any]) -> bool:
@@ -41,3 +45,10 @@ class Recipe:
         if isinstance(stored["size"], list):
             stored["size"] = tuple(stored["size"])
         return stored == vars(self)
+
+
+def names_of(file_format: str, index: int) -> list[str]:
+    """The files that hold a flow."""
+    if file_format == "jpg":
+        return [f"flow_{axis}_{index:05d}.jpg" for axis in "xy"]
+    return [f"{index:06d}{EXTENSIONS[file_format]}"]

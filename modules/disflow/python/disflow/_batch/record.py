@@ -4,13 +4,66 @@ It has the preset and the settings that the user gave, not the preset's values, 
 releases improve.
 """
 
+import hashlib
+import json
+from pathlib import Path
 from typing import Any
 
 from .._context import preset_value_in_1_0
 from .._flow import DISOpticalFlow
+from .._reading.playlists import files_of_playlist
+from .._reading.sequences import is_sequence, list_frames
 
 RECORD = "clip.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = json.loads((folder / RECORD).read_text())
+        version, _ = record["format_version"], record["pairs"]
+    except (FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):
+        raise FileExistsError(
+            f"{folder} is in the way, and nothing shows that disflow-batch wrote it: move it away"
+        ) from None
+    if version > FORMAT_VERSION:
+        raise ValueError(f"{RECORD} has format_version {version}, which needs a newer disflow")
+    return record
+
+
+def files_of(clip: Path) -> list[Path]:
+    return list_frames(clip) if is_sequence(clip) else files_of_playlist(clip)
+
+
+def digest_of(files: list[Path]) -> str:
+    """Of their contents, in order."""
+    digest = hashlib.sha256()
+    for path in files:
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
+
+
+def _stamp_of(files: list[Path]) -> str:
+    """Changes whenever a file may have, and also when it was only copied."""
+    facts = [(f.name, (s := f.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for f in files]
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()
+
+
+def describe_input(clip: Path) -> dict[str, Any]:
+    files = files_of(clip)
+    size = sum(file.stat().st_size for file in files)
+    return {"bytes": size, "stamp": _stamp_of(files), "digest": digest_of(files)}
+
+
+def is_of_input(record: dict[str, Any], clip: Path) -> bool:
+    """Contents are read only if the stamp differs. Records before format 3 have just a size."""
+    if record["format_version"] < 3:
+        files = list_frames(clip) if is_sequence(clip) else [clip]
+        return bool(record["bytes"] == sum(file.stat().st_size for file in files))
+    files = files_of(clip)
+    return bool(record["stamp"] == _stamp_of(files) or record["digest"] == digest_of(files))
 
 
 def describe_method(method: DISOpticalFlow) -> dict[str, Any]:
@@ -20,8 +73,6 @@ def describe_method(method: DISOpticalFlow) -> dict[str, Any]:
 
 def is_of_method(record: dict[str, Any], method: DISOpticalFlow) -> bool:
     version, stored = record["format_version"], record["settings"]
-    if version > FORMAT_VERSION:
-        raise ValueError(f"{RECORD} has format_version {version}, which needs a newer disflow")
     preset = DISOpticalFlow(method._preset)
 
     def agrees(name: str, value: float) -> bool:
