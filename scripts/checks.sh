@@ -4,7 +4,7 @@ sources() { git ls-files --cached --others --exclude-standard "$@"; }
 
 task_lint() {
     need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev \
-        libavformat-dev libavcodec-dev libswscale-dev
+        libavformat-dev libavcodec-dev libswscale-dev libtiff-dev
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py
@@ -32,9 +32,45 @@ task_test_docs() {
     python scripts/run_doc_examples.py build/stage README.md doc/*.md
 }
 
+# Each CPython on the PATH or under pyenv that can make an environment, as "MINOR PATH", oldest first.
+list_pythons() {
+    local python
+    for python in $(compgen -c python3. | grep -E '^python3\.[0-9]+$' | sort -u) \
+        "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3; do
+        "$python" -c 'import ensurepip, sys; print(sys.version_info.minor, sys.executable)' 2>/dev/null || true
+    done | sort -n
+}
+
+# test_with_python NAME PYTHON REQUIREMENT...: in an environment of its own.
+test_with_python() {
+    local folder=build/venv-$1 wheels=(build/wheel/*.whl)
+    "$2" -m venv --clear "$folder"
+    "$folder/bin/pip" install --quiet --disable-pip-version-check "${wheels[0]}[dask]" "${@:3}"
+    "$folder/bin/python" -c 'import importlib.util, sys; sys.exit(importlib.util.find_spec("cv2") and "The extra installs cv2.")'
+    "$folder/bin/pip" install --quiet --disable-pip-version-check pytest opencv-python-headless "${@:3}"
+    echo "$("$2" --version), $("$folder/bin/pip" freeze | grep -iE '^(av|dask|numpy|pillow|tifffile)=' | xargs)"
+    DISFLOW_COMMAND=$root/build/bin/disflow "$folder/bin/pytest" -q -rs -p no:cacheprovider test/python
+}
+
 task_test_python() {
-    install_python_package
-    pytest -q -rs test/python
+    need ffmpeg imagemagick
+    build_targets disflow_command
+    python_tools pip
+    rm -rf build/wheel
+    pip wheel --quiet --disable-pip-version-check --no-deps -C build-dir=build/python -w build/wheel .
+    local claimed pythons lowest
+    claimed=$(sed -n 's/^requires-python = ">=3\.\(.*\)"/\1/p' pyproject.toml)
+    mapfile -t pythons < <(list_pythons | awk -v claimed="$claimed" '$1 >= claimed')
+    mapfile -t lowest < <(sed -n '/^dependencies/,/^\[project.scripts/p' pyproject.toml | grep -oE '[][a-z]+>=[0-9.]+' | sed 's/>=/==/' | sort -u)
+    test_with_python newest "${pythons[-1]#* }" >build/venv-newest.log 2>&1 &
+    local newest=$!
+    if [[ ${pythons[0]%% *} == "$claimed" ]]; then
+        test_with_python oldest "${pythons[0]#* }" "${lowest[@]}"
+    else
+        echo "skipped: the lowest versions need Python 3.$claimed"
+    fi
+    wait "$newest" || { cat build/venv-newest.log && false; }
+    cat build/venv-newest.log
 }
 
 for_arm_64=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc

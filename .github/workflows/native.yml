@@ -26,7 +26,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: pip install ninja pytest
+      - run: pip install ninja pytest opencv-python-headless
       - run: cmake -B build -DDISFLOW_OPENCV=OFF
       - run: cmake --build build --parallel
       - run: ctest --test-dir build --output-on-failure

@@ -2,6 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
+from disflow._batch.cluster import connect
+
 
 @pytest.fixture(scope="session")
 def view():
@@ -13,3 +15,9 @@ def view():
     ]
     texture = (np.mean(layers, axis=0) * 255).clip(0, 255).astype(np.uint8)
     return lambda offset: texture[:, offset : offset + 320].copy()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with connect(None, 2) as client:
+        yield client

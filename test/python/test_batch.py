@@ -17,6 +17,7 @@ from distributed import Client
 
 import disflow
 from disflow import batch
+from disflow._batch.folders import work_folder
 
 
 def write_clip(path, view, frames):
@@ -84,14 +85,6 @@ def test_a_worker_killed_mid_run_loses_nothing(tmp_path, view):
     assert sorted(path.name for path in output.iterdir()) == [f"{i}.avi.flow" for i in range(4)]
     assert len({(folder / "000058.flo").read_bytes() for folder in output.iterdir()}) == 1
     assert len(list(output.glob("*/*.flo"))) == 4 * 59
-
-
-@pytest.fixture(scope="module")
-def cluster():
-    with Client(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as client:
-        yield client
 
 
 @pytest.fixture(scope="module")
@@ -164,6 +157,49 @@ def test_cuts_are_recorded(tmp_path, view, cluster):
     write_clip(tmp_path / "a.avi", lambda offset: view(offset if offset < 8 else 300 + offset), 8)
     batch.extract(tmp_path / "a.avi", tmp_path, scheduler=cluster)
     assert json.loads((tmp_path / "a.avi.flow/clip.json").read_text())["cuts"] == [4]
+
+
+def test_no_clip_is_skipped_for_its_name_or_size(tmp_path, view, cluster):
+    frames = tmp_path / "in/traffic.flow.2024"
+    frames.mkdir(parents=True)
+
+    def statuses(source=tmp_path / "in"):
+        return [o.status for o in batch.extract(source, tmp_path / "in/out", scheduler=cluster)]
+
+    for i in range(3):
+        cv2.imwrite(str(frames / f"{i}.bmp"), view(i))
+    assert (statuses(), statuses()) == (["done"], ["skipped"])
+    shutil.copytree(frames, tmp_path / "copy/traffic.flow.2024", copy_function=shutil.copy)
+    assert statuses(tmp_path / "copy") == ["skipped"]
+    before = (frames / "1.bmp").stat()
+    cv2.imwrite(str(frames / "1.bmp"), view(9))
+    os.utime(frames / "1.bmp", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert statuses() == ["failed"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8"])
+def test_a_list_in_any_usual_encoding(tmp_path, view, cluster, encoding):
+    write_clip(tmp_path / "é €.avi", view, 2)
+    (tmp_path / "list.txt").write_text("é €.avi\r\n", encoding)
+    assert batch.extract(tmp_path / "list.txt", tmp_path, scheduler=cluster)[0].status == "done"
+
+
+def test_only_our_own_files_are_removed(tmp_path, view, cluster):
+    write_clip(tmp_path / "whole.avi", view, 12)
+    (tmp_path / "a.avi").write_bytes((tmp_path / "whole.avi").read_bytes()[:60000])
+
+    def detail():
+        return batch.extract(tmp_path / "a.avi", tmp_path, scheduler=cluster)[0].detail
+
+    assert all("pairs are in" in detail() for _ in range(2))
+    notes = tmp_path / "a.avi.flow.incomplete/notes.txt"
+    notes.write_text("mine")
+    assert "notes.txt is in the way" in detail()
+    shutil.copy(tmp_path / "whole.avi", tmp_path / "a.avi")
+    with work_folder(tmp_path / "a.avi.flow") as of_another_run:
+        assert detail() == "11 pairs"
+        assert of_another_run.exists()
+    assert notes.read_text() == "mine"
 
 
 POISON = """

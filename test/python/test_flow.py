@@ -196,6 +196,17 @@ def test_files_keep_values_and_refuse_truncation(tmp_path, name, shape):
         disflow.read_field(tmp_path / name)
 
 
+@pytest.mark.parametrize("missing", ["av", "cv2"])
+def test_kitti_files_need_just_one_of_pyav_and_cv2(tmp_path, monkeypatch, missing):
+    flow = np.random.default_rng(1).integers(-999, 999, (5, 7, 2)) / 64
+    disflow.write_field(tmp_path / "before.png", flow)
+    monkeypatch.setitem(sys.modules, missing, None)
+    disflow.write_field(tmp_path / "after.png", flow)
+    assert np.array_equal(disflow.read_field(tmp_path / "before.png"), flow)
+    samples = cv2.imread(str(tmp_path / "after.png"), cv2.IMREAD_UNCHANGED)
+    assert np.array_equal(samples[..., :0:-1], flow * 64 + 32768)
+
+
 def test_colours():
     assert disflow.colorize([[[0, 0], [2, 0]]]).tolist() == [[[255, 255, 255], [0, 0, 255]]]
 
