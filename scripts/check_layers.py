@@ -6,9 +6,10 @@ from pathlib import Path
 
 CORE = Path(__file__).resolve().parent.parent / "modules/disflow/core"
 BELOW = {
-    "api": {"pipeline", "steps", "kernels", "base"},
-    "pipeline": {"steps", "kernels", "base"},
-    "steps": {"kernels", "base"},
+    "api": {"pipeline", "steps", "job", "kernels", "base"},
+    "pipeline": {"steps", "job", "kernels", "base"},
+    "steps": {"job", "kernels", "base"},
+    "job": {"kernels", "base"},
     "fields": {"kernels", "base"},
     "kernels": {"base"},
     "base": set(),

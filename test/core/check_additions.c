@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "oracle.h"
-#include "steps/fill.h"
-#include "steps/spread.h"
+#include "steps/densify/spread.h"
+#include "steps/matching/fill.h"
 
 static const df_kernels *kernels;
 

@@ -6,8 +6,8 @@
 
 #include "base/sample.h"
 #include "rig.h"
-#include "steps/densify.h"
-#include "steps/spread.h"
+#include "steps/densify/densify.h"
+#include "steps/densify/spread.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 

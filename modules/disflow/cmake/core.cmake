@@ -3,7 +3,7 @@
 # Sets DISFLOW_CORE_SOURCES. Only the kernel files get an instruction set, so the binary is portable.
 macro(disflow_list_core)
   set(core "${CMAKE_CURRENT_SOURCE_DIR}/core")
-  file(GLOB DISFLOW_CORE_SOURCES CONFIGURE_DEPENDS "${core}/*/*.c")
+  file(GLOB_RECURSE DISFLOW_CORE_SOURCES CONFIGURE_DEPENDS "${core}/*.c")
   list(FILTER DISFLOW_CORE_SOURCES EXCLUDE REGEX "/kernels/for_[a-z0-9]+\\.c$")
   set(common "-I${core}" -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -fno-fast-math -fno-math-errno)
   set_source_files_properties(${DISFLOW_CORE_SOURCES} PROPERTIES COMPILE_OPTIONS "${common};-ffp-contract=off")

@@ -4,7 +4,7 @@
 
 #include "base/checks.h"
 #include "base/error.h"
-#include "steps/parallel.h"
+#include "job/parallel.h"
 
 /* The last level on which a side still has that many pixels. */
 static int last_level_with(int side, int pixels) {

@@ -4,7 +4,7 @@
 #include "api/call.h"
 #include "base/bilinear.h"
 #include "base/error.h"
-#include "steps/parallel.h"
+#include "job/parallel.h"
 
 enum { CHUNK = 64, CHUNKS_PER_ROUND = 4096 };
 

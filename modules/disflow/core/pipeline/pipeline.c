@@ -3,14 +3,14 @@
 
 #include <string.h>
 
-#include "steps/densify.h"
-#include "steps/fill.h"
-#include "steps/filter.h"
-#include "steps/holes.h"
-#include "steps/search.h"
-#include "steps/spread.h"
-#include "steps/survey.h"
-#include "steps/upscale.h"
+#include "steps/densify/densify.h"
+#include "steps/densify/spread.h"
+#include "steps/matching/fill.h"
+#include "steps/output/upscale.h"
+#include "steps/pyramid/survey.h"
+#include "steps/refine/filter.h"
+#include "steps/search/holes.h"
+#include "steps/search/search.h"
 
 /* On coarser levels, too few patches can vouch for each other. */
 enum { FILLED_LEVELS = 2 };

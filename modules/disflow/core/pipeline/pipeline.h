@@ -1,10 +1,10 @@
 #pragma once
 
-#include "steps/filter.h"
-#include "steps/grid.h"
-#include "steps/pyramid.h"
-#include "steps/refine.h"
-#include "steps/wide.h"
+#include "steps/matching/wide.h"
+#include "steps/pyramid/pyramid.h"
+#include "steps/refine/filter.h"
+#include "steps/refine/refine.h"
+#include "steps/search/grid.h"
 
 /* The state of one direction: from the first frame to the second, or back. */
 typedef struct df_direction {

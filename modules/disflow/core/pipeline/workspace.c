@@ -1,9 +1,9 @@
 /* The layout of a call's working memory, other than the pyramids. */
 #include "pipeline/pipeline.h"
-#include "steps/densify.h"
-#include "steps/search.h"
-#include "steps/spread.h"
-#include "steps/upscale.h"
+#include "steps/densify/densify.h"
+#include "steps/densify/spread.h"
+#include "steps/output/upscale.h"
+#include "steps/search/search.h"
 
 static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
     /* Kernels read up to a block before the first row and after the last. */

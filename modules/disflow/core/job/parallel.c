@@ -1,0 +1,75 @@
+#include "job/parallel.h"
+
+#include <stdatomic.h>
+
+#include "base/cpu.h"
+
+/* Below this, handing work to another thread costs about as much as doing it. */
+#define MIN_TASK_NANOSECONDS 5000.0F
+
+/* A smaller job's data would spend longer moving between cores than a second core saves. */
+enum { LEAST_PARALLEL_PIXELS = 20000 };
+
+int df_useful_threads(const df_job *job) {
+    const int finest_pixels =
+        df_level_side(job->width, job->finest) * df_level_side(job->height, job->finest);
+    return finest_pixels + job->width * job->height / 16 < LEAST_PARALLEL_PIXELS
+               ? 1
+               : job->threads.count;
+}
+
+/* Each task has the same part of the rows in every step, so that they stay in its core's cache. A
+ * part is in pieces, which a task that is done takes from the far end of the others'. */
+enum { MAX_PIECES = 4 };
+
+typedef struct split {
+    const df_job *job;
+    df_task task;
+    const void *work;
+    int items, tasks, pieces;
+    atomic_bool taken[DF_MAX_TASKS * MAX_PIECES];
+} split;
+
+static void run_piece(split *all, int piece, int index) {
+    const int count = all->tasks * all->pieces;
+    if (!all->taken[piece] && !atomic_exchange(&all->taken[piece], true)) {
+        all->task(all->job, all->work, (int)((int64_t)all->items * piece / count),
+                  (int)((int64_t)all->items * (piece + 1) / count),
+                  all->job->scratch + (size_t)index * all->job->scratch_size);
+    }
+}
+
+static void run_part(void *argument, int index) {
+    split *all = argument;
+    const int count = all->tasks * all->pieces;
+    const uint64_t mode = df_enter_float_mode();
+    for (int i = 0; i < all->pieces; i++) {
+        run_piece(all, index * all->pieces + i, index);
+    }
+    for (int i = 1; i <= count - all->pieces; i++) {
+        run_piece(all, (index * all->pieces + count - i) % count, index);
+    }
+    df_restore_float_mode(mode);
+}
+
+void df_parallel_bands(const df_job *job, int items, int overhead, double nanoseconds, df_task task,
+                       const void *work) {
+    const double worth = nanoseconds / MIN_TASK_NANOSECONDS;
+    const int tasks = df_min(items / df_max(overhead, 1),
+                             worth < job->threads.count ? (int)worth : job->threads.count);
+    if (tasks < 2) {
+        task(job, work, 0, items, job->scratch);
+        return;
+    }
+    const int pieces = df_min(items / (tasks * df_max(16 * overhead, 1)),
+                              worth < 100 ? (int)worth / (4 * tasks) : MAX_PIECES);
+    split all = {job, task, work, items, tasks, df_clamp(pieces, 1, MAX_PIECES), {false}};
+    /* Threads that start now inherit this thread's mode, and may outlive the call. */
+    df_restore_float_mode(job->threads.callers_float_mode);
+    job->threads.run(job->threads.user, tasks, run_part, &all);
+    df_enter_float_mode();
+}
+
+void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
+    df_parallel_bands(job, items, 0, nanoseconds, task, work);
+}

@@ -1,7 +1,0 @@
-/* Patches that see no data take the flow of the nearest that do, however wide the hole. */
-#pragma once
-
-#include "steps/grid.h"
-
-/* After a search. grid->spare is overwritten. */
-void df_bridge_patches(const df_grid *grid);

@@ -1,0 +1,220 @@
+/* After Revaud et al. (EpicFlow, CVPR 2015). Each trusted patch fits an affine motion to those
+ * around it that move alike. Each other patch looks for the nearest trusted one in four directions,
+ * by paths that edges lengthen, and takes what most of them predict for it. */
+#include "steps/matching/fill.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "job/parallel.h"
+
+enum { QUADRANTS = 4, OFFERS = QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
+enum { TRUST, SUPPORT, MODEL, SHADE = MODEL + 6, DISTANCE, SOURCE = DISTANCE + QUADRANTS };
+
+_Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
+
+/* A patch is trusted from this trust on, and from this sum of the trust around it that moves alike.
+ * False matches seldom come in such groups. */
+#define LEAST_TRUST 0.3F
+#define LEAST_SUPPORT 3.0F
+#define FULL_SUPPORT 15.0F /* below it, a fit's slopes count only in part */
+/* Distances count in steps between patches. */
+#define STEPS_PER_GREY_LEVEL 0.6F
+#define STEPS_FOR_DOUBT 8.0F
+#define STEPS_FOR_BEING_ALONE 20.0F
+/* A patch's own flow counts like a source this far off. So a few matches cannot fill all of a large
+ * region that is too blurred to be trusted. */
+#define STEPS_FOR_OWN_FLOW 60.0F
+#define FAR 1e9F
+/* Per grey level between a patch and a source; it divides the source's weight. */
+#define UNLIKENESS 0.2F
+#define ALIKE 2.0F      /* pixels */
+#define ROUND_TRIP 1.5F /* pixels by which the two directions may differ */
+
+static df_models models_of(const df_seeds *seeds) {
+    float *const *planes = seeds->planes + MODEL;
+    return (df_models){{planes[0], planes[1]},
+                       {planes[2], planes[3]},
+                       {planes[4], planes[5]},
+                       seeds->planes[SUPPORT]};
+}
+
+static int32_t *sources_of(const df_seeds *seeds, int quadrant) {
+    return (int32_t *)seeds->planes[SOURCE + quadrant];
+}
+
+/* Gives each patch its grey level. A trusted one is its own source, and the less sure it is, the
+ * further off it counts. The others get no trust. */
+static void mark_sources(const df_seeds *seeds) {
+    const df_grid *grid = seeds->grid;
+    const df_level *level = seeds->level;
+    float *const *planes = seeds->planes;
+    const int centre = grid->patch_size / 2;
+    for (int row = 0; row < grid->rows; row++) {
+        const int16_t *pixels =
+            level->pixels +
+            df_min(df_patch_y(grid, row) + centre, level->height - 1) * level->stride;
+        for (int column = 0; column < grid->columns; column++) {
+            const ptrdiff_t at = row * grid->pitch + column;
+            const int16_t *middle = pixels + df_min(grid->x[column] + centre, level->width - 1);
+            planes[SHADE][at] = (float)(middle[0] + middle[-1] + middle[-level->stride] +
+                                        middle[-level->stride - 1]) *
+                                (0.25F / DF_GREY);
+            const bool trusted =
+                planes[TRUST][at] > LEAST_TRUST && planes[SUPPORT][at] > LEAST_SUPPORT;
+            planes[DISTANCE][at] = trusted ? STEPS_FOR_DOUBT * (1 - planes[TRUST][at]) +
+                                                 STEPS_FOR_BEING_ALONE / planes[SUPPORT][at]
+                                           : FAR;
+            planes[TRUST][at] = trusted ? planes[TRUST][at] : 0;
+            sources_of(seeds, 0)[at] = row << ROW_SHIFT | column;
+        }
+    }
+    const size_t bytes = (size_t)((grid->rows - 1) * grid->pitch + grid->columns) * sizeof(float);
+    for (int i = 1; i < QUADRANTS; i++) {
+        memcpy(planes[DISTANCE + i], planes[DISTANCE], bytes);
+        memcpy(planes[SOURCE + i], planes[SOURCE], bytes);
+    }
+}
+
+/* Finds each patch's nearest trusted one among those that the sweep has passed. */
+static void sweep(const df_seeds *seeds, int quadrant) {
+    const df_grid grid = *seeds->grid;
+    const float *shade = seeds->planes[SHADE];
+    const float *trust = seeds->planes[TRUST];
+    float *distance = seeds->planes[DISTANCE + quadrant];
+    int32_t *source = sources_of(seeds, quadrant);
+    const int across = quadrant % 2 ? -1 : 1;
+    const ptrdiff_t down = quadrant / 2 ? -grid.pitch : grid.pitch;
+    for (int i = 0; i < grid.rows; i++) {
+        ptrdiff_t at =
+            (down < 0 ? grid.rows - 1 - i : i) * grid.pitch + (across < 0 ? grid.columns - 1 : 0);
+        for (int j = 0; j < grid.columns; j++, at += across) {
+            if (trust[at] > 0) {
+                continue;
+            }
+            const ptrdiff_t beside = j ? across : 0;
+            const ptrdiff_t above = i ? down : 0;
+            const ptrdiff_t from[3] = {at - beside, at - above, at - beside - above};
+            float least = FAR;
+            ptrdiff_t best = at;
+            for (int k = 0; k < 3; k++) {
+                const float length = distance[from[k]] + (k == 2 ? 1.4F : 1) +
+                                     fabsf(shade[at] - shade[from[k]]) * STEPS_PER_GREY_LEVEL;
+                best = length < least ? from[k] : best;
+                least = length < least ? length : least;
+            }
+            distance[at] = least;
+            source[at] = source[best];
+        }
+    }
+}
+
+/* What each quadrant's source predicts for a patch, and then the patch's own flow. */
+typedef struct offers {
+    float flow[2][OFFERS], weight[OFFERS];
+} offers;
+
+static offers collect_offers(const df_seeds *seeds, const df_models *models, int row, int column) {
+    const ptrdiff_t pitch = seeds->grid->pitch;
+    const ptrdiff_t here = row * pitch + column;
+    const float *shade = seeds->planes[SHADE];
+    offers all;
+    for (int i = 0; i < QUADRANTS; i++) {
+        const int source_row = sources_of(seeds, i)[here] >> ROW_SHIFT;
+        const int source_column = sources_of(seeds, i)[here] - (source_row << ROW_SHIFT);
+        const ptrdiff_t at = source_row * pitch + source_column;
+        const float share =
+            models->support[at] < FULL_SUPPORT ? models->support[at] * (1 / FULL_SUPPORT) : 1;
+        for (int c = 0; c < 2; c++) {
+            all.flow[c][i] = models->flow[c][at] +
+                             share * (models->across[c][at] * (float)(column - source_column) +
+                                      models->down[c][at] * (float)(row - source_row));
+        }
+        const float distance = seeds->planes[DISTANCE + i][here];
+        all.weight[i] =
+            distance < FAR
+                ? 1 / (distance * distance * (1 + UNLIKENESS * fabsf(shade[here] - shade[at])))
+                : 0;
+    }
+    all.flow[0][QUADRANTS] = seeds->grid->flow.u[here];
+    all.flow[1][QUADRANTS] = seeds->grid->flow.v[here];
+    all.weight[QUADRANTS] = 1 / (STEPS_FOR_OWN_FLOW * STEPS_FOR_OWN_FLOW);
+    return all;
+}
+
+/* Weiszfeld's steps, from the weighted mean towards the median. */
+static void take_median(const offers *all, float flow[2]) {
+    for (int step = 0; step < MEDIAN_STEPS; step++) {
+        float weights[OFFERS];
+        for (int i = 0; i < OFFERS; i++) {
+            weights[i] = all->weight[i] /
+                         ((fabsf(all->flow[0][i] - flow[0]) + fabsf(all->flow[1][i] - flow[1])) *
+                              (float)(step > 0) +
+                          0.5F);
+        }
+        float sums[3] = {0};
+        for (int i = 0; i < OFFERS; i++) {
+            sums[0] += weights[i] * all->flow[0][i];
+            sums[1] += weights[i] * all->flow[1][i];
+            sums[2] += weights[i];
+        }
+        flow[0] = sums[0] / sums[2];
+        flow[1] = sums[1] / sums[2];
+    }
+}
+
+static float within(float value, float low, float high) {
+    return value < low ? low : value < high ? value : high;
+}
+
+static void fill_row(const df_seeds *seeds, int row) {
+    const df_grid *grid = seeds->grid;
+    const df_models models = models_of(seeds);
+    for (int column = 0; column < grid->columns; column++) {
+        const ptrdiff_t at = row * grid->pitch + column;
+        if (seeds->planes[TRUST][at] > 0) {
+            continue;
+        }
+        const offers all = collect_offers(seeds, &models, row, column);
+        float flow[2] = {0, 0};
+        take_median(&all, flow);
+        grid->flow.u[at] = within(flow[0], seeds->bounds.min_u, seeds->bounds.max_u);
+        grid->flow.v[at] = within(flow[1], -seeds->bounds.max_v, seeds->bounds.max_v);
+        /* It now counts as a poor match, but no longer as none. */
+        const float contrast = sqrtf(grid->evidence.xx[at] + grid->evidence.yy[at] +
+                                     DF_LEAST_CONTRAST * DF_LEAST_CONTRAST);
+        grid->evidence.cost[at] = within(grid->evidence.cost[at], 0, contrast);
+    }
+    df_extend_row(grid, grid->flow, row);
+}
+
+static void fill_directions(const df_job *job, const void *argument, int begin, int end,
+                            void *scratch) {
+    (void)job, (void)scratch;
+    for (int i = begin; i < end; i++) {
+        const df_seeds *seeds = (const df_seeds *)argument + i;
+        mark_sources(seeds);
+        for (int quadrant = 0; quadrant < QUADRANTS; quadrant++) {
+            sweep(seeds, quadrant);
+        }
+        for (int row = 0; row < seeds->grid->rows; row++) {
+            fill_row(seeds, row);
+        }
+    }
+}
+
+void df_fill_patches(const df_job *job, const df_seeds seeds[2]) {
+    for (int i = 0; i < 2; i++) {
+        const df_grid *grid = seeds[i].grid;
+        df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, ROUND_TRIP, true,
+                       seeds[i].planes[TRUST]);
+        df_fit_seeds(job, grid,
+                     &(df_fit){.flow = {grid->flow.u, grid->flow.v},
+                               .weights = seeds[i].planes[TRUST],
+                               .reach = 3,
+                               .rounds = 2,
+                               .tolerance = ALIKE,
+                               .out = models_of(&seeds[i])});
+    }
+    df_parallel(job, 2, 100.0 * seeds->grid->rows * seeds->grid->columns, fill_directions, seeds);
+}

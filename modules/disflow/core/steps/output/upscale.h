@@ -1,0 +1,24 @@
+/* Bilinear upscaling, to the caller's buffers or to the next level. */
+#pragma once
+
+#include "job/job.h"
+
+/* Target pixel x samples the source at x * step + start, and likewise y. */
+typedef struct df_resampling {
+    float step, start, gain;
+} df_resampling;
+
+size_t df_upscale_scratch(const df_job *job);
+
+/* Writes interleaved (u, v), or u alone if source->v is NULL. */
+void df_upscale(const df_job *job, const df_flow *source, df_resampling how,
+                const disflow_map *target);
+/* Writes bytes: 255 where u is negative, else 0. */
+void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how,
+                     const disflow_map *target);
+void df_upscale_planes(const df_job *job, const df_flow *source, df_resampling how,
+                       const df_flow *target);
+/* Writes row y of the target, and those after it that lie between the same two rows. These are
+ * given; source tells only their width. */
+void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
+                        const disflow_map *target, const df_vectors rows[2], int y, void *scratch);

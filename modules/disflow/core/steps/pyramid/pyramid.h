@@ -1,0 +1,35 @@
+/* A frame's levels in the kernels' format. Levels finer than the job's finest are never stored. */
+#pragma once
+
+#include "base/buffer.h"
+#include "job/job.h"
+
+/* A frame alone, or with the coarser levels that its owner has built. */
+typedef struct df_source {
+    const disflow_image *levels;
+    int count;
+} df_source;
+
+typedef struct df_pyramid_shape {
+    int width, height, channels, finest, coarsest, low_pass, padding;
+} df_pyramid_shape;
+
+typedef struct df_pyramid {
+    df_buffer memory;
+    size_t used; /* bytes of it */
+    df_pyramid_shape shape;
+    int last_given; /* the coarsest level that the caller built; 0 for a frame alone */
+    df_level levels[DF_LEVELS];
+} df_pyramid;
+
+bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job);
+disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
+                                  const disflow_allocator *allocator, disflow_error *error);
+size_t df_pyramid_scratch(const df_job *job);
+void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid);
+
+/* Multiplies all pixels by a gain below 1. */
+void df_dim_pyramid(const df_pyramid *pyramid, float gain);
+
+/* Where pixel 0 of a level lies, in pixels of the frame. */
+float df_level_origin(const df_pyramid *pyramid, int scale);

@@ -1,0 +1,157 @@
+#include "steps/search/grid.h"
+
+#include <math.h>
+
+#include "base/sample.h"
+#include "job/parallel.h"
+
+/* Patches that touch cover the side; those with gaps stay inside it. */
+static int patches_along(int side, int size, int stride) {
+    return (df_max(side - size, 0) + (stride > size ? 0 : stride - 1)) / stride + 1;
+}
+
+/* Everything about a grid but its memory. */
+static void shape_grid(const df_job *job, int scale, df_grid *grid) {
+    const df_settings *settings = job->settings;
+    const int width = df_level_side(job->width, scale);
+    const int height = df_level_side(job->height, scale);
+    const int extra = settings->extra_row_stride / (scale == job->finest_searched ? 1 : 2);
+    grid->patch_size = settings->patch_size;
+    grid->stride = settings->patch_stride;
+    grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));
+    grid->columns = patches_along(width, grid->patch_size, grid->stride);
+    grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
+    grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;
+    grid->last_y = df_max(height - grid->patch_size, 0);
+}
+
+float *df_carve_grid_plane(const df_grid *grid, df_carver *carver) {
+    float *plane = df_carve(carver, grid->room * sizeof(float));
+    return plane ? plane + DF_GRID_MARGIN : NULL;
+}
+
+static df_patch_flow carve_flow(const df_grid *grid, df_carver *carver) {
+    float *u = df_carve_grid_plane(grid, carver);
+    return (df_patch_flow){u, df_carve_grid_plane(grid, carver)};
+}
+
+void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
+    shape_grid(job, job->finest_searched, grid);
+    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
+    const int rows =
+        df_max(grid->rows, patches_along(df_level_side(job->height, job->finest_searched + 1),
+                                         grid->patch_size, grid->stride));
+    grid->room = (uint64_t)grid->pitch * (uint64_t)rows;
+    grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
+    grid->flow = carve_flow(grid, carver);
+    grid->spare = carve_flow(grid, carver);
+    grid->hint = carve_flow(grid, carver);
+    const df_patch_flow first = carve_flow(grid, carver);
+    const df_patch_flow second = carve_flow(grid, carver);
+    grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
+}
+
+void df_create_grid(const df_job *job, int scale, df_grid *grid) {
+    shape_grid(job, scale, grid);
+    for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
+        grid->x[column] = column * grid->stride;
+    }
+}
+
+df_patches df_grid_row(const df_grid *grid, int row, int32_t *y) {
+    const int count = df_round_up(grid->columns, 16);
+    const int top = df_patch_y(grid, row);
+    for (int column = 0; column < count; column++) {
+        y[column] = top;
+    }
+    return (df_patches){grid->x, y, grid->columns, grid->stride};
+}
+
+static void extend(float *row, int columns) {
+    const float first = row[0];
+    const float last = row[columns - 1];
+    typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
+    for (int i = 0; i < DF_GRID_MARGIN; i += 4) {
+        *(four *)(row + i - DF_GRID_MARGIN) = first - (four){0};
+        *(four *)(row + columns + i) = last - (four){0};
+    }
+    /* Seeds look a little past the last vector. */
+    *(four *)(row + df_round_up(columns, 16)) = last - (four){0};
+}
+
+void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
+    extend(flow.u + row * grid->pitch, grid->columns);
+    extend(flow.v + row * grid->pitch, grid->columns);
+}
+
+typedef struct initialization {
+    const df_flow *coarser;
+    const df_grid *grid;
+} initialization;
+
+static void double_every_second(const float *restrict from, int count, float *restrict to) {
+    for (ptrdiff_t i = 0; i < count; i++) {
+        to[i] = 2 * from[2 * i];
+    }
+}
+
+static void initialize_rows(const df_job *job, const void *argument, int begin, int end,
+                            void *scratch) {
+    (void)job, (void)scratch;
+    const initialization *work = argument;
+    const df_grid grid = *work->grid;
+    const df_flow *coarser = work->coarser;
+    const int centre = grid.patch_size / 2;
+    for (int row = begin; row < end; row++) {
+        float *u = grid.flow.u + row * grid.pitch;
+        float *v = grid.flow.v + row * grid.pitch;
+        if (coarser) {
+            const ptrdiff_t at =
+                df_min((df_patch_y(&grid, row) + centre) / 2, coarser->height - 1) *
+                coarser->stride;
+            const float *from_u = coarser->u + at;
+            const float *from_v = coarser->v + at;
+            const int last = coarser->width - 1;
+            int column = 0;
+            if (grid.stride == 4) { /* the presets' stride, in a loop that compilers vectorise */
+                column = df_clamp((last - centre / 2) / 2, 0, grid.columns);
+                double_every_second(from_u + centre / 2, column, u);
+                double_every_second(from_v + centre / 2, column, v);
+            }
+            for (; column < grid.columns; column++) {
+                const int x = df_min((grid.x[column] + centre) >> 1, last);
+                u[column] = 2 * from_u[x];
+                v[column] = 2 * from_v[x];
+            }
+        } else {
+            memset(u, 0, (size_t)grid.columns * sizeof *u);
+            memset(v, 0, (size_t)grid.columns * sizeof *v);
+        }
+        df_extend_row(&grid, grid.flow, row);
+    }
+}
+
+void df_initialize_patches(const df_job *job, const df_flow *coarser, const df_grid *grid) {
+    const initialization work = {coarser, grid};
+    df_parallel(job, grid->rows, 2.0 * grid->rows * grid->columns, initialize_rows, &work);
+}
+
+void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid) {
+    const float gain = ldexpf(1, hint->scale - scale);
+    const float reach = df_level_bounds(job, scale).max_v;
+    const int centre = grid->patch_size / 2;
+    for (int row = 0; row < grid->rows; row++) {
+        const int y =
+            df_min((df_patch_y(grid, row) + centre) << (scale - hint->scale), hint->height - 1);
+        for (int column = 0; column < grid->columns; column++) {
+            const int x =
+                df_min((grid->x[column] + centre) << (scale - hint->scale), hint->width - 1);
+            const ptrdiff_t at = y * hint->row_bytes + x * hint->column_bytes;
+            const float u = gain * df_read_float((const char *)hint->u + at, 0);
+            const float v = gain * df_read_float((const char *)hint->v + at, 0);
+            const bool usable = fabsf(u) <= reach && fabsf(v) <= reach;
+            grid->hint.u[row * grid->pitch + column] = usable ? u : NAN;
+            grid->hint.v[row * grid->pitch + column] = usable ? v : NAN;
+        }
+    }
+}

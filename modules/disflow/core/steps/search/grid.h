@@ -1,0 +1,65 @@
+/* Steps 1 and 2 of Algorithm 1: the patches of a level, and where their search starts. */
+#pragma once
+
+#include "base/buffer.h"
+#include "job/job.h"
+
+/* How far to the side a patch can look for a neighbour's flow. */
+enum { DF_GRID_MARGIN = 16 };
+
+/* A displacement for each patch. Rows are pitch apart, and repeat their ends in the margin. */
+typedef struct df_patch_flow {
+    float *u, *v;
+} df_patch_flow;
+
+/* The last column may overhang the level; the last row is moved up to end at its border. */
+typedef struct df_grid {
+    int columns, rows, patch_size, stride, row_stride, last_y;
+    ptrdiff_t pitch;
+    uint64_t room; /* floats in a plane */
+    int32_t *x;
+    df_patch_flow flow, spare, hint;
+    df_evidence evidence; /* in rows like the flow's */
+} df_grid;
+
+/* A flow to try besides the coarser level's: the caller's, or a stream's last. */
+typedef struct df_hint {
+    const void *u, *v; /* NULL for none */
+    ptrdiff_t column_bytes, row_bytes;
+    int width, height, scale;
+} df_hint;
+
+static inline df_hint df_hint_of(const df_flow *flow, int scale) {
+    return (df_hint){
+        flow->u,     flow->v,      sizeof(float), flow->stride * (ptrdiff_t)sizeof(float),
+        flow->width, flow->height, scale};
+}
+
+/* Takes room for the finest level that is searched. */
+void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver);
+float *df_carve_grid_plane(const df_grid *grid, df_carver *carver);
+void df_create_grid(const df_job *job, int scale, df_grid *grid);
+
+static inline int df_patch_y(const df_grid *grid, int row) {
+    return df_min(row * grid->row_stride, grid->last_y);
+}
+
+/* A row of patches. y has room for a row's worth, and is filled here. */
+df_patches df_grid_row(const df_grid *grid, int row, int32_t *y);
+
+static inline df_vectors df_flow_row(const df_grid *grid, df_patch_flow flow, int row, int shift) {
+    return (df_vectors){flow.u + row * grid->pitch + shift, flow.v + row * grid->pitch + shift};
+}
+
+static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
+    const df_evidence *all = &grid->evidence;
+    const ptrdiff_t at = row * grid->pitch;
+    return (df_evidence){all->cost + at, all->xx + at, all->xy + at, all->yy + at};
+}
+
+void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
+
+/* Starts each patch at twice the coarser flow under its centre, or at 0 if coarser is NULL. */
+void df_initialize_patches(const df_job *job, const df_flow *coarser, const df_grid *grid);
+/* Fills grid->hint, with NaN where the hint is of no use. */
+void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid);
