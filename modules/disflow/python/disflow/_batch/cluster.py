@@ -20,6 +20,9 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.allowed-failures": 0,  # suspects are retried here, alone
     # Else a worker that is slow to restart is dropped for good.
     "distributed.deploy.lost-worker-timeout": "7 days",
+    # Dask would return each freed frame to the system, and fresh pages cost more than the flow.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 1 << 28,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 1 << 25,
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
 }

@@ -1,5 +1,6 @@
 """Turning, greying and scaling a frame, to the same values as the command's OpenCV gives."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,17 +56,19 @@ def with_channels(frame: Frame, color: bool) -> Frame:
 
 def _halved(frame: Frame) -> Frame:
     if frame.dtype == np.uint8 and frame.ndim == 2:  # the common case, by the quickest way
-        pairs = np.ascontiguousarray(frame).view(np.uint16)
-        sums = (pairs[::2] & 255) + (pairs[1::2] & 255) + (pairs[::2] >> 8) + (pairs[1::2] >> 8)
-        return np.asarray((sums + 2) >> 2, np.uint8)
+        pairs = np.add(frame[::2], frame[1::2], dtype=np.uint16, order="C").view(np.uint32)
+        pairs *= np.uint32(0x10001)  # adds each pair's halves, in its upper half
+        pairs += np.uint32(2 << 16)
+        pairs >>= 18
+        return np.asarray(pairs, np.uint8)
     rows = np.add(frame[::2], frame[1::2], dtype=np.float32)
     means = (rows[:, ::2] + rows[:, 1::2]) / 4
     return np.asarray(means if frame.dtype.kind == "f" else np.floor(means + 0.5), frame.dtype)
 
 
-def _resampled(values: Frame, axis: int, count: int, averages: bool) -> Frame:
-    """Along one axis: the mean over each new pixel's area, or the linear value at its centre."""
-    old = values.shape[axis]
+@lru_cache(maxsize=8)
+def _taps(old: int, count: int, averages: bool) -> tuple[Frame, Frame]:
+    """Indices and weights: of the mean over each new pixel's area, or the value at its centre."""
     step, pixel = old / count, np.arange(count)
     if averages:
         taps = np.floor(pixel * step).astype(int) + np.arange(int(step) + 2)[:, None]
@@ -75,15 +78,16 @@ def _resampled(values: Frame, axis: int, count: int, averages: bool) -> Frame:
         centre = (pixel + 0.5) * step - 0.5
         taps = np.floor(centre).astype(int) + np.arange(2)[:, None]
         weights = 1 - np.abs(taps - centre)
-    shape = (-1,) + (1,) * (values.ndim - 1 - axis)
     # A tap without weight must not bring its NaN along.
-    taps = np.where(weights > 0, taps, taps[0]).clip(0, old - 1)
-    result: Frame = np.add.reduce(
-        [
-            values.take(tap, axis) * weight.astype(np.float32).reshape(shape)
-            for tap, weight in zip(taps, weights, strict=True)
-        ]
-    )
+    return np.where(weights > 0, taps, taps[0]).clip(0, old - 1), weights.astype(np.float32)
+
+
+def _resampled(values: Frame, axis: int, count: int, averages: bool) -> Frame:
+    taps, weights = _taps(values.shape[axis], count, averages)
+    weights = weights.reshape(weights.shape + (1,) * (values.ndim - 1 - axis))
+    result: Frame = values.take(taps[0], axis) * weights[0]
+    for tap, weight in zip(taps[1:], weights[1:], strict=True):
+        result += values.take(tap, axis) * weight
     return result
 
 
