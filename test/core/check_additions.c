@@ -87,7 +87,7 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
                                          .trusted = variant % 2 ? 0.7F : 2,
                                          .sensitivity = 0.1F / DF_GREY};
         for (int y = 0; y < HEIGHT; y++) {
-            kernels->guided_median_row(&filter, y, &(df_fetch){0});
+            kernels->guided_median_row(&filter, y, &(df_prefetch){0});
         }
         for (int i = 0; i < 2 * WIDTH * HEIGHT; i++) {
             const int x = i / 2 % WIDTH, y = i / 2 / WIDTH;
@@ -117,7 +117,7 @@ static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
         scatter_flow(test, 1);
         const df_grid *grid = &test->direction->grid;
         const df_flow *flow = &test->direction->flows.current;
-        df_spread_flow(&test->call.job, grid, NULL, flow);
+        df_spread_flow(&test->call.job, grid, flow);
         for (int i = 0; i < WIDTH * HEIGHT; i++) {
             const int x = i % WIDTH, y = i / WIDTH;
             double total = 0, sum = 0;
@@ -143,32 +143,35 @@ static void the_fit_finds_a_plane_among_false_matches(void) {
     settings.use_wide_matching = 1;
     rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
     const df_grid *grid = &test->direction->grid;
-    float *const *planes = test->call.pipeline.seeds[0].planes;
+    const df_seeds *seeds = &test->call.pipeline.seeds[0];
+    const df_fill_planes *fit = &seeds->fill;
+    float *const terms[] = {fit->flow.u,   fit->flow.v, fit->across.u,
+                            fit->across.v, fit->down.u, fit->down.v};
     for (int row = 0; row < grid->rows; row++) {
         for (int column = -DF_GRID_MARGIN; column < grid->pitch - DF_GRID_MARGIN; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
             grid->flow.u[at] = 5 + 0.2F * (float)column - 0.1F * (float)row +
                                (column % 3 == 0 && row % 2 ? 9.0F : 0);
             grid->flow.v[at] = 0.15F * (float)row;
-            planes[0][at] = column >= 0 && column < grid->columns ? 1.0F : 0;
+            seeds->reliability[at] = column >= 0 && column < grid->columns ? 1.0F : 0;
         }
     }
-    df_fit_seeds(&test->call.job, grid,
-                 &(df_fit){.flow = {grid->flow.u, grid->flow.v},
-                           .weights = planes[0],
-                           .reach = 3,
-                           .rounds = 2,
-                           .tolerance = 2,
-                           .out = {{planes[1], planes[2]},
-                                   {planes[3], planes[4]},
-                                   {planes[5], planes[6]},
-                                   planes[7]}});
+    df_fit_seeds(
+        &test->call.job, grid,
+        &(df_fit){
+            .flow = {grid->flow.u, grid->flow.v},
+            .weights = seeds->reliability,
+            .reach = 3,
+            .rounds = 2,
+            .tolerance = 2,
+            .out = {
+                {terms[0], terms[1]}, {terms[2], terms[3]}, {terms[4], terms[5]}, seeds->support}});
     const ptrdiff_t at = 4 * grid->pitch + 7; /* 8 of its 49 taps are false */
     const double wanted[] = {6, 0.6, 0.2, 0, -0.1, 0.15};
     for (int i = 0; i < COUNT_OF(wanted); i++) {
-        CHECK(fabs(planes[i + 1][at] - wanted[i]) < 0.01, "term %d is %g", i, planes[i + 1][at]);
+        CHECK(fabs(terms[i][at] - wanted[i]) < 0.01, "term %d is %g", i, terms[i][at]);
     }
-    CHECK(fabsf(planes[7][at] - 41) < 0.5F, "the support is %g", planes[7][at]);
+    CHECK(fabsf(seeds->support[at] - 41) < 0.5F, "the support is %g", seeds->support[at]);
 }
 
 /* Only 4x4 patches at the left are led back by the opposite flow. No edge lengthens a path. */
@@ -193,7 +196,7 @@ static void a_small_group_of_matches_fills_only_what_is_near(void) {
             grid->evidence.cost[at] = 0.1F;
         }
     }
-    df_fill_patches(&test->call.job, pipeline->seeds);
+    df_fill_unreliable_patches(&test->call.job, pipeline->seeds);
     const df_grid *grid = &test->direction->grid;
     const float *u = grid->flow.u + 2 * grid->pitch;
     CHECK(u[4] > 7, "the patch beside the group moves by %g", u[4]);

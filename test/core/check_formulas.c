@@ -50,7 +50,7 @@ static void grid_covers_the_level_and_starts_from_twice_the_coarser_flow(void) {
     CHECK(df_patch_y(grid, grid->rows - 1) + SIZE == HEIGHT, "rows");
     scatter_flow(test, 5);
     const df_flow *coarser = &test->direction->flows.current;
-    df_initialize_patches(&test->call.job, coarser, grid);
+    df_start_patches_from(&test->call.job, coarser, grid);
     for (int i = 0; i < grid->rows * grid->columns; i++) {
         const int row = i / grid->columns;
         const ptrdiff_t under = (df_patch_y(grid, row) + SIZE / 2) / 2 * coarser->stride +
@@ -174,8 +174,7 @@ static void upscaling_is_bilinear(void) {
         flow->u[row * flow->stride + i % flow->width] = (float)(row * (i % flow->width));
     }
     const disflow_map out = new_map(70, 37, DF_FLOW_BYTES);
-    df_expect_flow(&test->call, 0, &out, false);
-    df_deliver_flow(&test->call, 0);
+    df_upscale(&test->call.job, flow, df_output_resampling(&test->call), &out);
     for (int y = 0; y < 37; y++) {
         for (int x = 0; x < 70; x++) {
             const double wanted =

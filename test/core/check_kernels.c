@@ -100,7 +100,7 @@ static void halve(const df_kernels *kernels, int width, int variant, record *out
         wide[i / 256][i % 256] =
             (int16_t)(rows[i / 256][df_clamp(i % 256 - 1, 0, width - 1)] * DF_GREY | DF_HAS_DATA);
     }
-    kernels->halve_bytes(rows, width, variant % 2, halved[0]);
+    kernels->halve_bytes(rows, width, variant % 2, width, halved[0]);
     kernels->halve_pixels((const int16_t *[]){wide[0] + 1, wide[1] + 1, wide[2] + 1, wide[3] + 1},
                           width, variant % 2, halved[1]);
     for (int i = 0; i < 4 * 256; i++) {
@@ -159,9 +159,13 @@ static void search(const df_kernels *kernels, int width, int variant, record *ou
 static void densify(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *flow = &test->direction->flows.current;
-    const bool merge = test->call.job.settings->use_forward_backward_merging;
-    df_densify(&test->call.job, &test->matching, &test->direction->grid,
-               merge ? &test->call.pipeline.directions[1].grid : NULL, flow);
+    const df_job *job = &test->call.job;
+    const df_direction *both = test->call.pipeline.directions;
+    if (job->plan.merges_directions) {
+        df_densify_merging(job, &test->matching, &both[0].grid, &both[1].grid, flow);
+    } else {
+        df_densify(job, &test->matching, &both[0].grid, flow);
+    }
     note_plane(out, flow->u, flow);
     note_plane(out, flow->v, flow);
 }
@@ -185,7 +189,7 @@ static void note_solver(record *out, const df_kernels *kernels, const float *row
  * 1 / DF_GREY in its own way. So grey levels may differ by two of those. */
 static void note_warp(record *out, const int16_t *row, int width, int planes) {
     for (int i = 0; i < width * planes; i++) {
-        const int16_t value = row[i % planes * df_warped_pitch(width) + DF_BLOCK + i / planes];
+        const int16_t value = row[i % planes * df_warped_pitch(width) + i / planes];
         note(out, (float)value * (0.3F / DF_GREY));
     }
 }
@@ -194,7 +198,7 @@ static void note_warp(record *out, const int16_t *row, int width, int planes) {
 static void share_warp(const df_kernels *kernels, void *const warped[5], int width, int planes) {
     static int16_t of_scalar[5][8][256];
     for (int i = 0; i < 5 * planes; i++) {
-        int16_t *own = (int16_t *)warped[i % 5] + i / 5 * df_warped_pitch(width) + DF_BLOCK;
+        int16_t *own = (int16_t *)warped[i % 5] + i / 5 * df_warped_pitch(width);
         if (kernels == &df_kernels_scalar) {
             memcpy(of_scalar[i % 5][i / 5], own, (size_t)width * sizeof *own);
         }
@@ -225,14 +229,16 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  0,
                                  0,
                                  width,
-                                 &(df_fetch){0}};
+                                 &(df_prefetch){0}};
     const df_flow_pair *flows = &test->direction->flows;
     const int planes = settings.use_color ? 8 : 4;
     void *solver[5];
     void *warped[5];
     for (int i = 0; i < 5; i++) {
         solver[i] = (float *)guarded(sizeof(float[256][9]), false) + 32L * 9;
-        warped[i] = guarded((size_t)(df_warped_pitch(width) * planes) * sizeof(int16_t), i % 2);
+        warped[i] =
+            (int16_t *)guarded((size_t)(df_warped_pitch(width) * planes) * sizeof(int16_t), i % 2) +
+            DF_BLOCK;
         kernels->warp_row(&terms, &flows->current, NULL, 8 + i, solver[i], warped[i]);
     }
     note_warp(out, warped[2], width, planes);
@@ -269,7 +275,7 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
                                      false,
                                      variant % 2 ? 0 : 1.6F};
     for (int y = 0; y < HEIGHT; y++) {
-        kernels->guided_median_row(&filter, y, &(df_fetch){0});
+        kernels->guided_median_row(&filter, y, &(df_prefetch){0});
     }
     note_plane(out, flows->spare.u, &flows->spare);
     note_plane(out, flows->spare.v, &flows->spare);
@@ -290,7 +296,8 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
 static void spread(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *flow = &test->direction->flows.current;
-    df_spread_flow(&test->call.job, &test->direction->grid, &test->matching, flow);
+    df_spread_flow_stopping_still_pixels(&test->call.job, &test->matching, &test->direction->grid,
+                                         flow);
     note_plane(out, flow->u, flow);
     note_plane(out, flow->v, flow);
 }

@@ -5,6 +5,7 @@
 
 #include "base/sample.h"
 #include "steps/densify/densify.h"
+#include "steps/refine/refine.h"
 
 double pixel(const disflow_image *image, int x, int y) {
     return df_image_row(image, df_clamp(y, 0, image->height - 1))[df_clamp(x, 0, image->width - 1)];
@@ -82,7 +83,12 @@ double densification_error(rig *test) {
                                   ? &test->call.pipeline.directions[1].grid
                                   : NULL;
     const df_flow *flow = &test->direction->flows.current;
-    df_densify(&test->call.job, &test->matching, &test->direction->grid, opposite, flow);
+    if (opposite) {
+        df_densify_merging(&test->call.job, &test->matching, &test->direction->grid, opposite,
+                           flow);
+    } else {
+        df_densify(&test->call.job, &test->matching, &test->direction->grid, flow);
+    }
     double error = 0;
     for (int y = 12; y < HEIGHT - 12; y++) {
         for (int x = 12; x < WIDTH - 12; x++) {
@@ -216,7 +222,10 @@ double refinement_error(rig *test, float spread) {
             }
         }
     }
-    df_refine(&test->call.job, &test->matching, 1, NULL, &test->direction->flows, NULL);
+    df_refine(&test->call.job, &test->matching,
+              &(df_refining){.iterations = 1,
+                             .uses_fine_filters = test->call.job.settings->use_fine_filters},
+              &test->direction->flows);
     double error = 0;
     for (int y = 14; y < HEIGHT - 14; y++) { /* the border reaches in a pixel per half sweep */
         for (int x = 14; x < WIDTH - 14; x++) {

@@ -32,11 +32,11 @@ rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int he
     context->settings = settings;
     context->kernels = kernels;
     df_call *call = &current.call;
-    if (df_plan_pair(context, &current.images[0], &current.images[1], call, NULL) != DISFLOW_OK) {
+    if (df_plan_pair(context, &current.images[0], &current.images[1],
+                     stereo ? DF_FOR_STEREO : DF_FOR_FLOW, call, NULL) != DISFLOW_OK) {
         abort();
     }
-    call->job.stereo = stereo;
-    call->pipeline.direction_count = 2;
+    call->job.plan.has_both_directions = true;
     if (df_prepare_pair(call, (df_source){&current.images[0], 1},
                         (df_source){&current.images[1], 1}, NULL) != DISFLOW_OK) {
         abort();

@@ -7,7 +7,7 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                            const disflow_image *second, int levels, const disflow_map *initial,
                            const disflow_map *flow, disflow_error *error) {
     df_call call;
-    DF_TRY(df_plan_pair(context, first, second, &call, error));
+    DF_TRY(df_plan_pair(context, first, second, DF_FOR_FLOW, &call, error));
     levels = context->mask.bytes ? 1 : df_min(levels, call.job.coarsest + 1);
     for (int scale = 1; scale < levels; scale++) {
         DF_TRY(df_check_alike("first pyramid's next level", &first[scale], first, scale, error));
@@ -17,6 +17,7 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
     if (initial) {
         DF_TRY(df_check_sized_map("initial flow", initial, DF_FLOW_BYTES, first->width,
                                   first->height, error));
+        call.pipeline.directions[0].has_hint = true;
         call.pipeline.directions[0].hint = (df_hint){initial->data,
                                                      (const char *)initial->data + sizeof(float),
                                                      DF_FLOW_BYTES,
@@ -26,9 +27,8 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                                                      0};
     }
     DF_TRY(df_prepare_pair(&call, (df_source){first, levels}, (df_source){second, levels}, error));
-    df_expect_flow(&call, 0, flow, false);
+    df_name_output(&call, 0, flow, false);
     df_run_call(&call);
-    df_deliver_flow(&call, 0);
     return DISFLOW_OK;
 }
 

@@ -6,6 +6,12 @@
 #include "base/error.h"
 #include "job/parallel.h"
 
+#define PATCHES_ALONG_COARSEST 4.0 /* its longer side, roughly */
+/* In pixels. Larger patches reach no further, and may overhang a level. */
+enum { FARTHEST_REACHING_PATCH = 32 };
+/* A frame that ends where it should start gets this many finer levels. */
+enum { LEVELS_BELOW_SMALL_FRAME = 2 };
+
 /* The last level on which a side still has that many pixels. */
 static int last_level_with(int side, int pixels) {
     int scale = 0;
@@ -22,9 +28,9 @@ static int automatic_coarsest(const df_settings *settings, int width, int height
         const double scale = ceil(log2(2.0 * width / (settings->motion_fraction * size)));
         return (int)fmin(fmax(scale, 0), last_level_with(shorter, size / 2));
     }
-    /* About four patches along the longer side, and one along the shorter. */
-    const int side = df_min(size, 32); /* larger ones reach no further, and may overhang a level */
-    const int scale = (int)lround(log2(df_max(width, height) / (4.0 * side)));
+    /* At least one patch fits along the shorter side. */
+    const int side = df_min(size, FARTHEST_REACHING_PATCH);
+    const int scale = (int)lround(log2(df_max(width, height) / (PATCHES_ALONG_COARSEST * side)));
     return df_clamp(scale, 0, last_level_with(shorter, df_max(side, size / 2)));
 }
 
@@ -41,37 +47,37 @@ static void choose_levels(df_job *job) {
         job->coarsest = df_max(automatic, job->finest);
     } else {
         job->coarsest = automatic;
-        /* A frame that ends where it should start is too small to leave out its fine levels. */
-        job->finest = job->finest > automatic ? df_max(automatic - 2, 0) : job->finest;
+        job->finest =
+            job->finest > automatic ? df_max(automatic - LEVELS_BELOW_SMALL_FRAME, 0) : job->finest;
     }
-    const int unsearched = df_refines(settings) ? settings->unsearched_scales : 0;
+    const int unsearched = job->plan.refines ? settings->unsearched_scales : 0;
     job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
 }
 
-static disflow_status plan_size(disflow_context *context, int width, int height, df_call *call,
-                                disflow_error *error) {
+static disflow_status plan_size(disflow_context *context, int width, int height, df_purpose purpose,
+                                df_call *call, disflow_error *error) {
     const df_settings *settings = &context->settings;
     DF_TRY(df_check_frame_size(width, height, error));
     DF_TRY(df_check_settings(settings, error));
-    const bool two_way = settings->use_forward_backward_merging ||
-                         settings->use_occlusion_filling || settings->use_wide_matching;
     *call = (df_call){context,
                       {.kernels = context->kernels,
                        .settings = settings,
+                       .plan = df_plan_stages(settings, purpose),
                        .mask = &context->mask,
                        .threads = context->threads,
                        .timings = &context->timings,
                        .width = width,
-                       .height = height},
-                      {.direction_count = two_way ? 2 : 1}};
+                       .height = height,
+                       .stereo = purpose == DF_FOR_STEREO},
+                      {.directions = {[1] = {.is_backward = true}}}};
     choose_levels(&call->job);
     return DISFLOW_OK;
 }
 
-disflow_status df_plan_call(disflow_context *context, const disflow_image *frame, df_call *call,
-                            disflow_error *error) {
+disflow_status df_plan_call(disflow_context *context, const disflow_image *frame,
+                            df_purpose purpose, df_call *call, disflow_error *error) {
     DF_TRY(df_check_image("frame", frame, error));
-    DF_TRY(plan_size(context, frame->width, frame->height, call, error));
+    DF_TRY(plan_size(context, frame->width, frame->height, purpose, call, error));
     const df_mask *mask = &context->mask;
     if (mask->bytes) {
         DF_TRY(df_check_same_size("mask", mask->width, mask->height, frame->width, frame->height,
@@ -83,10 +89,11 @@ disflow_status df_plan_call(disflow_context *context, const disflow_image *frame
 }
 
 disflow_status df_plan_pair(disflow_context *context, const disflow_image *first,
-                            const disflow_image *second, df_call *call, disflow_error *error) {
+                            const disflow_image *second, df_purpose purpose, df_call *call,
+                            disflow_error *error) {
     DF_TRY(df_check_image("first frame", first, error));
     DF_TRY(df_check_alike("second frame", second, first, 0, error));
-    return df_plan_call(context, first, call, error);
+    return df_plan_call(context, first, purpose, call, error);
 }
 
 static int output_scale(const df_job *job) {
@@ -100,7 +107,7 @@ disflow_status disflow_output_size(disflow_context *context, int width, int heig
     }
     df_call call;
     DF_TRY(df_lock(context, error));
-    const disflow_status status = plan_size(context, width, height, &call, error);
+    const disflow_status status = plan_size(context, width, height, DF_FOR_FLOW, &call, error);
     if (status == DISFLOW_OK) {
         *output_width = df_level_side(width, output_scale(&call.job));
         *output_height = df_level_side(height, output_scale(&call.job));
@@ -161,15 +168,9 @@ df_resampling df_output_resampling(const df_call *call) {
         factor};
 }
 
-void df_expect_flow(df_call *call, int direction, const disflow_map *flow, bool keeps_source) {
-    call->pipeline.directions[direction].delivery =
-        (df_delivery){flow, df_output_resampling(call), keeps_source, false};
-}
-
-void df_deliver_flow(const df_call *call, int direction) {
-    const df_direction *own = &call->pipeline.directions[direction];
-    if (own->delivery.target && !own->delivery.done) {
-        df_upscale(&call->job, &own->flows.current, own->delivery.how, own->delivery.target);
-    }
-    df_charge(&call->job, DISFLOW_STEP_UPSCALE, call->job.finest);
+void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest) {
+    df_direction *own = &call->pipeline.directions[direction];
+    const df_result written = keeps_finest ? DF_KEPT_AND_WRITTEN : DF_WRITTEN;
+    own->result = flow ? written : DF_KEPT;
+    own->output = (df_output){flow, df_output_resampling(call)};
 }

@@ -1,5 +1,5 @@
-/* The stages that the computing calls share: plan, reserve, prepare, run, deliver. Only the first
- * two can fail, and only the last two write to the caller's memory. */
+/* The stages that the computing calls share: plan, reserve, prepare, run. Only the first two can
+ * fail, and only the last writes to the caller's memory. */
 #pragma once
 
 #include "api/context.h"
@@ -14,11 +14,12 @@ typedef struct df_call {
 } df_call;
 
 /* Checks the settings and the first frame, and chooses the levels. */
-disflow_status df_plan_call(disflow_context *context, const disflow_image *frame, df_call *call,
-                            disflow_error *error);
+disflow_status df_plan_call(disflow_context *context, const disflow_image *frame,
+                            df_purpose purpose, df_call *call, disflow_error *error);
 /* The same, and checks that the second frame is like the first. */
 disflow_status df_plan_pair(disflow_context *context, const disflow_image *first,
-                            const disflow_image *second, df_call *call, disflow_error *error);
+                            const disflow_image *second, df_purpose purpose, df_call *call,
+                            disflow_error *error);
 
 disflow_status df_check_output(const df_call *call, const char *name, const disflow_map *map,
                                int pixel_bytes, disflow_error *error);
@@ -35,7 +36,6 @@ df_outcome df_run_call(df_call *call);
 
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);
-/* Before the run: names the caller's flow, or NULL, so that the run may write it as it goes. */
-void df_expect_flow(df_call *call, int direction, const disflow_map *flow, bool keeps_source);
-/* After the run: writes that flow, if the run has not. */
-void df_deliver_flow(const df_call *call, int direction);
+/* Before the run: names the caller's flow, which may be NULL. The finest flow is left too only if
+ * it is to be kept. */
+void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest);

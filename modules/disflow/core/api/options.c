@@ -24,9 +24,10 @@ static const option_row options[] = {
                                      "last pyramid level to compute; 0 is full size"),
     [DISFLOW_COARSEST_SCALE] = INTEGER(coarsest_scale, -1, DISFLOW_MAX_SCALE,
                                        "first pyramid level; -1 picks it from the frame size"),
-    [DISFLOW_MOTION_FRACTION] = REAL(motion_fraction, 0, 1024,
-                                     "as in the paper, start on a level that catches motions of "
-                                     "the width over this; 0 is our own rule"),
+    [DISFLOW_MOTION_FRACTION] =
+        REAL(motion_fraction, 0, 1024,
+             "if above 0, start as the paper does: on a level that catches motions of the width "
+             "over this, and without our survey of the frames"),
     [DISFLOW_PATCH_SIZE] =
         INTEGER(patch_size, 4, DISFLOW_MAX_PATCH_SIZE, "side of a patch, in pixels"),
     [DISFLOW_PATCH_STRIDE] = INTEGER(patch_stride, 1, DISFLOW_MAX_SIDE, "distance between patches"),
@@ -44,7 +45,9 @@ static const option_row options[] = {
     [DISFLOW_USE_MEAN_NORMALIZATION] =
         FLAG(use_mean_normalization, "ignore a patch's change of brightness"),
     [DISFLOW_USE_SPATIAL_PROPAGATION] =
-        FLAG(use_spatial_propagation, "let patches try their neighbours' flow"),
+        FLAG(use_spatial_propagation,
+             "let patches take their neighbours' flow: as candidates, as medians, and where they "
+             "leave the frame"),
     [DISFLOW_PROPAGATION_PASSES] = INTEGER(
         propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
     [DISFLOW_PROPAGATION_NEIGHBORS] =
@@ -128,7 +131,7 @@ static const option_row options[] = {
         FLAG(use_last_flow, "in a stream, offer the last flow as a candidate"),
     [DISFLOW_USE_WIDE_MATCHING] =
         FLAG(use_wide_matching,
-             "find small things that move far, and fill hidden parts from trusted matches"),
+             "find small things that move far, and fill hidden parts from reliable matches"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

@@ -3,6 +3,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
+#include "steps/refine/refine.h"
 
 static void import_flow(const disflow_map *map, float reach, const df_flow *flow) {
     for (int y = 0; y < flow->height; y++) {
@@ -21,22 +22,29 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
                              const disflow_image *second, const disflow_map *flow,
                              disflow_error *error) {
     df_call call;
-    DF_TRY(df_plan_pair(context, first, second, &call, error));
+    DF_TRY(df_plan_pair(context, first, second, DF_FOR_REFINEMENT_ALONE, &call, error));
     DF_TRY(df_check_sized_map("flow", flow, DF_FLOW_BYTES, first->width, first->height, error));
     df_job *job = &call.job;
     job->finest = job->finest_searched = job->coarsest = 0;
-    call.pipeline.direction_count = 1;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const df_matching matching =
         df_level_matching(job, context->pyramids[0].levels, context->pyramids[1].levels, 0);
     df_flow_pair *flows = &call.pipeline.directions[0].flows;
     df_shape_flows(flows, matching.first);
     import_flow(flow, matching.bounds.max_v, &flows->current);
-    df_expect_flow(&call, 0, flow, false);
-    df_refine(job, &matching, job->settings->variational_refinement_iterations, NULL, flows,
-              &call.pipeline.directions[0].delivery);
+    const df_refining how = {
+        .iterations = job->settings->variational_refinement_iterations,
+        .uses_fine_filters = job->settings->use_fine_filters,
+        .writes_output = job->plan.refines && df_refinement_can_write_output(job->width),
+        .output = {flow, df_output_resampling(&call)}};
+    if (job->plan.refines) {
+        df_refine(job, &matching, &how, flows);
+    }
     df_charge(job, DISFLOW_STEP_REFINE, 0);
-    df_deliver_flow(&call, 0);
+    if (!how.writes_output) {
+        df_upscale(job, &flows->current, how.output.how, flow);
+    }
+    df_charge(job, DISFLOW_STEP_UPSCALE, 0);
     return DISFLOW_OK;
 }
 

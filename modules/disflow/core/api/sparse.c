@@ -7,6 +7,7 @@
 #include "job/parallel.h"
 
 enum { CHUNK = 64, CHUNKS_PER_ROUND = 4096 };
+#define NANOSECONDS_PER_POINT 100.0
 
 typedef struct tracking {
     const df_direction *direction;
@@ -107,7 +108,7 @@ static disflow_status track(disflow_context *context, const disflow_image *first
                             const disflow_image *second, tracking work, size_t count,
                             disflow_error *error) {
     df_call call;
-    DF_TRY(df_plan_pair(context, first, second, &call, error));
+    DF_TRY(df_plan_pair(context, first, second, DF_FOR_FLOW, &call, error));
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     if (work.densified && count > 0) {
         df_run_call(&call);
@@ -116,8 +117,8 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     for (; count > 0;
          count -= (size_t)work.count, work.points += 2 * work.count, work.matches += work.count) {
         work.count = count < CHUNK * CHUNKS_PER_ROUND ? (int)count : CHUNK * CHUNKS_PER_ROUND;
-        df_parallel(&call.job, (work.count + CHUNK - 1) / CHUNK, 100.0 * work.count, track_chunks,
-                    &work);
+        df_parallel(&call.job, (work.count + CHUNK - 1) / CHUNK, NANOSECONDS_PER_POINT * work.count,
+                    track_chunks, &work);
     }
     df_charge(&call.job, DISFLOW_STEP_SEARCH, call.job.finest);
     return DISFLOW_OK;

@@ -22,19 +22,14 @@ static disflow_status stereo(disflow_context *context, const disflow_image *left
                              const disflow_image *right, const disflow_map *disparity,
                              disflow_error *error) {
     df_call call;
-    DF_TRY(df_plan_pair(context, left, right, &call, error));
+    DF_TRY(df_plan_pair(context, left, right, DF_FOR_STEREO, &call, error));
     DF_TRY(df_check_output(&call, "disparity", disparity, sizeof(float), error));
     const double tolerance = context->settings.max_left_right_difference;
-    call.job.stereo = true;
-    if (tolerance > 0) {
-        call.pipeline.direction_count = 2;
-        call.pipeline.wants_backward = true;
-    }
     DF_TRY(df_prepare_pair(&call, (df_source){left, 1}, (df_source){right, 1}, error));
     df_run_call(&call);
     df_flow across = call.pipeline.directions[0].flows.current;
     across.v = NULL;
-    if (tolerance > 0) {
+    if (call.job.plan.keeps_backward) {
         drop_mismatches(&across, &call.pipeline.directions[1].flows.current,
                         ldexpf((float)tolerance, -call.job.finest));
     }

@@ -6,6 +6,8 @@
 #include "base/error.h"
 #include "base/sample.h"
 
+#define RANGE_SLACK 0.05F /* of the range: how far its ends may move before it follows */
+
 static bool measures_range(const df_job *job, const disflow_image *frame) {
     return frame->depth != DISFLOW_U8 && job->settings->range_low == job->settings->range_high;
 }
@@ -21,7 +23,6 @@ static bool can_continue(const df_stream *stream, const df_job *job, const disfl
                          df_span span) {
     const bool measured = measures_range(job, frame);
     return stream->has_frame && df_pyramid_fits(&stream->pyramids[stream->newest], job) &&
-
            measured == (stream->last_frame.data != NULL) &&
            (measured || same_span(span, stream->span));
 }
@@ -30,7 +31,7 @@ static bool can_continue(const df_stream *stream, const df_job *job, const disfl
  * seldom be prepared again. */
 static void follow_range(df_stream *stream, const df_job *job, df_span span) {
     const df_span wanted = df_join_spans(stream->last_span, span);
-    const float slack = 0.05F * wanted.high - 0.05F * wanted.low;
+    const float slack = RANGE_SLACK * wanted.high - RANGE_SLACK * wanted.low;
     if (!(fabsf(wanted.low - stream->span.low) <= slack &&
           fabsf(wanted.high - stream->span.high) <= slack)) {
         stream->span = wanted;
@@ -67,9 +68,10 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_image *
     if (job->settings->use_last_flow && stream->has_flow) {
         const df_flow last = {planes, planes + plane_bytes(job) / sizeof(float),
                               df_flow_stride(finest->width), finest->width, finest->height};
+        forward->has_hint = true;
         forward->hint = df_hint_of(&last, job->finest);
     }
-    df_expect_flow(call, 0, flow, job->settings->use_last_flow);
+    df_name_output(call, 0, flow, job->settings->use_last_flow);
     const df_outcome outcome = df_run_call(call);
     if (outcome.second_dimmed) { /* the next pair needs it as it was */
         df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span),
@@ -81,7 +83,6 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_image *
         memcpy(planes + plane_bytes(job) / sizeof(float), forward->flows.current.v,
                plane_bytes(job));
     }
-    df_deliver_flow(call, 0);
 }
 
 static disflow_status push(disflow_context *context, const disflow_image *frame,
@@ -89,7 +90,7 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
     df_stream *stream = &context->stream;
     df_call call;
     const df_job *job = &call.job;
-    DF_TRY(df_plan_call(context, frame, &call, error));
+    DF_TRY(df_plan_call(context, frame, DF_FOR_FLOW, &call, error));
     DF_TRY(df_check_output(&call, "flow", flow, DF_FLOW_BYTES, error));
     if (stream->has_frame) {
         DF_TRY(df_check_alike("stream's new frame", frame, &stream->last_frame, 0, error));

@@ -1,7 +1,7 @@
 /* Flow in both directions, with occlusion and confidence. */
 #include "api/call.h"
 #include "base/error.h"
-#include "steps/output/support.h"
+#include "steps/output/confidence.h"
 
 typedef struct two_way_outputs {
     const disflow_map *forward, *backward, *occlusion, *confidence;
@@ -12,7 +12,7 @@ static disflow_status check_optional(const df_call *call, const char *name, cons
     return map ? df_check_output(call, name, map, pixel_bytes, error) : DISFLOW_OK;
 }
 
-static void deliver_confidence(df_call *call, const two_way_outputs *outputs) {
+static void write_confidence(df_call *call, const two_way_outputs *outputs) {
     const df_job *job = &call->job;
     df_direction *directions = call->pipeline.directions;
     const df_flow results = directions[0].flows.spare;
@@ -21,9 +21,8 @@ static void deliver_confidence(df_call *call, const two_way_outputs *outputs) {
                                              &directions->to->levels[scale], scale);
     matching.norm = DISFLOW_NORM_MIXED; /* one measure, whatever the search used */
     matching.mean_normalization = true;
-    df_measure_support(job, &matching, &directions[0].flows.current, &directions[0].grid, &results);
-    df_measure_confidence(job, &directions[0].flows.current, &directions[1].flows.current,
-                          results.u, results.v);
+    df_measure_confidence(job, &matching, &directions[0].flows.current,
+                          &directions[1].flows.current, &directions[0].grid, &results);
     df_charge(job, DISFLOW_STEP_FILTER, job->finest);
     df_resampling how = df_output_resampling(call);
     how.gain = 1;
@@ -42,22 +41,18 @@ static disflow_status two_way(disflow_context *context, const disflow_image *fir
                               const disflow_image *second, two_way_outputs outputs,
                               disflow_error *error) {
     df_call call;
-    DF_TRY(df_plan_pair(context, first, second, &call, error));
+    DF_TRY(df_plan_pair(context, first, second, DF_FOR_TWO_WAY_FLOW, &call, error));
     DF_TRY(check_optional(&call, "forward flow", outputs.forward, DF_FLOW_BYTES, error));
     DF_TRY(check_optional(&call, "backward flow", outputs.backward, DF_FLOW_BYTES, error));
     DF_TRY(check_optional(&call, "occlusion mask", outputs.occlusion, 1, error));
     DF_TRY(check_optional(&call, "confidence map", outputs.confidence, sizeof(float), error));
-    call.pipeline.direction_count = 2;
-    call.pipeline.wants_backward = true;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const bool compares = outputs.occlusion || outputs.confidence;
-    df_expect_flow(&call, 0, outputs.forward, compares);
-    df_expect_flow(&call, 1, outputs.backward, compares);
+    df_name_output(&call, 0, outputs.forward, compares);
+    df_name_output(&call, 1, outputs.backward, compares);
     df_run_call(&call);
-    df_deliver_flow(&call, 0);
-    df_deliver_flow(&call, 1);
     if (compares) {
-        deliver_confidence(&call, &outputs);
+        write_confidence(&call, &outputs);
     }
     return DISFLOW_OK;
 }

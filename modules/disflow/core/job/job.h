@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/pool.h"
-#include "job/settings.h"
+#include "job/plan.h"
 #include "kernels/kernels.h"
 
 enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1 };
@@ -33,6 +33,7 @@ static inline const uint8_t *df_mask_row(const df_mask *mask, int y) {
 typedef struct df_job {
     const df_kernels *kernels;
     const df_settings *settings;
+    df_plan plan;
     const df_mask *mask;
     df_threads threads;
     df_timings *timings;
@@ -51,6 +52,10 @@ typedef struct df_flow_pair {
 
 static inline void df_swap_flows(df_flow_pair *flows) {
     *flows = (df_flow_pair){flows->spare, flows->current};
+}
+
+static inline bool df_has_size_of(const df_flow *flow, const df_level *level) {
+    return flow->width == level->width && flow->height == level->height;
 }
 
 /* Gives both a level's size; their planes have room for the finest. */

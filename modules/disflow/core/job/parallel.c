@@ -7,13 +7,19 @@
 /* Below this, handing work to another thread costs about as much as doing it. */
 #define MIN_TASK_NANOSECONDS 5000.0F
 
+/* Work that is worth this many such tasks is always split as finely as it can be. */
+enum { PLENTY_OF_TASKS = 100 };
+
 /* A smaller job's data would spend longer moving between cores than a second core saves. */
 enum { LEAST_PARALLEL_PIXELS = 20000 };
+/* Reading and writing this many pixels of the frame costs about as much as one of the finest level.
+ */
+enum { FRAME_PIXELS_PER_PIXEL = 16 };
 
 int df_useful_threads(const df_job *job) {
     const int finest_pixels =
         df_level_side(job->width, job->finest) * df_level_side(job->height, job->finest);
-    return finest_pixels + job->width * job->height / 16 < LEAST_PARALLEL_PIXELS
+    return finest_pixels + job->width * job->height / FRAME_PIXELS_PER_PIXEL < LEAST_PARALLEL_PIXELS
                ? 1
                : job->threads.count;
 }
@@ -21,6 +27,8 @@ int df_useful_threads(const df_job *job) {
 /* Each task has the same part of the rows in every step, so that they stay in its core's cache. A
  * part is in pieces, which a task that is done takes from the far end of the others'. */
 enum { MAX_PIECES = 4 };
+/* A piece is worth at least this many least tasks, and this many times the overhead of a share. */
+enum { TASKS_PER_PIECE = 4, OVERHEADS_PER_PIECE = 16 };
 
 typedef struct split {
     const df_job *job;
@@ -61,8 +69,9 @@ void df_parallel_bands(const df_job *job, int items, int overhead, double nanose
         task(job, work, 0, items, job->scratch);
         return;
     }
-    const int pieces = df_min(items / (tasks * df_max(16 * overhead, 1)),
-                              worth < 100 ? (int)worth / (4 * tasks) : MAX_PIECES);
+    const int pieces =
+        df_min(items / (tasks * df_max(OVERHEADS_PER_PIECE * overhead, 1)),
+               worth < PLENTY_OF_TASKS ? (int)worth / (TASKS_PER_PIECE * tasks) : MAX_PIECES);
     split all = {job, task, work, items, tasks, df_clamp(pieces, 1, MAX_PIECES), {false}};
     /* Threads that start now inherit this thread's mode, and may outlive the call. */
     df_restore_float_mode(job->threads.callers_float_mode);

@@ -1,7 +1,23 @@
 /* How well a flow agrees with the flow of the other direction. */
 #pragma once
 
+#include <float.h>
+
 #include "kernels/simd/vec.h"
+
+/* How far a round trip may miss, in squared pixels of the level: a least value, and a share of the
+ * squared motion. At the first pair a pixel's trust is a quarter; past the second it is hidden. */
+#define TRUST_LEAST_MISS 0.3F
+#define TRUST_MISS_SHARE 0.01F
+#define HIDDEN_LEAST_MISS 1.0F
+#define HIDDEN_MISS_SHARE 0.015F
+/* That share between fitted flows, and the share of the miss of the pixel at the turning point. */
+#define FITTED_MISS_SHARE 0.04F
+#define OWNERS_MISS_SHARE 0.8F
+/* Shares of the motion's length: the doubt that it adds to a pixel, and the room it gives a seed.
+ */
+#define DOUBT_SHARE 0.005F
+#define SEED_MISS_SHARE 0.04F
 
 typedef struct round_trip {
     vf miss;   /* squared distance between a pixel and where it comes back to */
@@ -37,15 +53,15 @@ DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
     const round_trip owner =
         trip_from(vf_from(trip->to_x), vf_from(trip->to_y), vf_gather(opposite->u, at),
                   vf_gather(opposite->v, at), flow);
-    return 1.0F + 0.04F * trip->length + vf_keep(~owner.outside, 0.8F * owner.miss);
+    return HIDDEN_LEAST_MISS + FITTED_MISS_SHARE * trip->length +
+           vf_keep(~owner.outside, OWNERS_MISS_SHARE * owner.miss);
 }
 
-/* A long motion may miss by more: here and below, tolerances are squared pixels of the level. */
 static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float outside,
                       float *trust) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         const round_trip trip = go_and_return(flow, opposite, x, y);
-        const vf tolerance = 0.3F + 0.01F * trip.length;
+        const vf tolerance = TRUST_LEAST_MISS + TRUST_MISS_SHARE * trip.length;
         const vf agreement = tolerance * vf_reciprocal(tolerance + trip.miss);
         vf_store(trust + x, vf_select(trip.outside, vf_set(outside), agreement * agreement));
     }
@@ -55,19 +71,22 @@ static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, 
                            bool fitted, float *visibility, float *confidence) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         const round_trip trip = go_and_return(flow, opposite, x, y);
-        const vf tolerance =
-            fitted ? tolerance_of_fits(&trip, flow, opposite) : 1.0F + 0.015F * trip.length;
+        const vf tolerance = fitted ? tolerance_of_fits(&trip, flow, opposite)
+                                    : HIDDEN_LEAST_MISS + HIDDEN_MISS_SHARE * trip.length;
         vf_store(visibility + x, vf_select(trip.outside, vf_set(-1),
                                            (tolerance - trip.miss) / (tolerance + trip.miss)));
-        const vf doubt = (vf_sqrt(trip.miss) + 0.005F * vf_sqrt(trip.length)) * pixel_size;
+        const vf doubt = (vf_sqrt(trip.miss) + DOUBT_SHARE * vf_sqrt(trip.length)) * pixel_size;
         vf_store(confidence + x, vf_keep(~trip.outside, vf_min(vf_load(confidence + x), vf_set(1)) /
                                                             (1.0F + doubt)));
     }
 }
 
-#define WORTHLESS 1.3F /* cost over contrast */
-#define SLIDING 0.1F   /* of the squared cost: the texture across at which a patch counts half */
-#define NOISE 0.1F     /* squared grey levels */
+#define WORTHLESS_MISFIT 1.3F /* cost over contrast */
+#define WORTH_PER_MISFIT 2.0F /* below that, up to 1 */
+#define TINY_TEXTURE 1e-3F    /* squared grey levels; it keeps a flat patch from dividing by 0 */
+#define SLIDING_SHARE \
+    0.1F /* of the squared cost: the texture across at which a patch counts half */
+#define SQUARED_NOISE 0.1F /* squared grey levels */
 
 /* A patch that matches no better than its texture is strong proves nothing; nor does one whose
  * texture runs one way, since it could slide along it. */
@@ -76,13 +95,15 @@ DF_INLINE vf worth_of_evidence(const df_evidence *evidence, int at) {
     const vf xy = vf_load(evidence->xy + at);
     const vf yy = vf_load(evidence->yy + at);
     const vf cost = vf_load(evidence->cost + at);
-    const vf fit = vf_clamp((WORTHLESS - cost * vf_reciprocal_sqrt(xx + yy + NOISE)) * 2, 0, 1);
+    const vf fit = vf_clamp(
+        (WORTHLESS_MISFIT - cost * vf_reciprocal_sqrt(xx + yy + SQUARED_NOISE)) * WORTH_PER_MISFIT,
+        0, 1);
     const vf weakest =
-        vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + 1e-3F) + 1e-6F;
-    return fit * weakest * vf_reciprocal(weakest + SLIDING * (cost * cost + NOISE));
+        vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + TINY_TEXTURE) + DF_TINY;
+    return fit * weakest * vf_reciprocal(weakest + SLIDING_SHARE * (cost * cost + SQUARED_NOISE));
 }
 
-static void check_seeds(const df_seed_check *check, float *trust) {
+static void check_seeds(const df_seed_check *check, float *reliability) {
     const df_seed_check local = *check;
     for (int at = 0; at < local.columns; at += VF_COUNT) {
         const vf u = vf_load(local.flow.u + at);
@@ -97,7 +118,7 @@ static void check_seeds(const df_seed_check *check, float *trust) {
                                  (float)df_max(local.rows - 2, 0))) *
                 (int32_t)local.pitch +
             vi_truncate(vf_clamp(x * (1.0F / (float)local.stride), 0, (float)(local.columns - 1)));
-        vf miss = vf_set(1e9F);
+        vf miss = vf_set(FLT_MAX);
         for (int i = 0; i < 4;
              i++) { /* the best of the four around, since one may lie on another surface */
             const ptrdiff_t offset = (i / 2 && local.rows > 1 ? local.pitch : 0) + i % 2;
@@ -105,9 +126,9 @@ static void check_seeds(const df_seed_check *check, float *trust) {
             const vf dv = v + vf_gather(local.opposite.v + offset, corner);
             miss = vf_min(miss, du * du + dv * dv);
         }
-        const vf allowed = local.tolerance + 0.04F * (vf_abs(u) + vf_abs(v));
+        const vf allowed = local.tolerance + SEED_MISS_SHARE * (vf_abs(u) + vf_abs(v));
         const vf agreement = vf_max(1.0F - miss * vf_reciprocal(allowed * allowed), vf_set(0));
-        vf_store(trust + at,
+        vf_store(reliability + at,
                  vf_keep(inside, local.evidence ? agreement * worth_of_evidence(local.evidence, at)
                                                 : agreement));
     }

@@ -3,8 +3,10 @@
 
 #include "kernels/patch_residuals.h"
 
-/* Residuals are capped here, so that two of them and the noise floor add up within 16 bits. */
+/* In the unit of pixels. Residuals are capped, so that two of them and the floor, which no match
+ * gets below, add up within 16 bits. Pixels without data count as a poor match. */
 enum { MAX_MISMATCH = 250 * DF_GREY, NOISE_FLOOR = DF_GREY / 2, POOR_MATCH = 10 * DF_GREY };
+#define UNSEEN_WEIGHT 0.1F /* of such a pixel in its patch's mean */
 
 _Static_assert(2 * MAX_MISMATCH + NOISE_FLOOR <= INT16_MAX, "a mismatch has 16 bits");
 
@@ -71,7 +73,7 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
         }
         /* Pixels without data take the patch's mean, which leans to a poor match when few are seen.
          */
-        const vf doubt = ((float)(shape.size * shape.size) - vf_from(count)) * 0.1F;
+        const vf doubt = ((float)(shape.size * shape.size) - vf_from(count)) * UNSEEN_WEIGHT;
         const vi total = vi_lane_total(sum);
         const vs mean = to_pixels(
             masked ? vi_truncate((vf_from(total) + doubt * (float)POOR_MATCH) /

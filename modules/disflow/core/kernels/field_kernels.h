@@ -62,12 +62,11 @@ DF_INLINE vf hue_ramp(vf hue, float none, float full) {
 /* The Middlebury wheel (Baker et al., IJCV 2011) has 55 hues: red at 0, yellow at 15, green at 21,
  * cyan at 25, blue at 36 and magenta at 49, with more where the eye tells more shades apart. */
 static void paint_row(const void *flow, int width, float radius, uint8_t *picture) {
-    enum { FETCHED_PIXELS = 256 };
+    enum { PREFETCH_PIXELS = 256 };
     const float shrink = 1 / (radius > 1e-20F ? radius : 1e-20F);
     for (int x = 0; x < width; x += VF_COUNT) {
-        prefetch_ahead(flow, (x + FETCHED_PIXELS) * (ptrdiff_t)sizeof(float[2]));
-        prefetch_ahead(flow, (x + FETCHED_PIXELS) * (ptrdiff_t)sizeof(float[2]) + DF_VECTOR_BYTES);
-        prefetch_ahead(picture, (x + FETCHED_PIXELS) * (ptrdiff_t)3);
+        prefetch_vectors(flow, 2 * (x + PREFETCH_PIXELS), 2);
+        prefetch_ahead(picture, (x + PREFETCH_PIXELS) * (ptrdiff_t)3);
         vf motion[2];
         load_field(flow, x, width - x, 2, motion);
         const vm known = are_known(motion);

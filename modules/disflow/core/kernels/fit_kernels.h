@@ -62,7 +62,7 @@ DF_INLINE moments sum_taps(const df_fit *fit, int at, const vf centre[2], const 
 }
 
 DF_INLINE plane_fit solve_plane(const moments *sums) {
-    const vf share = 1.0F / (sums->weight + 1e-6F);
+    const vf share = 1.0F / (sums->weight + DF_TINY);
     const vf x = sums->x * share;
     const vf y = sums->y * share;
     const vf xx = sums->xx * share - x * x + SLOPE_DAMPING;

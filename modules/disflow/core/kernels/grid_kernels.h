@@ -4,10 +4,11 @@
 #include "kernels/evidence.h"
 #include "kernels/median_of_9.h"
 
-/* A rise of the cost counts against these shares of the cost itself, plus some grey levels. */
+/* A rise of the cost counts against a share of the cost itself: one for a median within a pixel,
+ * and one for a median further off. */
 #define NEAR_NOISE 0.25F
 #define FAR_NOISE 1.0F
-#define LEAST_NOISE 0.35F
+#define LEAST_NOISE 0.35F /* grey levels, added to that */
 
 /* A median mends outliers, but also erodes small objects. So a patch keeps its own flow where the
  * Hessian says that the median would match much worse. That forecast holds for about a pixel; a

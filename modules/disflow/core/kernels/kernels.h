@@ -66,7 +66,8 @@ typedef struct df_sums {
  * has this many floats per column, and a block's room before and after it. */
 enum { DF_SOLVER_PLANES = 9 };
 
-/* A warped row has two planes of this length, and two more per channel. */
+/* A warped row has two planes of this length, and two more per channel. Each plane has a
+ * block's room before it, and one after it. */
 static inline ptrdiff_t df_warped_pitch(int width) {
     return df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK;
 }
@@ -76,9 +77,9 @@ typedef struct df_refinement {
     float alpha, delta, gamma, epsilon, omega, edge_sensitivity, fraction_correction;
     bool fine_filters, stereo;
     df_bounds bounds;
-    float damping;   /* a pull towards the flow that the iteration starts from */
-    int left, width; /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
-    df_fetch *fetch; /* the kernels work it off as they go */
+    float damping;         /* a pull towards the flow that the iteration starts from */
+    int left, width;       /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
+    df_prefetch *prefetch; /* the kernels work it off as they go */
 } df_refinement;
 
 /* Two half sweeps of red-black SOR over count rows: their odd columns, then their even ones. */
@@ -143,8 +144,10 @@ typedef struct df_kernels {
      * a multiple of 2 * DF_BLOCK. */
     void (*grey_row)(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out);
     /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
-     * outer is 0 or 1. halve_pixels reads up to 3 * DF_BLOCK past the rows' ends. */
-    void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, int16_t *out);
+     * outer is 0 or 1. halve_bytes prefetches what lies ahead of its last two rows, unless that is
+     * 0. halve_pixels reads up to 3 * DF_BLOCK past the rows' ends. */
+    void (*halve_bytes)(const uint8_t *const rows[4], int width, int outer, ptrdiff_t ahead,
+                        int16_t *out);
     void (*halve_pixels)(const int16_t *const rows[4], int width, int outer, int16_t *out);
 
     /* Averages only data. A pixel needs half of its weight. */
@@ -174,7 +177,7 @@ typedef struct df_kernels {
     /* Compares one seed with every second pixel of every second row within its bounds. */
     void (*scan_for_seed)(const df_seed_row *seeds, int index, float *u, float *v);
     /* From 1 where the opposite flow leads a seed back and its evidence is good, to 0. */
-    void (*check_seeds)(const df_seed_check *check, float *trust);
+    void (*check_seeds)(const df_seed_check *check, float *reliability);
     void (*fit_row)(const df_fit *fit);
 
     /* Weighs a row of patches by their evidence, or all alike if that is NULL, and spreads them
@@ -207,10 +210,10 @@ typedef struct df_kernels {
     /* outside is the trust of pixels that leave the level. */
     void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float outside,
                       float *trust);
-    /* Multiplies confidence. fitted says that both flows were filled in from trusted matches. */
+    /* Multiplies confidence. fitted says that both flows were filled in from reliable matches. */
     void (*confidence_row)(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            bool fitted, float *visibility, float *confidence);
-    void (*guided_median_row)(const df_guided_median *filter, int y, df_fetch *fetch);
+    void (*guided_median_row)(const df_guided_median *filter, int y, df_prefetch *prefetch);
 
     /* Writes exactly the output rows, at any alignment: u and v interleaved, or u alone if v is
      * NULL. scratch has room for twice df_stretched_floats. */

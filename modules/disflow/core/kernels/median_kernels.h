@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/median_of_9.h"
-#include "kernels/trickle.h"
+#include "kernels/prefetch.h"
 
 enum { TAPS = 9, CENTRE_TAP = 4 };
 
@@ -27,11 +27,12 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
     return median;
 }
 
-/* Flow that spans less than this over near taps, and twice this over far ones, is taken as
- * constant. */
-#define FLAT 0.07F
-#define FAR_SHARE 0.7F
-enum { FAR_SPACING = 14 };
+/* In pixels: flow that spans less than this over near taps, and twice this over far ones, is taken
+ * as constant. */
+#define CONSTANT_SPAN 0.07F
+#define FAR_SHARE 0.7F        /* of the far taps' median, in such flow */
+enum { FAR_SPACING = 14 };    /* pixels */
+#define LEAST_TAP_TRUST 1e-9F /* so that taps without any still have a median */
 
 /* Plain medians of the taps. Returns where they all lie in the level and span less than limit. */
 DF_INLINE vm take_plain_medians(const df_flow *from, int x, int y, int spacing, float limit,
@@ -54,9 +55,9 @@ DF_INLINE vm filter_smooth_flow(const df_guided_median *filter, const df_flow *f
                                 vf result[2]) {
     vf near[2], far[2], span;
     const vm smooth = take_plain_medians(from, x, y, filter->spacing, filter->smooth, near, &span);
-    vm flat = smooth & vf_less(span, vf_set(FLAT));
+    vm flat = smooth & vf_less(span, vf_set(CONSTANT_SPAN));
     if (vm_bits(flat) && y >= FAR_SPACING && y + FAR_SPACING < from->height) {
-        flat &= take_plain_medians(from, x, y, FAR_SPACING, 2 * FLAT, far, &span);
+        flat &= take_plain_medians(from, x, y, FAR_SPACING, 2 * CONSTANT_SPAN, far, &span);
         for (int c = 0; c < 2; c++) {
             near[c] = vf_select(flat, vf_lerp(near[c], far[c], vf_set(FAR_SHARE)), near[c]);
         }
@@ -88,10 +89,10 @@ __attribute__((noinline)) static vf take_guided_medians(const df_guided_median *
         const vf contrast = (vf_from(pixel) - centre) * filter->sensitivity;
         usable[i] = i == CENTRE_TAP ? replace : replace & vi_less(vi_set(0), pixel & DF_HAS_DATA);
         const vf likeness = vf_keep(usable[i], vf_reciprocal(1.0F + contrast * contrast));
-        weights[i] = row->trust
-                         ? vf_keep(usable[i],
-                                   likeness * (vf_load(row->trust + x + row->flow_taps[i]) + 1e-9F))
-                         : likeness;
+        weights[i] = row->trust ? vf_keep(usable[i],
+                                          likeness * (vf_load(row->trust + x + row->flow_taps[i]) +
+                                                      LEAST_TAP_TRUST))
+                                : likeness;
         total += weights[i];
         likeness_total += likeness;
     }
@@ -107,7 +108,7 @@ __attribute__((noinline)) static vf take_guided_medians(const df_guided_median *
     return total * vf_reciprocal(likeness_total);
 }
 
-static void guided_median_row(const df_guided_median *filter, int y, df_fetch *fetch) {
+static void guided_median_row(const df_guided_median *filter, int y, df_prefetch *prefetch) {
     const df_guided_median local = *filter;
     assert(local.spacing > 0 && local.spacing <= DF_BLOCK && local.from->u != local.to->u);
     const df_level *level = local.guide;
@@ -133,7 +134,7 @@ static void guided_median_row(const df_guided_median *filter, int y, df_fetch *f
             replace &= ~filter_smooth_flow(&local, &from, x, y, result);
         }
         if (x % (4 * VF_COUNT) == 0) {
-            trickle(fetch);
+            prefetch_some(prefetch);
         }
         if (vm_bits(replace)) {
             trust = vf_select(replace,

@@ -39,7 +39,7 @@ typedef struct gradient_sums {
     vs count;
 } gradient_sums;
 
-/* A row of patches at stride 4 is tiled: one load fetches a row of a whole group. */
+/* A row of patches at stride 4 is tiled: one load reads a row of a whole group. */
 DF_INLINE vs_run load_run(const int16_t *const *rows, ptrdiff_t offset, bool tiled) {
     const int16_t *from = rows[0] + offset;
     return tiled ? (vs_run){{vs_load_overlapping(from), vs_load_overlapping(from + 1),

@@ -29,6 +29,9 @@ _Static_assert(2 * DF_WHITE <= INT16_MAX, "kernels add two pixels, or two residu
 /* Grey levels a pixel: a flat patch counts as having this much, so that noise can match. */
 #define DF_LEAST_CONTRAST 0.8F
 
+/* Keeps a divisor above 0, and is too small to matter otherwise. */
+#define DF_TINY 1e-6F
+
 /* Rows and columns that can be read around a level. */
 static inline int df_padding(int patch_size) { return df_max(patch_size, DF_BLOCK) + 4; }
 
@@ -64,9 +67,9 @@ typedef struct df_range {
 } df_range;
 
 /* Addresses that will soon be written. They are only hints, and need not exist. */
-typedef struct df_fetch {
+typedef struct df_prefetch {
     uintptr_t next, end;
-} df_fetch;
+} df_prefetch;
 
 typedef struct df_vectors {
     const float *u, *v;

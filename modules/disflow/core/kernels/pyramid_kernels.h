@@ -34,14 +34,15 @@ DF_INLINE void halve_byte_vector(const uint8_t *const rows[4], ptrdiff_t x, int 
 
 /* Covers the columns from begin to end, a vector or more, whose taps all lie in the rows. */
 DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int end, int outer,
-                                 int16_t *out) {
+                                 ptrdiff_t ahead, int16_t *out) {
     enum { LINE_PIXELS = 32 };
     const uint8_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
-    const ptrdiff_t ahead = 4 * (from[2] - from[1]); /* the rows of the call after next */
     ptrdiff_t x = begin;
     for (;; x += LINE_PIXELS) {
-        prefetch_ahead(from[2] + 2 * x, ahead);
-        prefetch_ahead(from[3] + 2 * x, ahead);
+        if (ahead) {
+            prefetch_ahead(from[2] + 2 * x, ahead);
+            prefetch_ahead(from[3] + 2 * x, ahead);
+        }
         if (x >= end - LINE_PIXELS) {
             break;
         }
@@ -55,16 +56,17 @@ DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int en
     }
 }
 
-static void halve_bytes(const uint8_t *const rows[4], int width, int outer, int16_t *out) {
+static void halve_bytes(const uint8_t *const rows[4], int width, int outer, ptrdiff_t ahead,
+                        int16_t *out) {
     assert(width > 0 && (outer == 0 || outer == 1));
     const int begin = outer;
     const int end = (width - outer) / 2;
     const bool wide = end - begin >= VS_COUNT;
     if (wide && outer) {
-        halve_inner_bytes(rows, begin, end, 1, out);
+        halve_inner_bytes(rows, begin, end, 1, ahead, out);
         out[0] = halve_bytes_at(rows, width, outer, 0);
     } else if (wide) {
-        halve_inner_bytes(rows, begin, end, 0, out);
+        halve_inner_bytes(rows, begin, end, 0, ahead, out);
     }
     for (int x = wide ? end : 0; x < (width + 1) / 2; x++) {
         out[x] = halve_bytes_at(rows, width, outer, x);

@@ -7,7 +7,10 @@
 #pragma once
 
 #include "kernels/data_terms.h"
-#include "kernels/trickle.h"
+#include "kernels/prefetch.h"
+
+/* Of the data terms, added to the diagonal: it keeps the system solvable without smoothness. */
+#define DIAGONAL_SHARE 1e-4F
 
 DF_INLINE vf flow_to_left(const solver_block *block, int parity, int component) {
     return parity ? block->columns[0].flow[component]
@@ -62,8 +65,8 @@ DF_INLINE void set_equations(const df_refinement *refinement, data_term data, so
     const float omega = refinement->omega;
     const vf links =
         cell->right + link_to_left(block, parity) + (cell->below + above->columns[parity].below);
-    /* The small extra keeps the system solvable where there is no smoothness. */
-    const vf diagonal = links + (data.xx + data.yy) * 1e-4F + (refinement->damping + 1e-6F);
+    const vf diagonal =
+        links + (data.xx + data.yy) * DIAGONAL_SHARE + (refinement->damping + DF_TINY);
     const vf a11 = data.xx + diagonal;
     const vf a22 = data.yy + diagonal;
     const vf pull_u = data.xt + links * cell->flow[0];
@@ -89,15 +92,14 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     const solver_block *below = solver[2];
     const int16_t *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
     const int blocks = block_count(local.width);
-    df_fetch fetch = *local.fetch;
+    df_prefetch prefetch = *local.prefetch;
     for (int i = 0; i < blocks; i++) {
-        const window around = {rows, DF_BLOCK + (ptrdiff_t)i * VS_COUNT,
-                               df_warped_pitch(local.width)};
+        const window around = {rows, (ptrdiff_t)i * VS_COUNT, df_warped_pitch(local.width)};
         const int columns_left = local.width - 1 - i * VS_COUNT;
-        trickle(&fetch);
+        prefetch_some(&prefetch);
         set_links(&local, &row[i], &below[i], around, 0, columns_left, stereo);
         set_links(&local, &row[i], &below[i], around, 1, columns_left, stereo);
-        trickle(&fetch);
+        prefetch_some(&prefetch);
         derivatives each[3];
         for (int c = 0; c < channels; c++) {
             each[c] = differentiate(around, c, fine);
@@ -107,10 +109,10 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
         for (int parity = 0; parity < 2; parity++) {
             set_equations(&local, data_terms(&local, each, channels, seen, parity), &row[i],
                           &above[i], parity, stereo);
-            trickle(&fetch);
+            prefetch_some(&prefetch);
         }
     }
-    *local.fetch = fetch;
+    *local.prefetch = prefetch;
 }
 
 static void system_row(const df_refinement *refinement, void *const solver[3],

@@ -8,11 +8,12 @@
 #define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
 #define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
 #define SAME_CANDIDATE 0.6F /* pixels: a candidate this near the best is not worth a look */
-#define NO_MATCH 1.15F      /* cost over contrast */
-/* Of the squared cost. */
+#define NO_MATCH 1.15F      /* cost over contrast, from which a patch has found nothing */
+/* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
-/* Of the Hessian: a share of its trace, and squared grey levels a pixel. */
+#define RETRIED_SHARE 0.5F /* of a step that has failed */
+/* Added to the Hessian's diagonal: a share of its trace, and squared grey levels a pixel. */
 #define RELATIVE_DAMPING 0.005F
 #define LEAST_DAMPING 0.008F
 /* A gradient's unit, in grey levels a pixel. */
@@ -150,8 +151,8 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
         moving &= ~arriving;
         if (vm_bits(moving)) {
             const trial next = compare(state, known, u, v, vm_bits(moving));
-            best.step_u *= 0.5F; /* a step that fails is tried again at half its length */
-            best.step_v *= 0.5F;
+            best.step_u *= RETRIED_SHARE;
+            best.step_v *= RETRIED_SHARE;
             const vm better = vf_less(next.cost, best.cost);
             best = choose(moving & better, next, best);
             if (descent->cautious) { /* it gives up after two failures in a row */

@@ -7,7 +7,7 @@
 enum {
     MAX_PERIOD = 8,
     LINE_VECTORS = 64 / DF_VECTOR_BYTES,
-    /* The output is too large for the near caches, and stores alone fetch it too slowly. */
+    /* The output is too large for the near caches, and stores alone bring it in too slowly. */
     PREFETCH_BYTES = 512
 };
 
@@ -67,14 +67,15 @@ typedef struct stretch_job {
 
 /* A single row whose share is 0 takes nothing from the lower one, which may be NaN. */
 DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps,
-                          ptrdiff_t source, int channels, ptrdiff_t at, int floats, bool fetches) {
+                          ptrdiff_t source, int channels, ptrdiff_t at, int floats,
+                          bool prefetches) {
     const vf upper = stretch_vector(job->upper + source, taps, channels);
     const vf rise = job->blends ? stretch_vector(job->rise + source, taps, channels) : vf_set(0);
     DF_UNROLL(4)
     for (int r = 0; r < rows; r++) {
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
-        if (fetches) {
+        if (prefetches) {
             prefetch_ahead(to, PREFETCH_BYTES);
         }
         memcpy(to, &value, (size_t)floats * sizeof(float));

@@ -1,11 +1,11 @@
 /* Samples the second frame along the flow, for the refinement. */
 #pragma once
 
+#include "kernels/prefetch.h"
 #include "kernels/smooth_warp.h"
-#include "kernels/trickle.h"
 
 /* Where a vector of pixels lands. Flow is mostly smooth, so they mostly land within a short
- * window of two rows, which a few loads and permutes fetch several times faster than a gather. */
+ * window of two rows, which a few loads and permutes read several times faster than a gather. */
 typedef struct landing {
     vi index; /* into the window's pairs, or else into the level */
     vf fraction_x, fraction_y;
@@ -35,8 +35,8 @@ DF_INLINE landing land(const df_level *level, vf at_x, vf at_y, vf u, vf v) {
 }
 
 /* pairs[r] holds the two pixels at each landing point of pixels + r * stride. */
-DF_INLINE void fetch_from_window(const int16_t *pixels, ptrdiff_t stride, const landing *at,
-                                 int count, vi *pairs) {
+DF_INLINE void load_from_window(const int16_t *pixels, ptrdiff_t stride, const landing *at,
+                                int count, vi *pairs) {
     const int16_t *row = pixels + at->window;
     vi upper = vi_permute2(vi_load(row), vi_load(row + 1), at->index);
     for (int r = 0; r < count; r++) {
@@ -61,7 +61,7 @@ DF_INLINE vf sample_bilinear(const int16_t *pixels, ptrdiff_t stride, const land
                              float correction, vi *has_data) {
     vi pairs[2];
     if (at->in_window) {
-        fetch_from_window(pixels, stride, at, 2, pairs);
+        load_from_window(pixels, stride, at, 2, pairs);
     } else {
         pairs[0] = vi_gather_pairs(pixels, at->index);
         pairs[1] = vi_gather_pairs(pixels + stride, at->index);
@@ -89,8 +89,8 @@ DF_INLINE vf sample_bicubic(const int16_t *pixels, ptrdiff_t stride, const landi
                             vi *has_data) {
     vi left[4], right[4];
     if (at->in_window) {
-        fetch_from_window(pixels - stride - 1, stride, at, 4, left);
-        fetch_from_window(pixels - stride + 1, stride, at, 4, right);
+        load_from_window(pixels - stride - 1, stride, at, 4, left);
+        load_from_window(pixels - stride + 1, stride, at, 4, right);
     } else {
         for (int r = 0; r < 4; r++) {
             vi_gather_quads(pixels + (r - 1) * stride - 1, at->index, &left[r], &right[r]);
@@ -205,7 +205,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
     const ptrdiff_t pitch = df_warped_pitch(refinement->width);
     fill_guards(refinement->width, channels, solver, warped);
-    df_fetch fetch = *refinement->fetch;
+    df_prefetch prefetch = *refinement->prefetch;
     for (int x = refinement->left, end = x + refinement->width; x < end;
          x += VS_COUNT, solver++, warped += VS_COUNT) {
         prefetch_vectors(row.u + x, flow->stride, 2);
@@ -217,7 +217,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
             solver->columns[parity].flow[1] = v.columns[parity];
         }
         warped_block there;
-        trickle(&fetch);
+        prefetch_some(&prefetch);
         if (!warp_smooth_block(&second, row, u, v, x, y,
                                (int16_t)(cubic ? 0 : correction * INT16_MAX), channels, cubic,
                                &there)) {
@@ -225,7 +225,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
         }
         const int16_t *home = first.pixels + y * first.stride + x;
         prefetch_ahead(home, 4 * first.stride);
-        trickle(&fetch);
+        prefetch_some(&prefetch);
         const vs seen = data_mask(there.has_data & vs_load(home));
         vs weight = vs_set(FULLY_SEEN);
         if (row_trust) {
@@ -243,14 +243,14 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
             }
         }
     }
-    *refinement->fetch = fetch;
+    *refinement->prefetch = prefetch;
 }
 
 static void warp_row(const df_refinement *refinement, const df_flow *flow, const float *trust,
                      int y, void *solver, void *warped) {
     assert(y >= 0 && y < flow->height && flow->width == refinement->first->width);
     assert((uintptr_t)solver % sizeof(vf) == 0 && (uintptr_t)warped % sizeof(vf) == 0);
-    int16_t *start = (int16_t *)warped + DF_BLOCK;
+    int16_t *start = warped;
     if (refinement->first->channels > 1) {
         warp_row_as(refinement, flow, trust, y, solver, start, 3, refinement->fine_filters);
     } else if (refinement->fine_filters) {

@@ -1,27 +1,34 @@
 #pragma once
 
 #include "steps/matching/wide.h"
+#include "steps/output/writer.h"
 #include "steps/pyramid/pyramid.h"
-#include "steps/refine/filter.h"
-#include "steps/refine/refine.h"
-#include "steps/search/grid.h"
+#include "steps/refine/occlusion.h"
+
+/* What becomes of a direction's finest flow. */
+typedef enum df_result {
+    DF_KEPT,             /* it stays in flows.current */
+    DF_KEPT_AND_WRITTEN, /* to the output too */
+    DF_WRITTEN
+} df_result;
 
 /* The state of one direction: from the first frame to the second, or back. */
 typedef struct df_direction {
     const df_pyramid *from, *to;
+    bool is_backward, has_hint;
     df_hint hint;
     df_grid grid;
     df_flow_pair flows;
-    df_trust trust; /* only for occlusion filling */
-    df_delivery delivery;
+    df_trust trust;
+    df_result result;
+    df_output output;
 } df_direction;
 
+/* Each part has memory only if the job's plan needs it. */
 typedef struct df_pipeline {
     df_direction directions[2];
-    df_seeds seeds[2]; /* these two only for wide matching */
+    df_seeds seeds[2];
     df_descriptions descriptions;
-    int direction_count;
-    bool wants_backward; /* else the backward flow only serves the forward one */
 } df_pipeline;
 
 /* Takes room for the directions, and for job's scratch. */
@@ -33,6 +40,4 @@ typedef struct df_outcome {
     bool second_dimmed;
 } df_outcome;
 
-/* Leaves the finest level's flow in each direction's flows.current, unless a delivery has been made
- * that does not keep it. */
 df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline);

@@ -3,6 +3,7 @@
 #include "steps/densify/densify.h"
 #include "steps/densify/spread.h"
 #include "steps/output/upscale.h"
+#include "steps/refine/refine.h"
 #include "steps/search/search.h"
 
 static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
@@ -22,7 +23,7 @@ static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
 static size_t task_scratch(const df_job *job) {
     const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
                             df_densify_scratch(job), df_refine_scratch(job),
-                            df_courier_scratch(job), df_spread_scratch(job)};
+                            df_writer_scratch(job),  df_spread_scratch(job)};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;
@@ -33,23 +34,22 @@ static size_t task_scratch(const df_job *job) {
 void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) {
     job->scratch_size = task_scratch(job);
     job->scratch = df_carve(carver, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
-    const df_settings *settings = job->settings;
-    if (settings->use_wide_matching) {
+    const df_plan *plan = &job->plan;
+    if (plan->matches_widely) {
         df_lay_out_descriptions(job, &pipeline->descriptions, carver);
     }
-    const bool needs_spare =
-        pipeline->direction_count > 1 || df_refines(settings) || settings->use_median_filter;
-    for (int i = 0; i < pipeline->direction_count; i++) {
+    const bool needs_spare = plan->has_both_directions || plan->refines || plan->takes_median;
+    for (int i = 0; i < (plan->has_both_directions ? 2 : 1); i++) {
         df_direction *direction = &pipeline->directions[i];
-        const int scale = i == 0 || pipeline->wants_backward ? job->finest : job->finest_searched;
+        const int scale = i == 0 || plan->keeps_backward ? job->finest : job->finest_searched;
         df_lay_out_grid(job, &direction->grid, carver);
-        if (settings->use_wide_matching) {
+        if (plan->matches_widely || plan->fills_unreliable_patches) {
             df_lay_out_seeds(&direction->grid, &pipeline->seeds[i], carver);
         }
         direction->flows.current = carve_flow(job, scale, carver);
         direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};
-        if (settings->use_occlusion_filling) {
-            direction->trust.trust = carve_plane(job, job->finest_searched, carver);
+        if (plan->fills_untrusted_pixels) {
+            direction->trust.values = carve_plane(job, job->finest_searched, carver);
             direction->trust.spare[0] = carve_plane(job, job->finest_searched, carver);
             direction->trust.spare[1] = carve_plane(job, job->finest_searched, carver);
         }

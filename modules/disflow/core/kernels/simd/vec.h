@@ -40,9 +40,9 @@ DF_INLINE void prefetch_ahead(const void *from, ptrdiff_t bytes) {
     __builtin_prefetch(
         (const void *)((uintptr_t)from + (uintptr_t)bytes)); // NOLINT(performance-no-int-to-ptr)
 }
-DF_INLINE void prefetch_vectors(const float *from, ptrdiff_t floats_ahead, int count) {
+DF_INLINE void prefetch_vectors(const void *from, ptrdiff_t floats_ahead, int count) {
     for (int line = 0; line < count * DF_VECTOR_BYTES; line += 64) {
-        prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof *from + line);
+        prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof(float) + line);
     }
 }
 DF_INLINE vf vf_gather(const float *base, vi index) {

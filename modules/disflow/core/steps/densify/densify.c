@@ -8,11 +8,15 @@
 #include "job/parallel.h"
 
 enum { LIST_SIZE = 64 };
+#define WINDOW_AT_RIM 1.5F /* a pixel's weight there; it grows by 1 a pixel towards the centre */
+#define NANOSECONDS_PER_SAMPLE 0.3
 
 typedef struct densification {
     const df_matching *matching;
-    const df_grid *grid, *opposite;
+    const df_grid *grid;
     const df_flow *flow;
+    bool merges;
+    const df_grid *opposite;
     float opposite_reach; /* the longest vertical displacement in opposite */
 } densification;
 
@@ -30,7 +34,7 @@ static int overhang(const df_settings *settings) {
 static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver carver) {
     const df_settings *settings = job->settings;
     /* Merged patches start anywhere between two rows of the grid. */
-    const int reach = settings->patch_size * (1 + settings->use_forward_backward_merging);
+    const int reach = settings->patch_size * (1 + job->plan.merges_directions);
     int rows = 8;
     while (rows < reach) {
         rows *= 2;
@@ -54,7 +58,8 @@ size_t df_densify_scratch(const df_job *job) {
 /* A tent: a patch knows most about its centre. */
 static void fill_window(df_sums *sums, int size) {
     for (int i = 0; i < size; i++) {
-        sums->window[i] = sums->paper_weights ? 1.0F : (float)df_min(i, size - 1 - i) + 1.5F;
+        sums->window[i] =
+            sums->paper_weights ? 1.0F : (float)df_min(i, size - 1 - i) + WINDOW_AT_RIM;
     }
 }
 
@@ -115,7 +120,7 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
                                      df_flow_row(grid, grid->flow, row, 0), &state.sums,
                                      state.patch_scratch);
         }
-        if (work->opposite && next_top + grid->patch_size > begin) {
+        if (work->merges && next_top + grid->patch_size > begin) {
             add_opposite(job, work, &state, row ? top : 1 - grid->patch_size, next_top);
         }
         for (; y < df_min(next_top, end); y++) {
@@ -135,10 +140,22 @@ static float vertical_reach(const df_grid *grid) {
     return reach;
 }
 
-void df_densify(const df_job *job, const df_matching *matching, const df_grid *grid,
-                const df_grid *opposite, const df_flow *flow) {
-    const densification work = {matching, grid, opposite, flow,
-                                opposite ? vertical_reach(opposite) : 0};
+static void run(const df_job *job, densification work) {
+    const df_grid *grid = work.grid;
+    assert(grid->stride <= grid->patch_size && df_is_grid_of(grid, work.matching->first));
+    assert(df_has_size_of(work.flow, work.matching->first));
     const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
-    df_parallel_bands(job, flow->height, grid->patch_size, samples * 0.3, densify_rows, &work);
+    df_parallel_bands(job, work.flow->height, grid->patch_size, samples * NANOSECONDS_PER_SAMPLE,
+                      densify_rows, &work);
+}
+
+void df_densify(const df_job *job, const df_matching *matching, const df_grid *grid,
+                const df_flow *flow) {
+    run(job, (densification){.matching = matching, .grid = grid, .flow = flow});
+}
+
+void df_densify_merging(const df_job *job, const df_matching *matching, const df_grid *grid,
+                        const df_grid *opposite, const df_flow *flow) {
+    assert(job->plan.merges_directions);
+    run(job, (densification){matching, grid, flow, true, opposite, vertical_reach(opposite)});
 }

@@ -5,6 +5,7 @@
 #include "job/parallel.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
+#define NANOSECONDS_PER_TAP 0.2
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to
  * `after` it: over itself, or else over the gaps beside it too. */
@@ -37,7 +38,7 @@ typedef struct spreading {
     const df_grid *grid;
     df_patch_flow values;
     bool weighted;
-    const df_matching *frames;
+    const df_matching *frames; /* for the kernel to find still pixels in; or NULL */
     const df_flow *flow;
     axis across, down;
 } spreading;
@@ -134,18 +135,24 @@ static void spread_rows(const df_job *job, const void *argument, int begin, int 
 
 static void run(const df_job *job, spreading work, int finer) {
     const df_grid *grid = work.grid;
+    assert(finer >= 0 && work.flow->u && work.flow->v);
     work.across =
         axis_of(grid->columns, grid->patch_size, grid->stride, grid->x[grid->columns - 1], finer);
     work.down = axis_of(grid->rows, grid->patch_size, grid->row_stride,
                         df_patch_y(grid, grid->rows - 1), finer);
     const df_flow *flow = work.flow;
     df_parallel_bands(job, flow->height, grid->patch_size,
-                      0.2 * most_taps(work.across) * flow->width * flow->height, spread_rows,
-                      &work);
+                      NANOSECONDS_PER_TAP * most_taps(work.across) * flow->width * flow->height,
+                      spread_rows, &work);
 }
 
-void df_spread_flow(const df_job *job, const df_grid *grid, const df_matching *frames,
-                    const df_flow *flow) {
+void df_spread_flow(const df_job *job, const df_grid *grid, const df_flow *flow) {
+    run(job, (spreading){.grid = grid, .values = grid->flow, .weighted = true, .flow = flow}, 0);
+}
+
+void df_spread_flow_stopping_still_pixels(const df_job *job, const df_matching *frames,
+                                          const df_grid *grid, const df_flow *flow) {
+    assert(df_has_size_of(flow, frames->first) && df_is_grid_of(grid, frames->first));
     run(job,
         (spreading){
             .grid = grid, .values = grid->flow, .weighted = true, .frames = frames, .flow = flow},

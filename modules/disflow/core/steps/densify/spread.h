@@ -5,9 +5,10 @@
 
 size_t df_spread_scratch(const df_job *job);
 
-/* With frames, pixels that plainly stand still get no motion. */
-void df_spread_flow(const df_job *job, const df_grid *grid, const df_matching *frames,
-                    const df_flow *flow);
+void df_spread_flow(const df_job *job, const df_grid *grid, const df_flow *flow);
+/* The same, but pixels that plainly stand still get no motion. */
+void df_spread_flow_stopping_still_pixels(const df_job *job, const df_matching *frames,
+                                          const df_grid *grid, const df_flow *flow);
 
 /* Spreads two values a patch with the tent alone, over a level `finer` levels below the grid's. */
 void df_spread_values(const df_job *job, const df_grid *grid, df_patch_flow values, int finer,

@@ -4,6 +4,8 @@
 
 #include "job/parallel.h"
 
+#define NANOSECONDS_PER_CELL 1.5
+
 /* A scan reads whole vectors, which may reach into one more row. */
 static int stored_rows(const df_cells *cells) { return cells->height + 2 * DF_CELL_MARGIN + 1; }
 
@@ -37,6 +39,7 @@ static void describe_rows(const df_job *job, const void *argument, int begin, in
 }
 
 void df_describe_level(const df_job *job, const df_level *level, const df_cells *cells) {
-    df_parallel(job, stored_rows(cells), 1.5 * cells->width * cells->height, describe_rows,
-                &(description){level, cells});
+    assert(cells->start && cells->width == level->width && cells->height == level->height);
+    df_parallel(job, stored_rows(cells), NANOSECONDS_PER_CELL * cells->width * cells->height,
+                describe_rows, &(description){level, cells});
 }

@@ -1,6 +1,6 @@
-/* After Revaud et al. (EpicFlow, CVPR 2015). Each trusted patch fits an affine motion to those
- * around it that move alike. Each other patch looks for the nearest trusted one in four directions,
- * by paths that edges lengthen, and takes what most of them predict for it. */
+/* After Revaud et al. (EpicFlow, CVPR 2015). Each reliable patch fits an affine motion to those
+ * around it that move alike. Each other patch looks for the nearest reliable one in four
+ * directions, by paths that edges lengthen, and takes what most of them predict for it. */
 #include "steps/matching/fill.h"
 
 #include <math.h>
@@ -8,47 +8,45 @@
 
 #include "job/parallel.h"
 
-enum { QUADRANTS = 4, OFFERS = QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
-enum { TRUST, SUPPORT, MODEL, SHADE = MODEL + 6, DISTANCE, SOURCE = DISTANCE + QUADRANTS };
+enum { OFFERS = DF_QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
 
-_Static_assert(SOURCE + QUADRANTS <= DF_SEED_PLANES, "the planes suffice");
+/* A patch is reliable from this reliability on, and from this support, in patches. False matches
+ * seldom come in such groups. */
+#define LEAST_RELIABILITY 0.3F
+#define LEAST_SOURCE_SUPPORT 3.0F
+#define FULL_SUPPORT 15.0F              /* patches: below it, a fit's slopes count only in part */
+enum { FIT_REACH = 3, FIT_ROUNDS = 2 }; /* the reach is in patches to each side */
+#define SOURCES_ALIKE 2.0F     /* pixels by which the patches of one fit may differ from it */
+#define SOURCE_ROUND_TRIP 1.5F /* pixels by which the two directions may differ */
 
-/* A patch is trusted from this trust on, and from this sum of the trust around it that moves alike.
- * False matches seldom come in such groups. */
-#define LEAST_TRUST 0.3F
-#define LEAST_SUPPORT 3.0F
-#define FULL_SUPPORT 15.0F /* below it, a fit's slopes count only in part */
 /* Distances count in steps between patches. */
+#define DIAGONAL_STEP 1.4F
 #define STEPS_PER_GREY_LEVEL 0.6F
-#define STEPS_FOR_DOUBT 8.0F
-#define STEPS_FOR_BEING_ALONE 20.0F
+#define STEPS_FOR_DOUBT 8.0F        /* of a source with no reliability */
+#define STEPS_FOR_BEING_ALONE 20.0F /* of one with a support of 1 */
 /* A patch's own flow counts like a source this far off. So a few matches cannot fill all of a large
- * region that is too blurred to be trusted. */
+ * region that is too blurred to be reliable. */
 #define STEPS_FOR_OWN_FLOW 60.0F
-#define FAR 1e9F
-/* Per grey level between a patch and a source; it divides the source's weight. */
-#define UNLIKENESS 0.2F
-#define ALIKE 2.0F      /* pixels */
-#define ROUND_TRIP 1.5F /* pixels by which the two directions may differ */
+#define UNREACHED 1e9F
+
+#define UNLIKENESS 0.2F /* per grey level between a patch and a source; it divides their weight */
+#define MEDIAN_SMOOTHING 0.5F /* pixels: offers this near each other are averaged */
+#define NANOSECONDS_PER_PATCH 100.0
 
 static df_models models_of(const df_seeds *seeds) {
-    float *const *planes = seeds->planes + MODEL;
-    return (df_models){{planes[0], planes[1]},
-                       {planes[2], planes[3]},
-                       {planes[4], planes[5]},
-                       seeds->planes[SUPPORT]};
+    const df_fill_planes *fill = &seeds->fill;
+    return (df_models){{fill->flow.u, fill->flow.v},
+                       {fill->across.u, fill->across.v},
+                       {fill->down.u, fill->down.v},
+                       seeds->support};
 }
 
-static int32_t *sources_of(const df_seeds *seeds, int quadrant) {
-    return (int32_t *)seeds->planes[SOURCE + quadrant];
-}
-
-/* Gives each patch its grey level. A trusted one is its own source, and the less sure it is, the
- * further off it counts. The others get no trust. */
+/* Gives each patch its grey level. A reliable one is its own source, and the less sure it is, the
+ * further off it counts. The others get no reliability. */
 static void mark_sources(const df_seeds *seeds) {
     const df_grid *grid = seeds->grid;
     const df_level *level = seeds->level;
-    float *const *planes = seeds->planes;
+    const df_fill_planes *fill = &seeds->fill;
     const int centre = grid->patch_size / 2;
     for (int row = 0; row < grid->rows; row++) {
         const int16_t *pixels =
@@ -57,48 +55,48 @@ static void mark_sources(const df_seeds *seeds) {
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
             const int16_t *middle = pixels + df_min(grid->x[column] + centre, level->width - 1);
-            planes[SHADE][at] = (float)(middle[0] + middle[-1] + middle[-level->stride] +
-                                        middle[-level->stride - 1]) *
-                                (0.25F / DF_GREY);
-            const bool trusted =
-                planes[TRUST][at] > LEAST_TRUST && planes[SUPPORT][at] > LEAST_SUPPORT;
-            planes[DISTANCE][at] = trusted ? STEPS_FOR_DOUBT * (1 - planes[TRUST][at]) +
-                                                 STEPS_FOR_BEING_ALONE / planes[SUPPORT][at]
-                                           : FAR;
-            planes[TRUST][at] = trusted ? planes[TRUST][at] : 0;
-            sources_of(seeds, 0)[at] = row << ROW_SHIFT | column;
+            fill->shade[at] = (float)(middle[0] + middle[-1] + middle[-level->stride] +
+                                      middle[-level->stride - 1]) *
+                              (0.25F / DF_GREY);
+            const bool reliable = seeds->reliability[at] > LEAST_RELIABILITY &&
+                                  seeds->support[at] > LEAST_SOURCE_SUPPORT;
+            fill->distance[0][at] = reliable ? STEPS_FOR_DOUBT * (1 - seeds->reliability[at]) +
+                                                   STEPS_FOR_BEING_ALONE / seeds->support[at]
+                                             : UNREACHED;
+            seeds->reliability[at] = reliable ? seeds->reliability[at] : 0;
+            seeds->fill.source[0][at] = row << ROW_SHIFT | column;
         }
     }
     const size_t bytes = (size_t)((grid->rows - 1) * grid->pitch + grid->columns) * sizeof(float);
-    for (int i = 1; i < QUADRANTS; i++) {
-        memcpy(planes[DISTANCE + i], planes[DISTANCE], bytes);
-        memcpy(planes[SOURCE + i], planes[SOURCE], bytes);
+    for (int i = 1; i < DF_QUADRANTS; i++) {
+        memcpy(fill->distance[i], fill->distance[0], bytes);
+        memcpy(fill->source[i], fill->source[0], bytes);
     }
 }
 
-/* Finds each patch's nearest trusted one among those that the sweep has passed. */
+/* Finds each patch's nearest reliable one among those that the sweep has passed. */
 static void sweep(const df_seeds *seeds, int quadrant) {
     const df_grid grid = *seeds->grid;
-    const float *shade = seeds->planes[SHADE];
-    const float *trust = seeds->planes[TRUST];
-    float *distance = seeds->planes[DISTANCE + quadrant];
-    int32_t *source = sources_of(seeds, quadrant);
+    const float *shade = seeds->fill.shade;
+    const float *reliability = seeds->reliability;
+    float *distance = seeds->fill.distance[quadrant];
+    int32_t *source = seeds->fill.source[quadrant];
     const int across = quadrant % 2 ? -1 : 1;
     const ptrdiff_t down = quadrant / 2 ? -grid.pitch : grid.pitch;
     for (int i = 0; i < grid.rows; i++) {
         ptrdiff_t at =
             (down < 0 ? grid.rows - 1 - i : i) * grid.pitch + (across < 0 ? grid.columns - 1 : 0);
         for (int j = 0; j < grid.columns; j++, at += across) {
-            if (trust[at] > 0) {
+            if (reliability[at] > 0) {
                 continue;
             }
             const ptrdiff_t beside = j ? across : 0;
             const ptrdiff_t above = i ? down : 0;
             const ptrdiff_t from[3] = {at - beside, at - above, at - beside - above};
-            float least = FAR;
+            float least = UNREACHED;
             ptrdiff_t best = at;
             for (int k = 0; k < 3; k++) {
-                const float length = distance[from[k]] + (k == 2 ? 1.4F : 1) +
+                const float length = distance[from[k]] + (k == 2 ? DIAGONAL_STEP : 1) +
                                      fabsf(shade[at] - shade[from[k]]) * STEPS_PER_GREY_LEVEL;
                 best = length < least ? from[k] : best;
                 least = length < least ? length : least;
@@ -117,11 +115,11 @@ typedef struct offers {
 static offers collect_offers(const df_seeds *seeds, const df_models *models, int row, int column) {
     const ptrdiff_t pitch = seeds->grid->pitch;
     const ptrdiff_t here = row * pitch + column;
-    const float *shade = seeds->planes[SHADE];
+    const float *shade = seeds->fill.shade;
     offers all;
-    for (int i = 0; i < QUADRANTS; i++) {
-        const int source_row = sources_of(seeds, i)[here] >> ROW_SHIFT;
-        const int source_column = sources_of(seeds, i)[here] - (source_row << ROW_SHIFT);
+    for (int i = 0; i < DF_QUADRANTS; i++) {
+        const int source_row = seeds->fill.source[i][here] >> ROW_SHIFT;
+        const int source_column = seeds->fill.source[i][here] - (source_row << ROW_SHIFT);
         const ptrdiff_t at = source_row * pitch + source_column;
         const float share =
             models->support[at] < FULL_SUPPORT ? models->support[at] * (1 / FULL_SUPPORT) : 1;
@@ -130,15 +128,15 @@ static offers collect_offers(const df_seeds *seeds, const df_models *models, int
                              share * (models->across[c][at] * (float)(column - source_column) +
                                       models->down[c][at] * (float)(row - source_row));
         }
-        const float distance = seeds->planes[DISTANCE + i][here];
+        const float distance = seeds->fill.distance[i][here];
         all.weight[i] =
-            distance < FAR
+            distance < UNREACHED
                 ? 1 / (distance * distance * (1 + UNLIKENESS * fabsf(shade[here] - shade[at])))
                 : 0;
     }
-    all.flow[0][QUADRANTS] = seeds->grid->flow.u[here];
-    all.flow[1][QUADRANTS] = seeds->grid->flow.v[here];
-    all.weight[QUADRANTS] = 1 / (STEPS_FOR_OWN_FLOW * STEPS_FOR_OWN_FLOW);
+    all.flow[0][DF_QUADRANTS] = seeds->grid->flow.u[here];
+    all.flow[1][DF_QUADRANTS] = seeds->grid->flow.v[here];
+    all.weight[DF_QUADRANTS] = 1 / (STEPS_FOR_OWN_FLOW * STEPS_FOR_OWN_FLOW);
     return all;
 }
 
@@ -150,7 +148,7 @@ static void take_median(const offers *all, float flow[2]) {
             weights[i] = all->weight[i] /
                          ((fabsf(all->flow[0][i] - flow[0]) + fabsf(all->flow[1][i] - flow[1])) *
                               (float)(step > 0) +
-                          0.5F);
+                          MEDIAN_SMOOTHING);
         }
         float sums[3] = {0};
         for (int i = 0; i < OFFERS; i++) {
@@ -172,7 +170,7 @@ static void fill_row(const df_seeds *seeds, int row) {
     const df_models models = models_of(seeds);
     for (int column = 0; column < grid->columns; column++) {
         const ptrdiff_t at = row * grid->pitch + column;
-        if (seeds->planes[TRUST][at] > 0) {
+        if (seeds->reliability[at] > 0) {
             continue;
         }
         const offers all = collect_offers(seeds, &models, row, column);
@@ -194,7 +192,7 @@ static void fill_directions(const df_job *job, const void *argument, int begin, 
     for (int i = begin; i < end; i++) {
         const df_seeds *seeds = (const df_seeds *)argument + i;
         mark_sources(seeds);
-        for (int quadrant = 0; quadrant < QUADRANTS; quadrant++) {
+        for (int quadrant = 0; quadrant < DF_QUADRANTS; quadrant++) {
             sweep(seeds, quadrant);
         }
         for (int row = 0; row < seeds->grid->rows; row++) {
@@ -203,18 +201,20 @@ static void fill_directions(const df_job *job, const void *argument, int begin, 
     }
 }
 
-void df_fill_patches(const df_job *job, const df_seeds seeds[2]) {
+void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]) {
+    assert(job->plan.fills_unreliable_patches && seeds->grid->columns < 1 << ROW_SHIFT);
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = seeds[i].grid;
-        df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, ROUND_TRIP, true,
-                       seeds[i].planes[TRUST]);
+        df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, SOURCE_ROUND_TRIP,
+                       true);
         df_fit_seeds(job, grid,
                      &(df_fit){.flow = {grid->flow.u, grid->flow.v},
-                               .weights = seeds[i].planes[TRUST],
-                               .reach = 3,
-                               .rounds = 2,
-                               .tolerance = ALIKE,
+                               .weights = seeds[i].reliability,
+                               .reach = FIT_REACH,
+                               .rounds = FIT_ROUNDS,
+                               .tolerance = SOURCES_ALIKE,
                                .out = models_of(&seeds[i])});
     }
-    df_parallel(job, 2, 100.0 * seeds->grid->rows * seeds->grid->columns, fill_directions, seeds);
+    df_parallel(job, 2, NANOSECONDS_PER_PATCH * seeds->grid->rows * seeds->grid->columns,
+                fill_directions, seeds);
 }

@@ -1,4 +1,4 @@
-/* Filling from trusted matches. A patch that is hidden or outside in the other frame cannot win by
+/* Filling from reliable matches. A patch that is hidden or outside in the other frame cannot win by
  * its cost, so it is recognised by the other direction, and takes the motion of the surface that it
  * lies on. */
 #pragma once
@@ -6,4 +6,4 @@
 #include "steps/matching/seeds.h"
 
 /* After a level's search in both directions. */
-void df_fill_patches(const df_job *job, const df_seeds seeds[2]);
+void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]);

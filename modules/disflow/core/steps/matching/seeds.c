@@ -4,18 +4,32 @@
 
 #include "job/parallel.h"
 
+#define NANOSECONDS_PER_TAP 0.3
+
 void df_lay_out_seeds(df_grid *grid, df_seeds *seeds, df_carver *carver) {
+    df_fill_planes *fill = &seeds->fill;
     seeds->grid = grid;
-    for (int i = 0; i < DF_SEED_PLANES; i++) {
-        seeds->planes[i] = df_carve_grid_plane(grid, carver);
+    seeds->reliability = df_carve_grid_plane(grid, carver);
+    seeds->support = df_carve_grid_plane(grid, carver);
+    fill->flow = df_carve_patch_flow(grid, carver);
+    fill->across = df_carve_patch_flow(grid, carver);
+    fill->down = df_carve_patch_flow(grid, carver);
+    fill->shade = df_carve_grid_plane(grid, carver);
+    for (int i = 0; i < DF_QUADRANTS; i++) {
+        fill->distance[i] = df_carve_grid_plane(grid, carver);
+        fill->source[i] = (int32_t *)df_carve_grid_plane(grid, carver);
     }
+    seeds->wide = (df_wide_planes){fill->flow, fill->across, fill->down.u, fill->down.v};
 }
 
 void df_check_seeds(const df_job *job, const df_seeds *seeds, df_patch_flow flow,
-                    df_patch_flow opposite, float tolerance, bool by_evidence, float *trust) {
+                    df_patch_flow opposite, float tolerance, bool by_evidence) {
     const df_grid *grid = seeds->grid;
+    assert(tolerance > 0 && df_is_grid_of(grid, seeds->level));
+    float *reliability = seeds->reliability;
     const float half = 0.5F * (float)grid->patch_size;
-    memset(trust - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof *trust);
+    memset(reliability - DF_GRID_MARGIN, 0,
+           (size_t)(grid->pitch * grid->rows) * sizeof *reliability);
     for (int row = 0; row < grid->rows; row++) {
         const df_evidence evidence = df_evidence_row(grid, row);
         const df_seed_check check = {df_flow_row(grid, flow, row, 0),
@@ -31,7 +45,7 @@ void df_check_seeds(const df_job *job, const df_seeds *seeds, df_patch_flow flow
                                      (float)seeds->level->height - half,
                                      tolerance,
                                      by_evidence ? &evidence : NULL};
-        job->kernels->check_seeds(&check, trust + row * grid->pitch);
+        job->kernels->check_seeds(&check, reliability + row * grid->pitch);
     }
 }
 
@@ -65,6 +79,6 @@ static void fit_rows(const df_job *job, const void *argument, int begin, int end
 void df_fit_seeds(const df_job *job, const df_grid *grid, const df_fit *fit) {
     assert(fit->reach <= DF_GRID_MARGIN);
     const double taps = (2.0 * fit->reach + 1) * (2 * fit->reach + 1) * fit->rounds;
-    df_parallel(job, grid->rows, 0.3 * taps * grid->rows * grid->columns, fit_rows,
+    df_parallel(job, grid->rows, NANOSECONDS_PER_TAP * taps * grid->rows * grid->columns, fit_rows,
                 &(fitting){grid, fit});
 }

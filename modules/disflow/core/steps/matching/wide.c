@@ -8,33 +8,38 @@
 
 #include "job/parallel.h"
 
-/* Costs are mean differences of the descriptors' bytes. */
-#define GOOD_ENOUGH 20.0F
-#define WORST_MATCH 28.0F
-/* A match replaces the grid's flow if it costs less than this share of its cost, less the margin.
- */
+/* Costs are mean differences of the descriptors' bytes. A seed below the first looks no further,
+ * and one above the second is never adopted. */
+#define GOOD_ENOUGH_COST 20.0F
+#define WORST_COST 28.0F
+/* Shares of the cost of the grid's flow. Less the margin, a match must stay below the first to
+ * replace that flow, and below the second to be offered to the other direction. */
 #define CLEARLY_BETTER 0.7F
-#define MARGIN 3.0F
-#define BEYOND_DOUBT 0.4F /* likewise */
-/* It also needs this many of its 5x5 neighbours to move alike, and more if it is poor, above all
- * after a long jump. */
-#define LEAST_SUPPORT 3.0F
+#define BEYOND_DOUBT 0.4F
+#define COST_MARGIN 3.0F
+/* A match also needs this support, in seeds. A poor one needs more, above all for each pixel that
+ * it jumps. */
+#define LEAST_MATCH_SUPPORT 3.0F
 #define SUPPORT_PER_PIXEL 0.04F
-#define ALIKE 3.0F      /* pixels */
-#define ROUND_TRIP 2.0F /* pixels by which the two directions may differ */
+enum { SUPPORT_REACH = 2 };   /* seeds to each side */
+#define MATCHES_ALIKE 3.0F    /* pixels by which the seeds that support a match may differ */
+#define MATCH_ROUND_TRIP 2.0F /* pixels by which the two directions may differ */
 
-#define REACH 0.3F /* of the longer side */
+#define SCAN_REACH 0.3F /* of the longer side */
 /* This share of the seeds scan a level of the usual size. On a larger one fewer do, so that the
  * time grows only with the area. */
 #define SCANNED_SHARE 0.02F
 #define USUAL_PIXELS 30000.0F
-#define MOST_CHANCE 0.005F /* of a seed, per squared excess of its cost */
+#define MOST_CHANCE 0.005F /* that a seed scans, per squared excess of its cost */
 
-enum { FLOW_U, FLOW_V, COST, START_COST, SCAN_U, SCAN_V, AGREEMENT, SUPPORT };
+#define MATCHING_NANOSECONDS 300.0 /* for a seed, on all levels */
+#define OFFER_NANOSECONDS 50.0
 
-/* The level that is scanned: on level 2, an object of 40 pixels still fills a descriptor. */
+/* The level that is scanned. On this one, an object of 40 pixels still fills a descriptor. */
+enum { SCANNED_LEVEL = 2 };
+
 static int top_level(const df_job *job) {
-    return df_min(df_clamp(2, job->finest_searched, job->coarsest),
+    return df_min(df_clamp(SCANNED_LEVEL, job->finest_searched, job->coarsest),
                   job->finest_searched + DF_WIDE_LEVELS - 1);
 }
 
@@ -53,10 +58,6 @@ typedef struct stage {
     int shift;
 } stage;
 
-static df_patch_flow flow_in(const df_seeds *seeds, int plane) {
-    return (df_patch_flow){seeds->planes[plane], seeds->planes[plane + 1]};
-}
-
 static df_seed_row seed_row(const stage *at, int row) {
     const df_seeds *seeds = at->seeds;
     const df_grid *grid = seeds->grid;
@@ -74,9 +75,9 @@ static df_seed_row seed_row(const stage *at, int row) {
         floorf(seeds->bounds.min_u * shrink),
         ceilf(seeds->bounds.max_u * shrink),
         ceilf(seeds->bounds.max_v * shrink),
-        seeds->planes[FLOW_U] + start,
-        seeds->planes[FLOW_V] + start,
-        seeds->planes[COST] + start};
+        seeds->wide.flow.u + start,
+        seeds->wide.flow.v + start,
+        seeds->wide.cost + start};
 }
 
 static size_t plane_bytes(const df_grid *grid) {
@@ -95,17 +96,16 @@ static void start_seeds(const stage *at) {
     const df_seeds *seeds = at->seeds;
     const df_grid *grid = seeds->grid;
     const float shrink = 1 / (float)(1 << at->shift);
-    scale_plane(grid, grid->flow.u, shrink, 0, seeds->planes[FLOW_U]);
-    scale_plane(grid, grid->flow.v, shrink, 0, seeds->planes[FLOW_V]);
-    scale_plane(grid, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->planes[COST]);
+    scale_plane(grid, grid->flow.u, shrink, 0, seeds->wide.flow.u);
+    scale_plane(grid, grid->flow.v, shrink, 0, seeds->wide.flow.v);
+    scale_plane(grid, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->wide.cost);
     for (int row = 0; row < grid->rows; row++) {
         const df_seed_row seeds_of_row = seed_row(at, row);
         at->job->kernels->match_seeds(&seeds_of_row, &(df_vectors){seeds_of_row.u, seeds_of_row.v},
                                       1, false, 0);
-
-        df_extend_row(grid, flow_in(seeds, FLOW_U), row);
+        df_extend_row(grid, seeds->wide.flow, row);
     }
-    memcpy(seeds->planes[START_COST] - DF_GRID_MARGIN, seeds->planes[COST] - DF_GRID_MARGIN,
+    memcpy(seeds->wide.start_cost - DF_GRID_MARGIN, seeds->wide.cost - DF_GRID_MARGIN,
            plane_bytes(grid));
 }
 
@@ -113,11 +113,11 @@ static void start_seeds(const stage *at) {
 static void scan(const stage *at) {
     const df_seeds *seeds = at->seeds;
     const df_grid *grid = seeds->grid;
-    const float *cost = seeds->planes[COST];
+    const float *cost = seeds->wide.cost;
     float need = 0;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < grid->columns; column++) {
-            const float excess = cost[row * grid->pitch + column] - GOOD_ENOUGH;
+            const float excess = cost[row * grid->pitch + column] - GOOD_ENOUGH_COST;
             need += excess > 0 ? excess * excess : 0;
         }
     }
@@ -125,14 +125,14 @@ static void scan(const stage *at) {
     const float budget =
         SCANNED_SHARE * (float)grid->rows * (float)grid->columns * USUAL_PIXELS / pixels;
     const float rate = fminf(budget / (need + 1), MOST_CHANCE);
-    const float reach = REACH * (float)df_max(at->first->width, at->first->height);
-    scale_plane(grid, seeds->planes[FLOW_U], 1, 0, seeds->planes[SCAN_U]);
-    scale_plane(grid, seeds->planes[FLOW_V], 1, 0, seeds->planes[SCAN_V]);
+    const float reach = SCAN_REACH * (float)df_max(at->first->width, at->first->height);
+    scale_plane(grid, seeds->wide.flow.u, 1, 0, seeds->wide.offers.u);
+    scale_plane(grid, seeds->wide.flow.v, 1, 0, seeds->wide.offers.v);
     for (int row = 0; row < grid->rows; row++) {
         df_seed_row near = seed_row(at, row);
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t index = row * grid->pitch + column;
-            const float excess = cost[index] - GOOD_ENOUGH;
+            const float excess = cost[index] - GOOD_ENOUGH_COST;
             /* Roberts' sequence, which spreads the chosen seeds evenly. */
             const uint32_t lot = (uint32_t)column * 3242174889U + (uint32_t)row * 2447445414U;
             if (excess > 0 && excess * excess * rate > (float)lot * 0x1p-32F) {
@@ -140,8 +140,8 @@ static void scan(const stage *at) {
                 within.min_u = fmaxf(near.min_u, -reach - (float)(lot >> 8 & 1));
                 within.max_u = fminf(near.max_u, reach);
                 within.max_v = fminf(near.max_v, reach + (float)(lot >> 9 & 1));
-                at->job->kernels->scan_for_seed(&within, column, seeds->planes[SCAN_U] + index,
-                                                seeds->planes[SCAN_V] + index);
+                at->job->kernels->scan_for_seed(&within, column, seeds->wide.offers.u + index,
+                                                seeds->wide.offers.v + index);
             }
         }
     }
@@ -150,7 +150,7 @@ static void scan(const stage *at) {
 /* Down and up in turn. The first pass also tries the offers. */
 static void propagate(const stage *at, int passes) {
     const df_grid *grid = at->seeds->grid;
-    const df_patch_flow flow = flow_in(at->seeds, FLOW_U);
+    const df_patch_flow flow = at->seeds->wide.flow;
     for (int pass = 0; pass < passes; pass++) {
         const int direction = pass % 2 ? -1 : 1;
         for (int i = 0; i < grid->rows; i++) {
@@ -158,11 +158,11 @@ static void propagate(const stage *at, int passes) {
             const int previous = df_clamp(row - direction, 0, grid->rows - 1);
             const df_vectors candidates[] = {
                 pass ? df_flow_row(grid, flow, previous, 0)
-                     : df_flow_row(grid, flow_in(at->seeds, SCAN_U), row, 0),
+                     : df_flow_row(grid, at->seeds->wide.offers, row, 0),
                 df_flow_row(grid, flow, previous, 1 + row % 2),
                 df_flow_row(grid, flow, previous, row % 2 - 2)};
             const df_seed_row seeds = seed_row(at, row);
-            at->job->kernels->match_seeds(&seeds, candidates, 3, true, GOOD_ENOUGH);
+            at->job->kernels->match_seeds(&seeds, candidates, 3, true, GOOD_ENOUGH_COST);
             df_extend_row(grid, flow, row);
         }
     }
@@ -184,8 +184,8 @@ static void match_directions(const df_job *job, const void *argument, int begin,
             const df_cells *cells = work->descriptions->cells[shift];
             const stage at = {job, seeds, &cells[i], &cells[1 - i], shift};
             if (shift < top) {
-                scale_plane(seeds->grid, seeds->planes[FLOW_U], 2, 0, seeds->planes[SCAN_U]);
-                scale_plane(seeds->grid, seeds->planes[FLOW_V], 2, 0, seeds->planes[SCAN_V]);
+                scale_plane(seeds->grid, seeds->wide.flow.u, 2, 0, seeds->wide.offers.u);
+                scale_plane(seeds->grid, seeds->wide.flow.v, 2, 0, seeds->wide.offers.v);
             }
             start_seeds(&at);
             if (shift == top) {
@@ -200,21 +200,21 @@ static void match_directions(const df_job *job, const void *argument, int begin,
  * doubt. Such matches are offered, reversed, to the seeds on which they land. */
 static void offer_reversed(const df_seeds *from, const df_seeds *to) {
     const df_grid *grid = from->grid;
-    float *const *planes = from->planes;
-    scale_plane(grid, to->planes[FLOW_U], 1, 0, to->planes[SCAN_U]);
-    scale_plane(grid, to->planes[FLOW_V], 1, 0, to->planes[SCAN_V]);
+    const df_wide_planes *found = &from->wide;
+    scale_plane(grid, to->wide.flow.u, 1, 0, to->wide.offers.u);
+    scale_plane(grid, to->wide.flow.v, 1, 0, to->wide.offers.v);
     const float per_column = 1 / (float)grid->stride, per_row = 1 / (float)grid->row_stride;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
-            if (planes[COST][at] < BEYOND_DOUBT * planes[START_COST][at] - MARGIN) {
-                const float u = planes[FLOW_U][at];
-                const float v = planes[FLOW_V][at];
+            if (found->cost[at] < BEYOND_DOUBT * found->start_cost[at] - COST_MARGIN) {
+                const float u = found->flow.u[at];
+                const float v = found->flow.v[at];
                 const ptrdiff_t landing =
                     df_clamp(row + (int)lrintf(v * per_row), 0, grid->rows - 1) * grid->pitch +
                     df_clamp(column + (int)lrintf(u * per_column), 0, grid->columns - 1);
-                to->planes[SCAN_U][landing] = -u;
-                to->planes[SCAN_V][landing] = -v;
+                to->wide.offers.u[landing] = -u;
+                to->wide.offers.v[landing] = -v;
             }
         }
     }
@@ -231,26 +231,27 @@ static void try_offers(const df_job *job, const void *argument, int begin, int e
 
 static void adopt_matches(const df_job *job, const df_seeds *seeds) {
     const df_grid *grid = seeds->grid;
-    float *const *planes = seeds->planes;
+    const df_wide_planes *found = &seeds->wide;
     df_fit_seeds(job, grid,
-                 &(df_fit){.flow = {planes[FLOW_U], planes[FLOW_V]},
-                           .weights = planes[AGREEMENT],
-                           .reach = 2,
+                 &(df_fit){.flow = {found->flow.u, found->flow.v},
+                           .weights = seeds->reliability,
+                           .reach = SUPPORT_REACH,
                            .rounds = 1,
-                           .tolerance = ALIKE,
-                           .out.support = planes[SUPPORT]});
+                           .tolerance = MATCHES_ALIKE,
+                           .out.support = seeds->support});
     for (int row = 0; row < grid->rows; row++) {
         for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
-            const float cost = planes[COST][at];
-            const float doubt = cost / GOOD_ENOUGH;
-            const float jump = fabsf(grid->flow.u[at] - planes[FLOW_U][at]) +
-                               fabsf(grid->flow.v[at] - planes[FLOW_V][at]);
-            if (cost < CLEARLY_BETTER * planes[START_COST][at] - MARGIN && cost < WORST_MATCH &&
-                planes[AGREEMENT][at] > 0 &&
-                planes[SUPPORT][at] >
-                    LEAST_SUPPORT + (LEAST_SUPPORT + SUPPORT_PER_PIXEL * jump) * doubt * doubt) {
-                grid->flow.u[at] = planes[FLOW_U][at];
-                grid->flow.v[at] = planes[FLOW_V][at];
+            const float cost = found->cost[at];
+            const float doubt = cost / GOOD_ENOUGH_COST;
+            const float jump = fabsf(grid->flow.u[at] - found->flow.u[at]) +
+                               fabsf(grid->flow.v[at] - found->flow.v[at]);
+            if (cost < CLEARLY_BETTER * found->start_cost[at] - COST_MARGIN && cost < WORST_COST &&
+                seeds->reliability[at] > 0 &&
+                seeds->support[at] >
+                    LEAST_MATCH_SUPPORT +
+                        (LEAST_MATCH_SUPPORT + SUPPORT_PER_PIXEL * jump) * doubt * doubt) {
+                grid->flow.u[at] = found->flow.u[at];
+                grid->flow.v[at] = found->flow.v[at];
             }
         }
         df_extend_row(grid, grid->flow, row);
@@ -259,19 +260,20 @@ static void adopt_matches(const df_job *job, const df_seeds *seeds) {
 
 void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
                      const df_descriptions *descriptions, const df_seeds seeds[2]) {
+    assert(job->plan.matches_widely && seeds[0].grid->rows == seeds[1].grid->rows);
     for (int i = 0; i < 2 * (top_level(job) - job->finest_searched + 1); i++) {
         df_describe_level(job, &pyramids[i % 2]->levels[job->finest_searched + i / 2],
                           &descriptions->cells[i / 2][i % 2]);
     }
-    df_parallel(job, 2, 300.0 * seeds->grid->rows * seeds->grid->columns, match_directions,
-                &(both_ways){descriptions, seeds});
+    df_parallel(job, 2, MATCHING_NANOSECONDS * seeds->grid->rows * seeds->grid->columns,
+                match_directions, &(both_ways){descriptions, seeds});
     offer_reversed(&seeds[0], &seeds[1]);
     offer_reversed(&seeds[1], &seeds[0]);
-    df_parallel(job, 2, 50.0 * seeds->grid->rows * seeds->grid->columns, try_offers,
+    df_parallel(job, 2, OFFER_NANOSECONDS * seeds->grid->rows * seeds->grid->columns, try_offers,
                 &(both_ways){descriptions, seeds});
     for (int i = 0; i < 2; i++) {
-        df_check_seeds(job, &seeds[i], flow_in(&seeds[i], FLOW_U), flow_in(&seeds[1 - i], FLOW_U),
-                       ROUND_TRIP, false, seeds[i].planes[AGREEMENT]);
+        df_check_seeds(job, &seeds[i], seeds[i].wide.flow, seeds[1 - i].wide.flow, MATCH_ROUND_TRIP,
+                       false);
         adopt_matches(job, &seeds[i]);
     }
 }

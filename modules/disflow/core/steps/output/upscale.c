@@ -3,6 +3,8 @@
 #include "base/sample.h"
 #include "job/parallel.h"
 
+#define NANOSECONDS_PER_PIXEL 0.15
+
 typedef struct upscaling {
     const df_flow *source;
     df_resampling how;
@@ -35,11 +37,11 @@ static void store_signs(const float *restrict values, int count, uint8_t *restri
     }
 }
 
-/* Writes row y and those after it, up to end, that lie between the same two source rows. Returns
- * where it stopped. */
-static int write_between(const df_job *job, const upscaling *work, const df_vectors rows[2], int y,
+/* Writes row y and those after it, up to end, that lie between the pair. Returns where it
+ * stopped. */
+static int write_between(const df_job *job, const upscaling *work, const df_row_pair *pair, int y,
                          int end, void *scratch) {
-    const int above = (int)source_position(work->how, y);
+    const int above = pair->y;
     const int width = work->target->width;
     const df_stretch stretch = {work->how.step, work->how.start, work->how.gain,
                                 work->source->width, width};
@@ -53,7 +55,7 @@ static int write_between(const df_job *job, const upscaling *work, const df_vect
             out.count++;
         } while (out.shares[0] > 0 && out.count < DF_UPSCALE_ROWS && y + out.count < end &&
                  (int)source_position(work->how, y + out.count) == above);
-        job->kernels->upscale_rows(&stretch, rows[0], rows[1], &out, scratch);
+        job->kernels->upscale_rows(&stretch, pair->upper, pair->lower, &out, scratch);
         for (int r = 0; work->sign_only && r < out.count; r++) {
             store_signs(out.rows[r], width, df_map_row(work->target, y + r));
         }
@@ -67,20 +69,24 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
     const upscaling *work = argument;
     for (int y = begin; y < end;) {
         const int above = (int)source_position(work->how, y);
-        const df_vectors rows[] = {source_row(work->source, above),
-                                   source_row(work->source, above + 1)};
-        y = write_between(job, work, rows, y, end, scratch);
+        const df_row_pair pair = {source_row(work->source, above),
+                                  source_row(work->source, above + 1), above};
+        y = write_between(job, work, &pair, y, end, scratch);
     }
 }
 
 void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
-                        const disflow_map *target, const df_vectors rows[2], int y, void *scratch) {
-    write_between(job, &(upscaling){source, how, target, false}, rows, y, target->height, scratch);
+                        const disflow_map *target, const df_row_pair *pair, int first_row,
+                        void *scratch) {
+    write_between(job, &(upscaling){source, how, target, false}, pair, first_row, target->height,
+                  scratch);
 }
 
 static void run(const df_job *job, upscaling work) {
-    df_parallel(job, work.target->height, 0.15 * work.target->width * work.target->height,
-                upscale_rows, &work);
+    assert(work.source->width > 0 && work.how.step > 0 && work.how.step <= 1);
+    df_parallel(job, work.target->height,
+                NANOSECONDS_PER_PIXEL * work.target->width * work.target->height, upscale_rows,
+                &work);
 }
 
 void df_upscale(const df_job *job, const df_flow *source, df_resampling how,

@@ -18,7 +18,15 @@ void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how
                      const disflow_map *target);
 void df_upscale_planes(const df_job *job, const df_flow *source, df_resampling how,
                        const df_flow *target);
-/* Writes row y of the target, and those after it that lie between the same two rows. These are
- * given; source tells only their width. */
+
+/* Row y of a source, and the one below it. */
+typedef struct df_row_pair {
+    df_vectors upper, lower;
+    int y;
+} df_row_pair;
+
+/* Writes the target's rows from first_row on, as far as they lie between the pair. source tells
+ * only the pair's width. */
 void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
-                        const disflow_map *target, const df_vectors rows[2], int y, void *scratch);
+                        const disflow_map *target, const df_row_pair *pair, int first_row,
+                        void *scratch);

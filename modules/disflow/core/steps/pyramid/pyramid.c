@@ -9,6 +9,11 @@
 
 /* Pixels this close to a level repeat its edge, for the filters; the rest of the padding is 0. */
 enum { EDGE = 4, RING_ROWS = 4 };
+enum { PREFETCH_ROWS = 4 }; /* of the frame: those of the halving after next */
+
+/* For a sample of the caller's frame, and for one of a stored level. */
+#define FRAME_NANOSECONDS 0.07
+#define LEVEL_NANOSECONDS 0.12
 
 static ptrdiff_t level_stride(const df_job *job, int scale) {
     return df_round_up(df_level_side(job->width, scale) + 2 * df_padding(job->settings->patch_size),
@@ -121,7 +126,7 @@ static void pad_row(int16_t *row, int width) {
 
 /* Gives pixels without data the values between their row's neighbours, so that a hole's rim is not
  * an edge to the filters. They stay marked. */
-static void bridge_holes(const df_job *job, int16_t *row, int width) {
+static void interpolate_holes(const df_job *job, int16_t *row, int width) {
     for (int begin, end = 0; (begin = job->kernels->find_pixel(row, end, width, false)) < width;) {
         end = job->kernels->find_pixel(row, begin, width, true);
         const int after_row = begin > 0 ? row[begin - 1] : 128 * DF_GREY;
@@ -192,7 +197,9 @@ static bool halve_row(const df_job *job, const build *work, row_rings *rings, in
         for (int r = 0; r < 4; r++) {
             bytes[r] = get_bytes(job, image, rings, source_y[r]);
         }
-        job->kernels->halve_bytes(bytes, width, outer, out);
+        /* A colour frame is prefetched as it is greyed. */
+        const ptrdiff_t ahead = image->channels == 1 ? PREFETCH_ROWS * image->stride : 0;
+        job->kernels->halve_bytes(bytes, width, outer, ahead, out);
         return false;
     }
     const int16_t *pixels[4];
@@ -216,7 +223,7 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
                                        df_mask_row(job->mask, y), out)
             : halve_row(job, work, rings, scale - 1, y, out);
     if (has_holes && scale == work->scale) {
-        bridge_holes(job, out, width);
+        interpolate_holes(job, out, width);
     }
     if (scale == work->scale) {
         pad_row(out, width);
@@ -266,6 +273,7 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
 }
 
 void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid) {
+    assert(source.count > 0 && df_pyramid_fits(pyramid, job));
     pyramid->last_given = source.count - 1;
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         df_level *level = &pyramid->levels[scale];
@@ -281,7 +289,8 @@ void df_build_pyramid(const df_job *job, df_source source, df_range range, df_py
         }
         const double samples =
             (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
-        df_parallel(job, level->height, samples * job->channels * (work.image ? 0.07 : 0.12),
+        df_parallel(job, level->height,
+                    samples * job->channels * (work.image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS),
                     build_rows, &work);
         level->has_holes = has_holes;
         df_charge(job, DISFLOW_STEP_PYRAMID, scale);

@@ -7,9 +7,13 @@
 
 enum {
     SAMPLE_COUNT = 4096,
-    /* Outliers are looked for among this many of the lowest and of the highest samples. */
-    TAIL = SAMPLE_COUNT / 128
+    SAMPLES_PER_OUTLIER = 128, /* at most, at each end */
+    TAIL = SAMPLE_COUNT / SAMPLES_PER_OUTLIER,
+    /* A frame is sparse if fewer than one in so many samples hold data. */
+    SAMPLES_PER_SPARSE_DATUM = 8
 };
+
+#define HEADROOM 0.125 /* of the span, at each end */
 
 static const df_span empty_span = {FLT_MAX, -FLT_MAX};
 
@@ -62,7 +66,7 @@ static int collect_tails(const df_job *job, const disflow_image *image, int coun
 
 /* For the extremes that the samples missed. 8-bit frames seldom use their whole range either. */
 static df_span with_headroom(double low, double high) {
-    const double room = (high - low) / 8;
+    const double room = (high - low) * HEADROOM;
     return (df_span){(float)fmax(low - room, -FLT_MAX), (float)fmin(high + room, FLT_MAX)};
 }
 
@@ -78,10 +82,11 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
         tail low = {.count = 0};
         tail high = {.count = 0};
         const int finite = collect_tails(job, image, count, &low, &high);
-        const int inner = df_min(finite / 128, TAIL - 1);
+        const int inner = df_min(finite / SAMPLES_PER_OUTLIER, TAIL - 1);
         const double bulk = -(double)high.values[inner] - low.values[inner];
         /* A sparse scene, such as a few rain cells, is worth a look at every pixel. */
-        if ((finite >= count / 8 && bulk > 0) || (count == pixels && finite > 0)) {
+        if ((finite >= count / SAMPLES_PER_SPARSE_DATUM && bulk > 0) ||
+            (count == pixels && finite > 0)) {
             const double reach = bulk > 0 ? bulk : INFINITY;
             return with_headroom(tail_end(&low, inner, reach), -tail_end(&high, inner, reach));
         }

@@ -4,8 +4,10 @@
 
 #include "job/parallel.h"
 
+/* Ratios of contrast: from one level to the next, and between the frames. */
 enum { COLLAPSE = 5, BLANK = 8 };
-#define LEAST_EXPOSURE_CHANGE 1.33F
+#define LEAST_EXPOSURE_CHANGE 1.33F /* a ratio between the frames */
+#define NANOSECONDS_PER_PIXEL 0.4
 
 /* Either of brightness and contrast may change with the content. Exposure changes both. */
 static float exposure_of(df_shading first, df_shading second) {
@@ -40,12 +42,14 @@ static void measure_pyramids(const df_job *job, const void *argument, int begin,
 }
 
 df_survey df_survey_pyramids(const df_job *job, const df_pyramid *first, const df_pyramid *second) {
+    assert(df_pyramid_fits(first, job) && df_pyramid_fits(second, job));
     df_survey survey = {job->coarsest, false, 1};
     float finer = 0;
     /* Not from level 0, whose noise the first halving may remove almost as thoroughly. */
     const int start = df_min(df_max(job->finest_searched, 1), job->coarsest);
     df_shading shadings[2][DF_LEVELS] = {0};
-    df_parallel(job, 2, 0.4 * first->levels[start].width * first->levels[start].height,
+    df_parallel(job, 2,
+                NANOSECONDS_PER_PIXEL * first->levels[start].width * first->levels[start].height,
                 measure_pyramids, &(measuring){{first, second}, start, shadings});
     for (int scale = start; scale <= job->coarsest; scale++) {
         const df_shading a = shadings[0][scale];

@@ -8,25 +8,27 @@
 #include "base/buffer.h"
 #include "job/parallel.h"
 
-enum { WARPED_ROWS = 5, FILTER_REACH = 2, WIDEST_STRIP = 1100 };
+/* In pixels: the derivatives' reach, and the widest level whose rings stay in the cache. */
+enum { FILTER_REACH = 2, WARPED_ROWS = 2 * FILTER_REACH + 1, WIDEST_STRIP = 1100 };
+enum { LEAST_OVERLAPS_PER_STRIP = 16 };
 
-/* alpha is weak below this share of delta + gamma. */
-#define WEAK_SMOOTHNESS 0.4
-#define DAMPING_GROWTH 15
+#define WEAK_SMOOTHNESS 0.4 /* alpha is weak below this share of delta + gamma */
+#define DAMPING_GROWTH 15   /* for each iteration, per unit of alpha that is lacking */
+#define NANOSECONDS_PER_PIXEL 2.5
 
 typedef struct iteration {
     df_refinement terms;
-    const df_flow_pair *flows;
-    const float *trust;
-    const df_delivery *delivery; /* optional */
+    const df_flow *flow;
+    const float *trust; /* NULL for all 1 */
+    df_destination destination;
 } iteration;
 
-/* Each ring is listed by row. Rows outside the level are
- * zeros for the solver, and repeat the nearest row for the filters. */
+/* Each ring is listed by row. Rows outside the level are zeros for the solver, and repeat the
+ * nearest row for the filters. */
 typedef struct rings {
     void **solver, **warped;
     char *solver_rows, *warped_rows, *zeros;
-    void *courier_scratch;
+    void *writer_scratch;
     size_t solver_bytes, warped_bytes; /* from row to row */
     int solver_count;
 } rings;
@@ -34,6 +36,11 @@ typedef struct rings {
 static char *carve_solver_rows(df_carver *carver, const rings *ring, int count) {
     char *rows = df_carve(carver, (uint64_t)ring->solver_bytes * (uint64_t)count);
     return rows ? rows + sizeof(float[DF_SOLVER_PLANES][DF_BLOCK]) : NULL;
+}
+
+static char *carve_warped_rows(df_carver *carver, const rings *ring) {
+    char *rows = df_carve(carver, (uint64_t)ring->warped_bytes * WARPED_ROWS);
+    return rows ? rows + sizeof(int16_t[DF_BLOCK]) : NULL;
 }
 
 static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *out,
@@ -47,19 +54,18 @@ static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *o
     out->solver = df_carve(&carver, list_bytes);
     out->warped = df_carve(&carver, list_bytes);
     out->solver_rows = carve_solver_rows(&carver, out, out->solver_count);
-    out->warped_rows = df_carve(&carver, (uint64_t)out->warped_bytes * WARPED_ROWS);
+    out->warped_rows = carve_warped_rows(&carver, out);
     out->zeros = carve_solver_rows(&carver, out, 1);
-    out->courier_scratch = df_carve(&carver, df_courier_scratch(job));
+    out->writer_scratch = df_carve(&carver, df_writer_scratch(job));
     return carver.used;
 }
 
 size_t df_refine_scratch(const df_job *job) {
     rings unused;
-    return df_refines(job->settings)
-               ? (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
-                                       df_level_side(job->height, job->finest), &unused,
-                                       (df_carver){0})
-               : 0;
+    return job->plan.refines ? (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
+                                                     df_level_side(job->height, job->finest),
+                                                     &unused, (df_carver){0})
+                             : 0;
 }
 
 /* Afterwards both lists can be indexed from -FILTER_REACH. */
@@ -96,7 +102,7 @@ static int highest_relaxed(int front, int top, int lag) {
     return df_max(df_max(front - lag, (front + top + 1) / 2), 0);
 }
 
-/* An odd front and the next go together, so that a row is fetched once for both. */
+/* An odd front and the next go together, so that a row is read once for both. */
 static void relax_fronts(const df_job *job, const df_refinement *terms, const rings *ring, int odd,
                          int top) {
     const int lag = 2 * job->settings->sor_iterations - 1;
@@ -112,8 +118,7 @@ static void relax_fronts(const df_job *job, const df_refinement *terms, const ri
 __attribute__((nonnull)) static void refine_tile(const df_job *job, const iteration *work,
                                                  tile part, void *scratch) {
     const df_kernels *kernels = job->kernels;
-    const df_flow *flow = &work->flows->current;
-    const df_delivery *delivery = work->delivery;
+    const df_flow *flow = work->flow;
     const int last = flow->height - 1;
     const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
     df_refinement strip = work->terms;
@@ -122,9 +127,9 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     rings ring;
     lay_out_rings(job, strip.width, flow->height, &ring, (df_carver){scratch, 0});
     list_rows(&ring, strip.width, flow->height);
-    df_courier courier = {delivery, flow, part.begin, part.end, ring.courier_scratch, {0, 0}};
-    strip.fetch = &courier.fetch;
-    const int end = df_courier_end(&courier);
+    df_writer writer = {&work->destination, part.begin, part.end, ring.writer_scratch, {0, 0}};
+    strip.prefetch = &writer.prefetch;
+    const int end = df_writer_end(&writer);
     const int lag = 2 * job->settings->sor_iterations - 1;
     const int top = part.begin - lag;     /* the first row that is relaxed */
     const int start = df_max(top - 1, 0); /* which needs the links of the row above */
@@ -145,9 +150,9 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         }
         relax_fronts(job, &strip, &ring, front - 1, top);
         for (; y <= front - lag && y < end; y++) {
-            const df_flow result = delivery ? df_courier_row(&courier, y) : work->flows->spare;
+            const df_flow result = df_writer_row(&writer, y);
             kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right, &result);
-            df_deliver_row(job, &courier, y);
+            df_finish_row(job, &writer, y);
         }
     }
 }
@@ -156,8 +161,8 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
 static void refine_rows(const df_job *job, const void *argument, int begin, int end,
                         void *scratch) {
     const iteration *work = argument;
-    const int width = work->flows->current.width;
-    const int widest = df_max(WIDEST_STRIP, 16 * overlap_of(job->settings));
+    const int width = work->flow->width;
+    const int widest = df_max(WIDEST_STRIP, LEAST_OVERLAPS_PER_STRIP * overlap_of(job->settings));
     const int strips = (width + widest - 1) / widest;
     const int step = df_round_up((width + strips - 1) / strips, DF_BLOCK);
     for (int left = 0; left < width; left += step) {
@@ -165,17 +170,7 @@ static void refine_rows(const df_job *job, const void *argument, int begin, int 
     }
 }
 
-int df_refinement_iterations(const df_job *job, int scale) {
-    const df_settings *settings = job->settings;
-    const int most = settings->variational_refinement_iterations;
-    if (scale > job->finest && scale <= job->finest + settings->unrefined_scales) {
-        return 0;
-    }
-    const int ramp = settings->refinement_ramp;
-    const int count =
-        df_min((most * (df_max(scale - job->finest_searched, 0) + 1) + ramp - 1) / ramp, most);
-    return settings->use_iterations_per_scale ? df_min(count, scale + 1) : count;
-}
+bool df_refinement_can_write_output(int width) { return width <= WIDEST_STRIP; }
 
 /* Where smoothness is too weak to hold the flow together, each new warp lets a pixel follow the
  * noise further. So its steps must shrink. This moves no minimum of the energy. */
@@ -186,33 +181,32 @@ static float damping_of(const df_settings *settings, int index) {
     return lack > 0 ? (float)(lack * DAMPING_GROWTH * (index + 1)) : 0;
 }
 
-void df_refine(const df_job *job, const df_matching *matching, int count, const float *trust,
-               df_flow_pair *flows, df_delivery *delivery) {
+void df_refine(const df_job *job, const df_matching *matching, const df_refining *how,
+               df_flow_pair *flows) {
     const df_settings *settings = job->settings;
     const df_level *level = matching->first;
-    iteration work = {{.first = level,
-                       .second = matching->second,
-                       .alpha = (float)settings->variational_refinement_alpha,
-                       .delta = (float)settings->variational_refinement_delta,
-                       .gamma = (float)settings->variational_refinement_gamma,
-                       .epsilon = (float)settings->variational_refinement_epsilon,
-                       .omega = (float)settings->sor_omega,
-                       .edge_sensitivity = (float)settings->edge_sensitivity,
-                       .fraction_correction = matching->fraction_correction,
-                       /* Their blur would only harm coarser levels. */
-                       .fine_filters = settings->use_fine_filters &&
-                                       level->width >= df_level_side(job->width, job->finest + 1),
-                       .stereo = job->stereo,
-                       .bounds = matching->bounds},
-                      flows,
-                      trust,
-                      NULL};
-    for (int i = 0; df_refines(settings) && i < count; i++) {
+    assert(job->plan.refines && how->iterations > 0 && df_has_size_of(&flows->current, level));
+    assert(!how->writes_output || df_refinement_can_write_output(level->width));
+    iteration work = {.terms = {.first = level,
+                                .second = matching->second,
+                                .alpha = (float)settings->variational_refinement_alpha,
+                                .delta = (float)settings->variational_refinement_delta,
+                                .gamma = (float)settings->variational_refinement_gamma,
+                                .epsilon = (float)settings->variational_refinement_epsilon,
+                                .omega = (float)settings->sor_omega,
+                                .edge_sensitivity = (float)settings->edge_sensitivity,
+                                .fraction_correction = matching->fraction_correction,
+                                .fine_filters = how->uses_fine_filters,
+                                .stereo = job->stereo,
+                                .bounds = matching->bounds},
+                      .flow = &flows->current,
+                      .trust = how->weighs_by_trust ? how->trust : NULL};
+    for (int i = 0; i < how->iterations; i++) {
         work.terms.damping = damping_of(settings, i);
-        work.delivery =
-            i == count - 1 && level->width <= WIDEST_STRIP ? df_take_delivery(delivery) : NULL;
+        work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
+                                            how->output, flows->spare};
         df_parallel_bands(job, level->height, overlap_of(settings),
-                          2.5 * level->width * level->height, refine_rows, &work);
+                          NANOSECONDS_PER_PIXEL * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
     }
 }

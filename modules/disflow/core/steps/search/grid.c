@@ -5,6 +5,8 @@
 #include "base/sample.h"
 #include "job/parallel.h"
 
+#define NANOSECONDS_PER_PATCH 2.0
+
 /* Patches that touch cover the side; those with gaps stay inside it. */
 static int patches_along(int side, int size, int stride) {
     return (df_max(side - size, 0) + (stride > size ? 0 : stride - 1)) / stride + 1;
@@ -30,7 +32,7 @@ float *df_carve_grid_plane(const df_grid *grid, df_carver *carver) {
     return plane ? plane + DF_GRID_MARGIN : NULL;
 }
 
-static df_patch_flow carve_flow(const df_grid *grid, df_carver *carver) {
+df_patch_flow df_carve_patch_flow(const df_grid *grid, df_carver *carver) {
     float *u = df_carve_grid_plane(grid, carver);
     return (df_patch_flow){u, df_carve_grid_plane(grid, carver)};
 }
@@ -43,16 +45,17 @@ void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
                                          grid->patch_size, grid->stride));
     grid->room = (uint64_t)grid->pitch * (uint64_t)rows;
     grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
-    grid->flow = carve_flow(grid, carver);
-    grid->spare = carve_flow(grid, carver);
-    grid->hint = carve_flow(grid, carver);
-    const df_patch_flow first = carve_flow(grid, carver);
-    const df_patch_flow second = carve_flow(grid, carver);
+    grid->flow = df_carve_patch_flow(grid, carver);
+    grid->spare = df_carve_patch_flow(grid, carver);
+    grid->hint = df_carve_patch_flow(grid, carver);
+    const df_patch_flow first = df_carve_patch_flow(grid, carver);
+    const df_patch_flow second = df_carve_patch_flow(grid, carver);
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
 }
 
 void df_create_grid(const df_job *job, int scale, df_grid *grid) {
     shape_grid(job, scale, grid);
+    assert((uint64_t)grid->pitch * (uint64_t)grid->rows <= grid->room);
     for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
         grid->x[column] = column * grid->stride;
     }
@@ -105,38 +108,43 @@ static void initialize_rows(const df_job *job, const void *argument, int begin, 
     for (int row = begin; row < end; row++) {
         float *u = grid.flow.u + row * grid.pitch;
         float *v = grid.flow.v + row * grid.pitch;
-        if (coarser) {
-            const ptrdiff_t at =
-                df_min((df_patch_y(&grid, row) + centre) / 2, coarser->height - 1) *
-                coarser->stride;
-            const float *from_u = coarser->u + at;
-            const float *from_v = coarser->v + at;
-            const int last = coarser->width - 1;
-            int column = 0;
-            if (grid.stride == 4) { /* the presets' stride, in a loop that compilers vectorise */
-                column = df_clamp((last - centre / 2) / 2, 0, grid.columns);
-                double_every_second(from_u + centre / 2, column, u);
-                double_every_second(from_v + centre / 2, column, v);
-            }
-            for (; column < grid.columns; column++) {
-                const int x = df_min((grid.x[column] + centre) >> 1, last);
-                u[column] = 2 * from_u[x];
-                v[column] = 2 * from_v[x];
-            }
-        } else {
-            memset(u, 0, (size_t)grid.columns * sizeof *u);
-            memset(v, 0, (size_t)grid.columns * sizeof *v);
+        const ptrdiff_t at =
+            df_min((df_patch_y(&grid, row) + centre) / 2, coarser->height - 1) * coarser->stride;
+        const float *from_u = coarser->u + at;
+        const float *from_v = coarser->v + at;
+        const int last = coarser->width - 1;
+        int column = 0;
+        if (grid.stride == 4) { /* the presets' stride, in a loop that compilers vectorise */
+            column = df_clamp((last - centre / 2) / 2, 0, grid.columns);
+            double_every_second(from_u + centre / 2, column, u);
+            double_every_second(from_v + centre / 2, column, v);
+        }
+        for (; column < grid.columns; column++) {
+            const int x = df_min((grid.x[column] + centre) >> 1, last);
+            u[column] = 2 * from_u[x];
+            v[column] = 2 * from_v[x];
         }
         df_extend_row(&grid, grid.flow, row);
     }
 }
 
-void df_initialize_patches(const df_job *job, const df_flow *coarser, const df_grid *grid) {
+void df_start_patches_from(const df_job *job, const df_flow *coarser, const df_grid *grid) {
+    assert(coarser->width > 0 && coarser->height > 0);
     const initialization work = {coarser, grid};
-    df_parallel(job, grid->rows, 2.0 * grid->rows * grid->columns, initialize_rows, &work);
+    df_parallel(job, grid->rows, NANOSECONDS_PER_PATCH * grid->rows * grid->columns,
+                initialize_rows, &work);
+}
+
+void df_start_patches_at_rest(const df_grid *grid) {
+    for (int row = 0; row < grid->rows; row++) {
+        memset(grid->flow.u + row * grid->pitch, 0, (size_t)grid->columns * sizeof(float));
+        memset(grid->flow.v + row * grid->pitch, 0, (size_t)grid->columns * sizeof(float));
+        df_extend_row(grid, grid->flow, row);
+    }
 }
 
 void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid) {
+    assert(hint->u && hint->v && hint->scale <= scale);
     const float gain = ldexpf(1, hint->scale - scale);
     const float reach = df_level_bounds(job, scale).max_v;
     const int centre = grid->patch_size / 2;

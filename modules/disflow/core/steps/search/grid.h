@@ -24,7 +24,7 @@ typedef struct df_grid {
 
 /* A flow to try besides the coarser level's: the caller's, or a stream's last. */
 typedef struct df_hint {
-    const void *u, *v; /* NULL for none */
+    const void *u, *v;
     ptrdiff_t column_bytes, row_bytes;
     int width, height, scale;
 } df_hint;
@@ -38,10 +38,16 @@ static inline df_hint df_hint_of(const df_flow *flow, int scale) {
 /* Takes room for the finest level that is searched. */
 void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver);
 float *df_carve_grid_plane(const df_grid *grid, df_carver *carver);
+df_patch_flow df_carve_patch_flow(const df_grid *grid, df_carver *carver);
 void df_create_grid(const df_job *job, int scale, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
     return df_min(row * grid->row_stride, grid->last_y);
+}
+
+static inline bool df_is_grid_of(const df_grid *grid, const df_level *level) {
+    return grid->last_y == df_max(level->height - grid->patch_size, 0) &&
+           grid->x[grid->columns - 1] < level->width;
 }
 
 /* A row of patches. y has room for a row's worth, and is filled here. */
@@ -59,7 +65,8 @@ static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
 
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
 
-/* Starts each patch at twice the coarser flow under its centre, or at 0 if coarser is NULL. */
-void df_initialize_patches(const df_job *job, const df_flow *coarser, const df_grid *grid);
+void df_start_patches_at_rest(const df_grid *grid);
+/* Each starts at twice the coarser flow under its centre. */
+void df_start_patches_from(const df_job *job, const df_flow *coarser, const df_grid *grid);
 /* Fills grid->hint, with NaN where the hint is of no use. */
 void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid);

@@ -1,12 +1,12 @@
 #include "steps/search/holes.h"
 
-#define FAR 1e9F
+#define UNREACHED 1e9F /* a distance, in steps between patches */
 
 /* Equally near neighbours share a patch. */
 static void take_if_nearer(const df_grid *grid, ptrdiff_t at, ptrdiff_t from) {
     float *distance = grid->spare.u;
     const float length = distance[from] + 1;
-    if (length <= distance[at] && length < FAR) {
+    if (length <= distance[at] && length < UNREACHED) {
         const float kept = length < distance[at] ? 0 : 0.5F;
         grid->flow.u[at] = kept * grid->flow.u[at] + (1 - kept) * grid->flow.u[from];
         grid->flow.v[at] = kept * grid->flow.v[at] + (1 - kept) * grid->flow.v[from];
@@ -29,10 +29,11 @@ static void sweep(const df_grid *grid, int direction) {
     }
 }
 
-void df_bridge_patches(const df_grid *grid) {
+void df_fill_unseen_patches(const df_grid *grid) {
+    assert(grid->spare.u != grid->flow.u);
     for (int row = 0; row < grid->rows; row++) {
         for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
-            grid->spare.u[at] = grid->evidence.cost[at] < DF_UNSEEN_COST ? 0 : FAR;
+            grid->spare.u[at] = grid->evidence.cost[at] < DF_UNSEEN_COST ? 0 : UNREACHED;
         }
     }
     sweep(grid, 1);

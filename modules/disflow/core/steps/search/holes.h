@@ -4,4 +4,4 @@
 #include "steps/search/grid.h"
 
 /* After a search. grid->spare is overwritten. */
-void df_bridge_patches(const df_grid *grid);
+void df_fill_unseen_patches(const df_grid *grid);

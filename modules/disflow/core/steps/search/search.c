@@ -6,15 +6,21 @@
 #include "job/parallel.h"
 #include "steps/search/borders.h"
 
-enum { STRIPE_ROWS = 16, LEAST_STRIPE_ROWS = 5 };
-enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3, AHEAD = 3 };
+enum { STRIPE_ROWS = 16, LEAST_STRIPE_ROWS = 5 }; /* of patches */
+enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3 };
+enum { LOOK_AHEAD = 3 }; /* patches, both down and sideways */
+
+/* For a pixel of a patch that is searched or only judged, and for a patch's median. */
+#define SEARCH_NANOSECONDS 0.5
+#define JUDGING_NANOSECONDS 0.25
+#define MEDIAN_NANOSECONDS 1.0
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, iterations, neighbors;
-    bool use_hint, looks_ahead;
+    bool tries_hint, looks_ahead;
 } pass;
 
 size_t df_search_scratch(const df_job *job) {
@@ -28,7 +34,7 @@ static int list_candidates(const pass *work, int row, bool stripe_start, df_vect
     const int direction = work->index % 2 ? -1 : 1;
     int count = 0;
     candidates[count++] = df_flow_row(grid, grid->flow, row, 0);
-    if (work->use_hint) {
+    if (work->tries_hint) {
         candidates[count++] = df_flow_row(grid, grid->hint, row, 0);
     }
     const int previous = df_clamp(row - direction, 0, grid->rows - 1);
@@ -40,8 +46,9 @@ static int list_candidates(const pass *work, int row, bool stripe_start, df_vect
                                           side * shifts[work->neighbors - 1][i]);
     }
     if (work->looks_ahead) {
-        candidates[count++] = df_flow_row(
-            grid, grid->flow, df_clamp(row + AHEAD * direction, 0, grid->rows - 1), -side * AHEAD);
+        candidates[count++] =
+            df_flow_row(grid, grid->flow, df_clamp(row + LOOK_AHEAD * direction, 0, grid->rows - 1),
+                        -side * LOOK_AHEAD);
     }
     return count;
 }
@@ -106,34 +113,28 @@ static int stripe_count(int rows) {
                                         : df_max((rows + STRIPE_ROWS) / (2 * STRIPE_ROWS), 1) * 2;
 }
 
-void df_search(const df_job *job, const df_matching *matching, int scale, bool use_hint,
+void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid) {
-    const df_settings *settings = job->settings;
-    const bool propagate = settings->use_spatial_propagation;
-    const bool light =
-        scale < job->finest_searched + settings->light_scales && scale < job->coarsest;
-    const int passes = propagate && !light ? settings->propagation_passes : 1;
+    assert(plan->passes > 0 && plan->neighbors <= MAX_NEIGHBORS);
+    assert(df_is_grid_of(grid, matching->first) && grid->patch_size == matching->patch_size);
     const double patches = (double)grid->rows * grid->columns;
     pass work = {.matching = matching,
                  .grid = grid,
                  .stripes = stripe_count(grid->rows),
-                 .looks_ahead = propagate && light, /* in place of a pass from below */
-                 .neighbors = propagate ? (light ? 1 : settings->propagation_neighbors) : 0};
-    for (; work.index < passes; work.index++) {
-        work.iterations =
-            (settings->gradient_descent_iterations + passes - 1 - work.index) / passes;
-        if (light && scale == job->finest_searched) { /* its patches start nearly right */
-            work.iterations = df_min(work.iterations, work.iterations / 4 + 2);
-        }
-        work.use_hint = use_hint && work.index == 0;
-        df_parallel(job, work.stripes, 0.5 * patches * grid->patch_size * grid->patch_size,
+                 .looks_ahead = plan->looks_ahead,
+                 .neighbors = plan->neighbors};
+    for (; work.index < plan->passes; work.index++) {
+        work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;
+        work.tries_hint = plan->tries_hint && work.index == 0;
+        df_parallel(job, work.stripes,
+                    SEARCH_NANOSECONDS * patches * grid->patch_size * grid->patch_size,
                     search_stripes, &work);
         swap_flows(grid);
-        if (propagate && work.index == passes - 1) {
+        if (plan->carries_flow_outwards && work.index == plan->passes - 1) {
             df_carry_flow_outwards(job, matching->first, grid);
         }
-        for (int i = 0; propagate && i < settings->patch_medians; i++) {
-            df_parallel(job, grid->rows, patches, take_medians, grid);
+        for (int i = 0; i < plan->medians; i++) {
+            df_parallel(job, grid->rows, MEDIAN_NANOSECONDS * patches, take_medians, grid);
             swap_flows(grid);
         }
     }
@@ -164,7 +165,8 @@ static void judge_rows(const df_job *job, const void *argument, int begin, int e
 }
 
 void df_judge_hint(const df_job *job, const df_matching *matching, const df_grid *grid) {
+    assert(df_is_grid_of(grid, matching->first));
     const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
-    df_parallel(job, grid->rows, 0.25 * samples, judge_rows,
+    df_parallel(job, grid->rows, JUDGING_NANOSECONDS * samples, judge_rows,
                 &(pass){.matching = matching, .grid = grid});
 }
