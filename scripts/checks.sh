@@ -147,7 +147,7 @@ task_fuzz() {
     wait "${running[1]}"
 }
 
-release=2f7bdf6
+releases=(2f7bdf6 6f5d7a1) # 1.0.0 and 1.1.0
 
 # build_for_abi SOURCE FOLDER: both libraries, with the debug information that abidiff reads.
 build_for_abi() {
@@ -158,14 +158,17 @@ build_for_abi() {
 
 task_test_abi() {
     need git abigail-tools build-essential cmake ninja-build libopencv-dev
-    local old=build/abi/$release library
-    [[ -e $old/source ]] || { mkdir -p "$old/source" && git archive "$release" | tar -x -C "$old/source"; }
-    build_for_abi "$old/source" "$old/build"
+    local release old library
     build_for_abi . build/abi/now
-    for library in libdisflow.so libopencv_disflow.so; do
-        abidiff --no-added-syms --fail-no-debug-info --suppressions scripts/private-types.abignore \
-            "$old/build/lib/$library" "build/abi/now/lib/$library"
-        echo "$library keeps the ABI of $release."
+    for release in "${releases[@]}"; do
+        old=build/abi/$release
+        [[ -e $old/source ]] || { mkdir -p "$old/source" && git archive "$release" | tar -x -C "$old/source"; }
+        build_for_abi "$old/source" "$old/build"
+        for library in libdisflow.so libopencv_disflow.so; do
+            abidiff --no-added-syms --fail-no-debug-info --suppressions scripts/private-types.abignore \
+                "$old/build/lib/$library" "build/abi/now/lib/$library"
+            echo "$library keeps the ABI of $release."
+        done
     done
 }
 

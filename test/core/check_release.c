@@ -1,4 +1,4 @@
-/* The numbers and names that programs built against release 1.0.0 hold. abidiff misses them, since
+/* The numbers and names that programs built against the releases hold. abidiff misses them, since
  * they are passed as int. Never change these lists; a release adds to them. */
 #include <ctype.h>
 #include <string.h>
@@ -54,7 +54,10 @@ static const struct {
                NAMED(NUM_DISPARITIES),
                NAMED(MAX_LEFT_RIGHT_DIFFERENCE),
                NAMED(USE_UPSCALING),
-               NAMED(USE_LAST_FLOW)};
+               NAMED(USE_LAST_FLOW),
+               NAMED(USE_WIDE_MATCHING)};
+
+enum { OPTIONS_OF_1_0 = 44 };
 
 static void options_keep_their_numbers_and_names(void) {
     for (int i = 0; i < COUNT_OF(options); i++) {
@@ -82,9 +85,9 @@ static void other_constants_keep_their_numbers(void) {
 
 static void the_presets_of_1_0_are_valid_settings(void) {
     static const int presets[] = {0, 1, 2, 3, 11, 12, 13, 14};
-    for (int i = 0; i < COUNT_OF(presets) * COUNT_OF(options); i++) {
-        const int option = i % COUNT_OF(options);
-        const double value = disflow_preset_value_in_1_0(presets[i / COUNT_OF(options)], option);
+    for (int i = 0; i < COUNT_OF(presets) * OPTIONS_OF_1_0; i++) {
+        const int option = i % OPTIONS_OF_1_0;
+        const double value = disflow_preset_value_in_1_0(presets[i / OPTIONS_OF_1_0], option);
         const disflow_option_info *info = disflow_describe_option(option);
         CHECK(value >= info->min && value <= info->max, "%s is %g", info->name, value);
     }

@@ -230,14 +230,16 @@ TEST(SavedSettings, ComeBackWhole) {
     }
 }
 
-TEST(SavedSettings, OfFormat1StillLoad) {
-    const auto loaded =
-        cv::Algorithm::load<dis::DISFlow>(DISFLOW_TEST_FILES "/settings-format-1.yml");
-    const cv::FileStorage file(DISFLOW_TEST_FILES "/settings-format-1.yml", cv::FileStorage::READ);
-    ASSERT_EQ(file["DISFlow"].size(), 46U);
-    for (const cv::FileNode &value : file["DISFlow"]) {
-        if (value.name() != "name" && value.name() != "format_version") {
-            EXPECT_EQ(loaded->getOption(value.name()), value.real()) << value.name();
+TEST(SavedSettings, OfEarlierReleasesStillLoad) {
+    for (const auto &[name, size] : {std::pair(DISFLOW_TEST_FILES "/settings-format-1.yml", 46U),
+                                     std::pair(DISFLOW_TEST_FILES "/1.1.0/settings.yml", 47U)}) {
+        const auto loaded = cv::Algorithm::load<dis::DISFlow>(name);
+        const cv::FileStorage file(name, cv::FileStorage::READ);
+        ASSERT_EQ(file["DISFlow"].size(), size);
+        for (const cv::FileNode &value : file["DISFlow"]) {
+            if (value.name() != "name" && value.name() != "format_version") {
+                EXPECT_EQ(loaded->getOption(value.name()), value.real()) << value.name();
+            }
         }
     }
 }

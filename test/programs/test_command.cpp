@@ -137,20 +137,31 @@ TEST_F(Command, VideoTakesAFolderInNaturalOrderAndResumes) {
     EXPECT_NEAR(meanMotion("cut/000004.flo"), -3, 0.25);
 }
 
-TEST_F(Command, VideoResumesTheFolderOfRelease1) {
-    const std::string command =
-        "disflow video clip.avi -o interrupted --preset medium --patch-size 6";
-    ASSERT_TRUE(gives("cp -r '" DISFLOW_TEST_FILES
-                      "'/1.0.0/* . && cp videos/clip.avi . && touch -d @1700000000 clip.avi",
-                      0));
-    const std::string kept = read("interrupted/000001.flo");
-    EXPECT_TRUE(
-        gives("disflow video clip.avi -o interrupted --preset medium", 1, "other settings"));
-    EXPECT_TRUE(gives("disflow video clip.avi -o interrupted --patch-size 6", 1, "other settings"));
-    EXPECT_TRUE(gives(command + " --finest-scale 0", 1, "other settings"));
-    ASSERT_TRUE(gives(command, 0, "resuming after 2 pairs"));
-    EXPECT_EQ(read("interrupted/000001.flo"), kept);
-    EXPECT_NEAR(meanMotion("interrupted/000003.flo"), -1, 0.1);
+TEST_F(Command, VideoResumesTheFoldersOfEarlierReleases) {
+    for (const auto &[release, format, extension] :
+         {std::tuple("1.0.0", "", ".flo"), std::tuple("1.1.0", " --format kitti", ".png")}) {
+        const std::string video = "disflow video clip.avi -o interrupted"s + format;
+        const std::string command = video + " --preset medium --patch-size 6";
+        const std::string copy =
+            "rm -rf interrupted && cp -r '" DISFLOW_TEST_FILES "'/"s + release + "/interrupted .";
+        ASSERT_TRUE(gives(copy + " && cp '" DISFLOW_TEST_FILES
+                                 "'/1.0.0/videos/clip.avi . && touch -d @1700000000 clip.avi",
+                          0));
+        const std::string kept = read("interrupted/000001"s + extension);
+        EXPECT_TRUE(gives(video + " --preset medium", 1, "other settings"));
+        EXPECT_TRUE(gives(video + " --patch-size 6", 1, "other settings"));
+        EXPECT_TRUE(gives(command + " --finest-scale 0", 1, "other settings"));
+        ASSERT_TRUE(gives(command, 0, "resuming after 2 pairs"));
+        EXPECT_EQ(read("interrupted/000001"s + extension), kept);
+        EXPECT_NEAR(meanMotion("interrupted/000003"s + extension), -1, 0.1);
+        EXPECT_TRUE(gives(command, 0, "resuming after 4 pairs"));
+
+        ASSERT_TRUE(gives(copy, 0));
+        write("interrupted/000002"s + extension, "the user's");
+        EXPECT_TRUE(gives("disflow video clip.avi -o interrupted --format pfm --restart", 0));
+        EXPECT_FALSE(fs::exists(path("interrupted/000001"s + extension)));
+        EXPECT_EQ(read("interrupted/000002"s + extension), "the user's");
+    }
 }
 
 TEST_F(Command, VideoPaintsWithOneScale) {

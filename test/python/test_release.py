@@ -1,4 +1,4 @@
-"""What release 1.0.0 stored still opens. test/data/README.md says how it was made."""
+"""What the releases stored still opens. test/data/README.md says how it was made."""
 
 import json
 import pickle
@@ -10,14 +10,16 @@ import pytest
 import disflow
 from disflow import batch
 
-STORED = Path(__file__).parents[1] / "data/1.0.0"
+STORED = Path(__file__).parents[1] / "data"
+CLASSES = [disflow.DISOpticalFlow, disflow.StereoMatcher, disflow.VariationalRefinement]
 
 
-def test_pickles_keep_their_settings():
-    loaded = pickle.loads((STORED / "objects.pickle").read_bytes())
-    assert [type(item) for item, _ in loaded] == [disflow.DISOpticalFlow, disflow.StereoMatcher]
+@pytest.mark.parametrize(("release", "objects", "settings"), [("1.0.0", 2, 44), ("1.1.0", 3, 45)])
+def test_pickles_keep_their_settings(release, objects, settings):
+    loaded = pickle.loads((STORED / release / "objects.pickle").read_bytes())
+    assert [type(item) for item, _ in loaded] == CLASSES[:objects]
     for item, options in loaded:
-        assert len(options) == 44
+        assert len(options) == settings
         assert options.items() <= item.options.items()
         assert item.threads == 2
 
@@ -39,8 +41,15 @@ def test_a_pickle_may_lack_settings():
         ("--preset accurate --set patch_size=6 --format pfm", 1),
     ],
 )
-def test_a_finished_batch_is_skipped_by_its_own_command_alone(tmp_path, capsys, words, code):
-    shutil.copytree(STORED / "batch", tmp_path / "out")
-    assert batch.main([str(STORED / "videos"), "-o", str(tmp_path / "out"), *words.split()]) == code
+@pytest.mark.parametrize(
+    ("release", "recipe", "pairs"),
+    [("1.0.0", "", 4), ("1.1.0", "--format jpg --step 2 --bound 20", 3)],
+)
+def test_a_finished_batch_is_skipped_by_its_own_command_alone(
+    tmp_path, capsys, release, recipe, pairs, words, code
+):
+    output = shutil.copytree(STORED / release / "batch", tmp_path / "out")
+    places = [str(STORED / "1.0.0/videos"), "-o", str(output)]
+    assert batch.main([*places, *recipe.split(), *words.split()]) == code
     assert capsys.readouterr().out == f"0 done, {1 - code} skipped, {code} failed\n"
-    assert json.loads((tmp_path / "out/clip.avi.flow/clip.json").read_text())["pairs"] == 4
+    assert json.loads((output / "clip.avi.flow/clip.json").read_text())["pairs"] == pairs
