@@ -48,7 +48,7 @@ task_test_windows() {
     fi
     need wine wine64
     make_wheels
-    local checks=(check_kernels check_formulas check_additions check_pipeline check_properties) check
+    local checks=(check_kernels check_formulas check_additions check_mechanisms check_pipeline check_properties) check
     cross_build x86_64-windows-gnu Windows plain_c "${checks[@]}"
     export WINEPREFIX=$root/build/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8 DISFLOW_CPU=avx2
     trap 'wineserver -k || true' EXIT

@@ -4,7 +4,7 @@ target_compile_definitions(check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE)
 target_include_directories(check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 target_link_libraries(check PUBLIC disflow_objects)
 
-foreach(name kernels formulas additions pipeline properties release)
+foreach(name kernels formulas additions mechanisms pipeline properties release)
   add_executable(check_${name} core/check_${name}.c)
   target_link_libraries(check_${name} PRIVATE check disflow_objects)
   add_test(NAME ${name} COMMAND check_${name})

@@ -296,10 +296,25 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
 static void spread(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *flow = &test->direction->flows.current;
-    df_spread_flow_stopping_still_pixels(&test->call.job, &test->matching, &test->direction->grid,
-                                         flow);
+    df_spread_flow(&test->call.job, &test->direction->grid, flow);
     note_plane(out, flow->u, flow);
     note_plane(out, flow->v, flow);
+}
+
+/* 1 where a pixel is stopped, 0 where it keeps the spread flow's bits, and else NaN, which fails.
+ */
+static void still_pixels(const df_kernels *kernels, int width, int variant, record *out) {
+    const rig *test = patch_rig(kernels, width, variant);
+    const df_flow *plain = &test->direction->flows.current, *flow = &test->direction->flows.spare;
+    df_spread_flow(&test->call.job, &test->direction->grid, plain);
+    df_spread_flow_stopping_still_pixels(&test->call.job, &test->matching, &test->direction->grid,
+                                         flow);
+    for (int i = 0; i < width * HEIGHT; i++) {
+        const ptrdiff_t at = i / width * flow->stride + i % width;
+        const bool kept = flow->u[at] == plain->u[at] && flow->v[at] == plain->v[at];
+        const bool stopped = flow->u[at] == 0 && flow->v[at] == 0;
+        note(out, kept ? 0 : (stopped ? 1 : NAN));
+    }
 }
 
 static void fields(const df_kernels *kernels, int width, int variant, record *out) {
@@ -378,8 +393,9 @@ static void densification_matches(void) {
 static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F, 5); }
 static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F, 250); }
 static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0, 1); }
-static void spreading_matches(void) {
-    compare(spread, COUNT_OF(patch_kinds), 0.002F, 0.002F, 1500);
+static void spreading_matches(void) { compare(spread, COUNT_OF(patch_kinds), 0.002F, 0, 1); }
+static void the_same_pixels_stand_still(void) {
+    compare(still_pixels, COUNT_OF(patch_kinds), 0.25F, 0.002F, 4);
 }
 static void fields_match(void) { compare(fields, 2, 2e-5F, 0, 1); }
 static void upscaling_matches(void) { compare(upscale, 16, 1e-5F, 0, 1); }
@@ -402,6 +418,7 @@ int main(void) {
         RUN(consistency_matches);
         RUN(upscaling_matches);
         RUN(spreading_matches);
+        RUN(the_same_pixels_stand_still);
         RUN(fields_match);
     }
     close_rig();

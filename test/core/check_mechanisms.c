@@ -1,0 +1,162 @@
+/* Rules whose work a later step would hide in the finished flow, each on a level made for it. */
+#include <math.h>
+
+#include "rig.h"
+#include "steps/matching/fill.h"
+#include "steps/search/borders.h"
+#include "steps/search/holes.h"
+
+static const df_kernels *kernels;
+
+static rig *open_wide_rig(int width, int height) {
+    df_settings settings = rig_settings();
+    settings.use_wide_matching = 1;
+    rig *test = open_rig(kernels, settings, width, height, false);
+    for (int i = 0; i < 2; i++) {
+        test->call.pipeline.seeds[i].level = i ? test->matching.second : test->matching.first;
+        test->call.pipeline.seeds[i].bounds = test->matching.bounds;
+    }
+    return test;
+}
+
+typedef struct box {
+    int x, y, width, height;
+} box;
+
+/* Squares of 3 px in random greys, the same for a seed wherever the box lies. Seed 0 is plain. */
+static void paint(const df_level *level, box where, uint32_t seed, int grey) {
+    for (int i = 0; i < where.width * where.height; i++) {
+        const int x = i % where.width, y = i / where.width;
+        uint32_t bits = ((uint32_t)(x / 3 + y / 3 * 997) + seed * 7919U) * 2654435761U;
+        bits = (bits ^ bits >> 15) * 2246822519U;
+        level->pixels[(where.y + y) * level->stride + where.x + x] =
+            (int16_t)((seed ? (int)(bits >> 24) : grey) * DF_GREY | DF_HAS_DATA);
+    }
+}
+
+static box whole(const df_level *level) { return (box){0, 0, level->width, level->height}; }
+
+/* Every patch gets that flow, a contrast of 14 and that cost. */
+static void set_patches(const df_grid *grid, float u, float v, float cost) {
+    for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
+        grid->flow.u[at] = u;
+        grid->flow.v[at] = v;
+        grid->evidence.xx[at] = grid->evidence.yy[at] = 100;
+        grid->evidence.xy[at] = 0;
+        grid->evidence.cost[at] = cost;
+    }
+}
+
+enum { THING_X = 40, THING_Y = 32, JUMP = 48 };
+
+/* A thing on a still ground jumps. If it has a twin, it vanishes instead, and the twin stands where
+ * it would have landed. Returns how many patches wide matching gives that jump. */
+static int patches_that_jump(int side, bool has_twin) {
+    rig *test = open_wide_rig(200, 100);
+    df_pipeline *pipeline = &test->call.pipeline;
+    const df_level *first = test->matching.first, *second = test->matching.second;
+    paint(first, whole(first), 1, 0);
+    paint(second, whole(second), 1, 0);
+    paint(first, (box){THING_X, THING_Y, side, side}, 2, 0);
+    paint(second, (box){THING_X + JUMP, THING_Y, side, side}, 2, 0);
+    if (has_twin) {
+        paint(first, (box){THING_X + JUMP, THING_Y, side, side}, 2, 0);
+    }
+    set_patches(&pipeline->directions[0].grid, 0, 0, 0);
+    set_patches(&pipeline->directions[1].grid, 0, 0, 0);
+    /* A lone thing has already been found from the other side. */
+    const df_grid *back = &pipeline->directions[1].grid;
+    for (int i = 0; !has_twin && i < side / 4 * (side / 4); i++) {
+        back->flow.u[(THING_Y / 4 + i / (side / 4)) * back->pitch + (THING_X + JUMP) / 4 +
+                     i % (side / 4)] = -JUMP;
+    }
+    df_match_widely(&test->call.job,
+                    (const df_pyramid *[]){test->direction->from, test->direction->to},
+                    &pipeline->descriptions, pipeline->seeds);
+    const df_grid *grid = &test->direction->grid;
+    int count = 0;
+    for (int i = 0; i < grid->rows * grid->columns; i++) {
+        count +=
+            fabsf(grid->flow.u[i / grid->columns * grid->pitch + i % grid->columns] - JUMP) < 2;
+    }
+    return count;
+}
+
+static void a_wide_match_needs_the_way_back(void) {
+    const int found = patches_that_jump(36, false), misled = patches_that_jump(36, true);
+    CHECK(found > 40 && misled == 0, "%d patches follow the thing, and %d its twin", found, misled);
+}
+
+static void a_wide_match_needs_neighbours_that_move_alike(void) {
+    const int count = patches_that_jump(8, false);
+    CHECK(count == 0, "%d patches follow a speck", count);
+}
+
+/* The ends of a strip are reliable, and move apart. The patch in question is nearer the left one.
+ */
+static float filled_flow(box dark) {
+    rig *test = open_wide_rig(200, 40);
+    df_pipeline *pipeline = &test->call.pipeline;
+    paint(test->matching.first, whole(test->matching.first), 0, 200);
+    paint(test->matching.first, dark, 0, 20);
+    for (int i = 0; i < 2; i++) {
+        const df_grid *grid = &pipeline->directions[i].grid;
+        set_patches(grid, 0, 0, 0.1F);
+        for (int k = 0; k < grid->rows * grid->columns; k++) {
+            const int column = k % grid->columns;
+            const ptrdiff_t at = k / grid->columns * grid->pitch + column;
+            grid->flow.u[at] = (column < 25 ? -2.0F : 2.0F) * (i ? -1.0F : 1.0F);
+            grid->evidence.cost[at] = column >= 15 && column < 35 ? 30 : 0.1F;
+        }
+    }
+    df_fill_unreliable_patches(&test->call.job, pipeline->seeds);
+    return test->direction->grid.flow.u[4 * test->direction->grid.pitch + 20];
+}
+
+static void filling_does_not_cross_an_edge(void) {
+    const float open = filled_flow((box){0}), walled = filled_flow((box){68, 0, 8, 40});
+    CHECK(open < -1 && walled > 1, "the flow is %g, and behind a wall %g", open, walled);
+}
+
+static void flow_is_carried_out_over_all_four_borders(void) {
+    for (int side = 0; side < 4; side++) {
+        rig *test = open_rig(kernels, rig_settings(), 100, 100, false);
+        const df_grid *grid = &test->direction->grid;
+        const float motion = side % 2 ? 14.0F : -14.0F;
+        float *along = side / 2 ? grid->flow.v : grid->flow.u;
+        paint(test->matching.first, whole(test->matching.first), 0, 100);
+        set_patches(grid, side / 2 ? 0 : motion, side / 2 ? motion : 0, 0.5F);
+        const int rim = side % 2 ? grid->columns - 1 : 0;
+        const ptrdiff_t at = side / 2 ? rim * grid->pitch + 9 : 9 * grid->pitch + rim;
+        along[at] = 0; /* a false match inside */
+        grid->evidence.cost[at] = 10;
+        df_carry_flow_outwards(&test->call.job, test->matching.first, grid);
+        CHECK(along[at] == motion, "side %d moves by %g", side, along[at]);
+    }
+}
+
+static void unseen_patches_take_the_nearest_flow(void) {
+    rig *test = open_rig(kernels, rig_settings(), 100, 40, false);
+    const df_grid *grid = &test->direction->grid;
+    set_patches(grid, 9, 9, DF_UNSEEN_COST);
+    const ptrdiff_t row = 4 * grid->pitch;
+    grid->evidence.cost[row + 2] = grid->evidence.cost[row + 20] = 1;
+    grid->flow.u[row + 2] = -3;
+    grid->flow.u[row + 20] = 5;
+    df_fill_unseen_patches(grid);
+    CHECK(grid->flow.u[0] == -3 && grid->flow.u[row + 16] == 5, "the flow is %g and %g",
+          grid->flow.u[0], grid->flow.u[row + 16]);
+}
+
+int main(void) {
+    const df_kernels *all[DF_SET_COUNT];
+    const int count = list_kernels(all);
+    kernels = all[count - 1];
+    RUN(a_wide_match_needs_the_way_back);
+    RUN(a_wide_match_needs_neighbours_that_move_alike);
+    RUN(filling_does_not_cross_an_edge);
+    RUN(flow_is_carried_out_over_all_four_borders);
+    RUN(unseen_patches_take_the_nearest_flow);
+    close_rig();
+    return check_finish();
+}
