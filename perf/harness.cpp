@@ -52,8 +52,7 @@ void recordSamples(const std::vector<double> &milliseconds) {
                 milliseconds.size(), mean[0], medianOf(milliseconds), deviation[0]);
 }
 
-std::vector<DataPair> chosenPairs(const std::string &set) {
-    const std::vector<DataPair> all = listPairs(set);
+std::vector<DataPair> thinned(const std::vector<DataPair> &all) {
     std::vector<DataPair> chosen(std::min<size_t>(all.size(), perfFlags().maxPairs));
     for (size_t i = 0; i < chosen.size(); i++) {
         chosen[i] = all[i * all.size() / chosen.size()];

@@ -29,8 +29,9 @@ bool wantsSample(size_t samples, double elapsedMilliseconds);
 void recordSamples(const std::vector<double> &milliseconds);
 void record(const std::string &name, double value);
 
-// At most --max_pairs of a set, evenly spread.
-std::vector<DataPair> chosenPairs(const std::string &set);
+// At most --max_pairs of them, evenly spread.
+std::vector<DataPair> thinned(const std::vector<DataPair> &all);
+inline std::vector<DataPair> chosenPairs(const std::string &set) { return thinned(listPairs(set)); }
 
 // A weighted mean that ignores NaN.
 class Average {

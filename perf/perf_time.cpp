@@ -1,4 +1,5 @@
-// Time and memory. Every ratio comes from rounds in which both sides take turns.
+// Time and memory. Every ratio comes from rounds in which both sides take turns, and is the
+// quotient of their medians.
 #include <disflow/disflow.h>
 #include <malloc.h>
 
@@ -43,7 +44,7 @@ Action running(const Method &method) {
 // Each round times both on one scene. In between, ours runs on all scenes, as it would in a video:
 // its memory is then as warm as the peer's, and the frames are no warmer.
 void race(const std::vector<Scene> &scenes, const Action &ours, const Action &peer) {
-    std::vector<double> oursMs, peerMs, ratios;
+    std::vector<double> oursMs, peerMs;
     const double slowest = peer ? millisecondsOf([&] { peer(scenes[0]); }) : 0;
     const double rough = millisecondsOf([&] { ours(scenes[0]); });
     const bool slow = std::max(slowest, rough * 12) > 400;
@@ -56,13 +57,12 @@ void race(const std::vector<Scene> &scenes, const Action &ours, const Action &pe
                 ours(scenes[(oursMs.size() + i) % scenes.size()]);
             }
             oursMs.push_back(millisecondsOf([&] { ours(scene); }));
-            ratios.push_back(peerMs.back() / oursMs.back());
         });
     }
     recordSamples(oursMs);
     if (peer) {
         record("peer_ms", medianOf(peerMs));
-        record("speed_up", medianOf(ratios));
+        record("speed_up", medianOf(peerMs) / medianOf(oursMs));
     }
 }
 
@@ -127,10 +127,10 @@ TEST_P(Threads, two) {
         };
     };
     const auto all = scenes();
-    std::vector<double> times[2], ratios;
+    std::vector<double> times[2];
     const Action actions[2] = {on(1), on(2)};
     for (double elapsed = 0;
-         wantsSample(ratios.size(), elapsed) && (ratios.size() < 3 || elapsed < 4000);) {
+         wantsSample(times[0].size(), elapsed) && (times[0].size() < 3 || elapsed < 4000);) {
         for (int side = 0; side < 2; side++) {
             elapsed += millisecondsOf([&] { actions[side](all.back()); });
             times[side].push_back(
@@ -138,11 +138,10 @@ TEST_P(Threads, two) {
                 static_cast<double>(all.size()));
             elapsed += times[side].back() * static_cast<double>(all.size());
         }
-        ratios.push_back(times[0].back() / times[1].back());
     }
     recordSamples(times[1]);
     record("peer_ms", medianOf(times[0]));
-    record("speed_up", medianOf(ratios));
+    record("speed_up", medianOf(times[0]) / medianOf(times[1]));
 }
 
 class Use : public Timed {};

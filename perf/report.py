@@ -25,14 +25,14 @@ PAPER_MEGABYTES = dict(
 )
 PAPER_LEVEL_MS = {5: 0.23, 4: 0.65, 3: 2.26}
 PAPER_SINTEL = [
-    ("DIS-Fast (point 2)", 10.13, 2.17, 5.93, 59.70, 23),
-    ("PCA-Flow", 8.65, 1.96, 4.52, 51.84, 370),
-    ("DeepFlow", 7.21, 1.28, 4.11, 44.12, 55000),
+    ("DIS-Fast (point 2)", 10.13, 2.17, 5.93, 59.70),
+    ("PCA-Flow", 8.65, 1.96, 4.52, 51.84),
+    ("DeepFlow", 7.21, 1.28, 4.11, 44.12),
 ]
 PAPER_KITTI = [
-    ("DIS-Fast (point 2)", 38.58, 46.21, 7.8, 14.4, 24),
-    ("PCA-Flow", 15.67, 24.59, 2.7, 6.2, 190),
-    ("DeepFlow", 7.22, 17.79, 1.5, 5.8, 17000),
+    ("DIS-Fast (point 2)", 38.58, 46.21, 7.8, 14.4),
+    ("PCA-Flow", 15.67, 24.59, 2.7, 6.2),
+    ("DeepFlow", 7.22, 17.79, 1.5, 5.8),
 ]
 PAPER_SPARSE = [
     ("NN", 32.06, 13.64, 53.77, 101.00),
@@ -59,7 +59,7 @@ def table(
         row for row in rows if any(not isinstance(value, str) and cell(value) for value in row)
     ]
     if not measured:
-        return f"## {title}\n Skipped: not measured in this run.\n"
+        return f"## {title}\n\nSkipped: not measured in this run.\n"
     columns = header.split(" | ")
     lines = [columns, ["---"] + ["--:"] * (len(columns) - 1)]
     lines += [[cell(value) for value in row] for row in measured]
@@ -97,14 +97,33 @@ def run_times(results: Results) -> str:
                 )
     note = (
         "Milliseconds on one thread. The peer is OpenCV's DIS: its preset of that name, or set "
-        "like the paper's point. For `accurate` it is DeepFlow. The paper's times leave out "
-        "preprocessing."
+        "like the paper's point. For `accurate` it is DeepFlow. The speed-up is the quotient of "
+        "the two times. The paper's times leave out preprocessing."
     )
     return table(
         "Run time",
         note,
         "method | size | whole call | without the pyramid | peer | speed-up | paper",
         rows,
+    )
+
+
+def headline(results: Results) -> str:
+    tests = results.all("Headline.errorOverOpenCv")
+    counts = next(iter(tests.values()), dict[str, float]())
+    sets = [key.removeprefix("pairs_") for key in counts if key.startswith("pairs_")]
+    keys = " ".join(["ratio", *(f"ratio_{name}" for name in sets), "worst"])
+    note = (
+        "Our mean end-point error over that of OpenCV's preset of the same name, or of its MEDIUM "
+        "for `accurate`. Each pair is taken upright, turned and transposed; the figures are "
+        "geometric means over a set's pairs, whose number is in brackets, and then over the sets."
+    )
+    columns = [f"{name} ({counts[f'pairs_{name}']:.0f})" for name in sets]
+    return table(
+        "Error beside OpenCV",
+        note,
+        " | ".join(["method", "all", *columns, "worst pair"]),
+        pick(results, "Headline.errorOverOpenCv", [name for (name,) in tests], keys),
     )
 
 
@@ -120,7 +139,8 @@ def leads(results: Results) -> str:
     ]
     note = (
         f"Speed-up over OpenCV's preset at {SINTEL} with each set; OpenCV is not capped. "
-        "On BGR frames it is timed with `cvtColor`."
+        "On BGR frames it is timed with `cvtColor`. Each cell is a run of its own, so it can "
+        "differ a little from the next table's."
     )
     return table(
         "Lead by instruction set", note, f"preset | {' | '.join(caps)} | BGR | BGR, {FULL_HD}", rows
@@ -139,14 +159,20 @@ def break_down(results: Results) -> list[str]:
         for level, paper in PAPER_LEVEL_MS.items()
         if "median" in figures
     ]
-    floor: Row = ["memory floor", *[""] * len(STEPS), results.get("Floor.memory")["ms"]]
+    shares: list[Row] = []
+    for name in OURS:
+        steps = results.get("Steps.breakDown", name, SINTEL)
+        total = sum(steps[step] for step in STEPS)
+        floor = results.get("Floor.memory")["ms"] / results.get("Speed.calc", name, SINTEL)["ms"]
+        shares.append([name, *(100 * steps[step] / total for step in STEPS), 100 * floor])
     return [
         table(
             "Time by step",
-            f"Milliseconds at {SINTEL}. The floor reads both frames and writes a flow, and does "
-            "nothing else. Where a flow is refined or filtered, that step also writes the output.",
-            f"method | {' | '.join(STEPS)} | all",
-            [*pick(results, "Steps.breakDown", OURS, " ".join(STEPS) + " ms", SINTEL), floor],
+            f"Percent of a call at {SINTEL}. Where a flow is refined or filtered, that step also "
+            "writes the output. The last column is what it takes just to read both frames and "
+            "write a flow.",
+            f"method | {' | '.join(STEPS)} | memory floor",
+            shares,
         ),
         table(
             "Time by level",
@@ -168,7 +194,7 @@ def scaling(results: Results) -> list[str]:
         )
 
     threads: list[Row] = [
-        [name, size, f["peer_ms"], f["ms"], f["speed_up"], PAPER_THREADS.get(name, "")]
+        [name, size, f["speed_up"], PAPER_THREADS.get(name, "")]
         for (name, size), f in results.all("Threads.two").items()
     ]
     memory: list[Row] = [
@@ -194,8 +220,8 @@ def scaling(results: Results) -> list[str]:
     return [
         table(
             "Threads",
-            "Milliseconds. The paper used four cores.",
-            "method | size | one thread | two | speed-up | paper",
+            "The speed-up of two threads over one. The paper's is of four cores.",
+            "method | size | speed-up | paper",
             threads,
         ),
         table(
@@ -207,7 +233,8 @@ def scaling(results: Results) -> list[str]:
         ),
         table(
             "Ways of use",
-            f"Ratios. The last two compare a pixel at 3840x2160 with one at {SINTEL}.",
+            "The first column makes a new object for each pair, on both sides. The last two give "
+            f"the time and memory of a pixel at 3840x2160, over those of a pixel at {SINTEL}.",
             "preset | new object per pair, speed-up over OpenCV's | stream, speed-up over `calc` "
             "| 4K time | 4K memory",
             uses,
@@ -222,25 +249,25 @@ def errors(results: Results) -> list[str]:
     return [
         table(
             "Sintel",
-            "The final pass, in pixels. The paper's rows are of the test set, with disk access "
-            "in their time.",
-            f"method | {ranges} | ms",
-            pick(results, "Sintel.error", methods, "epe s0_10 s10_40 s40 ms"),
+            "The final pass, in pixels. The paper's rows are of the test set. The plot at the end "
+            "sets these errors against time.",
+            f"method | {ranges}",
+            pick(results, "Sintel.error", methods, "epe s0_10 s10_40 s40"),
             PAPER_SINTEL,
         ),
         table(
             "KITTI",
             "Out is the percentage above 3 px. Only some pairs have a truth for all pixels. The "
             "paper's rows are of the test set.",
-            "method | Out-Noc | Out-All | Avg-Noc | Avg-All | ms",
-            pick(results, "Kitti.error", methods, "above_3 above_3_all epe epe_all ms"),
+            "method | Out-Noc | Out-All | Avg-Noc | Avg-All",
+            pick(results, "Kitti.error", methods, "above_3 above_3_all epe epe_all"),
             PAPER_KITTI,
         ),
         table(
             "Middlebury",
             "In pixels.",
-            "method | EPE | ms",
-            pick(results, "Middlebury.error", methods, "epe ms"),
+            "method | EPE",
+            pick(results, "Middlebury.error", methods, "epe"),
         ),
         table(
             "Sparse correspondences",
@@ -254,7 +281,8 @@ def errors(results: Results) -> list[str]:
         ),
         table(
             "Extensions",
-            "On Sintel. Norm 1 is L1, and 2 is Huber.",
+            "On Sintel. Norm 1 is L1, and 2 is Huber. Times are medians over all its pairs, not "
+            "over the six of the run-time table.",
             "method | EPE all | ms",
             pick(results, "Sintel.error", extensions, "epe ms"),
         ),
@@ -275,13 +303,15 @@ def errors(results: Results) -> list[str]:
         table(
             "Stereo",
             "Middlebury at quarter size, not occluded. BM and SGBM (3-way) get the true range "
-            "and padded frames, and their holes are filled from the left.",
+            "and padded frames, and their holes are filled from the left. The time is a median "
+            "over the scenes, and the speed-up is that of their sum.",
             "method | mean error | % above 2 px | ms | speed-up over SGBM",
             pick(results, "Stereo.error", (*OURS, "bm", "sgbm"), "epe above_2 ms speed_up"),
         ),
         table(
             "Occlusion and confidence",
-            "On Sintel; precision and recall on the pairs that have an occlusion mask.",
+            "On Sintel; precision and recall on the pairs that have an occlusion mask. "
+            "The time is that of both directions, with occlusion and confidence.",
             "preset | precision | recall | EPE all | EPE of the confident half | ms",
             pick(results, "Confidence.quality", PRESETS, "precision recall epe epe_confident ms"),
         ),
@@ -293,10 +323,11 @@ def main(xml: Path, folder: Path) -> None:
     about = results.about
     parts = [
         "# Benchmark results\n"
-        f" Written by `./run bench`, on {about['instruction_set']} beside OpenCV "
+        f"\nWritten by `./run bench`, on {about['instruction_set']} beside OpenCV "
         f"{about['cv_version']}, timing {about['frames']} frames.\n"
         "Errors come from a sample of the training sets, so they are not benchmark scores. The "
         "paper's figures come from the full sets and another CPU, a Core i7 3770K.\n",
+        headline(results),
         leads(results),
         run_times(results),
         *break_down(results),
@@ -308,13 +339,13 @@ def main(xml: Path, folder: Path) -> None:
         plots.sweep(results, folder / "sweep.png")
         parts.append(
             "## Error against time\n"
-            " The dotted baselines also run on frames 2, 4 and 8 times smaller.\n"
+            "\nThe dotted baselines also run on frames 2, 4 and 8 times smaller.\n"
             "\n"
             "![Error against time](error-time.png)\n"
         )
         parts.append(
             "## Parameter sweep\n"
-            " On Sintel, around level 2, 8 iterations, patch size 8 and overlap 0.3.\n"
+            "\nOn Sintel, around level 2, 8 iterations, patch size 8 and overlap 0.3.\n"
             "\n"
             "![Parameter sweep](sweep.png)\n"
         )

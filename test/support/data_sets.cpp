@@ -1,5 +1,7 @@
 #include "data_sets.hpp"
 
+#include <algorithm>
+#include <opencv2/disflow.hpp>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 #include <set>
@@ -64,15 +66,50 @@ void addKitti(const fs::path &root, const std::string &year, std::vector<DataPai
     }
 }
 
+fs::path fileNamed(const fs::path &folder, const std::string &stem) {
+    const std::set<fs::path> files = list(folder);
+    const auto found = std::find_if(files.begin(), files.end(),
+                                    [&](const fs::path &path) { return path.stem() == stem; });
+    return found == files.end() ? fs::path() : *found;
+}
+
+void addPairFolders(const fs::path &set, std::vector<DataPair> &pairs) {
+    for (const fs::path &folder : list(set)) {
+        addIfWhole(pairs, {folder.filename(),
+                           0,
+                           fileNamed(folder, "first"),
+                           fileNamed(folder, "second"),
+                           fileNamed(folder, "truth"),
+                           {},
+                           {},
+                           {}});
+    }
+}
+
+fs::path dataRoot() {
+    const char *variable = std::getenv("DISFLOW_DATA");
+    return variable == nullptr ? "" : variable;
+}
+
 } // namespace
 
+std::vector<std::string> listFlowSets() {
+    std::vector<std::string> sets{"sintel", "kitti", "middlebury"};
+    for (const fs::path &folder : list(dataRoot() / "more")) {
+        sets.push_back(folder.filename());
+    }
+    sets.erase(std::remove_if(sets.begin(), sets.end(),
+                              [](const std::string &set) { return listPairs(set).empty(); }),
+               sets.end());
+    return sets;
+}
+
 std::vector<DataPair> listPairs(const std::string &set) {
-    const char *variable = std::getenv("DISFLOW_DATA");
+    const fs::path root = dataRoot();
     std::vector<DataPair> pairs;
-    if (variable == nullptr || *variable == 0) {
+    if (root.empty()) {
         return pairs;
     }
-    const fs::path root = variable;
     if (set == "sintel") {
         addSintel(root / "sintel/training", pairs);
     } else if (set == "kitti") {
@@ -90,6 +127,8 @@ std::vector<DataPair> listPairs(const std::string &set) {
                                {},
                                {}});
         }
+    } else if (set != "stereo") {
+        addPairFolders(root / "more" / set, pairs);
     } else {
         for (const fs::path &folder : list(root / "middlebury-stereo")) {
             addIfWhole(pairs, {folder.filename(),
@@ -114,4 +153,19 @@ cv::Mat readFrame(const fs::path &path, bool color) {
         cv::cvtColor(frame, frame, cv::COLOR_BGR2GRAY);
     }
     return frame;
+}
+
+cv::Mat readTruth(const DataPair &pair) {
+    if (pair.truth.extension() != ".png" ||
+        pair.truth.parent_path().parent_path().filename() != "tartanair") {
+        return cv::disflow::readField(pair.truth);
+    }
+    // Unlike KITTI's, its PNG has u and v in blue and green, and no validity.
+    constexpr double kZero = 32768, kStepsPerPixel = 64;
+    const cv::Mat stored = cv::imread(pair.truth, cv::IMREAD_UNCHANGED);
+    CV_Assert(stored.depth() == CV_16U && stored.channels() >= 2);
+    cv::Mat flow(stored.size(), CV_16UC2);
+    cv::mixChannels(stored, flow, {0, 0, 1, 1});
+    flow.convertTo(flow, CV_32F, 1 / kStepsPerPixel, -kZero / kStepsPerPixel);
+    return flow;
 }

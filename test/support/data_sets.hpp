@@ -17,8 +17,13 @@ struct DataPair {
     std::filesystem::path visible;   // Middlebury stereo: white where not occluded
 };
 
-// "sintel" (the final pass), "kitti", "middlebury" or "stereo". Empty without the data.
+// "sintel" (the final pass), "kitti", "middlebury", "stereo", or the name of a folder in more/.
+// Empty without the data.
 std::vector<DataPair> listPairs(const std::string &set);
+// Those of them that hold flow pairs.
+std::vector<std::string> listFlowSets();
+
+cv::Mat readTruth(const DataPair &pair);
 
 // 8-bit; grey as cv::cvtColor makes it.
 cv::Mat readFrame(const std::filesystem::path &path, bool color = false);

@@ -50,3 +50,36 @@ Scene objectScene(cv::Size size, cv::Point motion) {
     scene.truth(object) = cv::Vec2f(cv::Point2f(motion));
     return scene;
 }
+
+cv::Mat viewed(const cv::Mat &image, View view) {
+    const bool transposes = view == View::kTransposed || view == View::kTransposedAndFlipped;
+    cv::Mat result = transposes ? cv::Mat(image.t()) : image.clone();
+    if (view == View::kMirrored || view == View::kTransposedAndFlipped) {
+        cv::flip(result, result, transposes ? 0 : 1);
+    }
+    return result;
+}
+
+Scene viewed(const Scene &scene, View view) {
+    if (view == View::kReversed) {
+        cv::Mat2f back(scene.truth.size(), {NAN, NAN});
+        for (int i = 0; i < scene.truth.size().area(); i++) {
+            const cv::Point from(i % back.cols, i / back.cols);
+            const cv::Point2f motion = scene.truth(from);
+            if (!std::isnan(motion.x) &&
+                cv::Rect({}, back.size()).contains(from + cv::Point(motion))) {
+                back(from + cv::Point(motion)) = -motion;
+            }
+        }
+        return {scene.second, scene.first, back};
+    }
+    cv::Mat2f truth = viewed(scene.truth, view);
+    for (cv::Vec2f &motion : truth) {
+        const bool negates = view == View::kMirrored || view == View::kTransposedAndFlipped;
+        motion[0] = negates ? -motion[0] : motion[0];
+        if (view == View::kTransposed || view == View::kTransposedAndFlipped) {
+            std::swap(motion[0], motion[1]);
+        }
+    }
+    return {viewed(scene.first, view), viewed(scene.second, view), truth};
+}
