@@ -179,8 +179,8 @@ DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u
     const int top = df_clamp(y + whole_v, -2, level->height + 1);
     const int16_t *taps = level->pixels + top * level->stride + left;
     prefetch_ahead(taps, 8 * level->stride);
-    const offsets across = offsets_of(u, correction);
-    const offsets down = offsets_of(v, correction);
+    const tap_shares across = tap_shares_of(u, correction);
+    const tap_shares down = tap_shares_of(v, correction);
     const bool inside = !level->has_holes && left > 0 && left + VS_COUNT < level->width &&
                         top > 0 && top < level->height - 1;
     out->has_data =
