@@ -60,7 +60,8 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
             copy_template(state->matching.first, &state->patches.home, group, channel, shape,
                           template);
             count = channel_residuals(&state->matching, &state->target, group, channel, shape,
-                                      masked, template, residuals + channel * rows, masks);
+                                      masked, template, residuals + channel * rows, masks)
+                        .count;
         }
         vi sum = {0};
         DF_UNROLL(8)

@@ -150,12 +150,18 @@ DF_INLINE row_sample sample_row(const int16_t *const *rows, ptrdiff_t offset, vs
                          (row_sample){run.from[1], run.from[1]}, fraction);
 }
 
+/* For each lane: its pixels with data, and what its residuals still add up to once their mean,
+ * which is rounded, has been taken out. */
+typedef struct residual_totals {
+    vi count, remainder;
+} residual_totals;
+
 /* Second frame minus template for one channel of one group, less its mean if that is asked for.
- * With masked, pixels without data get residual 0 and mask 0. Returns each lane's pixel count. */
-DF_INLINE vi channel_residuals(const df_matching *matching, const placement *where, int group,
-                               int channel, patch_shape shape, bool masked,
-                               const vs *restrict template, vs *restrict residuals,
-                               vs *restrict masks) {
+ * With masked, pixels without data get residual 0 and mask 0. */
+DF_INLINE residual_totals channel_residuals(const df_matching *matching, const placement *where,
+                                            int group, int channel, patch_shape shape, bool masked,
+                                            const vs *restrict template, vs *restrict residuals,
+                                            vs *restrict masks) {
     const ptrdiff_t stride = matching->second->stride;
     const vs fraction_x = spread_to_lanes(where->fraction_x, group);
     const vs fraction_y = spread_to_lanes(where->fraction_y, group);
@@ -186,12 +192,15 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
         }
     }
     const vi count = masked ? vi_lane_total(pair_sums(seen)) : vi_set(shape.size * shape.size);
+    vi remainder = {0};
     if (matching->mean_normalization) {
         const vf share = 1.0F / vf_max(vf_from(count), vf_set(1));
         const vi total = vi_lane_total(sum);
-        const vs mean = to_pixels(!masked && shape.size == 8
-                                      ? (total + PLAIN_PIXELS / 2) >> PLAIN_PIXEL_BITS
-                                      : vi_truncate(vf_floor(vf_from(total) * share + 0.5F)));
+        const vi rounded = !masked && shape.size == 8
+                               ? (total + PLAIN_PIXELS / 2) >> PLAIN_PIXEL_BITS
+                               : vi_truncate(vf_floor(vf_from(total) * share + 0.5F));
+        const vs mean = to_pixels(rounded);
+        remainder = total - rounded * count;
         DF_UNROLL(24)
         for (int i = 0; i < channel_rows(shape); i++) {
             residuals[i] = masked
@@ -201,7 +210,7 @@ DF_INLINE vi channel_residuals(const df_matching *matching, const placement *whe
                                                      : mean);
         }
     }
-    return count;
+    return (residual_totals){count, remainder};
 }
 
 DF_INLINE patch_shape shape_of(const df_matching *matching) {

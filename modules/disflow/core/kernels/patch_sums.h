@@ -30,6 +30,7 @@ typedef struct search_state {
     batch patches;
     placement target;
     template_sums hessians;
+    vf mean_gradients[GROUP_COUNT][3][2]; /* by channel and axis; a quarter in each element */
     residual_sums sums;
 } search_state;
 
@@ -116,6 +117,8 @@ DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape 
             const vf share = mean_share / vf_max(count, vf_set(1));
             const vf x = vf_from(vi_lane_total(sums.x));
             const vf y = vf_from(vi_lane_total(sums.y));
+            state->mean_gradients[group][channel][0] = x * share;
+            state->mean_gradients[group][channel][1] = y * share;
             sums.xx -= x * share * x;
             sums.xy -= x * share * y;
             sums.yy -= y * share * y;
@@ -188,9 +191,13 @@ DF_INLINE void sum_residuals(search_state *state, unsigned groups, patch_shape s
         row_sums sums = {vf_set(-0.0F), vf_set(-0.0F), vf_set(-0.0F)};
         for (int channel = 0; channel < shape.channels;
              channel++, template += channel_rows(shape)) {
-            const vi count = channel_residuals(&state->matching, &state->target, group, channel,
-                                               shape, masked, template, residuals, masks);
-            state->sums.count[group] = vf_from(count) * 0.25F;
+            const residual_totals totals =
+                channel_residuals(&state->matching, &state->target, group, channel, shape, masked,
+                                  template, residuals, masks);
+            state->sums.count[group] = vf_from(totals.count) * 0.25F;
+            /* On an even slope, the remainder would be all that a patch sees, and drive it off. */
+            sums.x -= vf_from(totals.remainder) * state->mean_gradients[group][channel][0];
+            sums.y -= vf_from(totals.remainder) * state->mean_gradients[group][channel][1];
             int i = 0;
             DF_UNROLL(3)
             for (; i + ROWS_PER_SUM <= channel_rows(shape); i += ROWS_PER_SUM) {
