@@ -135,8 +135,8 @@ static void flow_is_carried_out_over_all_four_borders(void) {
     }
 }
 
-static void unseen_patches_take_the_nearest_flow(void) {
-    rig *test = open_rig(kernels, rig_settings(), 100, 40, false);
+static void unseen_patches_take_the_nearest_flow_and_then_the_mean(void) {
+    rig *test = open_rig(kernels, rig_settings(), 400, 40, false);
     const df_grid *grid = &test->direction->grid;
     set_patches(grid, 9, 9, DF_UNSEEN_COST);
     const ptrdiff_t row = 4 * grid->pitch;
@@ -144,8 +144,23 @@ static void unseen_patches_take_the_nearest_flow(void) {
     grid->flow.u[row + 2] = -3;
     grid->flow.u[row + 20] = 5;
     df_fill_unseen_patches(grid);
-    CHECK(grid->flow.u[0] == -3 && grid->flow.u[row + 16] == 5, "the flow is %g and %g",
-          grid->flow.u[0], grid->flow.u[row + 16]);
+    const float *u = grid->flow.u + row;
+    CHECK(u[1] < -2.9F && u[19] > 4.9F && fabsf(u[95] - 1) < 0.1F, "the flow is %g, %g and %g",
+          u[1], u[19], u[95]);
+}
+
+static void a_patch_at_the_rim_does_not_decide_a_hole(void) {
+    rig *test = open_rig(kernels, rig_settings(), 100, 40, false);
+    const df_grid *grid = &test->direction->grid;
+    set_patches(grid, 2, 2, 1);
+    for (int row = 0; row < grid->rows; row++) {
+        grid->flow.u[row * grid->pitch + 9] = 7;
+        for (int column = 10; column < grid->columns; column++) {
+            grid->evidence.cost[row * grid->pitch + column] = DF_UNSEEN_COST;
+        }
+    }
+    df_fill_unseen_patches(grid);
+    CHECK(fabsf(grid->flow.u[12] - 2) < 0.001F, "the flow is %g", grid->flow.u[12]);
 }
 
 int main(void) {
@@ -156,7 +171,8 @@ int main(void) {
     RUN(a_wide_match_needs_neighbours_that_move_alike);
     RUN(filling_does_not_cross_an_edge);
     RUN(flow_is_carried_out_over_all_four_borders);
-    RUN(unseen_patches_take_the_nearest_flow);
+    RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);
+    RUN(a_patch_at_the_rim_does_not_decide_a_hole);
     close_rig();
     return check_finish();
 }

@@ -170,7 +170,11 @@ static void fill_row(const df_seeds *seeds, int row) {
     const df_models models = models_of(seeds);
     for (int column = 0; column < grid->columns; column++) {
         const ptrdiff_t at = row * grid->pitch + column;
-        if (seeds->reliability[at] > 0) {
+        /* Slopes are no guide across a hole in the data, which may be most of the frame. */
+        const bool is_in_hole = seeds->level->has_holes &&
+                                grid->evidence.cost[at] >= DF_UNSEEN_COST &&
+                                grid->evidence.xx[at] + grid->evidence.yy[at] == 0;
+        if (seeds->reliability[at] > 0 || is_in_hole) {
             continue;
         }
         const offers all = collect_offers(seeds, &models, row, column);

@@ -1,4 +1,4 @@
-/* Patches that see no data take the flow of the nearest that do, however wide the hole. */
+/* Patches that see no data take the flow of the nearest that do; deep in a hole, of all that do. */
 #pragma once
 
 #include "steps/search/grid.h"
