@@ -8,6 +8,8 @@
 #include "rig.h"
 #include "steps/densify/densify.h"
 #include "steps/densify/spread.h"
+#include "steps/light/light.h"
+#include "steps/pyramid/padding.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -384,6 +386,42 @@ static void upscale(const df_kernels *kernels, int width, int variant, record *o
     }
 }
 
+/* The second frame is dimmed more and more to the right. The levels stand in for flattened ones. */
+static void light(const df_kernels *kernels, int width, int variant, record *out) {
+    df_settings settings = rig_settings();
+    settings.use_color = variant;
+    rig *test = open_rig(kernels, settings, width, HEIGHT, false);
+    scatter_flow(test, 0.1F);
+    const df_level *first = test->matching.first, *second = test->matching.second;
+    const df_flow *flow = &test->direction->flows.current;
+    df_carver carver = {0};
+    df_carve_light_planes(&test->call.job, &carver);
+    carver = (df_carver){guarded((size_t)carver.used, false), 0};
+    const df_light_planes planes = df_carve_light_planes(&test->call.job, &carver);
+    float dimming[160][2];
+    for (int x = 0; x < COUNT_OF(dimming); x++) {
+        dimming[x][0] = 0.875F - (float)x / 1024;
+        dimming[x][1] = 16;
+    }
+    for (int y = 0; y < HEIGHT; y++) {
+        kernels->relight_row(dimming[0], width, second->pixels + y * second->stride);
+        df_pad_row(second, second->pixels + y * second->stride, y);
+        note(out, second->pixels[y * second->stride + y % width]);
+    }
+    note(out, kernels->measure_contrast(first, 1));
+    note(out, kernels->measure_contrast(first, 2));
+    note(out, kernels->vote_on_light(first, second, flow, planes.row));
+    for (int frame = 0; frame < 2; frame++) {
+        kernels->flatten_level(frame ? second : first, &planes, frame);
+        note_plane(out, planes.flat, flow);
+    }
+    const df_relighting found =
+        kernels->fit_light(&(df_light_fit){first, second, first, second, flow}, &planes);
+    note(out, found.strength);
+    note_plane(out, found.gain, flow);
+}
+
+static void light_matches(void) { compare(light, 2, 0.002F, 0, 1); }
 static void import_matches(void) { compare(import, 16, 1e-6F, 0, 1); }
 static void halving_matches(void) { compare(halve, 4, 0, 0, 1); }
 static void search_matches(void) { compare(search, COUNT_OF(patch_kinds), 0.01F, 0.02F, 20); }
@@ -411,6 +449,7 @@ int main(void) {
         printf("%s:\n", subject->name);
         RUN(import_matches);
         RUN(halving_matches);
+        RUN(light_matches);
         RUN(search_matches);
         RUN(densification_matches);
         RUN(refinement_matches);

@@ -235,6 +235,48 @@ TEST(Stream, EqualsCalcOnEachPair) {
     EXPECT_FALSE(method->calcNext(buffer.rowRange(0, 99), flow));
 }
 
+TEST(Stream, EqualsCalcWhileTheExposureJumps) {
+    const auto method = dis::createDISOpticalFlow();
+    cv::Mat last, flow;
+    int offset = 0;
+    for (const double exposure : {0.4, 1.0, 1.0, 0.4, 0.9, 0.5}) {
+        const cv::Mat frame = frameAt(offset += 3) * exposure;
+        if (method->calcNext(frame, flow)) {
+            EXPECT_TRUE(sameBits(flow, flowOf(dis::createDISOpticalFlow(), last, frame))) << offset;
+        }
+        last = frame;
+    }
+}
+
+TEST(Stream, EqualsCalcWhileTheMaskChanges) {
+    const auto method = dis::createDISOpticalFlow(), fresh = dis::createDISOpticalFlow();
+    cv::Mat flow;
+    int offset = 0;
+    method->calcNext(frameAt(offset), flow);
+    for (const int left : {20, 150, -1, 80}) {
+        cv::Mat1b mask;
+        if (left >= 0) {
+            mask = cv::Mat1b(kVariantSize, 1);
+            mask(cv::Rect(left, 40, 100, 100)) = 0;
+        }
+        method->setMask(mask);
+        fresh->setMask(mask);
+        ASSERT_TRUE(method->calcNext(frameAt(offset += 3), flow));
+        EXPECT_TRUE(sameBits(flow, flowOf(fresh, frameAt(offset - 3), frameAt(offset)))) << left;
+    }
+}
+
+TEST(Stream, DropsItsLastFlowAtACut) {
+    const auto method = dis::createDISOpticalFlow();
+    method->setOption("use_last_flow", 1);
+    const Scene next = shiftedScene(kVariantSize, {30, -9}, 7);
+    cv::Mat flow;
+    for (const cv::Mat &frame : {frameAt(0), frameAt(5), next.first, next.second}) {
+        method->calcNext(frame, flow);
+    }
+    EXPECT_TRUE(sameBits(flow, flowOf(dis::createDISOpticalFlow(), next.first, next.second)));
+}
+
 TEST(Stream, LastFlowFollowsAnAcceleratingMotion) {
     for (const int useLast : {0, 1}) {
         const auto method = dis::createDISOpticalFlow();

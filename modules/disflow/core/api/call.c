@@ -12,6 +12,10 @@ enum { FARTHEST_REACHING_PATCH = 32 };
 /* A frame that ends where it should start gets this many finer levels. */
 enum { LEVELS_BELOW_SMALL_FRAME = 2 };
 
+/* Light is measured on the last level whose longer side has this many pixels, or on the first that
+ * is cheap beside FAST's finest, if that is coarser. */
+enum { LIGHT_LEVEL_SIDE = 90, FINEST_LIGHT_LEVEL = 3 };
+
 /* The last level on which a side still has that many pixels. */
 static int last_level_with(int side, int pixels) {
     int scale = 0;
@@ -52,6 +56,9 @@ static void choose_levels(df_job *job) {
     }
     const int unsearched = job->plan.refines ? settings->unsearched_scales : 0;
     job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
+    const int small = last_level_with(df_max(job->width, job->height), LIGHT_LEVEL_SIDE);
+    job->light_scale =
+        df_clamp(df_max(small, FINEST_LIGHT_LEVEL), job->finest_searched, job->coarsest);
 }
 
 static disflow_status plan_size(disflow_context *context, int width, int height, df_purpose purpose,
@@ -59,17 +66,17 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
     const df_settings *settings = &context->settings;
     DF_TRY(df_check_frame_size(width, height, error));
     DF_TRY(df_check_settings(settings, error));
-    *call = (df_call){context,
-                      {.kernels = context->kernels,
-                       .settings = settings,
-                       .plan = df_plan_stages(settings, purpose),
-                       .mask = &context->mask,
-                       .threads = context->threads,
-                       .timings = &context->timings,
-                       .width = width,
-                       .height = height,
-                       .stereo = purpose == DF_FOR_STEREO},
-                      {.directions = {[1] = {.is_backward = true}}}};
+    *call = (df_call){.context = context,
+                      .job = {.kernels = context->kernels,
+                              .settings = settings,
+                              .plan = df_plan_stages(settings, purpose),
+                              .mask = &context->mask,
+                              .threads = context->threads,
+                              .timings = &context->timings,
+                              .width = width,
+                              .height = height,
+                              .stereo = purpose == DF_FOR_STEREO},
+                      .pipeline.directions[1].is_backward = true};
     choose_levels(&call->job);
     return DISFLOW_OK;
 }
@@ -122,17 +129,27 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
                               df_level_side(call->job.height, scale), error);
 }
 
+static void lay_out_call(df_call *call, df_carver *carver) {
+    df_lay_out_pipeline(&call->job, &call->pipeline, carver);
+    if (call->job.plan.relights) {
+        df_lay_out_scout(&call->job, &call->scout, carver);
+    }
+}
+
 disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
                                disflow_error *error) {
     disflow_context *context = call->context;
     call->job.threads.count = df_useful_threads(&call->job);
     df_carver carver = {0};
-    df_lay_out_pipeline(&call->job, &call->pipeline, &carver);
+    lay_out_call(call, &carver);
     DF_TRY(df_reserve(&context->workspace, &context->allocator, carver.used, error));
     carver = (df_carver){context->workspace.start, 0};
-    df_lay_out_pipeline(&call->job, &call->pipeline, &carver);
+    lay_out_call(call, &carver);
     DF_TRY(df_reserve_pyramid(first, &call->job, &context->allocator, error));
     DF_TRY(df_reserve_pyramid(second, &call->job, &context->allocator, error));
+    if (call->job.plan.relights) {
+        DF_TRY(df_reserve_scout(&call->scout, context->flat_pyramids, &context->allocator, error));
+    }
     df_direction *directions = call->pipeline.directions;
     directions[0].from = directions[1].to = first;
     directions[0].to = directions[1].from = second;
@@ -151,10 +168,8 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     return DISFLOW_OK;
 }
 
-df_outcome df_run_call(df_call *call) {
-    const df_outcome outcome = df_run_pipeline(&call->job, &call->pipeline);
-    call->context->match_quality = outcome.match_quality;
-    return outcome;
+void df_run_call(df_call *call) {
+    call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline, &call->scout);
 }
 
 df_resampling df_output_resampling(const df_call *call) {

@@ -11,6 +11,7 @@ typedef struct df_call {
     disflow_context *context;
     df_job job;
     df_pipeline pipeline;
+    df_scout scout;
 } df_call;
 
 /* Checks the settings and the first frame, and chooses the levels. */
@@ -32,7 +33,8 @@ disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *sec
 disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
                                disflow_error *error);
 
-df_outcome df_run_call(df_call *call);
+/* Sets the context's match quality too. */
+void df_run_call(df_call *call);
 
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);

@@ -43,14 +43,19 @@ disflow_status disflow_create_with_allocator(int preset, const disflow_allocator
     return DISFLOW_OK;
 }
 
-enum { BUFFER_COUNT = 7 };
+enum { BUFFER_COUNT = 9 };
 
 static df_buffer *buffer_at(disflow_context *context, int index) {
     df_stream *stream = &context->stream;
-    df_buffer *const buffers[BUFFER_COUNT] = {
-        &context->workspace,         &context->pyramids[0].memory, &context->pyramids[1].memory,
-        &stream->pyramids[0].memory, &stream->pyramids[1].memory,  &stream->frame_copy,
-        &stream->last_flow};
+    df_buffer *const buffers[BUFFER_COUNT] = {&context->workspace,
+                                              &context->pyramids[0].memory,
+                                              &context->pyramids[1].memory,
+                                              &stream->pyramids[0].memory,
+                                              &stream->pyramids[1].memory,
+                                              &stream->frame_copy,
+                                              &stream->last_flow,
+                                              &context->flat_pyramids[0].memory,
+                                              &context->flat_pyramids[1].memory};
     return buffers[index];
 }
 

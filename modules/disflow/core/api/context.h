@@ -7,8 +7,9 @@
 /* What a stream keeps between frames. Its pyramids are its own, so other calls leave it alone. */
 typedef struct df_stream {
     bool has_frame, has_flow;
-    disflow_image last_frame; /* its data is in frame_copy, if that is kept */
-    df_buffer frame_copy;     /* only while the range is measured, since it may have to change */
+    disflow_image last_frame; /* its data is in frame_copy */
+    df_buffer frame_copy;     /* for when the range or the mask changes */
+    uint64_t mask_version;    /* with which its pyramid was built */
     df_span last_span, span;  /* of the last frame alone, and as its pyramid was built */
     df_pyramid pyramids[2];
     int newest;
@@ -28,7 +29,7 @@ struct disflow_context {
     df_buffer mask_memory;
     float match_quality;
     df_buffer workspace;
-    df_pyramid pyramids[2];
+    df_pyramid pyramids[2], flat_pyramids[2];
     df_stream stream;
 };
 

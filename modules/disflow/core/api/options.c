@@ -132,6 +132,9 @@ static const option_row options[] = {
     [DISFLOW_USE_WIDE_MATCHING] =
         FLAG(use_wide_matching,
              "find small things that move far, and fill hidden parts from reliable matches"),
+    [DISFLOW_USE_RELIGHTING] =
+        FLAG(use_relighting,
+             "follow changes of light, such as of the exposure, a lamp, shadows or flicker"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };
@@ -158,6 +161,7 @@ int disflow_is_basic_option(int option) {
     case DISFLOW_USE_UPSCALING:
     case DISFLOW_USE_LAST_FLOW:
     case DISFLOW_USE_WIDE_MATCHING:
+    case DISFLOW_USE_RELIGHTING:
         return 1;
     default:
         return 0;

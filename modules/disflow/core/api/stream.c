@@ -16,39 +16,40 @@ static size_t row_bytes(const disflow_image *frame) {
     return (size_t)frame->width * (size_t)(frame->channels * df_depth_bytes(frame->depth));
 }
 
-static bool same_span(df_span a, df_span b) { return a.low == b.low && a.high == b.high; }
-
-/* Whether the last frame's pyramid is of use under the present settings. */
-static bool can_continue(const df_stream *stream, const df_job *job, const disflow_image *frame,
-                         df_span span) {
-    const bool measured = measures_range(job, frame);
-    return stream->has_frame && df_pyramid_fits(&stream->pyramids[stream->newest], job) &&
-           measured == (stream->last_frame.data != NULL) &&
-           (measured || same_span(span, stream->span));
-}
-
-/* Both frames need the same range. It is kept while it nearly fits, so that the last frame must
- * seldom be prepared again. */
-static void follow_range(df_stream *stream, const df_job *job, df_span span) {
+/* Both frames need the same range. A measured one is kept while it nearly fits, so that the last
+ * frame must seldom be prepared again. */
+static df_span span_for_pair(const df_stream *stream, const df_job *job, const disflow_image *frame,
+                             df_span span) {
+    if (!stream->has_frame || !measures_range(job, frame)) {
+        return span;
+    }
     const df_span wanted = df_join_spans(stream->last_span, span);
     const float slack = RANGE_SLACK * wanted.high - RANGE_SLACK * wanted.low;
-    if (!(fabsf(wanted.low - stream->span.low) <= slack &&
-          fabsf(wanted.high - stream->span.high) <= slack)) {
-        stream->span = wanted;
-        df_build_pyramid(job, (df_source){&stream->last_frame, 1}, df_span_range(wanted),
-                         &stream->pyramids[stream->newest]);
-    }
+    const bool fits = fabsf(wanted.low - stream->span.low) <= slack &&
+                      fabsf(wanted.high - stream->span.high) <= slack;
+    return fits ? stream->span : wanted;
 }
 
-static void remember_frame(df_stream *stream, const df_job *job, const disflow_image *frame,
-                           df_span span) {
+/* The last frame is prepared again if the pair's range or mask is not the one that it had. */
+static void prepare_last_frame(df_stream *stream, const df_job *job, df_span span) {
+    const bool is_stale = span.low != stream->span.low || span.high != stream->span.high ||
+                          stream->mask_version != job->mask->version;
+    if (stream->has_frame && is_stale) {
+        df_build_pyramid(job, (df_source){&stream->last_frame, 1}, df_span_range(span),
+                         &stream->pyramids[stream->newest]);
+    }
+    stream->span = span;
+    stream->mask_version = job->mask->version;
+}
+
+static void remember_frame(df_stream *stream, const disflow_image *frame, df_span span) {
     stream->has_frame = true;
     stream->newest = 1 - stream->newest;
     stream->last_span = span;
     stream->last_frame = *frame;
-    stream->last_frame.data = measures_range(job, frame) ? stream->frame_copy.start : NULL;
+    stream->last_frame.data = stream->frame_copy.start;
     stream->last_frame.stride = (ptrdiff_t)row_bytes(frame);
-    for (int y = 0; stream->last_frame.data && y < frame->height; y++) {
+    for (int y = 0; y < frame->height; y++) {
         memcpy(stream->frame_copy.start + (size_t)y * row_bytes(frame), df_image_row(frame, y),
                row_bytes(frame));
     }
@@ -59,8 +60,7 @@ static size_t plane_bytes(const df_job *job) {
            (size_t)df_level_side(job->height, job->finest) * sizeof(float);
 }
 
-static void compute_flow(df_call *call, df_stream *stream, const disflow_image *frame,
-                         const disflow_map *flow) {
+static void compute_flow(df_call *call, df_stream *stream, const disflow_map *flow) {
     const df_job *job = &call->job;
     df_direction *forward = &call->pipeline.directions[0];
     const df_level *finest = &forward->from->levels[job->finest];
@@ -72,12 +72,9 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_image *
         forward->hint = df_hint_of(&last, job->finest);
     }
     df_name_output(call, 0, flow, job->settings->use_last_flow);
-    const df_outcome outcome = df_run_call(call);
-    if (outcome.second_dimmed) { /* the next pair needs it as it was */
-        df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span),
-                         &stream->pyramids[stream->newest]);
-    }
-    stream->has_flow = job->settings->use_last_flow && outcome.match_quality >= DISFLOW_CUT_QUALITY;
+    df_run_call(call);
+    stream->has_flow =
+        job->settings->use_last_flow && call->context->match_quality >= DISFLOW_CUT_QUALITY;
     if (stream->has_flow) {
         memcpy(planes, forward->flows.current.u, plane_bytes(job));
         memcpy(planes + plane_bytes(job) / sizeof(float), forward->flows.current.v,
@@ -96,26 +93,24 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
         DF_TRY(df_check_alike("stream's new frame", frame, &stream->last_frame, 0, error));
     }
     const df_span span = df_measure_span(job, frame);
-    stream->has_frame = can_continue(stream, job, frame, span);
+    stream->has_frame &= df_pyramid_fits(&stream->pyramids[stream->newest], job);
     stream->has_flow &= stream->has_frame;
     df_pyramid *next = &stream->pyramids[1 - stream->newest];
     DF_TRY(df_reserve_call(&call, &stream->pyramids[stream->newest], next, error));
     DF_TRY(df_reserve(&stream->last_flow, &context->allocator,
                       job->settings->use_last_flow ? 2 * (uint64_t)plane_bytes(job) : 0, error));
-    DF_TRY(df_reserve(
-        &stream->frame_copy, &context->allocator,
-        measures_range(job, frame) ? (uint64_t)row_bytes(frame) * (uint64_t)frame->height : 0,
-        error));
+    DF_TRY(df_reserve(&stream->frame_copy, &context->allocator,
+                      (uint64_t)row_bytes(frame) * (uint64_t)frame->height, error));
     *has_flow = stream->has_frame;
-    if (!stream->has_frame) {
-        stream->span = span;
-    } else if (measures_range(job, frame)) {
-        follow_range(stream, job, span);
+    if (stream->has_frame && measures_range(job, frame) &&
+        stream->mask_version != job->mask->version) {
+        stream->last_span = df_measure_span(job, &stream->last_frame);
     }
+    prepare_last_frame(stream, job, span_for_pair(stream, job, frame, span));
     df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span), next);
-    remember_frame(stream, job, frame, span);
+    remember_frame(stream, frame, span);
     if (*has_flow) {
-        compute_flow(&call, stream, frame, flow);
+        compute_flow(&call, stream, flow);
     }
     return DISFLOW_OK;
 }

@@ -23,6 +23,7 @@ typedef struct df_mask {
     uint8_t *bytes; /* packed rows; NULL for no mask */
     bool *row_has_zeros;
     int width, height;
+    uint64_t version; /* changes with the bytes */
 } df_mask;
 
 /* NULL if the row masks nothing. */
@@ -40,6 +41,7 @@ typedef struct df_job {
     int width, height, channels; /* of the frames, as they are matched */
     int finest, coarsest;        /* the settings' levels, adapted to the frames */
     int finest_searched;
+    int light_scale; /* the level on which light is measured, and the frames' match is judged */
     bool stereo;
     char *scratch; /* scratch_size bytes for each of threads.count tasks */
     size_t scratch_size;

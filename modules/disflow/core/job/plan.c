@@ -11,7 +11,7 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         purpose == DF_FOR_TWO_WAY_FLOW || (is_stereo && settings->max_left_right_difference > 0);
     /* The paper's rule for the coarsest level comes with the paper's start: no survey. */
     const bool surveys = settings->motion_fraction == 0;
-    /* The border rule and the patch medians are kinds of propagation. */
+    /* The rules for borders and plain patches, and the patch medians, are kinds of propagation. */
     const bool propagates = settings->use_spatial_propagation;
     const bool merges = settings->use_forward_backward_merging;
     const bool patches_touch = settings->patch_stride <= settings->patch_size;
@@ -19,13 +19,14 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .has_both_directions = keeps_backward || merges || settings->use_occlusion_filling ||
                                settings->use_wide_matching,
         .keeps_backward = keeps_backward,
-        .surveys = surveys,
         .skips_false_levels = surveys && settings->coarsest_scale < 0,
-        .evens_exposure = surveys && settings->use_mean_normalization,
+        /* Without mean normalisation, the user asks for brightness to be matched as it is. */
+        .relights = settings->use_relighting && settings->use_mean_normalization,
         .stops_at_blank_frames = surveys && !is_stereo,
         .propagates = propagates,
         .carries_flow_outwards = propagates,
         .takes_patch_medians = propagates && settings->patch_medians > 0,
+        .moves_plain_patches = propagates,
         .matches_widely = settings->use_wide_matching,
         .fills_unreliable_patches = settings->use_wide_matching,
         .merges_directions = merges && patches_touch,

@@ -3,6 +3,7 @@
 
 #include <assert.h>
 
+#include "kernels/light.h"
 #include "kernels/matching.h"
 #include "kernels/planes.h"
 
@@ -39,6 +40,12 @@ typedef struct df_descent {
 typedef struct df_extremes {
     float low[2], high[2];
 } df_extremes;
+
+/* Patches that match after moving, that match where they stand, and that match nowhere. Those that
+ * show nothing are in none of these. */
+typedef struct df_match_counts {
+    int moved, unchanged, unmatched;
+} df_match_counts;
 
 /* Pixel x of a row takes shares[k * pitch + x] of patch first[x] + k, for each k below taps. */
 typedef struct df_spreading {
@@ -155,7 +162,19 @@ typedef struct df_kernels {
     /* The first column from begin on that has data, or else that has none; width if there is none.
      */
     int (*find_pixel)(const int16_t *row, int begin, int width, bool with_data);
-    df_shading (*measure_shading)(const df_level *level);
+    /* The mean step between pixels that are 1 or 2 apart, where the level has data. */
+    float (*measure_contrast)(const df_level *level, int gap);
+
+    /* The share of the pixels that, along the flow, have become brighter or darker together with
+     * their row or column. scratch has room for a row of the flow. */
+    float (*vote_on_light)(const df_level *first, const df_level *second, const df_flow *flow,
+                           float *scratch);
+    /* Divides frame 0 or 1 by its own local mean. Fills planes->flat, and that frame's texture. */
+    void (*flatten_level)(const df_level *level, const df_light_planes *planes, int frame);
+    /* After both frames were flattened. The result lies in the planes. */
+    df_relighting (*fit_light)(const df_light_fit *fit, const df_light_planes *planes);
+    /* Offsets are in the unit of pixels. Both rows have room for a multiple of DF_BLOCK. */
+    void (*relight_row)(const float *gains_and_offsets, int width, int16_t *pixels);
 
     void (*search)(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch);
@@ -166,8 +185,9 @@ typedef struct df_kernels {
                        float *v);
     /* Widens extremes to take in count vectors. */
     void (*widen_extremes)(df_vectors flow, int count, df_extremes *extremes);
-    /* Adds to counts the patches that show anything, and those of them that match. */
-    void (*count_matches)(const df_evidence *evidence, int count, int counts[2]);
+    /* Adds a row of patches to the counts. */
+    void (*count_matches)(df_vectors flow, const df_evidence *evidence, int count,
+                          df_match_counts *counts);
 
     void (*describe_row)(const df_level *level, int y, const df_cells *cells);
     /* Each seed whose cost is above good_enough takes the best of its candidates, and with steps

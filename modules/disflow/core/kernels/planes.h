@@ -50,12 +50,6 @@ typedef struct df_flow {
     int width, height;
 } df_flow;
 
-/* A level's mean pixel, and its mean step between neighbours, where it has data. Only their ratios
- * to another level's mean anything. */
-typedef struct df_shading {
-    float brightness, contrast;
-} df_shading;
-
 /* The displacements that are allowed on a level. */
 typedef struct df_bounds {
     float min_u, max_u, max_v;

@@ -131,36 +131,40 @@ static void halve_with_holes(const int16_t *const rows[4], int width, int outer,
     }
 }
 
-DF_INLINE void add_shading(const int16_t *pixels, ptrdiff_t stride, bool masked, vs present,
-                           vi sums[2]) {
+DF_INLINE vi steps_from(const int16_t *pixels, ptrdiff_t stride, int gap, vs counted) {
     const vs here = vs_load(pixels);
-    const vs right = vs_load(pixels + 1);
-    const vs below = vs_load(pixels + stride);
-    const vs counted = masked ? data_mask(here & right & below) & present : vs_set(-1);
-    sums[0] += pair_sums(here & counted);
-    sums[1] += pair_sums((vs_abs(right - here) + vs_abs(below - here)) & counted);
+    return pair_sums(
+        (vs_abs(vs_load(pixels + gap) - here) + vs_abs(vs_load(pixels + gap * stride) - here)) &
+        counted);
 }
 
 /* Every second row, with the step to the row below, sees each pixel. The border is left out: its
  * repeated pixels do not cancel a fine pattern as the others do. */
-static df_shading measure_shading(const df_level *level) {
+static float measure_contrast(const df_level *level, int gap) {
     const vs ramp = vs_pairs(vi_ramp() * 2, vi_ramp() * 2 + 1);
     const int columns = level->width - 3;
     const int unmasked = level->has_holes ? 0 : columns / VS_COUNT * VS_COUNT;
-    vf brightness = {0}, contrast = {0};
+    const ptrdiff_t stride = level->stride;
+    vf total = {0};
+    vi count = {0};
     int rows = 0;
-    for (int y = 1; y < level->height - 2; y += 2, rows++) {
-        const int16_t *row = level->pixels + y * level->stride + 1;
-        vi sums[2] = {0};
-        for (int x = 0; x < unmasked; x += VS_COUNT) {
-            add_shading(row + x, level->stride, false, ramp, sums);
+    for (int c = 0; c < level->channels; c++) {
+        for (int y = 1; y < level->height - 2; y += 2, rows++) {
+            const int16_t *row = level->pixels + c * level->channel_stride + y * stride + 1;
+            vi sum = {0};
+            for (int x = 0; x < unmasked; x += VS_COUNT) {
+                sum += steps_from(row + x, stride, gap, vs_set(-1));
+            }
+            for (int x = unmasked; x < columns; x += VS_COUNT) {
+                const vs counted = data_mask(vs_load(row + x) & vs_load(row + x + gap) &
+                                             vs_load(row + x + gap * stride)) &
+                                   (ramp < (int16_t)(columns - x));
+                sum += steps_from(row + x, stride, gap, counted);
+                count -= pair_sums(counted);
+            }
+            total += vf_from(sum);
         }
-        for (int x = unmasked; x < columns; x += VS_COUNT) {
-            add_shading(row + x, level->stride, true, ramp < (int16_t)(columns - x), sums);
-        }
-        brightness += vf_from(sums[0]);
-        contrast += vf_from(sums[1]);
     }
-    const float count = (float)df_max(rows * columns, 1);
-    return (df_shading){vf_total(brightness) / count, vf_total(contrast) / count};
+    const float pixels = (float)rows * (float)unmasked + vf_total(vf_from(count));
+    return vf_total(total) / (DF_GREY * (pixels + DF_TINY));
 }

@@ -7,6 +7,7 @@
 #include "kernels/fit_kernels.h"
 #include "kernels/grid_kernels.h"
 #include "kernels/import_kernels.h"
+#include "kernels/light_kernels.h"
 #include "kernels/median_kernels.h"
 #include "kernels/pyramid_kernels.h"
 #include "kernels/refine_kernels.h"
@@ -24,7 +25,11 @@ const df_kernels DF_TABLE = {
     .halve_pixels = halve_pixels,
     .halve_with_holes = halve_with_holes,
     .find_pixel = find_pixel,
-    .measure_shading = measure_shading,
+    .measure_contrast = measure_contrast,
+    .vote_on_light = vote_on_light,
+    .flatten_level = flatten_level,
+    .fit_light = fit_light,
+    .relight_row = relight_row,
     .search = search,
     .median_row = median_row,
     .widen_extremes = widen_extremes,

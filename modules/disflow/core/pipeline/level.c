@@ -1,181 +1,43 @@
+/* The loop's body in Algorithm 1 of the paper. The numbers are its steps; the other stages are
+ * ours. */
 #include "pipeline/level.h"
 
-#include <string.h>
-
-#include "steps/densify/densify.h"
-#include "steps/densify/spread.h"
-#include "steps/matching/fill.h"
-#include "steps/refine/median.h"
-#include "steps/refine/refine.h"
-#include "steps/search/holes.h"
-
-static df_matching matching_of(const df_level_run *level, const df_direction *direction) {
-    const int scale = level->stages.scale;
-    df_matching matching = df_level_matching(level->job, &direction->from->levels[scale],
-                                             &direction->to->levels[scale], scale);
-    if (direction->is_backward) {
-        matching.bounds =
-            (df_bounds){-matching.bounds.max_u, -matching.bounds.min_u, matching.bounds.max_v};
-    }
-    return matching;
+df_level_run df_level_at(const df_job *job, df_pipeline *pipeline, int scale) {
+    return (df_level_run){.job = job,
+                          .pipeline = pipeline,
+                          .stages = df_stages_of(job, scale),
+                          .is_last = scale == job->finest};
 }
 
-static const df_level *first_level(const df_level_run *level, const df_direction *direction) {
-    return &direction->from->levels[level->stages.scale];
-}
-
-static void charge(const df_level_run *level, disflow_step step) {
-    df_charge(level->job, step, level->stages.scale);
-}
-
-/* Whether the level's last stage may write the output in place of a flow. */
-static bool needs_only_output(const df_level_run *level, const df_direction *direction) {
-    return direction->result == DF_WRITTEN && level->stages.scale == level->job->finest;
-}
-
-void df_start_patches_stage(const df_level_run *level) {
-    for (int i = 0; i < level->stages.directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        df_create_grid(level->job, level->stages.scale, &direction->grid);
-        if (level->stages.is_coarsest) {
-            df_start_patches_at_rest(&direction->grid);
-        } else {
-            df_start_patches_from(level->job, &direction->flows.current, &direction->grid);
-        }
-        if (direction->has_hint) {
-            df_sample_hint(level->job, &direction->hint, level->stages.scale, &direction->grid);
-        }
-        level->pipeline->seeds[i].level = first_level(level, direction);
-        level->pipeline->seeds[i].bounds = matching_of(level, direction).bounds;
-    }
-}
-
-void df_wide_matching_stage(const df_level_run *level) {
-    const df_pipeline *pipeline = level->pipeline;
-    df_match_widely(level->job,
-                    (const df_pyramid *[]){pipeline->directions->from, pipeline->directions->to},
-                    &pipeline->descriptions, pipeline->seeds);
-}
-
-void df_search_stage(const df_level_run *level) {
-    for (int i = 0; i < level->stages.directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        const df_matching matching = matching_of(level, direction);
-        df_search_plan plan = level->stages.search;
-        plan.tries_hint = direction->has_hint;
-        df_search(level->job, &matching, &plan, &direction->grid);
-        if (matching.first->has_holes || matching.second->has_holes) {
-            df_fill_unseen_patches(&direction->grid);
-        }
-    }
-    charge(level, DISFLOW_STEP_SEARCH);
-}
-
-void df_patch_filling_stage(const df_level_run *level) {
-    df_fill_unreliable_patches(level->job, level->pipeline->seeds);
-    charge(level, DISFLOW_STEP_FILTER);
-}
-
-void df_densify_stage(const df_level_run *level) {
-    const df_job *job = level->job;
-    df_direction *directions = level->pipeline->directions;
-    for (int i = 0; i < level->stages.directions; i++) {
-        const df_matching matching = matching_of(level, &directions[i]);
-        const df_grid *grid = &directions[i].grid;
-        const df_flow *flow = &directions[i].flows.current;
-        df_shape_flows(&directions[i].flows, matching.first);
-        if (job->plan.merges_directions) {
-            df_densify_merging(job, &matching, grid, &directions[1 - i].grid, flow);
-        } else if (level->stages.weighs_pixels) {
-            df_densify(job, &matching, grid, flow);
-        } else if (level->stages.stops_still_pixels) {
-            df_spread_flow_stopping_still_pixels(job, &matching, grid, flow);
-        } else {
-            df_spread_flow(job, grid, flow);
-        }
-    }
-    charge(level, DISFLOW_STEP_DENSIFY);
-}
-
-void df_inherit_stage(const df_level_run *level) {
-    const int scale = level->stages.scale;
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        const df_flow coarser = direction->flows.current;
-        const float shift =
-            df_level_origin(direction->from, scale) - df_level_origin(direction->from, scale + 1);
-        df_shape_flows(&direction->flows, first_level(level, direction));
-        df_upscale_planes(level->job, &coarser,
-                          (df_resampling){0.5F, shift / (float)(2 << scale), 2},
-                          &direction->flows.spare);
-        df_swap_flows(&direction->flows);
-    }
-    charge(level, DISFLOW_STEP_UPSCALE);
-}
-
-void df_pixel_filling_stage(const df_level_run *level) {
-    df_direction *directions = level->pipeline->directions;
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        df_measure_trust(level->job, &directions[i].flows.current, &directions[1 - i].flows.current,
-                         &directions[i].trust);
-    }
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        df_fill_untrusted_pixels(level->job, first_level(level, &directions[i]),
-                                 &directions[i].trust, &directions[i].flows);
-    }
-    charge(level, DISFLOW_STEP_FILTER);
-}
-
-void df_refine_stage(df_level_run *level) {
+void df_run_level(df_level_run *level) {
     const df_stages *stages = &level->stages;
-    for (int i = 0; i < stages->finished_directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        const df_matching matching = matching_of(level, direction);
-        level->is_written[i] = needs_only_output(level, direction) && !stages->takes_median &&
-                               df_refinement_can_write_output(matching.first->width);
-        df_refine(level->job, &matching,
-                  &(df_refining){.iterations = stages->refinement_iterations,
-                                 .uses_fine_filters = stages->uses_fine_filters,
-                                 .weighs_by_trust = stages->fills_untrusted_pixels,
-                                 .trust = direction->trust.values,
-                                 .writes_output = level->is_written[i],
-                                 .output = direction->output},
-                  &direction->flows);
+    if (stages->is_searched) {
+        df_start_patches_stage(level); /* 1 and 2 */
     }
-    charge(level, DISFLOW_STEP_REFINE);
-}
-
-void df_median_stage(df_level_run *level) {
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        const df_level *guide = first_level(level, direction);
-        level->is_written[i] = needs_only_output(level, direction);
-        if (level->is_written[i]) {
-            df_write_median(level->job, guide, &direction->flows, direction->output);
-        } else {
-            df_take_median(level->job, guide, &direction->flows);
-        }
+    if (stages->matches_widely) {
+        df_wide_matching_stage(level);
     }
-    charge(level, DISFLOW_STEP_FILTER);
-}
-
-void df_standstill_stage(const df_level_run *level) {
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        df_direction *direction = &level->pipeline->directions[i];
-        df_shape_flows(&direction->flows, first_level(level, direction));
-        const df_flow *flow = &direction->flows.current;
-        memset(flow->u, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->u);
-        memset(flow->v, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->v);
+    if (stages->is_searched) {
+        df_search_stage(level); /* 3 */
     }
-}
-
-void df_output_stage(const df_level_run *level) {
-    for (int i = 0; i < level->stages.finished_directions; i++) {
-        const df_direction *direction = &level->pipeline->directions[i];
-        if (direction->result != DF_KEPT && !level->is_written[i]) {
-            df_upscale(level->job, &direction->flows.current, direction->output.how,
-                       direction->output.target);
-        }
+    if (stages->moves_plain_patches) {
+        df_plain_patches_stage(level);
     }
-    charge(level, DISFLOW_STEP_UPSCALE);
+    if (stages->fills_unreliable_patches) {
+        df_patch_filling_stage(level);
+    }
+    if (stages->is_searched) {
+        df_densify_stage(level); /* 4 */
+    } else {
+        df_inherit_stage(level);
+    }
+    if (stages->fills_untrusted_pixels) {
+        df_pixel_filling_stage(level);
+    }
+    if (stages->refinement_iterations > 0) {
+        df_refine_stage(level); /* 5 */
+    }
+    if (stages->takes_median) {
+        df_median_stage(level);
+    }
 }

@@ -1,73 +1,83 @@
-/* Algorithm 1 of the paper. The numbers are its steps; the other stages are ours. */
+/* Algorithm 1 of the paper: the levels from coarse to fine. level.c has what each one does. */
 #include "pipeline/pipeline.h"
 
 #include "pipeline/level.h"
+#include "steps/light/light.h"
 #include "steps/pyramid/survey.h"
+#include "steps/search/quality.h"
 
-static void run_level(df_level_run *level) {
-    const df_stages *stages = &level->stages;
-    if (stages->is_searched) {
-        df_start_patches_stage(level); /* 1 and 2 */
+/* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
+#define BLANK_MATCHED_SHARE 0.05F
+
+/* From one level down to another, with no output yet. Returns the next level to run. */
+static int run_levels(const df_job *job, df_pipeline *pipeline, int from, int to) {
+    int scale = from;
+    for (; scale >= to; scale--) {
+        df_level_run level = df_level_at(job, pipeline, scale);
+        level.is_last = false;
+        df_run_level(&level);
     }
-    if (stages->matches_widely) {
-        df_wide_matching_stage(level);
-    }
-    if (stages->is_searched) {
-        df_search_stage(level); /* 3 */
-    }
-    if (stages->fills_unreliable_patches) {
-        df_patch_filling_stage(level);
-    }
-    if (stages->is_searched) {
-        df_densify_stage(level); /* 4 */
-    } else {
-        df_inherit_stage(level);
-    }
-    if (stages->fills_untrusted_pixels) {
-        df_pixel_filling_stage(level);
-    }
-    if (stages->refinement_iterations > 0) {
-        df_refine_stage(level); /* 5 */
-    }
-    if (stages->takes_median) {
-        df_median_stage(level);
-    }
+    return scale;
 }
 
-static df_level_run level_at(const df_job *job, df_pipeline *pipeline, int scale) {
-    return (df_level_run){.job = job, .pipeline = pipeline, .stages = df_stages_of(job, scale)};
-}
-
-static void run_levels(const df_job *job, df_pipeline *pipeline) {
-    for (int scale = job->coarsest; scale >= job->finest; scale--) {
-        df_level_run level = level_at(job, pipeline, scale);
-        run_level(&level);
-        if (scale == job->finest) {
-            df_output_stage(&level);
-        }
+/* Looks at the flow of a level, and may give the first frame the second's light. */
+static df_scout_report follow_light(const df_job *job, const df_direction *forward, df_scout *scout,
+                                    int scale) {
+    df_scout_report report = {0};
+    if (df_light_may_have_changed(job, &forward->from->levels[scale], &forward->to->levels[scale],
+                                  &forward->flows.current, &scout->planes)) {
+        report = df_scout_light(job, scout, forward, scale);
     }
+    if (report.light.strength > 0) {
+        df_relight(job, report.light, &scout->planes, forward->from, forward->to);
+    }
+    df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
+    return report;
 }
 
-df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline) {
-    const df_plan *plan = &job->plan;
+/* Runs the levels that are left, and writes the output. */
+static void finish(const df_job *job, df_pipeline *pipeline, int next) {
+    next = run_levels(job, pipeline, next, job->finest + 1);
+    df_level_run level = df_level_at(job, pipeline, job->finest);
+    if (next == job->finest) {
+        df_run_level(&level);
+    }
+    df_output_stage(&level);
+}
+
+static void stand_still(const df_job *job, df_pipeline *pipeline) {
+    const df_level_run level = df_level_at(job, pipeline, job->finest);
+    df_standstill_stage(&level);
+    df_output_stage(&level);
+}
+
+float df_run_pipeline(const df_job *planned, df_pipeline *pipeline, df_scout *scout) {
     const df_direction *forward = &pipeline->directions[0];
-    const df_survey survey =
-        plan->surveys ? df_survey_pyramids(job, forward->from, forward->to) : (df_survey){0};
-    if (plan->stops_at_blank_frames && survey.blank) {
-        const df_level_run level = level_at(job, pipeline, job->finest);
-        df_standstill_stage(&level);
-        df_output_stage(&level);
-        return (df_outcome){0, false};
+    df_job job = *planned;
+    if (job.plan.skips_false_levels) {
+        job.coarsest = df_last_true_level(planned, forward->to);
     }
-    const float exposure = plan->evens_exposure ? survey.exposure : 1;
-    if (exposure != 1) {
-        df_dim_pyramid(exposure > 1 ? forward->to : forward->from,
-                       exposure > 1 ? 1 / exposure : exposure);
+    const int judged = df_clamp(job.light_scale, job.finest_searched, job.coarsest);
+    /* Asked before relighting, which would blank the first frame to match a blank second. */
+    const bool may_be_blank =
+        job.plan.stops_at_blank_frames &&
+        df_one_is_blank(&job, &forward->from->levels[judged], &forward->to->levels[judged]);
+    int next = job.coarsest;
+    df_scout_report report = {0};
+    if (job.plan.relights && job.light_scale <= job.coarsest) {
+        const int looked_at = df_min(job.light_scale + 1, job.coarsest);
+        next = run_levels(&job, pipeline, next, looked_at);
+        report = follow_light(&job, forward, scout, looked_at);
+        next = report.light.strength > 0 ? job.coarsest : next;
     }
-    df_job adapted = *job;
-    if (plan->skips_false_levels) {
-        adapted.coarsest = survey.last_true_level;
+    next = run_levels(&job, pipeline, next, judged);
+    /* Relighting may leave some of a sharp change of light, which flattened frames do not show. */
+    const df_match_verdict verdict =
+        df_better_verdict(df_judge_match(&job, &forward->grid), report.verdict);
+    if (may_be_blank && verdict.matched_share < BLANK_MATCHED_SHARE) {
+        stand_still(&job, pipeline);
+        return verdict.matched_share;
     }
-    run_levels(&adapted, pipeline);
-    return (df_outcome){df_matched_share(job, &forward->grid), exposure > 1};
+    finish(&job, pipeline, next);
+    return verdict.quality;
 }

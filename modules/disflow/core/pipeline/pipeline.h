@@ -1,43 +1,7 @@
 #pragma once
 
-#include "steps/matching/wide.h"
-#include "steps/output/writer.h"
-#include "steps/pyramid/pyramid.h"
-#include "steps/refine/occlusion.h"
+#include "pipeline/scout.h"
 
-/* What becomes of a direction's finest flow. */
-typedef enum df_result {
-    DF_KEPT,             /* it stays in flows.current */
-    DF_KEPT_AND_WRITTEN, /* to the output too */
-    DF_WRITTEN
-} df_result;
-
-/* The state of one direction: from the first frame to the second, or back. */
-typedef struct df_direction {
-    const df_pyramid *from, *to;
-    bool is_backward, has_hint;
-    df_hint hint;
-    df_grid grid;
-    df_flow_pair flows;
-    df_trust trust;
-    df_result result;
-    df_output output;
-} df_direction;
-
-/* Each part has memory only if the job's plan needs it. */
-typedef struct df_pipeline {
-    df_direction directions[2];
-    df_seeds seeds[2];
-    df_descriptions descriptions;
-} df_pipeline;
-
-/* Takes room for the directions, and for job's scratch. */
-void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
-
-typedef struct df_outcome {
-    float match_quality;
-    /* Where the exposure has changed, the brighter pyramid is dimmed in place. */
-    bool second_dimmed;
-} df_outcome;
-
-df_outcome df_run_pipeline(const df_job *job, df_pipeline *pipeline);
+/* Returns the frames' match quality. Where the light has changed, the first pyramid is given the
+ * second's light, in place. */
+float df_run_pipeline(const df_job *job, df_pipeline *pipeline, df_scout *scout);

@@ -52,6 +52,7 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .is_coarsest = scale == job->coarsest,
         .is_searched = is_searched,
         .matches_widely = plan->matches_widely && is_last_search,
+        .moves_plain_patches = plan->moves_plain_patches && scale == job->coarsest,
         .fills_unreliable_patches =
             plan->fills_unreliable_patches && is_searched && above_finest_search < FILLED_LEVELS,
         .search = search_of(job, scale),

@@ -9,7 +9,7 @@ typedef struct df_stages {
     int finished_directions; /* that go on from there */
 
     bool is_coarsest, is_searched;
-    bool matches_widely, fills_unreliable_patches;
+    bool matches_widely, moves_plain_patches, fills_unreliable_patches;
     df_search_plan search;
     bool weighs_pixels, stops_still_pixels;
     bool fills_untrusted_pixels;

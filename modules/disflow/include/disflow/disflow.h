@@ -185,7 +185,8 @@ typedef enum disflow_option {
     DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE,
     DISFLOW_USE_UPSCALING,
     DISFLOW_USE_LAST_FLOW,
-    DISFLOW_USE_WIDE_MATCHING
+    DISFLOW_USE_WIDE_MATCHING,
+    DISFLOW_USE_RELIGHTING
 } disflow_option;
 
 typedef enum disflow_option_type {

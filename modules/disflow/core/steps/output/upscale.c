@@ -82,6 +82,12 @@ void df_upscale_between(const df_job *job, const df_flow *source, df_resampling 
                   scratch);
 }
 
+void df_upscale_row(const df_job *job, const df_flow *source, df_resampling how, int y, int width,
+                    void *row, void *scratch) {
+    upscale_rows(job, &(upscaling){source, how, &(disflow_map){row, width, y + 1, 0}, false}, y,
+                 y + 1, scratch);
+}
+
 static void run(const df_job *job, upscaling work) {
     assert(work.source->width > 0 && work.how.step > 0 && work.how.step <= 1);
     df_parallel(job, work.target->height,

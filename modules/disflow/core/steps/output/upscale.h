@@ -30,3 +30,6 @@ typedef struct df_row_pair {
 void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
                         const disflow_map *target, const df_row_pair *pair, int first_row,
                         void *scratch);
+/* Writes row y alone, of that many pixels. */
+void df_upscale_row(const df_job *job, const df_flow *source, df_resampling how, int y, int width,
+                    void *row, void *scratch);

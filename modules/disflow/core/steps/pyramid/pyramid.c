@@ -6,9 +6,9 @@
 #include "base/error.h"
 #include "base/sample.h"
 #include "job/parallel.h"
+#include "steps/pyramid/padding.h"
 
-/* Pixels this close to a level repeat its edge, for the filters; the rest of the padding is 0. */
-enum { EDGE = 4, RING_ROWS = 4 };
+enum { RING_ROWS = 4 };
 enum { PREFETCH_ROWS = 4 }; /* of the frame: those of the halving after next */
 
 /* For a sample of the caller's frame, and for one of a stored level. */
@@ -59,18 +59,9 @@ disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
         DF_TRY(df_reserve(&pyramid->memory, allocator, size, error));
         lay_out(pyramid, job, (df_carver){pyramid->memory.start, 0});
         memset(pyramid->memory.start, 0, (size_t)size);
-        pyramid->used = (size_t)size;
         pyramid->shape = shape_for(job);
     }
     return DISFLOW_OK;
-}
-
-void df_dim_pyramid(const df_pyramid *pyramid, float gain) {
-    int16_t *pixels = (int16_t *)(void *)pyramid->memory.start;
-    const int16_t factor = (int16_t)(gain * INT16_MAX);
-    for (size_t i = 0, count = pyramid->used / sizeof *pixels; i < count; i++) {
-        pixels[i] = (int16_t)(((pixels[i] * factor) >> 16) * 2 | (pixels[i] & DF_HAS_DATA));
-    }
 }
 
 float df_level_origin(const df_pyramid *pyramid, int scale) {
@@ -112,16 +103,6 @@ static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_carver car
 size_t df_pyramid_scratch(const df_job *job) {
     row_rings rings;
     return (size_t)lay_out_rings(job, &rings, (df_carver){0});
-}
-
-/* On the right, this also covers whatever a kernel's last vector left there. */
-static void pad_row(int16_t *row, int width) {
-    typedef int16_t eight __attribute__((vector_size(16), aligned(2), may_alias));
-    *(eight *)(row - 8) = (int16_t)(row[0] & ~DF_HAS_DATA) - (eight){0};
-    const eight right = (int16_t)(row[width - 1] & ~DF_HAS_DATA) - (eight){0};
-    for (int i = 0; i < DF_BLOCK; i += 8) {
-        *(eight *)(row + width + i) = right;
-    }
 }
 
 /* Gives pixels without data the values between their row's neighbours, so that a hole's rim is not
@@ -225,23 +206,11 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
     if (has_holes && scale == work->scale) {
         interpolate_holes(job, out, width);
     }
-    if (scale == work->scale) {
-        pad_row(out, width);
-    } else { /* only the next halving reads it */
+    if (scale != work->scale) { /* only the next halving reads it */
         out[-1] = (int16_t)(out[0] & ~DF_HAS_DATA);
         out[width] = out[width + 1] = (int16_t)(out[width - 1] & ~DF_HAS_DATA);
     }
     return has_holes;
-}
-
-static void repeat_row(const int16_t *restrict row, int width, ptrdiff_t step,
-                       int16_t *restrict out) {
-    for (int x = -EDGE; x < width + EDGE; x++) {
-        out[x] = (int16_t)(row[x] & ~DF_HAS_DATA);
-    }
-    for (int i = 1; i < EDGE; i++) {
-        memcpy(out + i * step - EDGE, out - EDGE, (size_t)(width + 2 * EDGE) * sizeof *out);
-    }
 }
 
 static void build_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
@@ -262,37 +231,40 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
             if (make_row(job, work, &rings, work->scale, y, row)) {
                 atomic_store_explicit(work->has_holes, true, memory_order_relaxed);
             }
-            if (y == 0) {
-                repeat_row(row, level->width, -level->stride, row - level->stride);
-            }
-            if (y == level->height - 1) {
-                repeat_row(row, level->width, level->stride, row + level->stride);
-            }
+            df_pad_row(level, row, y);
         }
+    }
+}
+
+static void build_level(const df_job *job, build work, df_level *level) {
+    atomic_bool has_holes = false;
+    work.has_holes = &has_holes;
+    const double samples =
+        (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
+    df_parallel(job, level->height,
+                samples * job->channels * (work.image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS),
+                build_rows, &work);
+    level->has_holes = has_holes;
+    df_charge(job, DISFLOW_STEP_PYRAMID, work.scale);
+}
+
+void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid) {
+    assert(base >= pyramid->shape.finest && job->coarsest <= pyramid->shape.coarsest);
+    pyramid->last_given = df_min(pyramid->last_given, base);
+    for (int scale = base + 1; scale <= job->coarsest; scale++) {
+        build_level(job, (build){.pyramid = pyramid, .base = scale - 1, .scale = scale},
+                    &pyramid->levels[scale]);
     }
 }
 
 void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid) {
     assert(source.count > 0 && df_pyramid_fits(pyramid, job));
     pyramid->last_given = source.count - 1;
-    for (int scale = job->finest; scale <= job->coarsest; scale++) {
-        df_level *level = &pyramid->levels[scale];
-        atomic_bool has_holes = false;
-        build work = {.range = range,
-                      .pyramid = pyramid,
-                      .base = scale - 1,
-                      .scale = scale,
-                      .has_holes = &has_holes};
-        if (scale == job->finest || scale < source.count) {
-            work.base = df_min(scale, source.count - 1);
-            work.image = &source.levels[work.base];
-        }
-        const double samples =
-            (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
-        df_parallel(job, level->height,
-                    samples * job->channels * (work.image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS),
-                    build_rows, &work);
-        level->has_holes = has_holes;
-        df_charge(job, DISFLOW_STEP_PYRAMID, scale);
+    const int last_imported = df_clamp(pyramid->last_given, job->finest, job->coarsest);
+    for (int scale = job->finest; scale <= last_imported; scale++) {
+        const int base = df_min(scale, pyramid->last_given);
+        build_level(job, (build){&source.levels[base], range, pyramid, base, scale, NULL},
+                    &pyramid->levels[scale]);
     }
+    df_build_levels_above(job, last_imported, pyramid);
 }

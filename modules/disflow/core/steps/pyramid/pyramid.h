@@ -16,7 +16,6 @@ typedef struct df_pyramid_shape {
 
 typedef struct df_pyramid {
     df_buffer memory;
-    size_t used; /* bytes of it */
     df_pyramid_shape shape;
     int last_given; /* the coarsest level that the caller built; 0 for a frame alone */
     df_level levels[DF_LEVELS];
@@ -27,9 +26,8 @@ disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
                                   const disflow_allocator *allocator, disflow_error *error);
 size_t df_pyramid_scratch(const df_job *job);
 void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid);
-
-/* Multiplies all pixels by a gain below 1. */
-void df_dim_pyramid(const df_pyramid *pyramid, float gain);
+/* Builds them anew, from a stored level. */
+void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid);
 
 /* Where pixel 0 of a level lies, in pixels of the frame. */
 float df_level_origin(const df_pyramid *pyramid, int scale);

@@ -163,3 +163,28 @@ void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_
         }
     }
 }
+
+void df_reverse_hint(const df_grid *forward, const df_grid *backward) {
+    assert(forward->rows == backward->rows && forward->pitch == backward->pitch);
+    const df_patch_flow from = forward->hint, to = backward->hint;
+    for (ptrdiff_t at = 0; at < forward->rows * forward->pitch - DF_GRID_MARGIN; at++) {
+        to.u[at] = to.v[at] = NAN;
+    }
+    for (int row = 0; row < forward->rows; row++) {
+        for (int column = 0; column < forward->columns; column++) {
+            const float u = from.u[row * forward->pitch + column],
+                        v = from.v[row * forward->pitch + column];
+            const float x = (float)column + u / (float)forward->stride + 0.5F;
+            const float y = (float)row + v / (float)forward->row_stride + 0.5F;
+            if (x >= 0 && y >= 0 && x < (float)forward->columns && y < (float)forward->rows) {
+                const ptrdiff_t at = (int)y * forward->pitch + (int)x;
+                /* Of two that land on one patch, the slower is the one that a search finds unaided.
+                 */
+                if (!(fabsf(to.u[at]) + fabsf(to.v[at]) > fabsf(u) + fabsf(v))) {
+                    to.u[at] = -u;
+                    to.v[at] = -v;
+                }
+            }
+        }
+    }
+}

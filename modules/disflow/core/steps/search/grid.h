@@ -70,3 +70,5 @@ void df_start_patches_at_rest(const df_grid *grid);
 void df_start_patches_from(const df_job *job, const df_flow *coarser, const df_grid *grid);
 /* Fills grid->hint, with NaN where the hint is of no use. */
 void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid);
+/* Fills backward->hint with the reverse of forward->hint, where that lands. */
+void df_reverse_hint(const df_grid *forward, const df_grid *backward);

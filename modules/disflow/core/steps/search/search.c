@@ -140,15 +140,6 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
     }
 }
 
-float df_matched_share(const df_job *job, const df_grid *grid) {
-    int counts[2] = {0, 0};
-    for (int row = 0; row < grid->rows; row++) {
-        const df_evidence evidence = df_evidence_row(grid, row);
-        job->kernels->count_matches(&evidence, grid->columns, counts);
-    }
-    return counts[0] > 0 ? (float)counts[1] / (float)counts[0] : 1;
-}
-
 static void judge_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
     const pass *work = argument;
     const df_grid *grid = work->grid;

@@ -20,9 +20,5 @@ typedef struct df_search_plan {
 void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid);
 
-/* Of the searched patches that show anything in either frame, the share that match; 1 if none
- * shows. */
-float df_matched_share(const df_job *job, const df_grid *grid);
-
 /* Fills the grid's evidence for the flow in grid->hint, without a search. */
 void df_judge_hint(const df_job *job, const df_matching *matching, const df_grid *grid);

@@ -1,0 +1,36 @@
+/* What the pipeline works on. */
+#pragma once
+
+#include "steps/matching/wide.h"
+#include "steps/output/writer.h"
+#include "steps/pyramid/pyramid.h"
+#include "steps/refine/occlusion.h"
+
+/* What becomes of a direction's finest flow. */
+typedef enum df_result {
+    DF_KEPT,             /* it stays in flows.current */
+    DF_KEPT_AND_WRITTEN, /* to the output too */
+    DF_WRITTEN
+} df_result;
+
+/* The state of one direction: from the first frame to the second, or back. */
+typedef struct df_direction {
+    df_pyramid *from, *to;
+    bool is_backward, has_hint;
+    df_hint hint;
+    df_grid grid;
+    df_flow_pair flows;
+    df_trust trust;
+    df_result result;
+    df_output output;
+} df_direction;
+
+/* Each part has memory only if the job's plan needs it. */
+typedef struct df_pipeline {
+    df_direction directions[2];
+    df_seeds seeds[2];
+    df_descriptions descriptions;
+} df_pipeline;
+
+/* Takes room for the directions, and for job's scratch. */
+void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
