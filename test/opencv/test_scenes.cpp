@@ -41,22 +41,30 @@ double meanError(const cv::Ptr<cv::DenseOpticalFlow> &method,
     return sum / kDraws;
 }
 
-class Everyday : public testing::TestWithParam<int> {
+class Everyday : public testing::TestWithParam<std::tuple<int, View>> {
 protected:
-    cv::Ptr<dis::DISFlow> ours() const { return dis::createDISOpticalFlow(GetParam()); }
+    static int preset() { return std::get<0>(GetParam()); }
+    static View view() { return std::get<1>(GetParam()); }
+    static cv::Ptr<dis::DISFlow> ours() { return dis::createDISOpticalFlow(preset()); }
+    static double ourError(const Scene &scene) { return errorOf(ours(), viewed(scene, view())); }
 
-    void expectNoWorseThanOpenCv(const std::function<Scene(int)> &make) const {
-        const auto theirs =
-            cv::DISOpticalFlow::create(std::min<int>(GetParam(), dis::PRESET_MEDIUM));
-        EXPECT_LT(meanError(ours(), make), std::max(1.1 * meanError(theirs, make), 0.15));
+    static void expectNoWorseThanOpenCv(const std::function<Scene(int)> &make,
+                                        double margin = 1.1) {
+        const auto theirs = cv::DISOpticalFlow::create(std::min<int>(preset(), dis::PRESET_MEDIUM));
+        const auto inView = [&](int seed) { return viewed(make(seed), view()); };
+        EXPECT_LT(meanError(ours(), inView), std::max(margin * meanError(theirs, inView), 0.15));
     }
 };
 
+// A known weakness (doc/limits.md): a plain ball is right only in its outline, and in some views
+// our error is up to 1.4 times OpenCV's.
 TEST_P(Everyday, SmallBall) {
-    expectNoWorseThanOpenCv([](int seed) {
-        return discOn(surface(seed, 0.5, 128), surface(9, 0.1, 235),
-                      {200 + 41 * seed, 150 + 13 * seed}, 11 + 2 * seed, {11 - 3 * seed, 6});
-    });
+    expectNoWorseThanOpenCv(
+        [](int seed) {
+            return discOn(surface(seed, 0.5, 128), surface(9, 0.1, 235),
+                          {200 + 41 * seed, 150 + 13 * seed}, 11 + 2 * seed, {11 - 3 * seed, 6});
+        },
+        view() == View::kUpright ? 1.1 : 1.5);
 }
 
 TEST_P(Everyday, GroundThatLeavesTheFrame) {
@@ -70,8 +78,9 @@ TEST_P(Everyday, GroundThatLeavesTheFrame) {
             below.rowRange(180, 400).convertTo(frame.rowRange(180, 400), CV_8U, 0.4, 20);
         }
         scene.truth = cv::Vec2f(NAN, NAN);
-        scene.truth(cv::Rect(kSceneSize.width - motion, 180, motion, 220)) =
-            cv::Vec2f(static_cast<float>(motion), 0);
+        const int left =
+            view() == View::kReversed ? 0 : kSceneSize.width - motion; // or that enters
+        scene.truth(cv::Rect(left, 180, motion, 220)) = cv::Vec2f(static_cast<float>(motion), 0);
         return scene;
     });
 }
@@ -93,15 +102,14 @@ TEST_P(Everyday, StillSubtitlesOverAPan) {
 }
 
 TEST_P(Everyday, BlackFrameGivesNoMotion) {
-    const cv::Mat1b black(kSceneSize, 0);
-    EXPECT_EQ(cv::norm(flowOf(ours(), black, surface(1, 1, 128))), 0);
-    EXPECT_EQ(cv::norm(flowOf(ours(), surface(1, 1, 128), black)), 0);
+    EXPECT_EQ(
+        ourError({cv::Mat1b(kSceneSize, 0), surface(1, 1, 128), cv::Mat2f(kSceneSize, {0, 0})}), 0);
 }
 
 TEST_P(Everyday, ExposureHalves) {
     Scene scene = shiftedScene(kSceneSize, {4, -2.5});
     scene.second /= 2;
-    EXPECT_LT(errorOf(ours(), scene), 0.15);
+    EXPECT_LT(ourError(scene), 0.15);
 }
 
 TEST_P(Everyday, LoneSquareIsFoundOnAnyRow) {
@@ -112,8 +120,58 @@ TEST_P(Everyday, LoneSquareIsFoundOnAnyRow) {
         surface(1, 0.8, 180)(cv::Rect(0, 0, 40, 40)).copyTo(scene.first(square));
         scene.first(square).copyTo(scene.second(square + cv::Point(40, 0)));
         scene.truth(square) = cv::Vec2f(40, 0);
-        EXPECT_LT(errorOf(ours(), scene), 1) << top;
+        EXPECT_LT(ourError(scene), 1) << top;
     }
+}
+
+TEST_P(Everyday, GridThatCoarseLevelsWouldAlias) {
+    for (const double period : {14.0, 18.0, 23.0}) {
+        const cv::Point2f motion(2.5F, -1.5F);
+        const auto grid = [&](cv::Point2f shift) {
+            cv::Mat1b image(kSceneSize);
+            image.forEach([&](uchar &grey, const int *at) {
+                const cv::Point2d phase =
+                    (cv::Point2d(at[1], at[0]) - cv::Point2d(shift)) * (2 * CV_PI / period);
+                grey = cv::saturate_cast<uchar>(128 + 50 * (std::sin(phase.x) + std::sin(phase.y)));
+            });
+            return image;
+        };
+        EXPECT_LT(ourError({grid({}), grid(motion), cv::Mat2f(kSceneSize, motion)}), 0.5) << period;
+    }
+}
+
+TEST_P(Everyday, SmoothSkyMovesWithTheGround) {
+    Scene scene = shiftedScene(kSceneSize, {9, 0});
+    for (const cv::Mat &frame : {scene.first, scene.second}) {
+        for (int y = 0; y < 200; y++) {
+            cv::Mat(frame.row(y)) = 200 - 0.2 * y;
+        }
+    }
+    scene.truth.rowRange(200, 400) = cv::Vec2f(NAN, NAN);
+    EXPECT_LT(ourError(scene), 2);
+}
+
+TEST_P(Everyday, IdenticalFramesGiveExactlyNoMotion) {
+    const cv::Mat1b frame = surface(3, 1, 128);
+    EXPECT_EQ(ourError({frame, frame, cv::Mat2f(kSceneSize, {0, 0})}), 0);
+}
+
+TEST_P(Everyday, SmallWindowInAMaskSpeaksForTheWholeFrame) {
+    const Scene scene = viewed(shiftedScene(kSceneSize, {6.4, -3.3}), view());
+    cv::Mat1b mask(kSceneSize, 0);
+    mask(cv::Rect(120, 90, 90, 90)) = 1;
+    const auto method = ours();
+    method->setMask(viewed(mask, view()));
+    EXPECT_LT(errorOf(method, scene), 0.3);
+}
+
+TEST_P(Everyday, InitialFlowOfAFastThingIsKept) {
+    const Scene scene =
+        viewed(discOn(surface(1, 1, 128), surface(2, 1.4, 128), {170, 200}, 60, {250, 0}), view());
+    cv::Mat flow = scene.truth.clone();
+    cv::patchNaNs(flow);
+    ours()->calc(scene.first, scene.second, flow);
+    EXPECT_LT(errorOf(flow, scene.truth), 60); // it would be 250 if the thing were lost
 }
 
 TEST_P(Everyday, NothingIsTrustedAtACutOrOnAWall) {
@@ -124,35 +182,40 @@ TEST_P(Everyday, NothingIsTrustedAtACutOrOnAWall) {
     method->calcTwoWay(noise.rowRange(0, 400), noise.rowRange(400, 800), cv::noArray(),
                        cv::noArray(), cv::noArray(), confidence);
     EXPECT_LT(cv::mean(confidence > 0.5)[0] / 255, 0.05);
-    method->calcTwoWay(surface(1, 1, 128), surface(2, 1, 128), cv::noArray(), cv::noArray(),
-                       cv::noArray(), confidence);
+    const Scene cut = viewed(
+        Scene{surface(1, 1, 128), surface(2, 1, 128), cv::Mat2f(kSceneSize, {0, 0})}, view());
+    method->calcTwoWay(cut.first, cut.second, cv::noArray(), cv::noArray(), cv::noArray(),
+                       confidence);
     EXPECT_LT(cv::mean(confidence > 0.5)[0] / 255, 0.05);
     EXPECT_LT(method->getMatchQuality(), DISFLOW_CUT_QUALITY);
-    errorOf(method, shiftedScene(kSceneSize, {20, 7}));
+    errorOf(method, viewed(shiftedScene(kSceneSize, {20, 7}), view()));
     EXPECT_GT(method->getMatchQuality(), 0.9);
 }
 
 TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
-    const Scene scene = shiftedScene(kSceneSize, {7, -3});
+    const Scene scene = viewed(shiftedScene(kSceneSize, {7, -3}), view());
     for (const cv::Rect logo :
          {cv::Rect(500, 40, 90, 50), cv::Rect(0, 250, 704, 150), cv::Rect(200, 100, 300, 200)}) {
-        const Scene covered{scene.first.clone(), scene.second.clone(), scene.truth};
-        surface(5, 2, 128)(logo).copyTo(covered.first(logo));
-        covered.first(logo).copyTo(covered.second(logo));
         cv::Mat1b mask(kSceneSize, 1);
         mask(logo) = 0;
+        mask = viewed(mask, view());
+        const Scene covered{scene.first.clone(), scene.second.clone(), scene.truth.clone()};
+        for (const cv::Mat &frame : {covered.first, covered.second}) {
+            viewed(surface(5, 2, 128), view()).copyTo(frame, mask == 0);
+        }
+        cv::Mat(covered.truth).setTo(cv::Scalar::all(NAN), mask);
         const auto method = ours();
         method->setMask(mask);
         const cv::Mat flow = flowOf(method, covered.first, covered.second);
-        EXPECT_LT(errorOf(flow(logo), scene.truth(logo)), 1) << logo;
+        EXPECT_LT(errorOf(flow, covered.truth), 1) << logo;
         EXPECT_TRUE(sameBits(flow, flowOf(method, scene.first, scene.second))) << logo;
         method->setMask(cv::noArray());
-        EXPECT_GT(errorOf(flowOf(method, covered.first, covered.second)(logo), scene.truth(logo)),
-                  5);
+        EXPECT_GT(errorOf(method, covered), 5);
     }
 }
 
-INSTANTIATE_TEST_SUITE_P(Presets, Everyday, testing::Values(0, 1, 2, 3));
+INSTANTIATE_TEST_SUITE_P(Presets, Everyday,
+                         testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
 TEST(WeakSmoothness, DoesNotDiverge) {
     Scene scene = shiftedScene(kSceneSize, {3.4, 1.2});
