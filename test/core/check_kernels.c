@@ -421,6 +421,30 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
     note_plane(out, found.gain, flow);
 }
 
+/* Every seventh pixel of the middle row is white, and every other one of those in both frames. */
+static void stuck(const df_kernels *kernels, int width, int variant, record *out) {
+    int16_t rows[6][256] = {0};
+    const int16_t *frames[6];
+    for (int r = 0; r < 6; r++) {
+        frames[r] = rows[r] + DF_BLOCK;
+        for (int x = 0; x < width; x++) {
+            const bool is_white = r % 3 == 1 && x % (r < 3 ? 7 : 14) == variant;
+            rows[r][DF_BLOCK + x] =
+                (int16_t)((is_white ? 255 : x % 9 + 10 * r) * DF_GREY | DF_HAS_DATA);
+        }
+    }
+    uint32_t bits[6] = {0};
+    df_speck_counts counts = {0};
+    kernels->find_stuck_pixels(frames, frames + 3, width, bits, &counts);
+    for (int x = 0; x < width; x++) {
+        const bool is_stuck = x % 14 == variant && x > 0 && x < width - 1;
+        CHECK((bits[x / 32] >> x % 32 & 1) == is_stuck, "column %d of %d", x, width);
+    }
+    note(out, (float)counts.specks);
+    note(out, (float)counts.stuck);
+}
+
+static void stuck_pixels_match(void) { compare(stuck, 2, 0, 0, 1); }
 static void light_matches(void) { compare(light, 2, 0.002F, 0, 1); }
 static void import_matches(void) { compare(import, 16, 1e-6F, 0, 1); }
 static void halving_matches(void) { compare(halve, 4, 0, 0, 1); }
@@ -449,6 +473,7 @@ int main(void) {
         printf("%s:\n", subject->name);
         RUN(import_matches);
         RUN(halving_matches);
+        RUN(stuck_pixels_match);
         RUN(light_matches);
         RUN(search_matches);
         RUN(densification_matches);

@@ -141,6 +141,56 @@ TEST_P(Light, SpeckInAnEmptyChannelChangesNothing) {
     }
 }
 
+Scene withStuckPixels(double share, int grey, int seed) {
+    Scene scene = shiftedScene(kLitSize, {12, -7}, seed);
+    cv::Mat1f lots(kLitSize);
+    cv::RNG(seed).fill(lots, cv::RNG::UNIFORM, 0, 1);
+    for (cv::Mat *frame : {&scene.first, &scene.second}) {
+        cv::GaussianBlur(*frame, *frame, {}, 3);
+        frame->convertTo(*frame, CV_8U, 0.25, 96);
+        frame->setTo(grey, lots < share);
+    }
+    return scene;
+}
+
+TEST_P(Light, StuckPixelsDoNotHoldTheFlowBack) {
+    const double clean = errorOf(ours(), withStuckPixels(0, 0, 1));
+    int draw = 0;
+    for (double share = 0.0001; share < 0.02; share *= 1.7, draw++) {
+        const Scene scene = withStuckPixels(share, draw % 2 ? 255 : 0, 1);
+        EXPECT_LT(errorOf(ours(), viewed(scene, kViews.at(draw % kViews.size()))), clean + 0.15)
+            << share;
+    }
+    const auto without = ours();
+    without->setOption("use_stuck_pixel_repair", 0);
+    EXPECT_GT(errorOf(without, withStuckPixels(0.01, 0, 1)), clean + 0.15);
+}
+
+TEST_P(Light, SlowStarsAreNotStuckPixels) {
+    const auto without = ours();
+    without->setOption("use_stuck_pixel_repair", 0);
+    cv::Mat1f stars(kLitSize), moved;
+    cv::RNG(1).fill(stars, cv::RNG::UNIFORM, 0, 1);
+    cv::threshold(stars, stars, 0.99, 200, cv::THRESH_BINARY);
+    for (const double shift : {0.0, 0.02, 0.1, 0.5, 3.0}) {
+        cv::warpAffine(stars, moved, cv::Matx23d(1, 0, shift, 0, 1, 0), kLitSize, cv::INTER_CUBIC);
+        EXPECT_TRUE(sameBits(flowOf(ours(), stars, moved), flowOf(without, stars, moved))) << shift;
+    }
+}
+
+TEST_P(Light, StreamEqualsCalcWhileStuckPixelsComeAndGo) {
+    const Scene stuck = withStuckPixels(0.01, 0, 1);
+    const auto method = ours();
+    cv::Mat last, flow;
+    for (const cv::Mat &frame :
+         {stuck.first, stuck.second, stuck.first, withStuckPixels(0, 0, 1).second}) {
+        if (method->calcNext(frame, flow)) {
+            EXPECT_TRUE(sameBits(flow, flowOf(ours(), last, frame)));
+        }
+        last = frame;
+    }
+}
+
 TEST_P(Light, CutIsSeenUnderABannerAndBetweenBars) {
     for (const int height : {0, 20, 40, 60}) {
         const cv::Mat1b banner = cv::Mat1f(texture(kLitSize, 3) * 2 - 128);

@@ -5,6 +5,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "job/parallel.h"
+#include "steps/pyramid/stuck.h"
 
 #define PATCHES_ALONG_COARSEST 4.0 /* its longer side, roughly */
 /* In pixels. Larger patches reach no further, and may overhang a level. */
@@ -163,6 +164,8 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     DF_TRY(df_reserve_call(call, &pyramids[0], &pyramids[1], error));
     const df_range range = df_span_range(
         df_join_spans(df_measure_span(job, first.levels), df_measure_span(job, second.levels)));
+    call->job.stuck.found = job->plan.repairs_stuck_pixels && first.count == 1 &&
+                            df_find_stuck_pixels(job, first.levels, second.levels, range);
     df_build_pyramid(job, first, range, &pyramids[0]);
     df_build_pyramid(job, second, range, &pyramids[1]);
     return DISFLOW_OK;

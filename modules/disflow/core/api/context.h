@@ -8,8 +8,9 @@
 typedef struct df_stream {
     bool has_frame, has_flow;
     disflow_image last_frame; /* its data is in frame_copy */
-    df_buffer frame_copy;     /* for when the range or the mask changes */
+    df_buffer frame_copy;     /* for when it must be prepared again */
     uint64_t mask_version;    /* with which its pyramid was built */
+    bool was_repaired;        /* of stuck pixels, in that pyramid */
     df_span last_span, span;  /* of the last frame alone, and as its pyramid was built */
     df_pyramid pyramids[2];
     int newest;

@@ -135,6 +135,8 @@ static const option_row options[] = {
     [DISFLOW_USE_RELIGHTING] =
         FLAG(use_relighting,
              "follow changes of light, such as of the exposure, a lamp, shadows or flicker"),
+    [DISFLOW_USE_STUCK_PIXEL_REPAIR] =
+        FLAG(use_stuck_pixel_repair, "leave out a sensor's dead and hot pixels"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

@@ -5,6 +5,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
+#include "steps/pyramid/stuck.h"
 
 #define RANGE_SLACK 0.05F /* of the range: how far its ends may move before it follows */
 
@@ -30,16 +31,19 @@ static df_span span_for_pair(const df_stream *stream, const df_job *job, const d
     return fits ? stream->span : wanted;
 }
 
-/* The last frame is prepared again if the pair's range or mask is not the one that it had. */
+/* The last frame is prepared again if the pair's range, mask or stuck pixels are not those that it
+ * had. */
 static void prepare_last_frame(df_stream *stream, const df_job *job, df_span span) {
     const bool is_stale = span.low != stream->span.low || span.high != stream->span.high ||
-                          stream->mask_version != job->mask->version;
+                          stream->mask_version != job->mask->version || stream->was_repaired ||
+                          job->stuck.found;
     if (stream->has_frame && is_stale) {
         df_build_pyramid(job, (df_source){&stream->last_frame, 1}, df_span_range(span),
                          &stream->pyramids[stream->newest]);
     }
     stream->span = span;
     stream->mask_version = job->mask->version;
+    stream->was_repaired = job->stuck.found;
 }
 
 static void remember_frame(df_stream *stream, const disflow_image *frame, df_span span) {
@@ -106,7 +110,11 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
         stream->mask_version != job->mask->version) {
         stream->last_span = df_measure_span(job, &stream->last_frame);
     }
-    prepare_last_frame(stream, job, span_for_pair(stream, job, frame, span));
+    const df_span both = span_for_pair(stream, job, frame, span);
+    call.job.stuck.found =
+        stream->has_frame && job->plan.repairs_stuck_pixels &&
+        df_find_stuck_pixels(job, &stream->last_frame, frame, df_span_range(both));
+    prepare_last_frame(stream, job, both);
     df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span), next);
     remember_frame(stream, frame, span);
     if (*has_flow) {

@@ -31,11 +31,17 @@ static inline const uint8_t *df_mask_row(const df_mask *mask, int y) {
     return mask->bytes && mask->row_has_zeros[y] ? mask->bytes + (ptrdiff_t)y * mask->width : NULL;
 }
 
+typedef struct df_stuck_pixels {
+    bool found;
+    uint32_t *bits; /* one for each pixel of the frames; each row starts a new word */
+} df_stuck_pixels;
+
 typedef struct df_job {
     const df_kernels *kernels;
     const df_settings *settings;
     df_plan plan;
     const df_mask *mask;
+    df_stuck_pixels stuck;
     df_threads threads;
     df_timings *timings;
     int width, height, channels; /* of the frames, as they are matched */

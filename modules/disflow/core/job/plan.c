@@ -19,6 +19,7 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .has_both_directions = keeps_backward || merges || settings->use_occlusion_filling ||
                                settings->use_wide_matching,
         .keeps_backward = keeps_backward,
+        .repairs_stuck_pixels = settings->use_stuck_pixel_repair && !is_stereo, /* two sensors */
         .skips_false_levels = surveys && settings->coarsest_scale < 0,
         /* Without mean normalisation, the user asks for brightness to be matched as it is. */
         .relights = settings->use_relighting && settings->use_mean_normalization,

@@ -7,7 +7,7 @@ typedef struct df_plan {
     bool has_both_directions;
     bool keeps_backward; /* else the backward flow only serves the forward one */
 
-    bool skips_false_levels, relights, stops_at_blank_frames;
+    bool repairs_stuck_pixels, skips_false_levels, relights, stops_at_blank_frames;
 
     bool propagates, carries_flow_outwards, takes_patch_medians, moves_plain_patches;
     bool matches_widely, fills_unreliable_patches;

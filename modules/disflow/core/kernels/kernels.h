@@ -47,6 +47,12 @@ typedef struct df_match_counts {
     int moved, unchanged, unmatched;
 } df_match_counts;
 
+/* Lone pixels that stand out in the first frame, and those of them that stay as they are while the
+ * scene around them changes. */
+typedef struct df_speck_counts {
+    int specks, stuck;
+} df_speck_counts;
+
 /* Pixel x of a row takes shares[k * pitch + x] of patch first[x] + k, for each k below taps. */
 typedef struct df_spreading {
     const int32_t *first;
@@ -164,6 +170,10 @@ typedef struct df_kernels {
     int (*find_pixel)(const int16_t *row, int begin, int width, bool with_data);
     /* The mean step between pixels that are 1 or 2 apart, where the level has data. */
     float (*measure_contrast)(const df_level *level, int gap);
+    /* Sets a bit for each speck of the middle row that both frames have. What lies within a block
+     * of the rows' ends must have no data. */
+    void (*find_stuck_pixels)(const int16_t *const first[3], const int16_t *const second[3],
+                              int width, uint32_t *bits, df_speck_counts *counts);
 
     /* The share of the pixels that, along the flow, have become brighter or darker together with
      * their row or column. scratch has room for a row of the flow. */

@@ -14,6 +14,7 @@
 #include "kernels/search_kernels.h"
 #include "kernels/seed_kernels.h"
 #include "kernels/spread_kernels.h"
+#include "kernels/stuck_kernels.h"
 #include "kernels/upscale_kernels.h"
 #include "kernels/warp_kernels.h"
 
@@ -26,6 +27,7 @@ const df_kernels DF_TABLE = {
     .halve_with_holes = halve_with_holes,
     .find_pixel = find_pixel,
     .measure_contrast = measure_contrast,
+    .find_stuck_pixels = find_stuck_pixels,
     .vote_on_light = vote_on_light,
     .flatten_level = flatten_level,
     .fit_light = fit_light,

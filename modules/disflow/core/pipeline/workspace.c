@@ -4,6 +4,7 @@
 #include "steps/densify/spread.h"
 #include "steps/light/light.h"
 #include "steps/output/upscale.h"
+#include "steps/pyramid/stuck.h"
 #include "steps/refine/refine.h"
 #include "steps/search/search.h"
 
@@ -25,7 +26,7 @@ static size_t task_scratch(const df_job *job) {
     const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
                             df_densify_scratch(job), df_refine_scratch(job),
                             df_writer_scratch(job),  df_spread_scratch(job),
-                            df_relight_scratch(job)};
+                            df_relight_scratch(job), df_stuck_scratch(job)};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;
@@ -37,6 +38,9 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) 
     job->scratch_size = task_scratch(job);
     job->scratch = df_carve(carver, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
     const df_plan *plan = &job->plan;
+    if (plan->repairs_stuck_pixels) {
+        job->stuck = df_carve_stuck_pixels(job, carver);
+    }
     if (plan->matches_widely) {
         df_lay_out_descriptions(job, &pipeline->descriptions, carver);
     }

@@ -186,7 +186,8 @@ typedef enum disflow_option {
     DISFLOW_USE_UPSCALING,
     DISFLOW_USE_LAST_FLOW,
     DISFLOW_USE_WIDE_MATCHING,
-    DISFLOW_USE_RELIGHTING
+    DISFLOW_USE_RELIGHTING,
+    DISFLOW_USE_STUCK_PIXEL_REPAIR
 } disflow_option;
 
 typedef enum disflow_option_type {

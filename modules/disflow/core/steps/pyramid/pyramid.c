@@ -7,6 +7,7 @@
 #include "base/sample.h"
 #include "job/parallel.h"
 #include "steps/pyramid/padding.h"
+#include "steps/pyramid/stuck.h"
 
 enum { RING_ROWS = 4 };
 enum { PREFETCH_ROWS = 4 }; /* of the frame: those of the halving after next */
@@ -168,8 +169,8 @@ static bool halve_row(const df_job *job, const build *work, row_rings *rings, in
         job->settings->low_pass_scale > 0 && from + 1 >= job->settings->low_pass_scale;
     const int source_y[4] = {df_max(2 * y - 1, 0), 2 * y, df_min(2 * y + 1, last),
                              df_min(2 * y + 2, last)};
-    bool from_bytes =
-        image && from == work->base && image->depth == DISFLOW_U8 && job->channels == 1;
+    bool from_bytes = image && from == work->base && image->depth == DISFLOW_U8 &&
+                      job->channels == 1 && !job->stuck.found;
     for (int r = 0; job->mask->bytes && r < 4; r++) {
         from_bytes = from_bytes && !df_mask_row(job->mask, source_y[r]);
     }
@@ -203,6 +204,9 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
             ? job->kernels->import_row(work->image, y, to_grey ? -1 : rings->channel, work->range,
                                        df_mask_row(job->mask, y), out)
             : halve_row(job, work, rings, scale - 1, y, out);
+    if (work->image && scale == 0 && job->stuck.found) {
+        df_repair_row(job, y, out);
+    }
     if (has_holes && scale == work->scale) {
         interpolate_holes(job, out, width);
     }
