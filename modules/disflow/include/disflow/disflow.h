@@ -263,8 +263,9 @@ DISFLOW_API disflow_status disflow_calc_two_way(
 /** Below this match quality, two frames are taken to show different scenes. */
 #define DISFLOW_CUT_QUALITY 0.15
 
-/** How well the frames of the last dense call matched: the share of their textured patches that
- * found a counterpart, from 0 to 1. It is 1 for two blank frames, and NaN before any such call. */
+/** How well the frames of the last dense call matched: the share of their changed, textured
+ * patches that found a counterpart, from 0 to 1. It is 1 for two blank frames, and NaN before any
+ * such call. */
 DISFLOW_API double disflow_match_quality(disflow_context *context);
 
 /** Takes a video's next frame, and gives the flow from the one before it. `*has_flow` is 0, and
