@@ -137,6 +137,8 @@ static const option_row options[] = {
              "follow changes of light, such as of the exposure, a lamp, shadows or flicker"),
     [DISFLOW_USE_STUCK_PIXEL_REPAIR] =
         FLAG(use_stuck_pixel_repair, "leave out a sensor's dead and hot pixels"),
+    [DISFLOW_USE_PATCH_SMOOTHING] = FLAG(
+        use_patch_smoothing, "let weak and hidden patches take their flow from those around them"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

@@ -28,6 +28,7 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .carries_flow_outwards = propagates,
         .takes_patch_medians = propagates && settings->patch_medians > 0,
         .moves_plain_patches = propagates,
+        .smooths_patches = settings->use_patch_smoothing,
         .matches_widely = settings->use_wide_matching,
         .fills_unreliable_patches = settings->use_wide_matching,
         .merges_directions = merges && patches_touch,

@@ -30,7 +30,8 @@ typedef struct df_settings {
     double range_low, range_high;
     int min_disparity, num_disparities;
     double max_left_right_difference;
-    int use_upscaling, use_last_flow, use_wide_matching, use_relighting, use_stuck_pixel_repair;
+    int use_upscaling, use_last_flow, use_wide_matching, use_relighting, use_stuck_pixel_repair,
+        use_patch_smoothing;
     uint64_t given; /* a bit for each option that the user has set */
 } df_settings;
 

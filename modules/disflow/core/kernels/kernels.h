@@ -6,6 +6,7 @@
 #include "kernels/light.h"
 #include "kernels/matching.h"
 #include "kernels/planes.h"
+#include "kernels/smoothing.h"
 
 /* How patches of the first frame are compared with the second. */
 typedef struct df_matching {
@@ -198,6 +199,11 @@ typedef struct df_kernels {
     /* Adds a row of patches to the counts. */
     void (*count_matches)(df_vectors flow, const df_evidence *evidence, int count,
                           df_match_counts *counts);
+    /* The grey level at the centres of a row of patches. */
+    void (*shade_row)(const df_level *level, const df_patches *patches, int size, float *shade);
+    void (*smooth_patch_row)(const df_smoothing *smoothing);
+    /* Also adds u, v and 1 to the sums, weighted by how well each patch matches. */
+    void (*claim_row)(const df_claiming *claiming, float sums[3]);
 
     void (*describe_row)(const df_level *level, int y, const df_cells *cells);
     /* Each seed whose cost is above good_enough takes the best of its candidates, and with steps

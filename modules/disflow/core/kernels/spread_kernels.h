@@ -9,7 +9,7 @@ enum { WEIGHT, FLOW_U, FLOW_V, COST };
 
 /* Grey levels: what no match gets below, and the contrast from which an edge is an outline. */
 #define COST_FLOOR 0.25F
-#define OUTLINE_CONTRAST 12.0F
+#define OUTLINE_CONTRAST 30.0F
 
 /* A patch on an outline matches worse than one beside it, but it alone has seen the object. */
 DF_INLINE vf patch_weights(vf cost, vf contrast) {

@@ -13,6 +13,7 @@
 #include "kernels/refine_kernels.h"
 #include "kernels/search_kernels.h"
 #include "kernels/seed_kernels.h"
+#include "kernels/smoothing_kernels.h"
 #include "kernels/spread_kernels.h"
 #include "kernels/stuck_kernels.h"
 #include "kernels/upscale_kernels.h"
@@ -52,6 +53,9 @@ const df_kernels DF_TABLE = {
     .trust_row = trust_row,
     .confidence_row = confidence_row,
     .guided_median_row = guided_median_row,
+    .shade_row = shade_row,
+    .smooth_patch_row = smooth_patch_row,
+    .claim_row = claim_row,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

@@ -20,6 +20,12 @@ void df_run_level(df_level_run *level) {
     if (stages->is_searched) {
         df_search_stage(level); /* 3 */
     }
+    if (stages->mends_hidden_patches) {
+        df_hidden_patches_stage(level);
+    }
+    if (stages->smoothing_sweeps > 0) {
+        df_patch_smoothing_stage(level);
+    }
     if (stages->moves_plain_patches) {
         df_plain_patches_stage(level);
     }

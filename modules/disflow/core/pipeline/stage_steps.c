@@ -7,8 +7,10 @@
 #include "steps/matching/fill.h"
 #include "steps/refine/median.h"
 #include "steps/refine/refine.h"
+#include "steps/search/hidden.h"
 #include "steps/search/holes.h"
 #include "steps/search/plain_patches.h"
+#include "steps/search/smoothing.h"
 
 static df_matching matching_of(const df_level_run *level, const df_direction *direction) {
     const int scale = level->stages.scale;
@@ -44,6 +46,9 @@ void df_start_patches_stage(const df_level_run *level) {
     for (int i = 0; i < level->stages.directions; i++) {
         df_direction *direction = &level->pipeline->directions[i];
         df_create_grid(level->job, level->stages.scale, &direction->grid);
+        if (level->stages.smoothing_sweeps > 0 || level->stages.mends_hidden_patches) {
+            df_shade_patches(level->job, first_level(level, direction), &direction->grid);
+        }
         if (level->stages.is_coarsest) {
             df_start_patches_at_rest(&direction->grid);
         } else {
@@ -86,6 +91,21 @@ void df_search_stage(const df_level_run *level) {
     }
     fill_holes(level);
     charge(level, DISFLOW_STEP_SEARCH);
+}
+
+void df_hidden_patches_stage(const df_level_run *level) {
+    for (int i = 0; i < level->stages.directions; i++) {
+        df_mend_hidden_patches(level->job, &level->pipeline->directions[i].grid);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+void df_patch_smoothing_stage(const df_level_run *level) {
+    for (int i = 0; i < level->stages.directions; i++) {
+        df_smooth_patches(level->job, &level->pipeline->directions[i].grid,
+                          level->stages.smoothing_sweeps);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
 }
 
 void df_plain_patches_stage(const df_level_run *level) {

@@ -15,6 +15,8 @@ typedef struct df_level_run {
 void df_start_patches_stage(const df_level_run *level);
 void df_wide_matching_stage(const df_level_run *level);
 void df_search_stage(const df_level_run *level);
+void df_hidden_patches_stage(const df_level_run *level);
+void df_patch_smoothing_stage(const df_level_run *level);
 void df_plain_patches_stage(const df_level_run *level);
 void df_patch_filling_stage(const df_level_run *level);
 void df_densify_stage(const df_level_run *level);

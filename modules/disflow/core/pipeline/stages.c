@@ -8,6 +8,8 @@ enum { FILLED_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
  * many more. */
 enum { STEPS_PER_LIGHT_STEP = 4, EXTRA_LIGHT_STEPS = 2 };
 
+enum { SMOOTHING_SWEEPS = 2 };
+
 static df_search_plan search_of(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
     const df_plan *plan = &job->plan;
@@ -56,6 +58,9 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .fills_unreliable_patches =
             plan->fills_unreliable_patches && is_searched && above_finest_search < FILLED_LEVELS,
         .search = search_of(job, scale),
+        .mends_hidden_patches = plan->smooths_patches && is_searched && above_finest_search < 1,
+        .smoothing_sweeps =
+            plan->smooths_patches && is_searched && above_finest_search < 2 ? SMOOTHING_SWEEPS : 0,
         .weighs_pixels = plan->weighs_all_pixels || (plan->weighs_finest_pixels && is_last_search),
         .stops_still_pixels = plan->stops_still_pixels && is_last_search,
         .fills_untrusted_pixels = plan->fills_untrusted_pixels && is_searched,

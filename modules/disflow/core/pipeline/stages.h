@@ -11,6 +11,8 @@ typedef struct df_stages {
     bool is_coarsest, is_searched;
     bool matches_widely, moves_plain_patches, fills_unreliable_patches;
     df_search_plan search;
+    bool mends_hidden_patches;
+    int smoothing_sweeps;
     bool weighs_pixels, stops_still_pixels;
     bool fills_untrusted_pixels;
     int refinement_iterations;

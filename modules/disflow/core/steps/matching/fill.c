@@ -20,7 +20,6 @@ enum { FIT_REACH = 3, FIT_ROUNDS = 2 }; /* the reach is in patches to each side 
 #define SOURCE_ROUND_TRIP 1.5F /* pixels by which the two directions may differ */
 
 /* Distances count in steps between patches. */
-#define DIAGONAL_STEP 1.4F
 #define STEPS_PER_GREY_LEVEL 0.6F
 #define STEPS_FOR_DOUBT 8.0F        /* of a source with no reliability */
 #define STEPS_FOR_BEING_ALONE 20.0F /* of one with a support of 1 */
@@ -41,23 +40,14 @@ static df_models models_of(const df_seeds *seeds) {
                        seeds->support};
 }
 
-/* Gives each patch its grey level. A reliable one is its own source, and the less sure it is, the
+/* A reliable patch is its own source, and the less sure it is, the
  * further off it counts. The others get no reliability. */
 static void mark_sources(const df_seeds *seeds) {
     const df_grid *grid = seeds->grid;
-    const df_level *level = seeds->level;
     const df_fill_planes *fill = &seeds->fill;
-    const int centre = grid->patch_size / 2;
     for (int row = 0; row < grid->rows; row++) {
-        const int16_t *pixels =
-            level->pixels +
-            df_min(df_patch_y(grid, row) + centre, level->height - 1) * level->stride;
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
-            const int16_t *middle = pixels + df_min(grid->x[column] + centre, level->width - 1);
-            fill->shade[at] = (float)(middle[0] + middle[-1] + middle[-level->stride] +
-                                      middle[-level->stride - 1]) *
-                              (0.25F / DF_GREY);
             const bool reliable = seeds->reliability[at] > LEAST_RELIABILITY &&
                                   seeds->support[at] > LEAST_SOURCE_SUPPORT;
             fill->distance[0][at] = reliable ? STEPS_FOR_DOUBT * (1 - seeds->reliability[at]) +
@@ -77,7 +67,7 @@ static void mark_sources(const df_seeds *seeds) {
 /* Finds each patch's nearest reliable one among those that the sweep has passed. */
 static void sweep(const df_seeds *seeds, int quadrant) {
     const df_grid grid = *seeds->grid;
-    const float *shade = seeds->fill.shade;
+    const float *shade = seeds->grid->shade;
     const float *reliability = seeds->reliability;
     float *distance = seeds->fill.distance[quadrant];
     int32_t *source = seeds->fill.source[quadrant];
@@ -96,7 +86,7 @@ static void sweep(const df_seeds *seeds, int quadrant) {
             float least = UNREACHED;
             ptrdiff_t best = at;
             for (int k = 0; k < 3; k++) {
-                const float length = distance[from[k]] + (k == 2 ? DIAGONAL_STEP : 1) +
+                const float length = distance[from[k]] + (k == 2 ? DF_DIAGONAL_STEP : 1) +
                                      fabsf(shade[at] - shade[from[k]]) * STEPS_PER_GREY_LEVEL;
                 best = length < least ? from[k] : best;
                 least = length < least ? length : least;
@@ -115,7 +105,7 @@ typedef struct offers {
 static offers collect_offers(const df_seeds *seeds, const df_models *models, int row, int column) {
     const ptrdiff_t pitch = seeds->grid->pitch;
     const ptrdiff_t here = row * pitch + column;
-    const float *shade = seeds->fill.shade;
+    const float *shade = seeds->grid->shade;
     offers all;
     for (int i = 0; i < DF_QUADRANTS; i++) {
         const int source_row = seeds->fill.source[i][here] >> ROW_SHIFT;
@@ -209,6 +199,7 @@ void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]) {
     assert(job->plan.fills_unreliable_patches && seeds->grid->columns < 1 << ROW_SHIFT);
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = seeds[i].grid;
+        df_shade_patches(job, seeds[i].level, grid);
         df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, SOURCE_ROUND_TRIP,
                        true);
         df_fit_seeds(job, grid,

@@ -14,7 +14,6 @@ void df_lay_out_seeds(df_grid *grid, df_seeds *seeds, df_carver *carver) {
     fill->flow = df_carve_patch_flow(grid, carver);
     fill->across = df_carve_patch_flow(grid, carver);
     fill->down = df_carve_patch_flow(grid, carver);
-    fill->shade = df_carve_grid_plane(grid, carver);
     for (int i = 0; i < DF_QUADRANTS; i++) {
         fill->distance[i] = df_carve_grid_plane(grid, carver);
         fill->source[i] = (int32_t *)df_carve_grid_plane(grid, carver);

@@ -16,7 +16,6 @@ typedef struct df_wide_planes {
 
 typedef struct df_fill_planes {
     df_patch_flow flow, across, down; /* each seed's affine motion */
-    float *shade;                     /* its grey level */
     /* The nearest reliable seed in each quadrant. */
     float *distance[DF_QUADRANTS];
     int32_t *source[DF_QUADRANTS];

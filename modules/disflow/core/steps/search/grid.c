@@ -51,6 +51,12 @@ void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
     const df_patch_flow first = df_carve_patch_flow(grid, carver);
     const df_patch_flow second = df_carve_patch_flow(grid, carver);
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
+    if (job->plan.smooths_patches) {
+        grid->second_spare = df_carve_patch_flow(grid, carver);
+    }
+    if (job->plan.smooths_patches || job->plan.fills_unreliable_patches) {
+        grid->shade = df_carve_grid_plane(grid, carver);
+    }
 }
 
 void df_create_grid(const df_job *job, int scale, df_grid *grid) {
@@ -85,6 +91,17 @@ static void extend(float *row, int columns) {
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
     extend(flow.u + row * grid->pitch, grid->columns);
     extend(flow.v + row * grid->pitch, grid->columns);
+}
+
+void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid) {
+    assert(grid->shade && df_is_grid_of(grid, level));
+    for (int row = 0; row < grid->rows; row++) {
+        const int32_t top = df_patch_y(grid, row);
+        float *shade = grid->shade + row * grid->pitch;
+        job->kernels->shade_row(level, &(df_patches){grid->x, &top, grid->columns, grid->stride},
+                                grid->patch_size, shade);
+        extend(shade, grid->columns);
+    }
 }
 
 typedef struct initialization {

@@ -7,6 +7,8 @@
 /* How far to the side a patch can look for a neighbour's flow. */
 enum { DF_GRID_MARGIN = 16 };
 
+#define DF_DIAGONAL_STEP 1.4F /* between patches */
+
 /* A displacement for each patch. Rows are pitch apart, and repeat their ends in the margin. */
 typedef struct df_patch_flow {
     float *u, *v;
@@ -19,7 +21,9 @@ typedef struct df_grid {
     uint64_t room; /* floats in a plane */
     int32_t *x;
     df_patch_flow flow, spare, hint;
-    df_evidence evidence; /* in rows like the flow's */
+    df_patch_flow second_spare; /* if the plan smooths patches */
+    float *shade;               /* each patch's grey level, if it smooths or fills them */
+    df_evidence evidence;       /* in rows like the flow's */
 } df_grid;
 
 /* A flow to try besides the coarser level's: the caller's, or a stream's last. */
@@ -64,6 +68,8 @@ static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
 }
 
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
+
+void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid);
 
 void df_start_patches_at_rest(const df_grid *grid);
 /* Each starts at twice the coarser flow under its centre. */

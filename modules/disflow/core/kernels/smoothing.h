@@ -1,0 +1,28 @@
+/* The data of the kernels that smooth patches and find hidden ones. */
+#pragma once
+
+#include "kernels/planes.h"
+
+/* A row of patches. Each is drawn to its neighbours' flow, and held by the one it has measured. */
+typedef struct df_smoothing {
+    df_vectors measured, flow;
+    df_evidence evidence;
+    const float *shade;
+    ptrdiff_t above, below; /* to those rows; 0 where there is none */
+    int count;
+    float *u, *v;
+} df_smoothing;
+
+enum { DF_NO_PLACE = -1 };
+
+/* A row of patches, and the places in the grid on which they land. Of those that land on one place,
+ * the one with the least misfit has the best claim to it. */
+typedef struct df_claiming {
+    df_vectors flow;
+    df_evidence evidence;
+    int row, rows, columns;
+    ptrdiff_t pitch;
+    float per_column, per_row; /* 1 / the strides */
+    int32_t *places;
+    float *misfits;
+} df_claiming;
