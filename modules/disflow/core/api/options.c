@@ -139,6 +139,9 @@ static const option_row options[] = {
         FLAG(use_stuck_pixel_repair, "leave out a sensor's dead and hot pixels"),
     [DISFLOW_USE_PATCH_SMOOTHING] = FLAG(
         use_patch_smoothing, "let weak and hidden patches take their flow from those around them"),
+    [DISFLOW_USE_QUICK_SEARCH] = FLAG(
+        use_quick_search,
+        "give the first of the unsearched levels one quick pass, where its pixels are not hidden"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

@@ -107,6 +107,7 @@ static df_settings accurate(void) {
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;
+    settings.use_quick_search = 1;
     return settings;
 }
 

@@ -31,6 +31,7 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .smooths_patches = settings->use_patch_smoothing,
         .matches_widely = settings->use_wide_matching,
         .fills_unreliable_patches = settings->use_wide_matching,
+        .searches_quickly = settings->use_quick_search,
         .merges_directions = merges && patches_touch,
         .weighs_all_pixels = (settings->use_paper_weights || merges) && patches_touch,
         /* Occlusion filling needs outlines to the pixel, or it would take them for hidden. */

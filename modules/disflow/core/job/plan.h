@@ -13,6 +13,8 @@ typedef struct df_plan {
     bool smooths_patches; /* and mends hidden ones */
     bool matches_widely, fills_unreliable_patches;
 
+    bool searches_quickly; /* on the level below finest_searched, if there is one */
+
     bool merges_directions;
     bool weighs_all_pixels, weighs_finest_pixels; /* else a patch has one weight */
     bool stops_still_pixels;

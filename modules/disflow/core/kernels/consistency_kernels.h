@@ -67,6 +67,26 @@ static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float
     }
 }
 
+static void inherit_row(const df_flow *coarser, const float *trust, float trusted, int y,
+                        const df_flow *flow) {
+    const ptrdiff_t start = y / 2 * coarser->stride;
+    for (int x = 0; x < coarser->width; x += VF_COUNT) {
+        const vf known = vf_load(trust + start + x);
+        if (!vm_bits(vf_less(known, vf_set(trusted)))) {
+            continue;
+        }
+        for (int c = 0; c < 2; c++) {
+            const vf from = 2 * vf_load((c ? coarser->v : coarser->u) + start + x);
+            float *to = (c ? flow->v : flow->u) + y * flow->stride + 2 * x;
+            vf_store(to, vf_select(vf_less(vf_zip_low(known, known), vf_set(trusted)),
+                                   vf_zip_low(from, from), vf_load(to)));
+            to += VF_COUNT;
+            vf_store(to, vf_select(vf_less(vf_zip_high(known, known), vf_set(trusted)),
+                                   vf_zip_high(from, from), vf_load(to)));
+        }
+    }
+}
+
 static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            bool fitted, float *visibility, float *confidence) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {

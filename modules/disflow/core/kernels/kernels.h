@@ -246,6 +246,9 @@ typedef struct df_kernels {
     /* outside is the trust of pixels that leave the level. */
     void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float outside,
                       float *trust);
+    /* Where the coarser level's trust is below trusted, row y takes its nearest flow, doubled. */
+    void (*inherit_row)(const df_flow *coarser, const float *trust, float trusted, int y,
+                        const df_flow *flow);
     /* Multiplies confidence. fitted says that both flows were filled in from reliable matches. */
     void (*confidence_row)(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            bool fitted, float *visibility, float *confidence);

@@ -56,6 +56,7 @@ const df_kernels DF_TABLE = {
     .shade_row = shade_row,
     .smooth_patch_row = smooth_patch_row,
     .claim_row = claim_row,
+    .inherit_row = inherit_row,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

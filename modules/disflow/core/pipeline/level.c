@@ -37,6 +37,9 @@ void df_run_level(df_level_run *level) {
     } else {
         df_inherit_stage(level);
     }
+    if (stages->inherits_untrusted_pixels) {
+        df_untrusted_inheriting_stage(level);
+    }
     if (stages->fills_untrusted_pixels) {
         df_pixel_filling_stage(level);
     }

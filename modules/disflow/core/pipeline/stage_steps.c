@@ -128,8 +128,11 @@ void df_densify_stage(const df_level_run *level) {
         const df_matching matching = matching_of(level, &directions[i]);
         const df_grid *grid = &directions[i].grid;
         const df_flow *flow = &directions[i].flows.current;
+        if (level->stages.inherits_untrusted_pixels) { /* which needs the coarser flow */
+            df_swap_flows(&directions[i].flows);
+        }
         df_shape_flows(&directions[i].flows, matching.first);
-        if (job->plan.merges_directions) {
+        if (level->stages.merges_directions) {
             df_densify_merging(job, &matching, grid, &directions[1 - i].grid, flow);
         } else if (level->stages.weighs_pixels) {
             df_densify(job, &matching, grid, flow);
@@ -156,6 +159,17 @@ void df_inherit_stage(const df_level_run *level) {
         df_swap_flows(&direction->flows);
     }
     charge(level, DISFLOW_STEP_UPSCALE);
+}
+
+void df_untrusted_inheriting_stage(const df_level_run *level) {
+    for (int i = 0; i < level->stages.finished_directions; i++) {
+        const df_direction *direction = &level->pipeline->directions[i];
+        df_flow_pair coarser = direction->flows;
+        df_shape_flows(&coarser, &direction->from->levels[level->stages.scale + 1]);
+        df_inherit_untrusted_pixels(level->job, &coarser.spare, &direction->trust,
+                                    &direction->flows.current);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
 }
 
 void df_pixel_filling_stage(const df_level_run *level) {

@@ -22,6 +22,7 @@ void df_patch_filling_stage(const df_level_run *level);
 void df_densify_stage(const df_level_run *level);
 /* Upscales the coarser flow, on a level that is only refined. */
 void df_inherit_stage(const df_level_run *level);
+void df_untrusted_inheriting_stage(const df_level_run *level);
 void df_pixel_filling_stage(const df_level_run *level);
 void df_refine_stage(df_level_run *level);
 void df_median_stage(df_level_run *level);

@@ -8,7 +8,7 @@ enum { FILLED_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
  * many more. */
 enum { STEPS_PER_LIGHT_STEP = 4, EXTRA_LIGHT_STEPS = 2 };
 
-enum { SMOOTHING_SWEEPS = 2 };
+enum { SMOOTHING_SWEEPS = 2, QUICK_STEPS = 3 };
 
 static df_search_plan search_of(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
@@ -41,13 +41,28 @@ static int refinement_iterations(const df_job *job, int scale) {
     return settings->use_iterations_per_scale ? df_min(count, scale + 1) : count;
 }
 
+/* The coarser level has settled what is hidden, and a single pass only sharpens the rest. */
+static void add_quick_search(const df_plan *plan, df_stages *stages) {
+    stages->directions = stages->finished_directions;
+    stages->is_searched = true;
+    stages->search = (df_search_plan){.passes = 1,
+                                      .steps = QUICK_STEPS,
+                                      .neighbors = plan->propagates,
+                                      .looks_ahead = plan->propagates,
+                                      .medians = plan->propagates};
+    stages->smoothing_sweeps = plan->smooths_patches ? SMOOTHING_SWEEPS : 0;
+    stages->stops_still_pixels = plan->stops_still_pixels;
+    stages->inherits_untrusted_pixels = plan->fills_untrusted_pixels;
+    stages->weighs_pixels = false;
+}
+
 df_stages df_stages_of(const df_job *job, int scale) {
     assert(scale >= job->finest && scale <= job->coarsest);
     const df_plan *plan = &job->plan;
     const int directions = plan->has_both_directions ? 2 : 1;
     const int above_finest_search = scale - job->finest_searched;
     const bool is_searched = above_finest_search >= 0, is_last_search = above_finest_search == 0;
-    return (df_stages){
+    df_stages stages = {
         .scale = scale,
         .directions = directions,
         .finished_directions = plan->keeps_backward || above_finest_search > 0 ? directions : 1,
@@ -61,6 +76,7 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .mends_hidden_patches = plan->smooths_patches && is_searched && above_finest_search < 1,
         .smoothing_sweeps =
             plan->smooths_patches && is_searched && above_finest_search < 2 ? SMOOTHING_SWEEPS : 0,
+        .merges_directions = plan->merges_directions && is_searched,
         .weighs_pixels = plan->weighs_all_pixels || (plan->weighs_finest_pixels && is_last_search),
         .stops_still_pixels = plan->stops_still_pixels && is_last_search,
         .fills_untrusted_pixels = plan->fills_untrusted_pixels && is_searched,
@@ -69,4 +85,8 @@ df_stages df_stages_of(const df_job *job, int scale) {
                              df_level_side(job->width, scale) >=
                                  df_level_side(job->width, job->finest + FINE_FILTER_LEVELS - 1),
         .takes_median = plan->takes_median && scale < job->finest + MEDIAN_LEVELS};
+    if (plan->searches_quickly && above_finest_search == -1) {
+        add_quick_search(plan, &stages);
+    }
+    return stages;
 }

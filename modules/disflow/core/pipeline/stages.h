@@ -13,8 +13,8 @@ typedef struct df_stages {
     df_search_plan search;
     bool mends_hidden_patches;
     int smoothing_sweeps;
-    bool weighs_pixels, stops_still_pixels;
-    bool fills_untrusted_pixels;
+    bool merges_directions, weighs_pixels, stops_still_pixels;
+    bool fills_untrusted_pixels, inherits_untrusted_pixels;
     int refinement_iterations;
     bool uses_fine_filters, takes_median;
 } df_stages;

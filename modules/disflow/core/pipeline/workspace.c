@@ -48,9 +48,10 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) 
     for (int i = 0; i < (plan->has_both_directions ? 2 : 1); i++) {
         df_direction *direction = &pipeline->directions[i];
         const int scale = i == 0 || plan->keeps_backward ? job->finest : job->finest_searched;
-        df_lay_out_grid(job, &direction->grid, carver);
+        df_lay_out_grid(job, df_max(job->finest_searched - plan->searches_quickly, scale),
+                        &direction->grid, carver);
         if (plan->matches_widely || plan->fills_unreliable_patches) {
-            df_lay_out_seeds(&direction->grid, &pipeline->seeds[i], carver);
+            df_lay_out_seeds(job, &direction->grid, &pipeline->seeds[i], carver);
         }
         direction->flows.current = carve_flow(job, scale, carver);
         direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};

@@ -188,7 +188,8 @@ typedef enum disflow_option {
     DISFLOW_USE_WIDE_MATCHING,
     DISFLOW_USE_RELIGHTING,
     DISFLOW_USE_STUCK_PIXEL_REPAIR,
-    DISFLOW_USE_PATCH_SMOOTHING
+    DISFLOW_USE_PATCH_SMOOTHING,
+    DISFLOW_USE_QUICK_SEARCH
 } disflow_option;
 
 typedef enum disflow_option_type {

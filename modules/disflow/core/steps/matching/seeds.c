@@ -6,17 +6,18 @@
 
 #define NANOSECONDS_PER_TAP 0.3
 
-void df_lay_out_seeds(df_grid *grid, df_seeds *seeds, df_carver *carver) {
+void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_carver *carver) {
+    const uint64_t room = df_grid_room(job, job->finest_searched);
     df_fill_planes *fill = &seeds->fill;
     seeds->grid = grid;
-    seeds->reliability = df_carve_grid_plane(grid, carver);
-    seeds->support = df_carve_grid_plane(grid, carver);
-    fill->flow = df_carve_patch_flow(grid, carver);
-    fill->across = df_carve_patch_flow(grid, carver);
-    fill->down = df_carve_patch_flow(grid, carver);
+    seeds->reliability = df_carve_grid_plane(room, carver);
+    seeds->support = df_carve_grid_plane(room, carver);
+    fill->flow = df_carve_patch_flow(room, carver);
+    fill->across = df_carve_patch_flow(room, carver);
+    fill->down = df_carve_patch_flow(room, carver);
     for (int i = 0; i < DF_QUADRANTS; i++) {
-        fill->distance[i] = df_carve_grid_plane(grid, carver);
-        fill->source[i] = (int32_t *)df_carve_grid_plane(grid, carver);
+        fill->distance[i] = df_carve_grid_plane(room, carver);
+        fill->source[i] = (int32_t *)df_carve_grid_plane(room, carver);
     }
     seeds->wide = (df_wide_planes){fill->flow, fill->across, fill->down.u, fill->down.v};
 }

@@ -17,7 +17,7 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const df_settings *settings = job->settings;
     const int width = df_level_side(job->width, scale);
     const int height = df_level_side(job->height, scale);
-    const int extra = settings->extra_row_stride / (scale == job->finest_searched ? 1 : 2);
+    const int extra = settings->extra_row_stride / (scale <= job->finest_searched ? 1 : 2);
     grid->patch_size = settings->patch_size;
     grid->stride = settings->patch_stride;
     grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));
@@ -27,35 +27,40 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     grid->last_y = df_max(height - grid->patch_size, 0);
 }
 
-float *df_carve_grid_plane(const df_grid *grid, df_carver *carver) {
-    float *plane = df_carve(carver, grid->room * sizeof(float));
+uint64_t df_grid_room(const df_job *job, int scale) {
+    df_grid grid;
+    shape_grid(job, scale, &grid);
+    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
+    const int rows = df_max(grid.rows, patches_along(df_level_side(job->height, scale + 1),
+                                                     grid.patch_size, grid.stride));
+    return (uint64_t)grid.pitch * (uint64_t)rows;
+}
+
+float *df_carve_grid_plane(uint64_t room, df_carver *carver) {
+    float *plane = df_carve(carver, room * sizeof(float));
     return plane ? plane + DF_GRID_MARGIN : NULL;
 }
 
-df_patch_flow df_carve_patch_flow(const df_grid *grid, df_carver *carver) {
-    float *u = df_carve_grid_plane(grid, carver);
-    return (df_patch_flow){u, df_carve_grid_plane(grid, carver)};
+df_patch_flow df_carve_patch_flow(uint64_t room, df_carver *carver) {
+    float *u = df_carve_grid_plane(room, carver);
+    return (df_patch_flow){u, df_carve_grid_plane(room, carver)};
 }
 
-void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver) {
-    shape_grid(job, job->finest_searched, grid);
-    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
-    const int rows =
-        df_max(grid->rows, patches_along(df_level_side(job->height, job->finest_searched + 1),
-                                         grid->patch_size, grid->stride));
-    grid->room = (uint64_t)grid->pitch * (uint64_t)rows;
+void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_carver *carver) {
+    shape_grid(job, scale, grid);
+    const uint64_t room = grid->room = df_grid_room(job, scale);
     grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
-    grid->flow = df_carve_patch_flow(grid, carver);
-    grid->spare = df_carve_patch_flow(grid, carver);
-    grid->hint = df_carve_patch_flow(grid, carver);
-    const df_patch_flow first = df_carve_patch_flow(grid, carver);
-    const df_patch_flow second = df_carve_patch_flow(grid, carver);
+    grid->flow = df_carve_patch_flow(room, carver);
+    grid->spare = df_carve_patch_flow(room, carver);
+    grid->hint = df_carve_patch_flow(room, carver);
+    const df_patch_flow first = df_carve_patch_flow(room, carver);
+    const df_patch_flow second = df_carve_patch_flow(room, carver);
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
     if (job->plan.smooths_patches) {
-        grid->second_spare = df_carve_patch_flow(grid, carver);
+        grid->second_spare = df_carve_patch_flow(room, carver);
     }
     if (job->plan.smooths_patches || job->plan.fills_unreliable_patches) {
-        grid->shade = df_carve_grid_plane(grid, carver);
+        grid->shade = df_carve_grid_plane(room, carver);
     }
 }
 

@@ -39,10 +39,11 @@ static inline df_hint df_hint_of(const df_flow *flow, int scale) {
         flow->width, flow->height, scale};
 }
 
-/* Takes room for the finest level that is searched. */
-void df_lay_out_grid(const df_job *job, df_grid *grid, df_carver *carver);
-float *df_carve_grid_plane(const df_grid *grid, df_carver *carver);
-df_patch_flow df_carve_patch_flow(const df_grid *grid, df_carver *carver);
+/* Floats in a plane that serves that level and all coarser ones. */
+uint64_t df_grid_room(const df_job *job, int scale);
+float *df_carve_grid_plane(uint64_t room, df_carver *carver);
+df_patch_flow df_carve_patch_flow(uint64_t room, df_carver *carver);
+void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_carver *carver);
 void df_create_grid(const df_job *job, int scale, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
