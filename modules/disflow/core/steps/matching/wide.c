@@ -25,6 +25,11 @@ enum { SUPPORT_REACH = 2 };   /* seeds to each side */
 #define MATCHES_ALIKE 3.0F    /* pixels by which the seeds that support a match may differ */
 #define MATCH_ROUND_TRIP 2.0F /* pixels by which the two directions may differ */
 
+/* A seed's likeness in its own frame must cost more than this share of its match, plus the margin.
+ */
+#define RIVAL_SHARE 1.0F
+#define RIVAL_MARGIN 6.0F
+
 #define SCAN_REACH 0.3F /* of the longer side */
 /* This share of the seeds scan a level of the usual size. On a larger one fewer do, so that the
  * time grows only with the area. */
@@ -229,27 +234,70 @@ static void try_offers(const df_job *job, const void *argument, int begin, int e
     }
 }
 
-static void adopt_matches(const df_job *job, const df_seeds *seeds) {
+static bool deserves_adoption(const df_seeds *seeds, ptrdiff_t at) {
+    const df_wide_planes *found = &seeds->wide;
+    const float cost = found->cost[at];
+    const float doubt = cost / GOOD_ENOUGH_COST;
+    const float jump = fabsf(seeds->grid->flow.u[at] - found->flow.u[at]) +
+                       fabsf(seeds->grid->flow.v[at] - found->flow.v[at]);
+    return cost < CLEARLY_BETTER * found->start_cost[at] - COST_MARGIN && cost < WORST_COST &&
+           seeds->reliability[at] > 0 &&
+           seeds->support[at] >
+               LEAST_MATCH_SUPPORT +
+                   (LEAST_MATCH_SUPPORT + SUPPORT_PER_PIXEL * jump) * doubt * doubt;
+}
+
+/* Lowers the costs of a row of seeds to that of their best likeness nearby in their own frame.
+ * Seeds whose cost is 0 are left out. */
+static void match_with_own_frame(const stage *own, int row, float *costs) {
+    static const float shifts[][2] = {{3, 0}, {0, 3}, {5, 0}, {0, 5},
+                                      {7, 0}, {0, 7}, {3, 3}, {3, -3}};
+    const df_grid *grid = own->seeds->grid;
+    const df_patch_flow offers = own->seeds->wide.offers;
+    const ptrdiff_t start = row * grid->pitch;
+    df_seed_row seeds = seed_row(own, row);
+    seeds.u = grid->spare.u + start;
+    seeds.v = grid->spare.v + start;
+    seeds.cost = costs;
+    seeds.max_u = seeds.max_v = DISFLOW_MAX_SIDE; /* whatever bounds a disparity has */
+    seeds.min_u = 0;
+    for (size_t i = 0; i < sizeof shifts / sizeof *shifts; i++) {
+        for (int column = 0; column < grid->columns; column++) {
+            offers.u[start + column] = shifts[i][0];
+            offers.v[start + column] = shifts[i][1];
+        }
+        own->job->kernels->match_seeds(&seeds, &(df_vectors){offers.u + start, offers.v + start}, 1,
+                                       false, 0);
+    }
+}
+
+/* On a pattern that repeats, the best match is any of many. Such a seed keeps the grid's flow,
+ * which comes from its surroundings. */
+static void adopt_matches(const stage *own) {
+    const df_seeds *seeds = own->seeds;
     const df_grid *grid = seeds->grid;
     const df_wide_planes *found = &seeds->wide;
-    df_fit_seeds(job, grid,
+    df_fit_seeds(own->job, grid,
                  &(df_fit){.flow = {found->flow.u, found->flow.v},
                            .weights = seeds->reliability,
                            .reach = SUPPORT_REACH,
                            .rounds = 1,
                            .tolerance = MATCHES_ALIKE,
                            .out.support = seeds->support});
+    float *rivals = found->start_cost;
     for (int row = 0; row < grid->rows; row++) {
-        for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
-            const float cost = found->cost[at];
-            const float doubt = cost / GOOD_ENOUGH_COST;
-            const float jump = fabsf(grid->flow.u[at] - found->flow.u[at]) +
-                               fabsf(grid->flow.v[at] - found->flow.v[at]);
-            if (cost < CLEARLY_BETTER * found->start_cost[at] - COST_MARGIN && cost < WORST_COST &&
-                seeds->reliability[at] > 0 &&
-                seeds->support[at] >
-                    LEAST_MATCH_SUPPORT +
-                        (LEAST_MATCH_SUPPORT + SUPPORT_PER_PIXEL * jump) * doubt * doubt) {
+        const ptrdiff_t start = row * grid->pitch;
+        bool any = false;
+        for (ptrdiff_t at = start; at < start + grid->columns; at++) {
+            rivals[at] = deserves_adoption(seeds, at) ? 2 * DF_UNSEEN_COST : 0;
+            any |= rivals[at] > 0;
+        }
+        if (!any) {
+            continue;
+        }
+        match_with_own_frame(own, row, rivals + start);
+        for (ptrdiff_t at = start; at < start + grid->columns; at++) {
+            if (rivals[at] > RIVAL_SHARE * found->cost[at] + RIVAL_MARGIN) {
                 grid->flow.u[at] = found->flow.u[at];
                 grid->flow.v[at] = found->flow.v[at];
             }
@@ -274,6 +322,7 @@ void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
     for (int i = 0; i < 2; i++) {
         df_check_seeds(job, &seeds[i], seeds[i].wide.flow, seeds[1 - i].wide.flow, MATCH_ROUND_TRIP,
                        false);
-        adopt_matches(job, &seeds[i]);
+        const df_cells *cells = &descriptions->cells[0][i];
+        adopt_matches(&(stage){job, &seeds[i], cells, cells, 0});
     }
 }
