@@ -81,6 +81,27 @@ DF_INLINE plane_fit solve_plane(const moments *sums) {
     return model;
 }
 
+#define SURE_WEIGHT 0.3F
+#define SURE_MISS 0.1F /* of the squared tolerance */
+
+/* Where a patch and the eight around it all have weight and move alike. No fit is needed there: it
+ * has all the support it could want, and borders on nothing that it could fill. */
+DF_INLINE vm is_surrounded(const df_fit *fit, int at, const vf centre[2], vf strictness,
+                           vf *support) {
+    vf least = vf_set(1), miss = {0}, total = {0};
+    for (int j = -df_min(1, fit->rows_above); j <= df_min(1, fit->rows_below); j++) {
+        for (ptrdiff_t tap = at + j * fit->pitch - 1; tap <= at + j * fit->pitch + 1; tap++) {
+            const vf du = vf_load(fit->flow.u + tap) - centre[0],
+                     dv = vf_load(fit->flow.v + tap) - centre[1];
+            miss = vf_max(miss, du * du + dv * dv);
+            least = vf_min(least, vf_load(fit->weights + tap));
+            total += vf_load(fit->weights + tap);
+        }
+    }
+    *support = total * ((float)((2 * fit->reach + 1) * (2 * fit->reach + 1)) / 9);
+    return vf_less(vf_set(SURE_WEIGHT), least) & vf_less(miss * strictness, vf_set(SURE_MISS));
+}
+
 static void fit_row(const df_fit *fit) {
     const df_fit local = *fit;
     assert(local.rounds > 0 && local.reach > 0);
@@ -90,15 +111,19 @@ static void fit_row(const df_fit *fit) {
             local.tolerance + DEFORMATION * (vf_abs(centre[0]) + vf_abs(centre[1]));
         const vf strictness = vf_reciprocal(tolerance * tolerance);
         plane_fit model = {0};
-        for (int round = 0; round < local.rounds; round++) {
+        vf support;
+        const vm is_fitted = ~is_surrounded(&local, at, centre, strictness, &support) &
+                             vf_less(vf_set(0), vf_load(local.weights + at));
+        for (int round = 0; round < local.rounds && vm_bits(is_fitted); round++) {
             const moments sums = sum_taps(&local, at, centre, &model, strictness);
             model = solve_plane(&sums);
-            vf_store(local.out.support + at, sums.weight);
+            support = vf_select(is_fitted, sums.weight, support);
         }
+        vf_store(local.out.support + at, support);
         for (int c = 0; local.out.flow[0] && c < 2; c++) {
-            vf_store(local.out.flow[c] + at, centre[c] + model.offset[c]);
-            vf_store(local.out.across[c] + at, model.across[c]);
-            vf_store(local.out.down[c] + at, model.down[c]);
+            vf_store(local.out.flow[c] + at, centre[c] + vf_keep(is_fitted, model.offset[c]));
+            vf_store(local.out.across[c] + at, vf_keep(is_fitted, model.across[c]));
+            vf_store(local.out.down[c] + at, vf_keep(is_fitted, model.down[c]));
         }
     }
 }
