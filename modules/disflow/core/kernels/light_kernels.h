@@ -172,7 +172,7 @@ static void flatten_level(const df_level *level, const df_light_planes *planes, 
 #define LEAST_MISMATCH 0.5F
 /* A pixel's weight is a quarter where its mismatch is this many times the typical one, or this
  * share of its own texture. The second tells wrong matches even where they are typical. */
-#define OUTLYING_MISMATCH 2.0F
+#define OUTLYING_MISMATCH 1.4F
 #define UNMATCHED_SHARE 0.5F
 #define LEAST_TEXTURE 1.0F /* grey levels of a flattened frame */
 
@@ -233,13 +233,14 @@ DF_INLINE float weigh_matches(const df_light_planes in, float typical_mismatch) 
     return (vf_total(other_sum) + DF_TINY) / (vf_total(own_sum) + DF_TINY);
 }
 
-#define WHOLE_FRAME_WEIGHT 0.05F /* of the frame's gain, beside the weight around a pixel */
-#define DARKEST_SUM 0.01F        /* grey levels; it keeps black from dividing by 0 */
+#define WHOLE_FRAME_WEIGHT 0.015F /* of the frame's gain, beside the weight around a pixel */
+#define DARKEST_SUM 0.01F         /* grey levels; it keeps black from dividing by 0 */
 #define MOST_GAIN 32.0F
 /* A gain that differs from the frame's by a share counts half: by this least one, or by the local
  * mismatch over FLAT_MEAN times the other. An error of the flow would give as much. */
-#define LEAST_LOCAL_GAIN 0.005F
-#define GAIN_PER_MISMATCH 2.5F
+#define LEAST_LOCAL_GAIN 0.006F
+#define GAIN_PER_MISMATCH 1.3F
+#define UNCHANGED_STRICTNESS 4.0F /* so a gain within half that share of 1 counts as 1 */
 
 /* The mean change of brightness on proven texture, each pixel's counted up to the first share, must
  * pass the second for any relighting, and the third for all of it. */
@@ -278,11 +279,17 @@ DF_INLINE light_evidence divide_sums(const df_light_fit *fit, const df_light_pla
             const vf change = proof * (local - 1.0F) / (local * local + 1.0F);
             followed += change * (local * texture_along(in, fit->flow, x, y) - texture);
             expected += change * (local - 1.0F) * texture;
-            const vf excess = weight / (weight + WHOLE_FRAME_WEIGHT) * (local / whole - 1.0F);
+            const vf known = weight / (weight + WHOLE_FRAME_WEIGHT);
+            const vf excess = known * (local / whole - 1.0F);
             const vf doubt =
                 LEAST_LOCAL_GAIN + vf_load(in.mismatch + at) * (GAIN_PER_MISMATCH / FLAT_MEAN);
-            const vf gain =
+            const vf shrunk =
                 whole * (1.0F + excess * (excess * excess) / (excess * excess + doubt * doubt));
+            /* Likewise, a part that has not changed stays as it is, whatever the frame does. */
+            const vf unchanged =
+                known * (doubt * doubt) /
+                ((local - 1.0F) * (local - 1.0F) * UNCHANGED_STRICTNESS + doubt * doubt);
+            const vf gain = vf_lerp(shrunk, vf_set(1), unchanged);
             add_to_lines(&changes, x,
                          proof * vf_clamp(gain - 1.0F, -MOST_COUNTED_CHANGE, MOST_COUNTED_CHANGE));
             vf_store(in.other + at, gain);
