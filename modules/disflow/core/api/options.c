@@ -142,6 +142,9 @@ static const option_row options[] = {
     [DISFLOW_USE_QUICK_SEARCH] = FLAG(
         use_quick_search,
         "give the first of the unsearched levels one quick pass, where its pixels are not hidden"),
+    [DISFLOW_USE_TILE_SKIPPING] =
+        FLAG(use_tile_skipping,
+             "on the fine levels, leave out the tiles in which there is nothing more to find"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

@@ -7,8 +7,8 @@
 
 /* How far a round trip may miss, in squared pixels of the level: a least value, and a share of the
  * squared motion. At the first pair a pixel's trust is a quarter; past the second it is hidden. */
-#define TRUST_LEAST_MISS 0.3F
-#define TRUST_MISS_SHARE 0.01F
+#define TRUST_LEAST_MISS 0.65F
+#define TRUST_MISS_SHARE 0.02F
 #define HIDDEN_LEAST_MISS 1.0F
 #define HIDDEN_MISS_SHARE 0.015F
 /* That share between fitted flows, and the share of the miss of the pixel at the turning point. */
@@ -57,9 +57,13 @@ DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
            vf_keep(~owner.outside, OWNERS_MISS_SHARE * owner.miss);
 }
 
-static void trust_row(const df_flow *flow, const df_flow *opposite, int y, float outside,
-                      float *trust) {
+static void trust_row(const df_flow *flow, const df_flow *opposite, int y, const bool *tile_row,
+                      float outside, float *trust) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
+        if (df_is_settled(tile_row, x)) {
+            vf_store(trust + x, vf_set(1));
+            continue;
+        }
         const round_trip trip = go_and_return(flow, opposite, x, y);
         const vf tolerance = TRUST_LEAST_MISS + TRUST_MISS_SHARE * trip.length;
         const vf agreement = tolerance * vf_reciprocal(tolerance + trip.miss);

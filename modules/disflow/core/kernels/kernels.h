@@ -7,6 +7,7 @@
 #include "kernels/matching.h"
 #include "kernels/planes.h"
 #include "kernels/smoothing.h"
+#include "kernels/tiles.h"
 
 /* How patches of the first frame are compared with the second. */
 typedef struct df_matching {
@@ -16,6 +17,7 @@ typedef struct df_matching {
     float huber_threshold, fraction_correction;
     bool mean_normalization, stereo;
     df_bounds bounds;
+    df_tiles tiles;
 } df_matching;
 
 /* Top-left corners, each less than a patch size outside the level. */
@@ -33,6 +35,9 @@ typedef struct df_descent {
     /* A patch stops where steps fail or gain little, and returns to its start if it finds nothing
      * like itself. */
     bool cautious;
+    /* Optional, for a row of a grid. The tiles at its top and bottom. A patch whose corners all lie
+     * in settled tiles keeps its first candidate, and counts as a fair match. */
+    const bool *tile_rows[2];
     float *u, *v;
     df_evidence evidence;
 } df_descent;
@@ -91,14 +96,16 @@ typedef struct df_refinement {
     float alpha, delta, gamma, epsilon, omega, edge_sensitivity, fraction_correction;
     bool fine_filters, stereo;
     df_bounds bounds;
-    float damping;         /* a pull towards the flow that the iteration starts from */
-    int left, width;       /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
+    float damping;   /* a pull towards the flow that the iteration starts from */
+    int left, width; /* the strip of columns that rows hold; left is a multiple of DF_BLOCK */
+    df_tiles tiles;
     df_prefetch *prefetch; /* the kernels work it off as they go */
 } df_refinement;
 
 /* Two half sweeps of red-black SOR over count rows: their odd columns, then their even ones. */
 typedef struct df_sweeps {
     int count;
+    int top;          /* the number of the highest row */
     bool starts_even; /* the lowest row's odd columns are left out */
     bool ends_odd;    /* the highest row's even columns are */
 } df_sweeps;
@@ -133,6 +140,7 @@ typedef struct df_guided_median {
     float trusted, sensitivity;
     bool stereo;
     float smooth; /* taps whose flow spans less than this hold no edge, and all count alike */
+    df_tiles tiles;
 } df_guided_median;
 
 /* Sums over scored pixels. The first two are threefold, by speed. */
@@ -187,6 +195,10 @@ typedef struct df_kernels {
     /* Offsets are in the unit of pixels. Both rows have room for a multiple of DF_BLOCK. */
     void (*relight_row)(const float *gains_and_offsets, int width, int16_t *pixels);
 
+    /* Both take a tile's corner: on the level, and on the coarser one. */
+    df_tile_survey (*survey_tile)(const df_level *first, const df_level *second, int left, int top);
+    float (*tile_speed)(const df_flow *coarser, int left, int top);
+
     void (*search)(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch);
 
@@ -235,7 +247,7 @@ typedef struct df_kernels {
                      int y, void *solver, void *warped);
     /* The equations of row solver[1]; warped holds the five rows around it. For the last row,
      * solver[2] is solver[1]. */
-    void (*system_row)(const df_refinement *refinement, void *const solver[3],
+    void (*system_row)(const df_refinement *refinement, int y, void *const solver[3],
                        void *const warped[5]);
     /* Goes from rows[sweeps.count] up to rows[1]. */
     void (*relax_rows)(const df_refinement *refinement, void *const *rows, df_sweeps sweeps);
@@ -243,9 +255,9 @@ typedef struct df_kernels {
     void (*unpack_row)(const df_refinement *refinement, const void *solver, int y, int begin,
                        int end, const df_flow *flow);
 
-    /* outside is the trust of pixels that leave the level. */
-    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, float outside,
-                      float *trust);
+    /* outside is the trust of pixels that leave the level. Those of settled tiles have 1. */
+    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, const bool *tile_row,
+                      float outside, float *trust);
     /* Where the coarser level's trust is below trusted, row y takes its nearest flow, doubled. */
     void (*inherit_row)(const df_flow *coarser, const float *trust, float trusted, int y,
                         const df_flow *flow);

@@ -29,7 +29,7 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
 
 /* In pixels: flow that spans less than this over near taps, and twice this over far ones, is taken
  * as constant. */
-#define CONSTANT_SPAN 0.07F
+#define CONSTANT_SPAN 0.12F
 #define FAR_SHARE 0.7F        /* of the far taps' median, in such flow */
 enum { FAR_SPACING = 14 };    /* pixels */
 #define LEAST_TAP_TRUST 1e-9F /* so that taps without any still have a median */
@@ -116,6 +116,7 @@ static void guided_median_row(const df_guided_median *filter, int y, df_prefetch
     const ptrdiff_t start = y * from.stride;
     const ptrdiff_t out_stride = local.to->stride;
     float *const out[2] = {local.to->u + y * out_stride, local.to->v + y * out_stride};
+    const bool *tile_row = df_tile_row(&local.tiles, y);
     tapped_row row = {
         .guide = level->pixels + level->channels / 2 * level->channel_stride + y * level->stride,
         .flow = {from.u + start, from.v + start},
@@ -130,7 +131,9 @@ static void guided_median_row(const df_guided_median *filter, int y, df_prefetch
         vf trust = row.trust ? vf_load(row.trust + x) : vf_set(1);
         vm replace = vm_first(from.width - x) & vf_less(trust, vf_set(local.trusted));
         vf result[2] = {vf_load(row.flow[0] + x), vf_load(row.flow[1] + x)};
-        if (local.smooth > 0) {
+        if (df_is_settled(tile_row, x)) {
+            replace = vm_first(0);
+        } else if (local.smooth > 0) {
             replace &= ~filter_smooth_flow(&local, &from, x, y, result);
         }
         if (x % (4 * VF_COUNT) == 0) {

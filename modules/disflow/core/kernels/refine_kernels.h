@@ -84,7 +84,7 @@ DF_INLINE void set_equations(const df_refinement *refinement, data_term data, so
     cell->c[1] = omega * cell->flow[1] - cell->m12 * pull_u - cell->m22 * pull_v;
 }
 
-DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver[3],
+DF_INLINE void system_row_as(const df_refinement *refinement, int y, void *const solver[3],
                              void *const warped[5], int channels, bool fine, bool stereo) {
     const df_refinement local = *refinement;
     const solver_block *above = solver[0];
@@ -92,14 +92,26 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     const solver_block *below = solver[2];
     const int16_t *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
     const int blocks = block_count(local.width);
+    const bool *tile_row = df_tile_row(&local.tiles, y),
+               *tiles_below = df_tile_row(&local.tiles, y + 1);
     df_prefetch prefetch = *local.prefetch;
     for (int i = 0; i < blocks; i++) {
         const window around = {rows, (ptrdiff_t)i * VS_COUNT, df_warped_pitch(local.width)};
         const int columns_left = local.width - 1 - i * VS_COUNT;
+        const int x = local.left + i * VS_COUNT;
+        const bool is_settled = df_is_settled(tile_row, x);
         prefetch_some(&prefetch);
+        /* A settled block keeps its flow. Its links serve the blocks to its right and below it. */
+        if (is_settled && df_is_settled(tiles_below, x) &&
+            (i == blocks - 1 || df_is_settled(tile_row, x + VS_COUNT))) {
+            continue;
+        }
         set_links(&local, &row[i], &below[i], around, 0, columns_left, stereo);
         set_links(&local, &row[i], &below[i], around, 1, columns_left, stereo);
         prefetch_some(&prefetch);
+        if (is_settled) {
+            continue;
+        }
         derivatives each[3];
         for (int c = 0; c < channels; c++) {
             each[c] = differentiate(around, c, fine);
@@ -115,17 +127,17 @@ DF_INLINE void system_row_as(const df_refinement *refinement, void *const solver
     *local.prefetch = prefetch;
 }
 
-static void system_row(const df_refinement *refinement, void *const solver[3],
+static void system_row(const df_refinement *refinement, int y, void *const solver[3],
                        void *const warped[5]) {
     const bool fine = refinement->fine_filters;
     if (refinement->first->channels > 1) {
-        system_row_as(refinement, solver, warped, 3, fine, refinement->stereo);
+        system_row_as(refinement, y, solver, warped, 3, fine, refinement->stereo);
     } else if (refinement->stereo) {
-        system_row_as(refinement, solver, warped, 1, fine, true);
+        system_row_as(refinement, y, solver, warped, 1, fine, true);
     } else if (fine) {
-        system_row_as(refinement, solver, warped, 1, true, false);
+        system_row_as(refinement, y, solver, warped, 1, true, false);
     } else {
-        system_row_as(refinement, solver, warped, 1, false, false);
+        system_row_as(refinement, y, solver, warped, 1, false, false);
     }
 }
 
@@ -148,11 +160,18 @@ DF_INLINE void relax_cell(solver_block *block, const solver_block *upper, const 
     }
 }
 
-DF_INLINE void relax_row(void *const *rows, int blocks, float keep, bool odd, bool even,
-                         bool stereo) {
+DF_INLINE void relax_row(const df_refinement *refinement, void *const *rows, int y, bool odd,
+                         bool even, bool stereo) {
     const solver_block *upper = rows[-1], *under = rows[1];
     solver_block *row = rows[0];
+    const int blocks = block_count(refinement->width);
+    const float keep = 1.0F - refinement->omega;
+    const bool *tile_row = df_tile_row(&refinement->tiles, y);
+    const int left = refinement->left;
     for (int i = 0; i < blocks; i++) {
+        if (df_is_settled(tile_row, left + i * VS_COUNT)) {
+            continue;
+        }
         if (odd) {
             relax_cell(&row[i], &upper[i], &under[i], keep, 1, stereo);
         }
@@ -164,17 +183,16 @@ DF_INLINE void relax_row(void *const *rows, int blocks, float keep, bool odd, bo
 
 DF_INLINE void relax_rows_as(const df_refinement *refinement, void *const *rows, df_sweeps sweeps,
                              bool stereo) {
-    const int blocks = block_count(refinement->width);
-    const float keep = 1.0F - refinement->omega;
     int row = sweeps.count;
     if (sweeps.starts_even) {
-        relax_row(rows + row--, blocks, keep, false, true, stereo);
+        relax_row(refinement, rows + row, sweeps.top + row - 1, false, true, stereo);
+        row--;
     }
     for (; row > sweeps.ends_odd; row--) {
-        relax_row(rows + row, blocks, keep, true, true, stereo);
+        relax_row(refinement, rows + row, sweeps.top + row - 1, true, true, stereo);
     }
     if (sweeps.ends_odd) {
-        relax_row(rows + 1, blocks, keep, true, false, stereo);
+        relax_row(refinement, rows + 1, sweeps.top, true, false, stereo);
     }
 }
 

@@ -8,7 +8,7 @@
 #define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
 #define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
 #define SAME_CANDIDATE 0.6F /* pixels: a candidate this near the best is not worth a look */
-#define NO_MATCH 1.15F      /* cost over contrast, from which a patch has found nothing */
+#define NO_MATCH 1.4F       /* cost over contrast, from which a patch has found nothing */
 /* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
@@ -177,6 +177,37 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
     }
 }
 
+/* The evidence of a settled patch, in grey levels. */
+#define SETTLED_COST 0.7F
+#define SETTLED_CONTRAST 3.0F
+
+/* Of a row of a grid, where a batch spans few tiles. */
+DF_INLINE vm find_settled(const df_matching *matching, const df_patches *patches,
+                          const bool *const tile_rows[2], int first) {
+    const vi left = vi_load(patches->x + first), right = left + (matching->patch_size - 1);
+    const int end = df_min(right[VF_COUNT - 1] + 1, matching->first->width);
+    vm settled = vm_first(VF_COUNT);
+    for (int x = left[0] / DF_TILE_WIDTH * DF_TILE_WIDTH; x < end; x += DF_TILE_WIDTH) {
+        if (!df_is_settled(tile_rows[0], x) || !df_is_settled(tile_rows[1], x)) {
+            settled &= vi_less(right, vi_set(x)) | vi_less(vi_set(x + DF_TILE_WIDTH - 1), left);
+        }
+    }
+    return settled;
+}
+
+DF_INLINE void store_where(vm mask, float *to, vf values) {
+    vf_store(to, vf_select(mask, values, vf_load(to)));
+}
+
+DF_INLINE void note_settled(const df_descent *descent, vm settled, int first) {
+    store_where(settled, descent->u + first, vf_load(descent->candidates->u + first));
+    store_where(settled, descent->v + first, vf_load(descent->candidates->v + first));
+    store_where(settled, descent->evidence.cost + first, vf_set(SETTLED_COST));
+    store_where(settled, descent->evidence.xx + first, vf_set(SETTLED_CONTRAST * SETTLED_CONTRAST));
+    store_where(settled, descent->evidence.xy + first, vf_set(0));
+    store_where(settled, descent->evidence.yy + first, vf_set(SETTLED_CONTRAST * SETTLED_CONTRAST));
+}
+
 static void search(const df_matching *matching, const df_patches *patches,
                    const df_descent *descent, void *scratch) {
     const patch_shape shape = shape_of(matching);
@@ -190,12 +221,20 @@ static void search(const df_matching *matching, const df_patches *patches,
     state.residuals = state.templates + GROUP_COUNT * 3 * patch_rows(shape);
     state.masks = state.residuals + patch_rows(shape);
     /* The sums of skipped groups are collected too, and then ignored. A full batch sets them. */
-    if (patches->count <= VF_COUNT - LANE_COUNT) {
+    if (patches->count <= VF_COUNT - LANE_COUNT || descent->tile_rows[0]) {
         state.hessians = (template_sums){0};
         state.sums = (residual_sums){0};
     }
     for (int first = 0; first < patches->count; first += VF_COUNT) {
+        const vm settled = descent->tile_rows[0]
+                               ? find_settled(matching, patches, descent->tile_rows, first)
+                               : vm_first(0);
+        if (!vm_bits(vm_first(patches->count - first) & ~settled)) {
+            note_settled(descent, settled, first);
+            continue;
+        }
         load_batch(matching, patches, first, shape, &state.patches);
+        state.patches.present &= ~settled;
         run_groups(jobs.load, &state, vm_bits(state.patches.present), state.patches.home.partial);
         const prepared_batch known = invert_hessians(&state.hessians, jobs.sum);
         const trial start = best_candidate(&state, &known, descent, first);
@@ -209,6 +248,9 @@ static void search(const df_matching *matching, const df_patches *patches,
         vf_store(descent->v + first, result.v);
         if (descent->evidence.cost) {
             note_evidence(&known, shape, result.cost, &descent->evidence, first);
+        }
+        if (vm_bits(settled)) {
+            note_settled(descent, settled, first);
         }
     }
 }

@@ -16,6 +16,7 @@
 #include "kernels/smoothing_kernels.h"
 #include "kernels/spread_kernels.h"
 #include "kernels/stuck_kernels.h"
+#include "kernels/tile_kernels.h"
 #include "kernels/upscale_kernels.h"
 #include "kernels/warp_kernels.h"
 
@@ -57,6 +58,8 @@ const df_kernels DF_TABLE = {
     .smooth_patch_row = smooth_patch_row,
     .claim_row = claim_row,
     .inherit_row = inherit_row,
+    .survey_tile = survey_tile,
+    .tile_speed = tile_speed,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

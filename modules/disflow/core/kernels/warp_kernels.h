@@ -192,6 +192,13 @@ DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u
     return true;
 }
 
+/* A settled block has no data, but still guides the smoothness beside it. */
+DF_INLINE void skip_block(const int16_t *guide, int channels, ptrdiff_t pitch, int16_t *warped) {
+    for (int plane = 0; plane < warped_planes(channels); plane++) {
+        vs_store(warped + plane * pitch, plane == GUIDE ? vs_load(guide) : vs_set(0));
+    }
+}
+
 DF_INLINE split load_split(const float *row) {
     return split_of((vf[]){vf_load(row), vf_load(row + VF_COUNT)});
 }
@@ -204,6 +211,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
     const df_vectors row = {flow->u + y * flow->stride, flow->v + y * flow->stride};
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
     const ptrdiff_t pitch = df_warped_pitch(refinement->width);
+    const bool *tile_row = df_tile_row(&refinement->tiles, y);
     fill_guards(refinement->width, channels, solver, warped);
     df_prefetch prefetch = *refinement->prefetch;
     for (int x = refinement->left, end = x + refinement->width; x < end;
@@ -215,6 +223,11 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
         for (int parity = 0; parity < 2; parity++) {
             solver->columns[parity].flow[0] = u.columns[parity];
             solver->columns[parity].flow[1] = v.columns[parity];
+        }
+        if (df_is_settled(tile_row, x)) {
+            skip_block(first.pixels + channels / 2 * first.channel_stride + y * first.stride + x,
+                       channels, pitch, warped);
+            continue;
         }
         warped_block there;
         prefetch_some(&prefetch);

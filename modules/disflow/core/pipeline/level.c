@@ -11,6 +11,9 @@ df_level_run df_level_at(const df_job *job, df_pipeline *pipeline, int scale) {
 
 void df_run_level(df_level_run *level) {
     const df_stages *stages = &level->stages;
+    if (stages->settles_tiles) {
+        df_tile_stage(level);
+    }
     if (stages->is_searched) {
         df_start_patches_stage(level); /* 1 and 2 */
     }

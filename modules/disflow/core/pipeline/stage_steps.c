@@ -12,10 +12,15 @@
 #include "steps/search/plain_patches.h"
 #include "steps/search/smoothing.h"
 
+static df_tiles tiles_of(const df_level_run *level, const df_direction *direction) {
+    return level->stages.settles_tiles ? direction->tiling.still : (df_tiles){0};
+}
+
 static df_matching matching_of(const df_level_run *level, const df_direction *direction) {
     const int scale = level->stages.scale;
     df_matching matching = df_level_matching(level->job, &direction->from->levels[scale],
                                              &direction->to->levels[scale], scale);
+    matching.tiles = tiles_of(level, direction);
     if (direction->is_backward) {
         matching.bounds =
             (df_bounds){-matching.bounds.max_u, -matching.bounds.min_u, matching.bounds.max_v};
@@ -40,6 +45,18 @@ static void charge(const df_level_run *level, disflow_step step) {
 /* Whether the level's last stage may write the output in place of a flow. */
 static bool needs_only_output(const df_level_run *level, const df_direction *direction) {
     return direction->result == DF_WRITTEN && level->is_last;
+}
+
+void df_tile_stage(const df_level_run *level) {
+    const df_stages *stages = &level->stages;
+    for (int i = 0; i < (stages->is_searched ? stages->directions : stages->finished_directions);
+         i++) {
+        df_direction *direction = &level->pipeline->directions[i];
+        df_settle_tiles(level->job, first_level(level, direction),
+                        &direction->to->levels[stages->scale], &direction->flows.current,
+                        stages->refinement_iterations > 1 && stages->scale == level->job->finest,
+                        &direction->tiling);
+    }
 }
 
 void df_start_patches_stage(const df_level_run *level) {
@@ -175,8 +192,9 @@ void df_untrusted_inheriting_stage(const df_level_run *level) {
 void df_pixel_filling_stage(const df_level_run *level) {
     df_direction *directions = level->pipeline->directions;
     for (int i = 0; i < level->stages.finished_directions; i++) {
+        const df_tiles tiles = tiles_of(level, &directions[i]);
         df_measure_trust(level->job, &directions[i].flows.current, &directions[1 - i].flows.current,
-                         &directions[i].trust);
+                         &tiles, &directions[i].trust);
     }
     for (int i = 0; i < level->stages.finished_directions; i++) {
         df_fill_untrusted_pixels(level->job, first_level(level, &directions[i]),
@@ -192,14 +210,17 @@ void df_refine_stage(df_level_run *level) {
         const df_matching matching = matching_of(level, direction);
         level->is_written[i] = needs_only_output(level, direction) && !stages->takes_median &&
                                df_refinement_can_write_output(matching.first->width);
-        df_refine(level->job, &matching,
-                  &(df_refining){.iterations = stages->refinement_iterations,
-                                 .uses_fine_filters = stages->uses_fine_filters,
-                                 .weighs_by_trust = stages->fills_untrusted_pixels,
-                                 .trust = direction->trust.values,
-                                 .writes_output = level->is_written[i],
-                                 .output = direction->output},
-                  &direction->flows);
+        df_refine(
+            level->job, &matching,
+            &(df_refining){.iterations = stages->refinement_iterations,
+                           .uses_fine_filters = stages->uses_fine_filters,
+                           .later_tiles = stages->settles_tiles ? direction->tiling.still_or_plain
+                                                                : (df_tiles){0},
+                           .weighs_by_trust = stages->fills_untrusted_pixels,
+                           .trust = direction->trust.values,
+                           .writes_output = level->is_written[i],
+                           .output = direction->output},
+            &direction->flows);
     }
     charge(level, DISFLOW_STEP_REFINE);
 }
@@ -207,12 +228,12 @@ void df_refine_stage(df_level_run *level) {
 void df_median_stage(df_level_run *level) {
     for (int i = 0; i < level->stages.finished_directions; i++) {
         df_direction *direction = &level->pipeline->directions[i];
-        const df_level *guide = first_level(level, direction);
+        const df_matching frames = matching_of(level, direction);
         level->is_written[i] = needs_only_output(level, direction);
         if (level->is_written[i]) {
-            df_write_median(level->job, guide, &direction->flows, direction->output);
+            df_write_median(level->job, &frames, &direction->flows, direction->output);
         } else {
-            df_take_median(level->job, guide, &direction->flows);
+            df_take_median(level->job, &frames, &direction->flows);
         }
     }
     charge(level, DISFLOW_STEP_FILTER);

@@ -12,6 +12,7 @@ typedef struct df_level_run {
     bool is_written[2]; /* each direction's output, by a stage that wrote it as it went */
 } df_level_run;
 
+void df_tile_stage(const df_level_run *level);
 void df_start_patches_stage(const df_level_run *level);
 void df_wide_matching_stage(const df_level_run *level);
 void df_search_stage(const df_level_run *level);

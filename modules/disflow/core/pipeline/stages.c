@@ -48,7 +48,6 @@ static void add_quick_search(const df_plan *plan, df_stages *stages) {
     stages->search = (df_search_plan){.passes = 1,
                                       .steps = QUICK_STEPS,
                                       .neighbors = plan->propagates,
-                                      .looks_ahead = plan->propagates,
                                       .medians = plan->propagates};
     stages->smoothing_sweeps = plan->smooths_patches ? SMOOTHING_SWEEPS : 0;
     stages->stops_still_pixels = plan->stops_still_pixels;
@@ -67,15 +66,22 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .directions = directions,
         .finished_directions = plan->keeps_backward || above_finest_search > 0 ? directions : 1,
         .is_coarsest = scale == job->coarsest,
+        /* The match quality needs the evidence of every patch on its level. */
+        .settles_tiles = plan->skips_tiles && scale < df_min(job->light_scale, job->coarsest),
         .is_searched = is_searched,
         .matches_widely = plan->matches_widely && is_last_search,
         .moves_plain_patches = plan->moves_plain_patches && scale == job->coarsest,
         .fills_unreliable_patches =
             plan->fills_unreliable_patches && is_searched && above_finest_search < FILLED_LEVELS,
         .search = search_of(job, scale),
-        .mends_hidden_patches = plan->smooths_patches && is_searched && above_finest_search < 1,
+        /* On the finest level on which filling does not do that job. */
+        .mends_hidden_patches =
+            plan->smooths_patches &&
+            above_finest_search == (plan->fills_unreliable_patches ? FILLED_LEVELS : 0),
         .smoothing_sweeps =
-            plan->smooths_patches && is_searched && above_finest_search < 2 ? SMOOTHING_SWEEPS : 0,
+            plan->smooths_patches && (is_last_search || (is_searched && scale < job->light_scale))
+                ? SMOOTHING_SWEEPS
+                : 0,
         .merges_directions = plan->merges_directions && is_searched,
         .weighs_pixels = plan->weighs_all_pixels || (plan->weighs_finest_pixels && is_last_search),
         .stops_still_pixels = plan->stops_still_pixels && is_last_search,

@@ -8,7 +8,7 @@ typedef struct df_stages {
     int directions;          /* that are searched and densified */
     int finished_directions; /* that go on from there */
 
-    bool is_coarsest, is_searched;
+    bool is_coarsest, settles_tiles, is_searched;
     bool matches_widely, moves_plain_patches, fills_unreliable_patches;
     df_search_plan search;
     bool mends_hidden_patches;

@@ -5,6 +5,7 @@
 #include "steps/output/writer.h"
 #include "steps/pyramid/pyramid.h"
 #include "steps/refine/occlusion.h"
+#include "steps/tiles/tiles.h"
 
 /* What becomes of a direction's finest flow. */
 typedef enum df_result {
@@ -18,6 +19,7 @@ typedef struct df_direction {
     df_pyramid *from, *to;
     bool is_backward, has_hint;
     df_hint hint;
+    df_tiling tiling;
     df_grid grid;
     df_flow_pair flows;
     df_trust trust;

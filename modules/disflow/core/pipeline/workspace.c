@@ -53,6 +53,9 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) 
         if (plan->matches_widely || plan->fills_unreliable_patches) {
             df_lay_out_seeds(job, &direction->grid, &pipeline->seeds[i], carver);
         }
+        if (plan->skips_tiles) {
+            df_lay_out_tiling(job, &direction->tiling, carver);
+        }
         direction->flows.current = carve_flow(job, scale, carver);
         direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};
         if (plan->fills_untrusted_pixels) {

@@ -189,7 +189,8 @@ typedef enum disflow_option {
     DISFLOW_USE_RELIGHTING,
     DISFLOW_USE_STUCK_PIXEL_REPAIR,
     DISFLOW_USE_PATCH_SMOOTHING,
-    DISFLOW_USE_QUICK_SEARCH
+    DISFLOW_USE_QUICK_SEARCH,
+    DISFLOW_USE_TILE_SKIPPING
 } disflow_option;
 
 typedef enum disflow_option_type {

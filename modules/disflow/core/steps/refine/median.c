@@ -2,9 +2,9 @@
 
 #include "job/parallel.h"
 
-enum { TAP_SPACING = 3 };      /* pixels */
-#define EDGELESS_SPAN 1.0F     /* pixels: taps whose flow spans less hold no edge */
-#define EDGE_SENSITIVITY 0.05F /* per grey level: a tap that differs by 1 / this counts half */
+enum { TAP_SPACING = 3 };       /* pixels */
+#define EDGELESS_SPAN 1.0F      /* pixels: taps whose flow spans less hold no edge */
+#define EDGE_SENSITIVITY 0.045F /* per grey level: a tap that differs by 1 / this counts half */
 #define BEYOND_ANY_TRUST 2.0F
 #define NANOSECONDS_PER_PIXEL 1.0
 
@@ -37,8 +37,9 @@ static void run(const df_job *job, filtering work, df_flow_pair *flows) {
     df_swap_flows(flows);
 }
 
-static df_guided_median filter_of_all_pixels(const df_level *guide) {
-    return (df_guided_median){.guide = guide,
+static df_guided_median filter_of_all_pixels(const df_matching *frames) {
+    return (df_guided_median){.guide = frames->first,
+                              .tiles = frames->tiles,
                               .spacing = TAP_SPACING,
                               .smooth = EDGELESS_SPAN,
                               .trusted = BEYOND_ANY_TRUST,
@@ -49,12 +50,12 @@ void df_run_guided_median(const df_job *job, df_guided_median filter, df_flow_pa
     run(job, (filtering){.filter = filter}, flows);
 }
 
-void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows) {
-    df_run_guided_median(job, filter_of_all_pixels(guide), flows);
+void df_take_median(const df_job *job, const df_matching *frames, df_flow_pair *flows) {
+    df_run_guided_median(job, filter_of_all_pixels(frames), flows);
 }
 
-void df_write_median(const df_job *job, const df_level *guide, df_flow_pair *flows,
+void df_write_median(const df_job *job, const df_matching *frames, df_flow_pair *flows,
                      df_output output) {
-    run(job, (filtering){filter_of_all_pixels(guide), {.is_output = true, .output = output}},
+    run(job, (filtering){filter_of_all_pixels(frames), {.is_output = true, .output = output}},
         flows);
 }

@@ -3,9 +3,9 @@
 
 #include "steps/output/writer.h"
 
-void df_take_median(const df_job *job, const df_level *guide, df_flow_pair *flows);
+void df_take_median(const df_job *job, const df_matching *frames, df_flow_pair *flows);
 /* The same, written to the caller's output. It leaves no flow. */
-void df_write_median(const df_job *job, const df_level *guide, df_flow_pair *flows,
+void df_write_median(const df_job *job, const df_matching *frames, df_flow_pair *flows,
                      df_output output);
 
 /* One pass of any such filter. The flows to read and write are filled in here. */

@@ -8,11 +8,12 @@ enum { FIRST_FILL_SPACING = 8, LAST_FILL_SPACING = 32 }; /* pixels between taps 
 #define TRUSTED 0.5F          /* the trust from which a pixel keeps its flow */
 #define WELL_TRUSTED 0.55F    /* more than that of pixels which leave the level */
 #define BARELY_TRUSTED 0.02F  /* a trust that counts only where no neighbour has more */
-#define FILL_SENSITIVITY 0.6F /* per grey level: a tap that differs by 1 / this counts half */
+#define FILL_SENSITIVITY 0.2F /* per grey level: a tap that differs by 1 / this counts half */
 #define NANOSECONDS_PER_PIXEL 1.0
 
 typedef struct comparison {
     const df_flow *flow, *opposite;
+    const df_tiles *tiles;
     float *trust;
 } comparison;
 
@@ -22,16 +23,16 @@ static void trust_rows(const df_job *job, const void *argument, int begin, int e
     /* Pixels that leave the level are filled here, unless their patches already have been. */
     const float outside = job->plan.fills_unreliable_patches ? TRUSTED : BARELY_TRUSTED;
     for (int y = begin; y < end; y++) {
-        job->kernels->trust_row(work->flow, work->opposite, y, outside,
+        job->kernels->trust_row(work->flow, work->opposite, y, df_tile_row(work->tiles, y), outside,
                                 work->trust + y * work->flow->stride);
     }
 }
 
 void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opposite,
-                      const df_trust *trust) {
+                      const df_tiles *tiles, const df_trust *trust) {
     assert(trust->values && flow->width == opposite->width && flow->height == opposite->height);
     df_parallel(job, flow->height, NANOSECONDS_PER_PIXEL * flow->width * flow->height, trust_rows,
-                &(comparison){flow, opposite, trust->values});
+                &(comparison){flow, opposite, tiles, trust->values});
 }
 
 /* Each pass doubles its spacing, so flow spreads far in few passes. */

@@ -11,7 +11,7 @@ typedef struct df_trust {
 } df_trust;
 
 void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opposite,
-                      const df_trust *trust);
+                      const df_tiles *tiles, const df_trust *trust);
 
 /* Gives them the flow of trusted pixels nearby that look like them. */
 void df_fill_untrusted_pixels(const df_job *job, const df_level *guide, const df_trust *trust,

@@ -110,7 +110,7 @@ static void relax_fronts(const df_job *job, const df_refinement *terms, const ri
     const int lowest = df_min(odd + 1, terms->first->height - 1);
     if (odd + 1 >= top && highest <= lowest) {
         job->kernels->relax_rows(terms, ring->solver + highest - 1,
-                                 (df_sweeps){lowest - highest + 1, lowest > odd,
+                                 (df_sweeps){lowest - highest + 1, highest, lowest > odd,
                                              highest_relaxed(odd + 1, top, lag) > highest});
     }
 }
@@ -143,7 +143,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         if (front >= start && front <= last) {
             void *const solver[3] = {front > start ? ring.solver[front - 1] : ring.zeros,
                                      ring.solver[front], ring.solver[df_min(front + 1, last)]};
-            kernels->system_row(&strip, solver, ring.warped + front - FILTER_REACH);
+            kernels->system_row(&strip, front, solver, ring.warped + front - FILTER_REACH);
         }
         if (front % 2) {
             continue;
@@ -202,6 +202,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                       .flow = &flows->current,
                       .trust = how->weighs_by_trust ? how->trust : NULL};
     for (int i = 0; i < how->iterations; i++) {
+        work.terms.tiles = i == 0 ? matching->tiles : how->later_tiles;
         work.terms.damping = damping_of(settings, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};

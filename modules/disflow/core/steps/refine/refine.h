@@ -8,6 +8,7 @@ size_t df_refine_scratch(const df_job *job);
 typedef struct df_refining {
     int iterations;
     bool uses_fine_filters;
+    df_tiles later_tiles; /* in place of the matching's, after the first iteration */
     bool weighs_by_trust; /* each pixel's data terms */
     const float *trust;   /* a plane like the flow's */
     bool writes_output;   /* the last iteration does, and leaves no flow */

@@ -62,6 +62,7 @@ static void search_stripes(const df_job *job, const void *argument, int begin, i
                            void *scratch) {
     const pass *work = argument;
     const df_grid *grid = work->grid;
+    const df_tiles *tiles = &work->matching->tiles;
     int32_t *y = row_of_tops(job, scratch);
     for (int stripe = begin; stripe < end; stripe++) {
         const int top = grid->rows * stripe / work->stripes;
@@ -76,6 +77,8 @@ static void search_stripes(const df_job *job, const void *argument, int begin, i
                 .iterations = work->iterations,
                 .tolerance = (float)job->settings->descent_tolerance,
                 .cautious = work->neighbors > 0,
+                .tile_rows = {df_tile_row(tiles, y[0]),
+                              df_tile_row(tiles, y[0] + grid->patch_size - 1)},
                 .evidence = df_evidence_row(grid, row),
                 .u = grid->spare.u + row * grid->pitch,
                 .v = grid->spare.v + row * grid->pitch};
