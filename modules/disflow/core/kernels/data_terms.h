@@ -4,9 +4,11 @@
 
 #include "kernels/refine_rows.h"
 
-/* Both allow for the noise of 8-bit frames, where the paper has 0.01 and 0.001. */
-#define LEAST_GRADIENT 0.5F /* squared grey levels a pixel */
-#define DATA_EPSILON 0.17F  /* pixels */
+/* What allows for the noise of 8-bit frames, where the paper has 0.01 and 0.001: squared grey
+ * levels a pixel that are added to a gradient, and the robust penalty's epsilon in pixels. The fine
+ * filters blur, and so leave less noise. */
+DF_INLINE float least_gradient(bool fine) { return fine ? 0.6F : 0.5F; }
+DF_INLINE float data_epsilon(bool fine) { return fine ? 0.07F : 0.17F; }
 
 /* The five warped rows around the one at hand, at the block at hand. */
 typedef struct window {
@@ -93,11 +95,11 @@ typedef struct constraint {
 } constraint;
 
 /* Adds its squared residual to square. */
-DF_INLINE constraint constrain(vs x, vs y, vs t, int parity, vf *square) {
+DF_INLINE constraint constrain(vs x, vs y, vs t, int parity, bool fine, vf *square) {
     const float unit = 2 * DF_GREY * PAIR_GAIN;
     constraint one = {
         .x = columns_of(x, parity), .y = columns_of(y, parity), .t = columns_of(t, parity)};
-    one.beta = vf_reciprocal(one.x * one.x + (one.y * one.y + LEAST_GRADIENT * unit * unit));
+    one.beta = vf_reciprocal(one.x * one.x + (one.y * one.y + least_gradient(fine) * unit * unit));
     *square += one.beta * one.t * one.t;
     return one;
 }
@@ -113,13 +115,17 @@ DF_INLINE void add_constraint(data_term *term, constraint one, vf weight) {
 }
 
 DF_INLINE data_term data_terms(const df_refinement *refinement, const derivatives *channel,
-                               int channels, vs seen, int parity) {
+                               int channels, vs seen, int parity, bool fine) {
     constraint constraints[3][3];
-    vf squares[2] = {vf_set(DATA_EPSILON * DATA_EPSILON), vf_set(DATA_EPSILON * DATA_EPSILON)};
+    const vf least = vf_set(data_epsilon(fine) * data_epsilon(fine));
+    vf squares[2] = {least, least};
     for (int c = 0; c < channels; c++, channel++) {
-        constraints[c][0] = constrain(channel->x, channel->y, channel->t, parity, &squares[0]);
-        constraints[c][1] = constrain(channel->xx, channel->xy, channel->xt, parity, &squares[1]);
-        constraints[c][2] = constrain(channel->xy, channel->yy, channel->yt, parity, &squares[1]);
+        constraints[c][0] =
+            constrain(channel->x, channel->y, channel->t, parity, fine, &squares[0]);
+        constraints[c][1] =
+            constrain(channel->xx, channel->xy, channel->xt, parity, fine, &squares[1]);
+        constraints[c][2] =
+            constrain(channel->xy, channel->yy, channel->yt, parity, fine, &squares[1]);
     }
     const vf weight = columns_of(seen, parity);
     const float unit = 1 / (FULLY_SEEN * PAIR_GAIN);

@@ -6,9 +6,9 @@
 
 /* A rise of the cost counts against a share of the cost itself: one for a median within a pixel,
  * and one for a median further off. */
-#define NEAR_NOISE 0.14F
-#define FAR_NOISE 0.55F
-#define LEAST_NOISE 0.5F /* grey levels, added to that */
+#define NEAR_NOISE 0.1F
+#define FAR_NOISE 0.6F
+#define LEAST_NOISE 0.7F /* grey levels, added to that */
 
 /* A median mends outliers, but also erodes small objects. So a patch keeps its own flow where the
  * Hessian says that the median would match much worse. That forecast holds for about a pixel; a

@@ -65,6 +65,7 @@ typedef struct df_spreading {
     const float *shares;
     ptrdiff_t pitch;
     int taps, columns, width;
+    float outline_contrast; /* from which a patch counts as lying on an outline */
 } df_spreading;
 
 /* A spread row has this many floats per pixel. */

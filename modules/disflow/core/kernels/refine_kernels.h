@@ -119,7 +119,7 @@ DF_INLINE void system_row_as(const df_refinement *refinement, int y, void *const
         const vs seen = least_seen(around, fine);
         DF_UNROLL(2)
         for (int parity = 0; parity < 2; parity++) {
-            set_equations(&local, data_terms(&local, each, channels, seen, parity), &row[i],
+            set_equations(&local, data_terms(&local, each, channels, seen, parity, fine), &row[i],
                           &above[i], parity, stereo);
             prefetch_some(&prefetch);
         }

@@ -17,16 +17,16 @@ static void shade_row(const df_level *level, const df_patches *patches, int size
 
 /* A patch's precision is its Hessian over the square of its cost, to which these are added: grey
  * levels, and a share of its squared contrast. */
-#define LEAST_PATCH_NOISE 0.75F
+#define LEAST_PATCH_NOISE 0.55F
 #define CONTRAST_NOISE 0.025F
-#define ROBUSTNESS 0.63F /* of the precision, against a move that the patch speaks against */
+#define ROBUSTNESS 0.7F /* of the precision, against a move that the patch speaks against */
 /* A link between two patches is the first over the difference of their flow, in pixels, which
  * counts as at least the second. It is halved where they differ by the third, or by the fourth in
  * grey. */
-#define LINK_STRENGTH 0.12F
-#define LEAST_DIFFERENCE 0.063F
-#define PARTING_DIFFERENCE 3.6F
-#define PARTING_SHADE 10.0F
+#define LINK_STRENGTH 0.15F
+#define LEAST_DIFFERENCE 0.07F
+#define PARTING_DIFFERENCE 3.0F
+#define PARTING_SHADE 6.5F
 
 /* The links to a vector of patches, and what they pull towards. */
 typedef struct pull {

@@ -7,14 +7,12 @@
 /* A vector of pixels of a spread row: sums of the weight, and of these values times the weight. */
 enum { WEIGHT, FLOW_U, FLOW_V, COST };
 
-/* Grey levels: what no match gets below, and the contrast from which an edge is an outline. */
-#define COST_FLOOR 0.25F
-#define OUTLINE_CONTRAST 30.0F
+#define COST_FLOOR 0.25F /* grey levels: what no match gets below */
 
 /* A patch on an outline matches worse than one beside it, but it alone has seen the object. */
-DF_INLINE vf patch_weights(vf cost, vf contrast) {
+DF_INLINE vf patch_weights(vf cost, vf contrast, float outline_contrast) {
     const vf fit = vf_reciprocal(cost + COST_FLOOR);
-    const vf outline = vf_max(contrast, vf_set(OUTLINE_CONTRAST));
+    const vf outline = vf_max(contrast, vf_set(outline_contrast));
     return fit * fit * fit * outline * outline;
 }
 
@@ -26,7 +24,9 @@ static void spread_row(const df_spreading *spreading, df_vectors flow, const df_
         vf values[DF_SPREAD_PLANES] = {0};
         if (x < local.columns) {
             const vf cost = evidence ? vf_load(evidence->cost + x) : vf_set(0);
-            values[WEIGHT] = evidence ? patch_weights(cost, contrast_at(evidence, x)) : vf_set(1);
+            values[WEIGHT] =
+                evidence ? patch_weights(cost, contrast_at(evidence, x), local.outline_contrast)
+                         : vf_set(1);
             values[FLOW_U] = values[WEIGHT] * vf_load(flow.u + x);
             values[FLOW_V] = values[WEIGHT] * vf_load(flow.v + x);
             values[COST] = values[WEIGHT] * cost;

@@ -5,6 +5,11 @@
 #include "job/parallel.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
+/* In grey levels. On a coarse level, a small thing may have no patches but those on its outline. On
+ * a fine one, favouring them would mostly carry its flow onto the ground. */
+enum { FIRST_COARSE_LEVEL = 2 };
+#define COARSE_OUTLINE_CONTRAST 13.0F
+#define FINE_OUTLINE_CONTRAST 40.0F
 #define NANOSECONDS_PER_TAP 0.2
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to
@@ -110,8 +115,14 @@ static void spread_rows(const df_job *job, const void *argument, int begin, int 
     band state;
     lay_out_band(width, most_taps(work->across), &state, (df_carver){scratch, 0});
     fill_columns(work->across, width, &state);
-    const df_spreading columns = {state.first,   state.shares, state.pitch, most_taps(work->across),
-                                  grid->columns, width};
+    const df_spreading columns = {
+        state.first,
+        state.shares,
+        state.pitch,
+        most_taps(work->across),
+        grid->columns,
+        width,
+        grid->scale < FIRST_COARSE_LEVEL ? FINE_OUTLINE_CONTRAST : COARSE_OUTLINE_CONTRAST};
     int next = 0; /* the first row of patches that the ring lacks */
     for (int y = begin; y < end; y++) {
         float *rows[MAX_TAPS];

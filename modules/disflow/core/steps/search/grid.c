@@ -18,6 +18,7 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const int width = df_level_side(job->width, scale);
     const int height = df_level_side(job->height, scale);
     const int extra = settings->extra_row_stride / (scale <= job->finest_searched ? 1 : 2);
+    grid->scale = scale;
     grid->patch_size = settings->patch_size;
     grid->stride = settings->patch_stride;
     grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));

@@ -16,7 +16,7 @@ typedef struct df_patch_flow {
 
 /* The last column may overhang the level; the last row is moved up to end at its border. */
 typedef struct df_grid {
-    int columns, rows, patch_size, stride, row_stride, last_y;
+    int scale, columns, rows, patch_size, stride, row_stride, last_y;
     ptrdiff_t pitch;
     uint64_t room; /* floats in a plane */
     int32_t *x;

@@ -3,13 +3,13 @@
 #include <math.h>
 #include <string.h>
 
-#define DIFFERENT_MOTION 1.5F /* pixels */
-#define SOURCE_MISFIT 0.88F   /* the most that a patch may have, to give its flow to another */
+#define DIFFERENT_MOTION 1.4F /* pixels */
+#define SOURCE_MISFIT 0.8F    /* the most that a patch may have, to give its flow to another */
 enum { REACH = 9 };           /* in patches */
 /* A source counts as further off, in patches: for each grey level by which it differs, and for each
  * pixel by which it moves against the scene, since what is in front mostly moves the most. */
-#define STEPS_PER_SHADE 0.17F
-#define STEPS_PER_PIXEL 0.65F
+#define STEPS_PER_SHADE 0.2F
+#define STEPS_PER_PIXEL 0.75F
 
 /* The grid's spare planes, under other names. */
 typedef struct claims {
