@@ -3,6 +3,7 @@
  * A band also computes the rows around it that its result depends on, so it is exact. */
 #include "steps/refine/refine.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/buffer.h"
@@ -181,6 +182,16 @@ static float damping_of(const df_settings *settings, int index) {
     return lack > 0 ? (float)(lack * DAMPING_GROWTH * (index + 1)) : 0;
 }
 
+/* Overshooting only helps smoothness to spread. Where that is weak, it would amplify the noise. */
+static float omega_of(const df_settings *settings) {
+    const double least = WEAK_SMOOTHNESS * (settings->variational_refinement_delta +
+                                            settings->variational_refinement_gamma);
+    const double alpha = settings->variational_refinement_alpha;
+    return (float)(alpha < least && settings->sor_omega > 1
+                       ? 1 + (settings->sor_omega - 1) * sqrt(alpha / least)
+                       : settings->sor_omega);
+}
+
 void df_refine(const df_job *job, const df_matching *matching, const df_refining *how,
                df_flow_pair *flows) {
     const df_settings *settings = job->settings;
@@ -193,7 +204,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                                 .delta = (float)settings->variational_refinement_delta,
                                 .gamma = (float)settings->variational_refinement_gamma,
                                 .epsilon = (float)settings->variational_refinement_epsilon,
-                                .omega = (float)settings->sor_omega,
+                                .omega = omega_of(settings),
                                 .edge_sensitivity = (float)settings->edge_sensitivity,
                                 .fraction_correction = matching->fraction_correction,
                                 .fine_filters = how->uses_fine_filters,
