@@ -17,6 +17,10 @@
  * pixels. */
 #define SHIFTED_SHARE 0.08F
 #define LEAST_SHIFT 0.015F
+/* Likewise for shifts of its cells, as eddies make; a codec's own make this many squared grey
+ * levels. */
+#define STIRRED_SHARE 0.13F
+#define LEAST_STIRRING 0.2F
 #define PLAIN_TEXTURE 60.0F /* squared grey levels a pixel */
 #define NANOSECONDS_PER_TILE 100.0
 
@@ -73,11 +77,12 @@ static float measure_noise(const df_tile_evidence *tiles, int count) {
 
 static bool is_still(const df_tile_evidence *tile, float noise) {
     const df_tile_survey *frames = &tile->frames;
+    const float negligible = LEAST_SHIFT * LEAST_SHIFT * frames->texture;
     return tile->speed < STILL_SPEED &&
            frames->worst_change <
                CHANGE_OVER_NOISE * noise + CHANGE_PER_TEXTURE * frames->texture &&
-           frames->shifted <=
-               SHIFTED_SHARE * frames->change + LEAST_SHIFT * LEAST_SHIFT * frames->texture;
+           frames->shifted <= SHIFTED_SHARE * frames->change + negligible &&
+           frames->stirred <= STIRRED_SHARE * frames->change + LEAST_STIRRING;
 }
 
 static void settle(df_tiles *tiles, int index, bool settled) {
