@@ -127,7 +127,7 @@ static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
                 const double tent = fmax(4.5 - fabs(x - grid->x[column] - 3.5), 0) *
                                     fmax(4.5 - fabs(y - df_patch_y(grid, row) - 3.5), 0);
                 const double weight =
-                    tent * fmax(grid->evidence.xx[at] + grid->evidence.yy[at] + 0.64, 144) /
+                    tent * fmax(grid->evidence.xx[at] + grid->evidence.yy[at] + 0.64, 1600) /
                     pow(grid->evidence.cost[at] + 0.25, 3);
                 total += weight;
                 sum += weight * grid->flow.u[at];

@@ -10,6 +10,8 @@
 #include "steps/densify/spread.h"
 #include "steps/light/light.h"
 #include "steps/pyramid/padding.h"
+#include "steps/search/hidden.h"
+#include "steps/search/smoothing.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -149,8 +151,9 @@ static void search(const df_kernels *kernels, int width, int variant, record *ou
         const df_vectors candidates[] = {df_flow_row(grid, grid->flow, row, 0),
                                          df_flow_row(grid, grid->flow, 0, 1)};
         const df_descent descent = {
-            candidates,  2,          2,          0.05F,
-            variant % 2, results[0], results[1], {results[2], results[3], results[4], results[5]}};
+            candidates, 2,           2,
+            0.05F,      variant % 2, {NULL, NULL},
+            results[0], results[1],  {results[2], results[3], results[4], results[5]}};
         kernels->search(&test->matching, &patches, &descent, test->call.job.scratch);
         for (int i = 0; i < 6 * patches.count; i++) {
             note(out, results[i % 6][i / 6]);
@@ -231,6 +234,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  0,
                                  0,
                                  width,
+                                 {0},
                                  &(df_prefetch){0}};
     const df_flow_pair *flows = &test->direction->flows;
     const int planes = settings.use_color ? 8 : 4;
@@ -246,11 +250,11 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
     note_warp(out, warped[2], width, planes);
     if (stage >= 1) {
         share_warp(kernels, warped, width, planes);
-        kernels->system_row(&terms, solver + 1, warped);
+        kernels->system_row(&terms, 10, solver + 1, warped);
     }
     if (stage >= 2) { /* the even columns, and then the odd ones or both kinds */
-        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, true, false});
-        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, false, width % 2});
+        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, 10, true, false});
+        kernels->relax_rows(&terms, solver + 1, (df_sweeps){1, 10, false, width % 2});
     }
     note_solver(out, kernels, solver[2], width, stage == 1 ? DF_SOLVER_PLANES : 2);
     if (stage == 3) {
@@ -275,7 +279,8 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
                                      variant % 2 ? 0.7F : 2,
                                      0.002F,
                                      false,
-                                     variant % 2 ? 0 : 1.6F};
+                                     variant % 2 ? 0 : 1.6F,
+                                     {0}};
     for (int y = 0; y < HEIGHT; y++) {
         kernels->guided_median_row(&filter, y, &(df_prefetch){0});
     }
@@ -354,7 +359,7 @@ static void consistency(const df_kernels *kernels, int width, int variant, recor
         for (int x = 0; x < df_round_up(width, DF_BLOCK); x++) {
             flows->spare.v[at + x] = 0.5F;
         }
-        kernels->trust_row(&flows->current, &other->current, y, 0.02F, other->spare.u + at);
+        kernels->trust_row(&flows->current, &other->current, y, NULL, 0.02F, other->spare.u + at);
         kernels->confidence_row(&flows->current, &other->current, y, 2, width % 2,
                                 flows->spare.u + at, flows->spare.v + at);
     }
@@ -444,6 +449,50 @@ static void stuck(const df_kernels *kernels, int width, int variant, record *out
     note(out, (float)counts.stuck);
 }
 
+static void patch_smoothing(const df_kernels *kernels, int width, int variant, record *out) {
+    df_settings settings = rig_settings();
+    settings.use_patch_smoothing = 1;
+    rig *test = open_rig(kernels, settings, 4 * width, 2 * HEIGHT, false);
+    scatter_flow(test, variant ? 6.0F : 0.5F);
+    df_grid *grid = &test->direction->grid;
+    const df_flow shape = {.stride = grid->pitch, .width = grid->columns, .height = grid->rows};
+    for (int row = 0; row < grid->rows; row++) {
+        df_extend_row(grid, grid->flow, row);
+    }
+    df_shade_patches(&test->call.job, test->matching.first, grid);
+    note_plane(out, grid->shade, &shape);
+    variant ? df_mend_hidden_patches(&test->call.job, grid)
+            : df_smooth_patches(&test->call.job, grid, 3);
+    note_plane(out, grid->flow.u, &shape);
+    note_plane(out, grid->flow.v, &shape);
+}
+
+static void tiles(const df_kernels *kernels, int width, int variant, record *out) {
+    df_settings settings = rig_settings();
+    settings.use_color = variant;
+    rig *test = open_rig(kernels, settings, width, HEIGHT, false);
+    scatter_flow(test, 0.7F);
+    const df_flow_pair *flows = &test->direction->flows;
+    df_flow coarser = test->call.pipeline.directions[1].flows.current;
+    coarser.width = (width + 1) / 2;
+    for (int y = 0; y < HEIGHT; y++) {
+        for (int x = 0; y % DF_TILE_HEIGHT == 0 && x < width; x += DF_TILE_WIDTH) {
+            const df_tile_survey tile =
+                kernels->survey_tile(test->matching.first, test->matching.second, x, y);
+            note(out, tile.change);
+            note(out, tile.worst_change);
+            note(out, tile.shifted);
+            note(out, tile.stirred);
+            note(out, tile.texture);
+            note(out, kernels->tile_speed(&coarser, x / 2, y / 2));
+        }
+        kernels->inherit_row(&coarser, coarser.v, 0.6F, y, &flows->current);
+    }
+    note_plane(out, flows->current.u, &flows->current);
+}
+
+static void patch_smoothing_matches(void) { compare(patch_smoothing, 2, 0.003F, 0, 1); }
+static void tiles_match(void) { compare(tiles, 2, 1e-4F, 0, 1); }
 static void stuck_pixels_match(void) { compare(stuck, 2, 0, 0, 1); }
 static void light_matches(void) { compare(light, 2, 0.002F, 0, 1); }
 static void import_matches(void) { compare(import, 16, 1e-6F, 0, 1); }
@@ -475,6 +524,8 @@ int main(void) {
         RUN(halving_matches);
         RUN(stuck_pixels_match);
         RUN(light_matches);
+        RUN(patch_smoothing_matches);
+        RUN(tiles_match);
         RUN(search_matches);
         RUN(densification_matches);
         RUN(refinement_matches);

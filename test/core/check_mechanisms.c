@@ -5,6 +5,7 @@
 #include "steps/matching/fill.h"
 #include "steps/search/borders.h"
 #include "steps/search/holes.h"
+#include "steps/search/smoothing.h"
 
 static const df_kernels *kernels;
 
@@ -163,6 +164,22 @@ static void a_patch_at_the_rim_does_not_decide_a_hole(void) {
     CHECK(fabsf(grid->flow.u[12] - 2) < 0.001F, "the flow is %g", grid->flow.u[12]);
 }
 
+static void a_patch_on_an_edge_gives_way_only_along_it(void) {
+    df_settings settings = rig_settings();
+    settings.use_patch_smoothing = 1;
+    rig *test = open_rig(kernels, settings, 100, 40, false);
+    df_grid *grid = &test->direction->grid;
+    set_patches(grid, 0, 0, 1);
+    const ptrdiff_t at = 4 * grid->pitch + 9;
+    grid->flow.u[at] = grid->flow.v[at] = 1;
+    grid->evidence.xx[at] = 400;
+    grid->evidence.yy[at] = grid->evidence.xy[at] = 0;
+    df_shade_patches(&test->call.job, test->matching.first, grid);
+    df_smooth_patches(&test->call.job, grid, 2);
+    CHECK(grid->flow.u[at] > 0.9F && grid->flow.v[at] < 0.1F, "the flow is %g, %g",
+          grid->flow.u[at], grid->flow.v[at]);
+}
+
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -173,6 +190,7 @@ int main(void) {
     RUN(flow_is_carried_out_over_all_four_borders);
     RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);
     RUN(a_patch_at_the_rim_does_not_decide_a_hole);
+    RUN(a_patch_on_an_edge_gives_way_only_along_it);
     close_rig();
     return check_finish();
 }

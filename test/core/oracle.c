@@ -152,11 +152,12 @@ static double slope(const df_settings *settings, int x, int y, int dx, int dy) {
 }
 
 /* Adds weight * Psi' * beta * (gradient)(gradient)^T for constraints (x, y, t) to a 2x3 system. */
-static void add_term(double weight, int count, double constraints[][3], double system[2][3]) {
-    double energy = 0.17 * 0.17;
+static void add_term(bool fine, double weight, int count, double constraints[][3],
+                     double system[2][3]) {
+    double energy = fine ? 0.07 * 0.07 : 0.17 * 0.17;
     double beta[2];
     for (int k = 0; k < count; k++) {
-        beta[k] = 1 / (pow(constraints[k][0], 2) + pow(constraints[k][1], 2) + 0.5);
+        beta[k] = 1 / (pow(constraints[k][0], 2) + pow(constraints[k][1], 2) + (fine ? 0.6 : 0.5));
         energy += beta[k] * pow(constraints[k][2], 2);
     }
     for (int i = 0; i < 6 * count; i++) {
@@ -170,10 +171,10 @@ static void relax(const df_settings *settings, int x, int y) {
         (mean[y + 1][x + 1] - mean[y + 1][x - 1] - mean[y - 1][x + 1] + mean[y - 1][x - 1]) / 4;
     double system[2][3] = {{0}};
     add_term(
-        settings->variational_refinement_delta, 1,
+        settings->use_fine_filters, settings->variational_refinement_delta, 1,
         (double[][3]){{slope(settings, x, y, 1, 0), slope(settings, x, y, 0, 1), change[y][x]}},
         system);
-    add_term(settings->variational_refinement_gamma, 2,
+    add_term(settings->use_fine_filters, settings->variational_refinement_gamma, 2,
              (double[][3]){{mean[y][x + 1] + mean[y][x - 1] - 2 * mean[y][x], xy,
                             (change[y][x + 1] - change[y][x - 1]) / 2},
                            {xy, mean[y + 1][x] + mean[y - 1][x] - 2 * mean[y][x],

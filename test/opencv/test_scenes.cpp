@@ -217,6 +217,66 @@ TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
 INSTANTIATE_TEST_SUITE_P(Presets, Everyday,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
+// The mean error with an option, over that without it, in all views that keep the frames' order.
+double shareWith(const std::string &option, int preset, const std::function<Scene(int)> &make) {
+    std::array<double, 2> errors{};
+    for (const int value : {0, 1}) {
+        const auto method = dis::createDISOpticalFlow(preset);
+        method->setOption(option, value);
+        errors.at(value) = meanError(method, [&](int seed) {
+            const View view = kViews.at(seed % kViews.size());
+            return viewed(make(seed), view == View::kReversed ? View::kUpright : view);
+        });
+    }
+    return errors[1] / errors[0];
+}
+
+TEST(Outlines, GroundThatIsAboutToBeHiddenKeepsItsOwnFlow) {
+    const auto make = [](int seed) {
+        const cv::Point centre(250 + 23 * seed, 190 + 3 * seed), motion(14 + 2 * seed, 0);
+        Scene scene = discOn(surface(seed, 0.7, 90), surface(seed + 9, 1, 160), centre, 90, motion);
+        cv::Mat1b hidden(kSceneSize, 0);
+        cv::circle(hidden, centre + motion, 90, 255, cv::FILLED);
+        cv::circle(hidden, centre, 90, 0, cv::FILLED);
+        scene.truth = cv::Vec2f(NAN, NAN);
+        scene.truth.setTo(0, hidden);
+        return scene;
+    };
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.8);
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, make), 0.6);
+}
+
+TEST(Outlines, QuickSearchSharpensSmallThings) {
+    EXPECT_LT(shareWith("use_quick_search", dis::PRESET_ACCURATE,
+                        [](int seed) {
+                            return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128),
+                                          {250 + 37 * seed, 200}, 6 + seed, {4, 2 - seed});
+                        }),
+              0.9);
+}
+
+TEST(WideMatching, DoesNotLockOntoAnotherSlat) {
+    for (const double period : {5.3, 6.6, 7.4, 9.1, 11.7}) {
+        const cv::Point2f motion(9.4F, -5);
+        Scene scene = shiftedScene(kSceneSize, motion);
+        for (int i = 0; i < 2; i++) {
+            const cv::Point2f shift = motion * i;
+            cv::Mat1b wall =
+                (i ? scene.second : scene.first)(cv::Rect(220, 130, 260, 150) + cv::Point(shift));
+            wall.forEach([&](uchar &grey, const int *at) {
+                const double x = at[1] + std::round(shift.x) - shift.x;
+                grey =
+                    cv::saturate_cast<uchar>(90 + 0.15 * grey + 40 * std::sin(CV_2PI * x / period));
+            });
+        }
+        for (const View view : kViews) {
+            EXPECT_LT(errorOf(dis::createDISOpticalFlow(dis::PRESET_ACCURATE), viewed(scene, view)),
+                      0.1)
+                << period;
+        }
+    }
+}
+
 TEST(WeakSmoothness, DoesNotDiverge) {
     Scene scene = shiftedScene(kSceneSize, {3.4, 1.2});
     cv::Mat noise(kSceneSize, CV_16S);
