@@ -114,6 +114,26 @@ TEST_P(Colour, lead) {
          });
 }
 
+class Scenes : public Timed {};
+
+TEST_P(Scenes, calc) {
+    const std::string &kind = std::get<1>(GetParam());
+    const cv::Size size(1024, 436);
+    Scene scene = affineScene(size, cv::getRotationMatrix2D({512, 218}, 2, 1.03));
+    if (kind == "still") { // a thing on a ninth of the frame moves
+        scene = objectScene(size, {5, 2});
+    }
+    for (int y = 0; kind == "flicker" && y < size.height; y++) {
+        scene.second.row(y) *= 0.9 + 0.1 * std::sin(y / 18.0);
+    }
+    for (cv::Mat *frame : {&scene.first, &scene.second}) {
+        cv::Mat1s noise(size);
+        cv::randn(noise, 0, 1);
+        cv::add(*frame, noise, *frame, cv::noArray(), CV_8U);
+    }
+    race({scene}, running(makeMethod(name())), nullptr);
+}
+
 class Threads : public Timed {};
 
 // The peer is one thread.
@@ -275,6 +295,9 @@ INSTANTIATE_TEST_SUITE_P(Large, Speed, testing::Combine(quick(), names("1920x108
 INSTANTIATE_TEST_SUITE_P(Caps, Sets,
                          testing::Combine(quick(),
                                           names("avx512", "avx2", "sse4", "neon", "scalar")));
+INSTANTIATE_TEST_SUITE_P(Kinds, Scenes,
+                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
+                                          names("still", "moving", "flicker")));
 INSTANTIATE_TEST_SUITE_P(Bgr, Colour, testing::Combine(quick(), names("1024x436", "1920x1080")));
 INSTANTIATE_TEST_SUITE_P(Paper, Steps, testing::Combine(ours(), paperSizes()));
 INSTANTIATE_TEST_SUITE_P(Large, Steps,

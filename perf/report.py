@@ -147,6 +147,18 @@ def leads(results: Results) -> str:
     )
 
 
+def times_by_scene(results: Results) -> str:
+    rows: list[Row] = [
+        [name, *(results.get("Scenes.calc", name, kind)["ms"] for kind in ("still", "moving", "flicker"))]
+        for name in PRESETS
+    ]
+    note = (
+        f"Milliseconds on one thread, for generated frames of {SINTEL} with noise and with texture "
+        "everywhere. In front of the still camera, a ninth of the frame moves."
+    )
+    return table("Time by scene", note, "preset | still camera | all moves | all moves and flickers", rows)
+
+
 def break_down(results: Results) -> list[str]:
     figures = results.get("Steps.breakDown", "paper-2", SINTEL)
     levels: list[Row] = [
@@ -330,6 +342,7 @@ def main(xml: Path, folder: Path) -> None:
         headline(results),
         leads(results),
         run_times(results),
+        times_by_scene(results),
         *break_down(results),
         *scaling(results),
         *errors(results),

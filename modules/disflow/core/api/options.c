@@ -172,6 +172,7 @@ int disflow_is_basic_option(int option) {
     case DISFLOW_USE_LAST_FLOW:
     case DISFLOW_USE_WIDE_MATCHING:
     case DISFLOW_USE_RELIGHTING:
+    case DISFLOW_USE_TILE_SKIPPING:
         return 1;
     default:
         return 0;
