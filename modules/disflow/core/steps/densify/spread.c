@@ -10,7 +10,7 @@ enum { MAX_TAPS = DF_MAX_PATCH + 2 };
 enum { FIRST_COARSE_LEVEL = 2 };
 #define COARSE_OUTLINE_CONTRAST 13.0F
 #define FINE_OUTLINE_CONTRAST 40.0F
-#define NANOSECONDS_PER_TAP 0.2
+#define NANOSECONDS_PER_TAP 0.6
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to
  * `after` it: over itself, or else over the gaps beside it too. */

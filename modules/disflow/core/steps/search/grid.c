@@ -82,6 +82,17 @@ df_patches df_grid_row(const df_grid *grid, int row, int32_t *y) {
     return (df_patches){grid->x, y, grid->columns, grid->stride};
 }
 
+/* A power of two, which threads can share evenly. Past the usual number of cores, stripes grow. */
+int df_stripe_count(const df_grid *grid, int least_rows) {
+    enum { USUAL_CORES = 8, LONG_STRIPE_ROWS = 8 };
+    int count = 1;
+    while (2 * count * (count < USUAL_CORES ? least_rows : df_max(least_rows, LONG_STRIPE_ROWS)) <=
+           grid->rows) {
+        count *= 2;
+    }
+    return count;
+}
+
 static void extend(float *row, int columns) {
     const float first = row[0];
     const float last = row[columns - 1];
@@ -99,15 +110,29 @@ void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
     extend(flow.v + row * grid->pitch, grid->columns);
 }
 
-void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid) {
-    assert(grid->shade && df_is_grid_of(grid, level));
-    for (int row = 0; row < grid->rows; row++) {
+typedef struct shading {
+    const df_level *level;
+    const df_grid *grid;
+} shading;
+
+static void shade_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const shading *work = argument;
+    const df_grid *grid = work->grid;
+    for (int row = begin; row < end; row++) {
         const int32_t top = df_patch_y(grid, row);
         float *shade = grid->shade + row * grid->pitch;
-        job->kernels->shade_row(level, &(df_patches){grid->x, &top, grid->columns, grid->stride},
+        job->kernels->shade_row(work->level,
+                                &(df_patches){grid->x, &top, grid->columns, grid->stride},
                                 grid->patch_size, shade);
         extend(shade, grid->columns);
     }
+}
+
+void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid) {
+    assert(grid->shade && df_is_grid_of(grid, level));
+    df_parallel(job, grid->rows, NANOSECONDS_PER_PATCH * grid->rows * grid->columns, shade_rows,
+                &(shading){level, grid});
 }
 
 typedef struct initialization {

@@ -68,6 +68,10 @@ static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
     return (df_evidence){all->cost + at, all->xx + at, all->xy + at, all->yy + at};
 }
 
+/* Into how many stripes of at least that many rows the grid is cut, for steps in which a row needs
+ * the one before it. It depends on the grid alone, so every thread count gives the same flow. */
+int df_stripe_count(const df_grid *grid, int least_rows);
+
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
 
 void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid);

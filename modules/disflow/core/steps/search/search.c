@@ -6,14 +6,16 @@
 #include "job/parallel.h"
 #include "steps/search/borders.h"
 
-enum { STRIPE_ROWS = 16, LEAST_STRIPE_ROWS = 5 }; /* of patches */
+/* Rows of patches in a stripe. With fewer, flow does not travel far enough. A tall grid's level
+ * only finishes what coarser ones have found, and can do with one less. */
+enum { LEAST_STRIPE_ROWS = 6, TALL_GRID_ROWS = 40 };
 enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3 };
 enum { LOOK_AHEAD = 3 }; /* patches, both down and sideways */
 
 /* For a pixel of a patch that is searched or only judged, and for a patch's median. */
-#define SEARCH_NANOSECONDS 0.5
+#define SEARCH_NANOSECONDS 0.8
 #define JUDGING_NANOSECONDS 0.25
-#define MEDIAN_NANOSECONDS 1.0
+#define MEDIAN_NANOSECONDS 3.0
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
@@ -110,22 +112,17 @@ static void take_medians(const df_job *job, const void *argument, int begin, int
     }
 }
 
-/* An even count, so that two threads can share them. */
-static int stripe_count(int rows) {
-    return rows < 2 * LEAST_STRIPE_ROWS ? 1
-                                        : df_max((rows + STRIPE_ROWS) / (2 * STRIPE_ROWS), 1) * 2;
-}
-
 void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid) {
     assert(plan->passes > 0 && plan->neighbors <= MAX_NEIGHBORS);
     assert(df_is_grid_of(grid, matching->first) && grid->patch_size == matching->patch_size);
     const double patches = (double)grid->rows * grid->columns;
-    pass work = {.matching = matching,
-                 .grid = grid,
-                 .stripes = stripe_count(grid->rows),
-                 .looks_ahead = plan->looks_ahead,
-                 .neighbors = plan->neighbors};
+    pass work = {
+        .matching = matching,
+        .grid = grid,
+        .stripes = df_stripe_count(grid, LEAST_STRIPE_ROWS - (grid->rows >= TALL_GRID_ROWS)),
+        .looks_ahead = plan->looks_ahead,
+        .neighbors = plan->neighbors};
     for (; work.index < plan->passes; work.index++) {
         work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;
         work.tries_hint = plan->tries_hint && work.index == 0;

@@ -2,7 +2,7 @@
 
 #include "job/parallel.h"
 
-#define NANOSECONDS_PER_PATCH 1.5
+#define NANOSECONDS_PER_PATCH 4.0
 
 typedef struct sweep {
     const df_grid *grid;
