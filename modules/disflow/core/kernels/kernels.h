@@ -215,7 +215,7 @@ typedef struct df_kernels {
     /* The grey level at the centres of a row of patches. */
     void (*shade_row)(const df_level *level, const df_patches *patches, int size, float *shade);
     void (*smooth_patch_row)(const df_smoothing *smoothing);
-    /* Also adds u, v and 1 to the sums, weighted by how well each patch matches. */
+    /* Also sums u, v and 1, weighted by how well each patch matches. */
     void (*claim_row)(const df_claiming *claiming, float sums[3]);
 
     void (*describe_row)(const df_level *level, int y, const df_cells *cells);

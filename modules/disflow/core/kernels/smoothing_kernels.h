@@ -101,7 +101,7 @@ static void claim_row(const df_claiming *claiming, float sums[3]) {
         sum_u += vf_keep(present, weight * u);
         sum_v += vf_keep(present, weight * v);
     }
-    sums[0] += vf_total(sum_u);
-    sums[1] += vf_total(sum_v);
-    sums[2] += vf_total(weights);
+    sums[0] = vf_total(sum_u);
+    sums[1] = vf_total(sum_v);
+    sums[2] = vf_total(weights);
 }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "job/parallel.h"
+
 #define DIFFERENT_MOTION 1.4F /* pixels */
 #define SOURCE_MISFIT 0.8F    /* the most that a patch may have, to give its flow to another */
 enum { REACH = 9 };           /* in patches */
@@ -11,69 +13,82 @@ enum { REACH = 9 };           /* in patches */
 #define STEPS_PER_SHADE 0.2F
 #define STEPS_PER_PIXEL 0.75F
 
-/* The grid's spare planes, under other names. */
+#define CLAIM_NANOSECONDS 2.0 /* for a patch */
+#define MENDING_NANOSECONDS 6.0
+
+/* The planes are the grid's spare ones. */
 typedef struct claims {
+    const df_grid *grid;
     int32_t *places; /* where each patch lands */
     int32_t *owners; /* of each place */
-    float *misfits;
+    float *misfits;  /* infinite once a patch is known to be hidden */
+    float *row_sums; /* the first three of each row are claim_row's */
     float scene_u, scene_v;
 } claims;
 
-static claims claim_places(const df_job *job, const df_grid *grid) {
-    claims all = {(int32_t *)grid->spare.u, (int32_t *)grid->spare.v, grid->second_spare.u, 0, 0};
-    memset(all.owners, DF_NO_PLACE,
-           (size_t)((grid->rows - 1) * grid->pitch + grid->columns) * sizeof *all.owners);
-    float sums[3] = {0, 0, DF_TINY};
-    for (int row = 0; row < grid->rows; row++) {
-        const int32_t start = row * (int32_t)grid->pitch;
+static void claim_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const claims *all = argument;
+    const df_grid *grid = all->grid;
+    for (int row = begin; row < end; row++) {
+        const ptrdiff_t start = row * grid->pitch;
         job->kernels->claim_row(
             &(df_claiming){df_flow_row(grid, grid->flow, row, 0), df_evidence_row(grid, row), row,
                            grid->rows, grid->columns, grid->pitch, 1 / (float)grid->stride,
-                           1 / (float)grid->row_stride, all.places + start, all.misfits + start},
-            sums);
-        for (int32_t at = start; at < start + grid->columns; at++) {
-            const int32_t place = all.places[at];
-            if (place != DF_NO_PLACE && (all.owners[place] == DF_NO_PLACE ||
-                                         all.misfits[at] < all.misfits[all.owners[place]])) {
-                all.owners[place] = at;
+                           1 / (float)grid->row_stride, all->places + start, all->misfits + start},
+            all->row_sums + start);
+    }
+}
+
+static void award_places(claims *all) {
+    const df_grid *grid = all->grid;
+    int32_t *owners = all->owners;
+    memset(owners, DF_NO_PLACE,
+           (size_t)((grid->rows - 1) * grid->pitch + grid->columns) * sizeof *owners);
+    float sums[3] = {0, 0, DF_TINY};
+    for (int row = 0; row < grid->rows; row++) {
+        const int32_t start = row * (int32_t)grid->pitch, end = start + grid->columns;
+        for (int32_t at = start; at < end; at++) {
+            const int32_t place = all->places[at];
+            if (place != DF_NO_PLACE &&
+                (owners[place] == DF_NO_PLACE || all->misfits[at] < all->misfits[owners[place]])) {
+                owners[place] = at;
             }
         }
+        for (int i = 0; i < 3; i++) {
+            sums[i] += all->row_sums[start + i];
+        }
     }
-    all.scene_u = sums[0] / sums[2];
-    all.scene_v = sums[1] / sums[2];
-    return all;
+    all->scene_u = sums[0] / sums[2];
+    all->scene_v = sums[1] / sums[2];
 }
 
 static float squared_distance(df_patch_flow flow, ptrdiff_t at, float u, float v) {
     return (flow.u[at] - u) * (flow.u[at] - u) + (flow.v[at] - v) * (flow.v[at] - v);
 }
 
-/* Lists them, and keeps them from being sources. Returns their count. */
-static int mark_hidden(const df_grid *grid, const claims *all, int32_t *list) {
-    int count = 0;
-    for (int row = 0; row < grid->rows; row++) {
-        for (int32_t at = row * (int32_t)grid->pitch; at < row * grid->pitch + grid->columns;
-             at++) {
-            const int32_t owner =
+static void mark_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)job, (void)scratch;
+    const claims *all = argument;
+    const df_grid *grid = all->grid;
+    for (int row = begin; row < end; row++) {
+        for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
+            const ptrdiff_t owner =
                 all->places[at] == DF_NO_PLACE ? at : all->owners[all->places[at]];
             if (owner != at &&
                 squared_distance(grid->flow, at, grid->flow.u[owner], grid->flow.v[owner]) >
                     DIFFERENT_MOTION * DIFFERENT_MOTION) {
-                list[count++] = at;
+                all->misfits[at] = INFINITY;
             }
         }
     }
-    for (int i = 0; i < count; i++) {
-        all->misfits[list[i]] = INFINITY;
-    }
-    return count;
 }
 
 /* The best of the first sources in eight directions, or else the patch itself. */
-static ptrdiff_t find_source(const df_grid *grid, const claims *all, int32_t hidden) {
+static ptrdiff_t find_source(const df_grid *grid, const claims *all, int row, int column) {
     static const int directions[8][2] = {{1, 0}, {-1, 0},  {0, 1},  {0, -1},
                                          {1, 1}, {-1, -1}, {1, -1}, {-1, 1}};
-    const int row = hidden / (int32_t)grid->pitch, column = hidden % (int32_t)grid->pitch;
+    const ptrdiff_t hidden = row * grid->pitch + column;
     const int room[2][3] = {
         {df_min(column, REACH), REACH, df_min(grid->columns - 1 - column, REACH)},
         {df_min(row, REACH), REACH, df_min(grid->rows - 1 - row, REACH)}};
@@ -100,17 +115,34 @@ static ptrdiff_t find_source(const df_grid *grid, const claims *all, int32_t hid
     return best;
 }
 
-void df_mend_hidden_patches(const df_job *job, const df_grid *grid) {
-    assert(grid->shade && grid->second_spare.u && grid->room <= INT32_MAX);
-    const claims all = claim_places(job, grid);
-    int32_t *hidden = (int32_t *)grid->second_spare.v;
-    const int count = mark_hidden(grid, &all, hidden);
-    for (int i = 0; i < count; i++) {
-        const ptrdiff_t source = find_source(grid, &all, hidden[i]);
-        grid->flow.u[hidden[i]] = grid->flow.u[source];
-        grid->flow.v[hidden[i]] = grid->flow.v[source];
-    }
-    for (int row = 0; count > 0 && row < grid->rows; row++) {
+/* Sources are never hidden, so no flow that is read is also written. */
+static void mend_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)job, (void)scratch;
+    const claims *all = argument;
+    const df_grid *grid = all->grid;
+    for (int row = begin; row < end; row++) {
+        const ptrdiff_t start = row * grid->pitch;
+        for (int column = 0; column < grid->columns; column++) {
+            if (all->misfits[start + column] == INFINITY) {
+                const ptrdiff_t source = find_source(grid, all, row, column);
+                grid->flow.u[start + column] = grid->flow.u[source];
+                grid->flow.v[start + column] = grid->flow.v[source];
+            }
+        }
         df_extend_row(grid, grid->flow, row);
     }
+}
+
+void df_mend_hidden_patches(const df_job *job, const df_grid *grid) {
+    assert(grid->shade && grid->second_spare.u && grid->room <= INT32_MAX);
+    claims all = {.grid = grid,
+                  .places = (int32_t *)grid->spare.u,
+                  .owners = (int32_t *)grid->spare.v,
+                  .misfits = grid->second_spare.u,
+                  .row_sums = grid->second_spare.v};
+    const double patches = (double)grid->rows * grid->columns;
+    df_parallel(job, grid->rows, CLAIM_NANOSECONDS * patches, claim_rows, &all);
+    award_places(&all);
+    df_parallel(job, grid->rows, CLAIM_NANOSECONDS * patches, mark_rows, &all);
+    df_parallel(job, grid->rows, MENDING_NANOSECONDS * patches, mend_rows, &all);
 }
