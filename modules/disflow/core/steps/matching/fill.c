@@ -31,8 +31,8 @@ enum { FIT_REACH = 3, FIT_ROUNDS = 2 }; /* the reach is in patches to each side 
 #define UNLIKENESS                                                                \
     0.15F /* per grey level between a patch and a source; it divides their weight \
            */
-#define MEDIAN_SMOOTHING 0.5F /* pixels: offers this near each other are averaged */
-#define NANOSECONDS_PER_PATCH 100.0
+#define MEDIAN_SMOOTHING 0.5F     /* pixels: offers this near each other are averaged */
+#define NANOSECONDS_PER_PATCH 5.0 /* in each part of the work */
 
 static df_models models_of(const df_seeds *seeds) {
     const df_fill_planes *fill = &seeds->fill;
@@ -44,10 +44,13 @@ static df_models models_of(const df_seeds *seeds) {
 
 /* A reliable patch is its own source, and the less sure it is, the
  * further off it counts. The others get no reliability. */
-static void mark_sources(const df_seeds *seeds) {
+static void mark_sources(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    (void)job, (void)scratch;
+    const df_seeds *seeds = argument;
     const df_grid *grid = seeds->grid;
     const df_fill_planes *fill = &seeds->fill;
-    for (int row = 0; row < grid->rows; row++) {
+    for (int row = begin; row < end; row++) {
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t at = row * grid->pitch + column;
             const bool reliable = seeds->reliability[at] > LEAST_RELIABILITY &&
@@ -58,11 +61,13 @@ static void mark_sources(const df_seeds *seeds) {
             seeds->reliability[at] = reliable ? seeds->reliability[at] : 0;
             seeds->fill.source[0][at] = row << ROW_SHIFT | column;
         }
-    }
-    const size_t bytes = (size_t)((grid->rows - 1) * grid->pitch + grid->columns) * sizeof(float);
-    for (int i = 1; i < DF_QUADRANTS; i++) {
-        memcpy(fill->distance[i], fill->distance[0], bytes);
-        memcpy(fill->source[i], fill->source[0], bytes);
+        const ptrdiff_t start = row * grid->pitch;
+        for (int i = 1; i < DF_QUADRANTS; i++) {
+            memcpy(fill->distance[i] + start, fill->distance[0] + start,
+                   (size_t)grid->columns * sizeof(float));
+            memcpy(fill->source[i] + start, fill->source[0] + start,
+                   (size_t)grid->columns * sizeof(int32_t));
+        }
     }
 }
 
@@ -182,18 +187,19 @@ static void fill_row(const df_seeds *seeds, int row) {
     df_extend_row(grid, grid->flow, row);
 }
 
-static void fill_directions(const df_job *job, const void *argument, int begin, int end,
+/* Both directions' quadrants. */
+static void sweep_quadrants(const df_job *job, const void *argument, int begin, int end,
                             void *scratch) {
     (void)job, (void)scratch;
     for (int i = begin; i < end; i++) {
-        const df_seeds *seeds = (const df_seeds *)argument + i;
-        mark_sources(seeds);
-        for (int quadrant = 0; quadrant < DF_QUADRANTS; quadrant++) {
-            sweep(seeds, quadrant);
-        }
-        for (int row = 0; row < seeds->grid->rows; row++) {
-            fill_row(seeds, row);
-        }
+        sweep((const df_seeds *)argument + i / DF_QUADRANTS, i % DF_QUADRANTS);
+    }
+}
+
+static void fill_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)job, (void)scratch;
+    for (int row = begin; row < end; row++) {
+        fill_row(argument, row);
     }
 }
 
@@ -212,6 +218,13 @@ void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]) {
                                .tolerance = SOURCES_ALIKE,
                                .out = models_of(&seeds[i])});
     }
-    df_parallel(job, 2, NANOSECONDS_PER_PATCH * seeds->grid->rows * seeds->grid->columns,
-                fill_directions, seeds);
+    const int rows = seeds->grid->rows;
+    const double nanoseconds = NANOSECONDS_PER_PATCH * rows * seeds->grid->columns;
+    for (int i = 0; i < 2; i++) {
+        df_parallel(job, rows, nanoseconds, mark_sources, &seeds[i]);
+    }
+    df_parallel(job, 2 * DF_QUADRANTS, 2 * DF_QUADRANTS * nanoseconds, sweep_quadrants, seeds);
+    for (int i = 0; i < 2; i++) {
+        df_parallel(job, rows, nanoseconds, fill_rows, &seeds[i]);
+    }
 }

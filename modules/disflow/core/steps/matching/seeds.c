@@ -4,6 +4,7 @@
 
 #include "job/parallel.h"
 
+#define NANOSECONDS_PER_CHECK 8.0
 #define NANOSECONDS_PER_TAP 0.3
 
 void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_carver *carver) {
@@ -22,18 +23,25 @@ void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_carv
     seeds->wide = (df_wide_planes){fill->flow, fill->across, fill->down.u, fill->down.v};
 }
 
-void df_check_seeds(const df_job *job, const df_seeds *seeds, df_patch_flow flow,
-                    df_patch_flow opposite, float tolerance, bool by_evidence) {
+typedef struct checking {
+    const df_seeds *seeds;
+    df_patch_flow flow, opposite;
+    float tolerance;
+    bool by_evidence;
+} checking;
+
+static void check_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const checking *work = argument;
+    const df_seeds *seeds = work->seeds;
     const df_grid *grid = seeds->grid;
-    assert(tolerance > 0 && df_is_grid_of(grid, seeds->level));
-    float *reliability = seeds->reliability;
     const float half = 0.5F * (float)grid->patch_size;
-    memset(reliability - DF_GRID_MARGIN, 0,
-           (size_t)(grid->pitch * grid->rows) * sizeof *reliability);
-    for (int row = 0; row < grid->rows; row++) {
+    for (int row = begin; row < end; row++) {
+        float *reliability = seeds->reliability + row * grid->pitch;
+        memset(reliability - DF_GRID_MARGIN, 0, (size_t)grid->pitch * sizeof *reliability);
         const df_evidence evidence = df_evidence_row(grid, row);
-        const df_seed_check check = {df_flow_row(grid, flow, row, 0),
-                                     df_flow_row(grid, opposite, 0, 0),
+        const df_seed_check check = {df_flow_row(grid, work->flow, row, 0),
+                                     df_flow_row(grid, work->opposite, 0, 0),
                                      grid->pitch,
                                      grid->columns,
                                      grid->rows,
@@ -43,10 +51,18 @@ void df_check_seeds(const df_job *job, const df_seeds *seeds, df_patch_flow flow
                                      half,
                                      (float)seeds->level->width - half,
                                      (float)seeds->level->height - half,
-                                     tolerance,
-                                     by_evidence ? &evidence : NULL};
-        job->kernels->check_seeds(&check, reliability + row * grid->pitch);
+                                     work->tolerance,
+                                     work->by_evidence ? &evidence : NULL};
+        job->kernels->check_seeds(&check, reliability);
     }
+}
+
+void df_check_seeds(const df_job *job, const df_seeds *seeds, df_patch_flow flow,
+                    df_patch_flow opposite, float tolerance, bool by_evidence) {
+    const df_grid *grid = seeds->grid;
+    assert(tolerance > 0 && df_is_grid_of(grid, seeds->level));
+    df_parallel(job, grid->rows, NANOSECONDS_PER_CHECK * grid->rows * grid->columns, check_rows,
+                &(checking){seeds, flow, opposite, tolerance, by_evidence});
 }
 
 typedef struct fitting {

@@ -4,7 +4,6 @@
 #include "steps/matching/wide.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "job/parallel.h"
 
@@ -37,8 +36,8 @@ enum { SUPPORT_REACH = 2 };   /* seeds to each side */
 #define USUAL_PIXELS 30000.0F
 #define MOST_CHANCE 0.005F /* that a seed scans, per squared excess of its cost */
 
-#define MATCHING_NANOSECONDS 300.0 /* for a seed, on all levels */
-#define OFFER_NANOSECONDS 50.0
+enum { LEAST_STRIPE_ROWS = 12 };  /* of seeds */
+#define NANOSECONDS_PER_SEED 30.0 /* in each phase */
 
 /* The level that is scanned. On this one, an object of 40 pixels still fills a descriptor. */
 enum { SCANNED_LEVEL = 2 };
@@ -55,12 +54,13 @@ void df_lay_out_descriptions(const df_job *job, df_descriptions *descriptions, d
     }
 }
 
-/* One direction on one level, `shift` above the seeds' own. */
+/* A stripe of one direction's seeds on one level, `shift` above the seeds' own. */
 typedef struct stage {
     const df_job *job;
     const df_seeds *seeds;
     const df_cells *first, *second;
-    int shift;
+    int shift, begin, end;
+    float scan_rate; /* a seed's chance to scan, per squared excess of its cost */
 } stage;
 
 static df_seed_row seed_row(const stage *at, int row) {
@@ -85,15 +85,18 @@ static df_seed_row seed_row(const stage *at, int row) {
         seeds->wide.cost + start};
 }
 
-static size_t plane_bytes(const df_grid *grid) {
-    return (size_t)(grid->pitch * grid->rows) * sizeof(float);
-}
-
-static void scale_plane(const df_grid *grid, const float *from, float gain, float offset,
-                        float *to) {
-    for (ptrdiff_t i = -DF_GRID_MARGIN; i < grid->pitch * grid->rows - DF_GRID_MARGIN; i++) {
+static void scale_stripe(const stage *at, const float *from, float gain, float offset, float *to) {
+    const ptrdiff_t pitch = at->seeds->grid->pitch;
+    for (ptrdiff_t i = at->begin * pitch - DF_GRID_MARGIN; i < at->end * pitch - DF_GRID_MARGIN;
+         i++) {
         to[i] = from[i] * gain + offset;
     }
+}
+
+static void offer_own_flow(const stage *at, float gain) {
+    const df_wide_planes *wide = &at->seeds->wide;
+    scale_stripe(at, wide->flow.u, gain, 0, wide->offers.u);
+    scale_stripe(at, wide->flow.v, gain, 0, wide->offers.v);
 }
 
 /* Seeds start at the grid's flow, kept within the level. */
@@ -101,46 +104,48 @@ static void start_seeds(const stage *at) {
     const df_seeds *seeds = at->seeds;
     const df_grid *grid = seeds->grid;
     const float shrink = 1 / (float)(1 << at->shift);
-    scale_plane(grid, grid->flow.u, shrink, 0, seeds->wide.flow.u);
-    scale_plane(grid, grid->flow.v, shrink, 0, seeds->wide.flow.v);
-    scale_plane(grid, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->wide.cost);
-    for (int row = 0; row < grid->rows; row++) {
+    scale_stripe(at, grid->flow.u, shrink, 0, seeds->wide.flow.u);
+    scale_stripe(at, grid->flow.v, shrink, 0, seeds->wide.flow.v);
+    scale_stripe(at, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->wide.cost);
+    for (int row = at->begin; row < at->end; row++) {
         const df_seed_row seeds_of_row = seed_row(at, row);
         at->job->kernels->match_seeds(&seeds_of_row, &(df_vectors){seeds_of_row.u, seeds_of_row.v},
                                       1, false, 0);
         df_extend_row(grid, seeds->wide.flow, row);
     }
-    memcpy(seeds->wide.start_cost - DF_GRID_MARGIN, seeds->wide.cost - DF_GRID_MARGIN,
-           plane_bytes(grid));
+    scale_stripe(at, seeds->wide.cost, 1, 0, seeds->wide.start_cost);
 }
 
-/* The worse a seed is, the likelier it scans. Those that do not offer their present flow. */
-static void scan(const stage *at) {
-    const df_seeds *seeds = at->seeds;
-    const df_grid *grid = seeds->grid;
-    const float *cost = seeds->wide.cost;
+static float scan_rate(const stage *at) {
+    const df_grid *grid = at->seeds->grid;
     float need = 0;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < grid->columns; column++) {
-            const float excess = cost[row * grid->pitch + column] - GOOD_ENOUGH_COST;
+            const float excess =
+                at->seeds->wide.cost[row * grid->pitch + column] - GOOD_ENOUGH_COST;
             need += excess > 0 ? excess * excess : 0;
         }
     }
     const float pixels = (float)at->first->width * (float)(at->job->stereo ? 1 : at->first->height);
     const float budget =
         SCANNED_SHARE * (float)grid->rows * (float)grid->columns * USUAL_PIXELS / pixels;
-    const float rate = fminf(budget / (need + 1), MOST_CHANCE);
+    return fminf(budget / (need + 1), MOST_CHANCE);
+}
+
+/* The worse a seed is, the likelier it scans. Those that do not offer their present flow. */
+static void scan(const stage *at) {
+    const df_seeds *seeds = at->seeds;
+    const df_grid *grid = seeds->grid;
     const float reach = SCAN_REACH * (float)df_max(at->first->width, at->first->height);
-    scale_plane(grid, seeds->wide.flow.u, 1, 0, seeds->wide.offers.u);
-    scale_plane(grid, seeds->wide.flow.v, 1, 0, seeds->wide.offers.v);
-    for (int row = 0; row < grid->rows; row++) {
+    offer_own_flow(at, 1);
+    for (int row = at->begin; row < at->end; row++) {
         df_seed_row near = seed_row(at, row);
         for (int column = 0; column < grid->columns; column++) {
             const ptrdiff_t index = row * grid->pitch + column;
-            const float excess = cost[index] - GOOD_ENOUGH_COST;
+            const float excess = seeds->wide.cost[index] - GOOD_ENOUGH_COST;
             /* Roberts' sequence, which spreads the chosen seeds evenly. */
             const uint32_t lot = (uint32_t)column * 3242174889U + (uint32_t)row * 2447445414U;
-            if (excess > 0 && excess * excess * rate > (float)lot * 0x1p-32F) {
+            if (excess > 0 && excess * excess * at->scan_rate > (float)lot * 0x1p-32F) {
                 df_seed_row within = near; /* neighbours scan different pixels */
                 within.min_u = fmaxf(near.min_u, -reach - (float)(lot >> 8 & 1));
                 within.max_u = fminf(near.max_u, reach);
@@ -152,53 +157,32 @@ static void scan(const stage *at) {
     }
 }
 
-/* Down and up in turn. The first pass also tries the offers. */
-static void propagate(const stage *at, int passes) {
+/* A pass down the stripe also tries the offers. */
+static void propagate(const stage *at, int direction) {
     const df_grid *grid = at->seeds->grid;
     const df_patch_flow flow = at->seeds->wide.flow;
-    for (int pass = 0; pass < passes; pass++) {
-        const int direction = pass % 2 ? -1 : 1;
-        for (int i = 0; i < grid->rows; i++) {
-            const int row = pass % 2 ? grid->rows - 1 - i : i;
-            const int previous = df_clamp(row - direction, 0, grid->rows - 1);
-            const df_vectors candidates[] = {
-                pass ? df_flow_row(grid, flow, previous, 0)
-                     : df_flow_row(grid, at->seeds->wide.offers, row, 0),
-                df_flow_row(grid, flow, previous, 1 + row % 2),
-                df_flow_row(grid, flow, previous, row % 2 - 2)};
-            const df_seed_row seeds = seed_row(at, row);
-            at->job->kernels->match_seeds(&seeds, candidates, 3, true, GOOD_ENOUGH_COST);
-            df_extend_row(grid, flow, row);
-        }
+    for (int i = 0; i < at->end - at->begin; i++) {
+        const int row = direction < 0 ? at->end - 1 - i : at->begin + i;
+        const int previous = i > 0 ? row - direction : row;
+        const df_vectors candidates[] = {direction < 0
+                                             ? df_flow_row(grid, flow, previous, 0)
+                                             : df_flow_row(grid, at->seeds->wide.offers, row, 0),
+                                         df_flow_row(grid, flow, previous, 1 + row % 2),
+                                         df_flow_row(grid, flow, previous, row % 2 - 2)};
+        const df_seed_row seeds = seed_row(at, row);
+        at->job->kernels->match_seeds(&seeds, candidates, 3, true, GOOD_ENOUGH_COST);
+        df_extend_row(grid, flow, row);
     }
 }
 
-typedef struct both_ways {
-    const df_descriptions *descriptions;
-    const df_seeds *seeds;
-} both_ways;
+static void propagate_down(const stage *at) { propagate(at, 1); }
+static void propagate_up(const stage *at) { propagate(at, -1); }
 
-static void match_directions(const df_job *job, const void *argument, int begin, int end,
-                             void *scratch) {
-    (void)scratch;
-    const both_ways *work = argument;
-    const int top = top_level(job) - job->finest_searched;
-    for (int i = begin; i < end; i++) {
-        const df_seeds *seeds = &work->seeds[i];
-        for (int shift = top; shift >= 0; shift--) {
-            const df_cells *cells = work->descriptions->cells[shift];
-            const stage at = {job, seeds, &cells[i], &cells[1 - i], shift};
-            if (shift < top) {
-                scale_plane(seeds->grid, seeds->wide.flow.u, 2, 0, seeds->wide.offers.u);
-                scale_plane(seeds->grid, seeds->wide.flow.v, 2, 0, seeds->wide.offers.v);
-            }
-            start_seeds(&at);
-            if (shift == top) {
-                scan(&at);
-            }
-            propagate(&at, shift == top ? 2 : 1);
-        }
-    }
+/* From the matches of the level above. */
+static void match_finer(const stage *at) {
+    offer_own_flow(at, 2);
+    start_seeds(at);
+    propagate_down(at);
 }
 
 /* A scan tries only some pixels, so that one direction may miss what the other has found beyond
@@ -206,8 +190,7 @@ static void match_directions(const df_job *job, const void *argument, int begin,
 static void offer_reversed(const df_seeds *from, const df_seeds *to) {
     const df_grid *grid = from->grid;
     const df_wide_planes *found = &from->wide;
-    scale_plane(grid, to->wide.flow.u, 1, 0, to->wide.offers.u);
-    scale_plane(grid, to->wide.flow.v, 1, 0, to->wide.offers.v);
+    offer_own_flow(&(stage){.seeds = to, .end = grid->rows}, 1);
     const float per_column = 1 / (float)grid->stride, per_row = 1 / (float)grid->row_stride;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < grid->columns; column++) {
@@ -222,15 +205,6 @@ static void offer_reversed(const df_seeds *from, const df_seeds *to) {
                 to->wide.offers.v[landing] = -v;
             }
         }
-    }
-}
-
-static void try_offers(const df_job *job, const void *argument, int begin, int end, void *scratch) {
-    (void)scratch;
-    const both_ways *work = argument;
-    const df_cells *cells = work->descriptions->cells[0];
-    for (int i = begin; i < end; i++) {
-        propagate(&(stage){job, &work->seeds[i], &cells[i], &cells[1 - i], 0}, 1);
     }
 }
 
@@ -273,19 +247,14 @@ static void match_with_own_frame(const stage *own, int row, float *costs) {
 
 /* On a pattern that repeats, the best match is any of many. Such a seed keeps the grid's flow,
  * which comes from its surroundings. */
-static void adopt_matches(const stage *own) {
-    const df_seeds *seeds = own->seeds;
+static void adopt_matches(const stage *stripe) {
+    stage own = *stripe;
+    own.second = own.first;
+    const df_seeds *seeds = own.seeds;
     const df_grid *grid = seeds->grid;
     const df_wide_planes *found = &seeds->wide;
-    df_fit_seeds(own->job, grid,
-                 &(df_fit){.flow = {found->flow.u, found->flow.v},
-                           .weights = seeds->reliability,
-                           .reach = SUPPORT_REACH,
-                           .rounds = 1,
-                           .tolerance = MATCHES_ALIKE,
-                           .out.support = seeds->support});
     float *rivals = found->start_cost;
-    for (int row = 0; row < grid->rows; row++) {
+    for (int row = own.begin; row < own.end; row++) {
         const ptrdiff_t start = row * grid->pitch;
         bool any = false;
         for (ptrdiff_t at = start; at < start + grid->columns; at++) {
@@ -295,7 +264,7 @@ static void adopt_matches(const stage *own) {
         if (!any) {
             continue;
         }
-        match_with_own_frame(own, row, rivals + start);
+        match_with_own_frame(&own, row, rivals + start);
         for (ptrdiff_t at = start; at < start + grid->columns; at++) {
             if (rivals[at] > RIVAL_SHARE * found->cost[at] + RIVAL_MARGIN) {
                 grid->flow.u[at] = found->flow.u[at];
@@ -306,23 +275,81 @@ static void adopt_matches(const stage *own) {
     }
 }
 
+/* A function that runs on every stripe of both directions. */
+typedef struct phase {
+    const stage *directions;
+    void (*run)(const stage *stripe);
+    int stripes;
+    bool is_staggered; /* its stripes start half way, so that matches cross the others' borders */
+} phase;
+
+static void run_stripes(const df_job *job, const void *argument, int begin, int end,
+                        void *scratch) {
+    (void)job, (void)scratch;
+    const phase *work = argument;
+    for (int i = begin; i < end; i++) {
+        stage part = work->directions[i % 2];
+        const int rows = part.seeds->grid->rows, stripe = i / 2;
+        const int lead = work->is_staggered ? rows / work->stripes / 2 : 0;
+        part.begin = rows * stripe / work->stripes + lead;
+        part.end = df_min(rows * (stripe + 1) / work->stripes + lead, rows);
+        work->run(&part);
+        if (lead > 0 && part.end == rows) { /* the last stripe goes on at the top */
+            part.begin = 0;
+            part.end = lead;
+            work->run(&part);
+        }
+    }
+}
+
+static void run_phase(const stage directions[2], void (*run)(const stage *), bool is_staggered) {
+    const df_grid *grid = directions->seeds->grid;
+    const int stripes = df_stripe_count(grid, LEAST_STRIPE_ROWS);
+    df_parallel(directions->job, 2 * stripes, 2 * NANOSECONDS_PER_SEED * grid->rows * grid->columns,
+                run_stripes, &(phase){directions, run, stripes, is_staggered && stripes > 1});
+}
+
+static void measure_support(const df_job *job, const df_seeds *seeds, const df_seeds *opposite) {
+    df_check_seeds(job, seeds, seeds->wide.flow, opposite->wide.flow, MATCH_ROUND_TRIP, false);
+    df_fit_seeds(job, seeds->grid,
+                 &(df_fit){.flow = {seeds->wide.flow.u, seeds->wide.flow.v},
+                           .weights = seeds->reliability,
+                           .reach = SUPPORT_REACH,
+                           .rounds = 1,
+                           .tolerance = MATCHES_ALIKE,
+                           .out.support = seeds->support});
+}
+
 void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
                      const df_descriptions *descriptions, const df_seeds seeds[2]) {
     assert(job->plan.matches_widely && seeds[0].grid->rows == seeds[1].grid->rows);
-    for (int i = 0; i < 2 * (top_level(job) - job->finest_searched + 1); i++) {
-        df_describe_level(job, &pyramids[i % 2]->levels[job->finest_searched + i / 2],
-                          &descriptions->cells[i / 2][i % 2]);
+    const int top = top_level(job) - job->finest_searched;
+    stage both[2] = {0};
+    for (int shift = top; shift >= 0; shift--) {
+        const df_cells *cells = descriptions->cells[shift];
+        for (int i = 0; i < 2; i++) {
+            df_describe_level(job, &pyramids[i]->levels[job->finest_searched + shift], &cells[i]);
+            both[i] = (stage){.job = job,
+                              .seeds = &seeds[i],
+                              .first = &cells[i],
+                              .second = &cells[1 - i],
+                              .shift = shift};
+        }
+        if (shift < top) {
+            run_phase(both, match_finer, false);
+            continue;
+        }
+        run_phase(both, start_seeds, false);
+        both[0].scan_rate = scan_rate(&both[0]);
+        both[1].scan_rate = scan_rate(&both[1]);
+        run_phase(both, scan, false);
+        run_phase(both, propagate_down, false);
+        run_phase(both, propagate_up, true);
     }
-    df_parallel(job, 2, MATCHING_NANOSECONDS * seeds->grid->rows * seeds->grid->columns,
-                match_directions, &(both_ways){descriptions, seeds});
     offer_reversed(&seeds[0], &seeds[1]);
     offer_reversed(&seeds[1], &seeds[0]);
-    df_parallel(job, 2, OFFER_NANOSECONDS * seeds->grid->rows * seeds->grid->columns, try_offers,
-                &(both_ways){descriptions, seeds});
-    for (int i = 0; i < 2; i++) {
-        df_check_seeds(job, &seeds[i], seeds[i].wide.flow, seeds[1 - i].wide.flow, MATCH_ROUND_TRIP,
-                       false);
-        const df_cells *cells = &descriptions->cells[0][i];
-        adopt_matches(&(stage){job, &seeds[i], cells, cells, 0});
-    }
+    run_phase(both, propagate_down, true);
+    measure_support(job, &seeds[0], &seeds[1]);
+    measure_support(job, &seeds[1], &seeds[0]);
+    run_phase(both, adopt_matches, false);
 }
