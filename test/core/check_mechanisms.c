@@ -180,6 +180,27 @@ static void a_patch_on_an_edge_gives_way_only_along_it(void) {
           grid->flow.u[at], grid->flow.v[at]);
 }
 
+static void threads_rest_only_while_they_lose_time(void) {
+    df_pacing pacing = {0};
+    double now = 100;
+    for (int step = 0; step < 1000; step++) { /* a stall of 5 ms now and then, among gains */
+        now += 1e-3;
+        df_book_step(&pacing, now, step % 100 == 99 ? 5e-3 : -1e-4);
+        CHECK(!df_threads_rest(&pacing, now), "step %d", step);
+    }
+    double lost = 0;
+    for (int step = 0; step < 10000; step++) { /* a stall in every fifth step */
+        now += 1e-3;
+        if (!df_threads_rest(&pacing, now)) {
+            const double loss = step % 5 ? -1e-4 : 3e-3;
+            lost += loss;
+            df_book_step(&pacing, now, loss);
+        }
+    }
+    CHECK(lost > 0 && lost < 0.5, "%g of 10 seconds were lost", lost);
+    CHECK(!df_threads_rest(&pacing, now + 1), "they never return");
+}
+
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -191,6 +212,7 @@ int main(void) {
     RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);
     RUN(a_patch_at_the_rim_does_not_decide_a_hole);
     RUN(a_patch_on_an_edge_gives_way_only_along_it);
+    RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();
 }

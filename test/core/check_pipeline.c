@@ -103,8 +103,8 @@ static void run_share(void *argument) {
 }
 
 static void thread_per_task(void *splits, int count, void (*task)(void *, int), void *argument) {
-    df_thread threads[8];
-    share shares[8];
+    df_thread threads[16];
+    share shares[16];
     for (int i = 0; i < count; i++) {
         shares[i] = (share){task, argument, i};
         threads[i] = (df_thread){.run = run_share, .argument = &shares[i]};
@@ -127,7 +127,7 @@ static void every_thread_count_gives_the_same_bits(void) {
         disflow_set(context, DISFLOW_USE_FORWARD_BACKWARD_MERGING, chosen[i] == DISFLOW_PRESET_FAST,
                     NULL);
         CHECK(calc(context, &frames, &frames.flow) == DISFLOW_OK, "preset %d", chosen[i]);
-        for (int threads = 2; threads <= 7; threads += 5) {
+        for (int threads = 2; threads <= 16; threads += threads == 2 ? 5 : threads == 7 ? 1 : 8) {
             int splits = 0;
             disflow_set_threads(context, threads, thread_per_task, &splits, NULL);
             CHECK(repeats_flow(context, &frames) && splits > 0,

@@ -25,6 +25,7 @@ struct disflow_context {
     df_settings settings;
     df_threads threads;
     df_pool pool;
+    df_pacing pacing;
     df_timings timings;
     df_mask mask;
     df_buffer mask_memory;

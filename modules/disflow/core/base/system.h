@@ -40,6 +40,8 @@ typedef struct df_thread {
 bool df_start_thread(df_thread *thread);
 void df_join_thread(df_thread *thread);
 void df_yield(void);
+/* INT_MAX if the system does not say. */
+int df_core_count(void);
 
 /* Grows in a child process, which has none of its parent's threads. */
 unsigned df_fork_count(void);

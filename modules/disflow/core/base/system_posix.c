@@ -3,6 +3,7 @@
 #if !defined(_WIN32)
 
 #include <errno.h>
+#include <limits.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -39,6 +40,15 @@ bool df_start_thread(df_thread *thread) {
 
 void df_join_thread(df_thread *thread) { pthread_join(thread->handle, NULL); }
 void df_yield(void) { sched_yield(); }
+
+int df_core_count(void) {
+#ifdef _SC_NPROCESSORS_CONF
+    const long count = sysconf(_SC_NPROCESSORS_CONF);
+    return count > 0 ? (int)count : INT_MAX;
+#else
+    return INT_MAX;
+#endif
+}
 
 static atomic_uint forks;
 

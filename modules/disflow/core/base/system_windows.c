@@ -44,6 +44,13 @@ void df_join_thread(df_thread *thread) {
 }
 
 void df_yield(void) { SwitchToThread(); }
+
+int df_core_count(void) {
+    SYSTEM_INFO about;
+    GetSystemInfo(&about);
+    return (int)about.dwNumberOfProcessors;
+}
+
 unsigned df_fork_count(void) { return 0; }
 long df_process_id(void) { return (long)GetCurrentProcessId(); }
 

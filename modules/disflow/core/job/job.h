@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/pool.h"
+#include "job/pacing.h"
 #include "job/plan.h"
 #include "kernels/kernels.h"
 
@@ -12,6 +13,7 @@ typedef struct df_threads {
     disflow_parallel_for run;
     void *user;
     uint64_t callers_float_mode;
+    df_pacing *pacing; /* needed if count is above 1 */
 } df_threads;
 
 typedef struct df_timings {

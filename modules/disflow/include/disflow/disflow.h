@@ -123,7 +123,8 @@ typedef void (*disflow_parallel_for)(void *user, int count, void (*task)(void *,
 
 /** Lets calls use up to `threads` threads (at first 1); results do not depend on the number.
  * A NULL parallel_for means threads of the context's own, or OpenMP's in a library built with it.
- * Either way, a forked child can go on computing. */
+ * Either way, a forked child can go on computing. While other programs keep the cores so busy that
+ * threads cost time, calls do without them. */
 DISFLOW_API disflow_status disflow_set_threads(disflow_context *context, int threads,
                                                disflow_parallel_for parallel_for, void *user,
                                                disflow_error *error);
