@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Bytes, Floats, as_image, as_map, as_pair, has_packed_rows, is_umat, to_array
 from ._context import Context, preset_number
-from ._native import Match, call, error, library
+from ._native import Image, Match, call, error, library
+from ._pages import new_result
 
 PRESET_ULTRAFAST = 0
 PRESET_FAST = 1
@@ -84,7 +85,7 @@ class DISOpticalFlow(Context):
         first, second = as_pair(I0, I1)
         shape = (*self._output_shape(first), 2)
         given = _usable_flow(flow, shape)
-        result = np.empty(shape, np.float32) if given is None else given
+        result = new_result(shape) if given is None else given
         packed = result if has_packed_rows(result) else np.ascontiguousarray(result)
         starts = given is not None and shape[:2] == (first.height, first.width)
         with self._masked(mask):
@@ -108,11 +109,19 @@ class DISOpticalFlow(Context):
         That is None for the first frame, and after a change of settings that needs other levels.
         """
         image = as_image(frame, "frame")
-        flow = np.empty((*self._output_shape(image), 2), np.float32)
+        flow = new_result((*self._output_shape(image), 2))
         has_flow = c_int()
         with self._masked(mask):
             call(library.disflow_stream_push, self._handle, image, as_map(flow), has_flow)
         return flow if has_flow.value else None
+
+    def _calc_into(
+        self, first: Image, second: Image, mask: ArrayLike | None, flow: Floats
+    ) -> Floats:
+        """With no initial flow."""
+        with self._masked(mask):
+            call(library.disflow_calc, self._handle, first, second, None, as_map(flow))
+        return flow
 
     def track(
         self,

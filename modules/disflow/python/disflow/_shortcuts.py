@@ -1,13 +1,16 @@
 """Flow in one line."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Sized
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats
+from ._arrays import Floats, as_image
 from ._flow import DISOpticalFlow
 from ._native import error
+from ._side_by_side import flows_side_by_side, pairs_are_independent
 
 
 def _configured(
@@ -18,6 +21,31 @@ def _configured(
     for name, value in settings.items():
         method.set_option(name, value)
     return method
+
+
+def _flows(
+    method: DISOpticalFlow,
+    frames: Iterable[ArrayLike],
+    mask: ArrayLike | None,
+    stack: Floats | None = None,
+) -> Iterator[Floats]:
+    """Each may or may not lie in its place in the stack."""
+    threads = min(method.threads, os.cpu_count() or 1)
+    is_short = isinstance(frames, Sized) and len(frames) <= threads
+    rest = iter(frames)
+    head = list(islice(rest, 1))
+    if (
+        head
+        and threads > 1
+        and not is_short
+        and pairs_are_independent(method, as_image(head[0], "frame"))
+    ):
+        yield from flows_side_by_side(
+            method, chain(head, rest), mask, threads, () if stack is None else stack
+        )
+    else:
+        steps = (method.calc_next(frame, mask=mask) for frame in chain(head, rest))
+        yield from (step for step in steps if step is not None)
 
 
 def flow(
@@ -41,9 +69,11 @@ def flows(
     threads: int = 1,
     **settings: float,
 ) -> Iterator[Floats]:
-    """Yields the flow between successive frames of a stack or an iterator, as they come."""
-    method = _configured(preset, threads, settings)
-    return (step for frame in frames if (step := method.calc_next(frame, mask=mask)) is not None)
+    """Yields the flow between successive frames of a stack or an iterator, as they come.
+
+    With several threads, it reads up to twice that many frames ahead.
+    """
+    return _flows(_configured(preset, threads, settings), frames, mask)
 
 
 def flow_stack(
@@ -55,6 +85,14 @@ def flow_stack(
     **settings: float,
 ) -> Floats:
     """The same as one array, of shape (frames - 1, height, width, 2)."""
-    if not (steps := list(flows(frames, preset, mask=mask, threads=threads, **settings))):
+    method = _configured(preset, threads, settings)
+    if isinstance(frames, (np.ndarray, list, tuple)) and len(frames) > 1:
+        shape = method._output_shape(as_image(frames[0], "frame"))
+        stack = np.empty((len(frames) - 1, *shape, 2), np.float32)
+        for place, step in zip(stack, _flows(method, frames, mask, stack), strict=True):
+            if step.base is not stack:
+                place[...] = step
+        return stack
+    if not (steps := list(_flows(method, frames, mask))):
         raise error("flow needs at least two frames")
     return np.stack(steps)
