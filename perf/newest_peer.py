@@ -1,12 +1,17 @@
-"""The Python package beside the installed cv2, on one thread:  newest_peer.py A B [A B ...]
+"""The Python package beside the installed cv2, on one thread:  newest_peer.py [A B ...]
 
-It also gives what the package adds to a call, as the time of one on a 12x1 frame.
+It also gives what the package adds to a call, as the time of one on a 12x1 frame; the lead for a
+caller who keeps every result; and what a second thread gains in flows and flow_stack.
 """
 
+import os
 import statistics
 import sys
 import time
 import timeit
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import cv2
@@ -22,9 +27,40 @@ def milliseconds(method: Any, frames: list[Any]) -> float:
     return (time.perf_counter() - start) * 2e3 / len(frames)
 
 
+def keeping_results(method: Any, frames: list[Any]) -> float:
+    """Milliseconds a flow."""
+    start = time.perf_counter()
+    kept = [method.calc(*frames[:2], None) for _ in range(60)]
+    return (time.perf_counter() - start) * 1e3 / len(kept)
+
+
+def gain_of_two_threads(run: Callable[[int], object]) -> float:
+    return statistics.median(
+        timeit.timeit(lambda: run(1), number=1) / timeit.timeit(lambda: run(2), number=1)
+        for _ in range(7)
+    )
+
+
+def report_threads(name: str, clip: list[Any]) -> None:
+    streamed = gain_of_two_threads(lambda n: deque(disflow.flows(clip, name, threads=n), 0))
+    stacked = gain_of_two_threads(lambda n: disflow.flow_stack(clip, name, threads=n))
+    print(f"  two threads: {streamed:.2f}x in flows, {stacked:.2f}x in flow_stack")
+
+
+def default_frames() -> list[Any]:
+    """A pair of each Sintel scene under DISFLOW_DATA, or else a generated pan."""
+    scenes = sorted(Path(os.environ.get("DISFLOW_DATA", "")).glob("sintel/training/final/*"))
+    paths = [path for scene in scenes[:6] for path in sorted(scene.glob("*.png"))[:2]]
+    if paths:
+        return [cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in paths]
+    noise = np.random.default_rng(0).integers(0, 256, (110, 260), np.uint8)
+    surface = cv2.resize(noise, (1040, 440), interpolation=cv2.INTER_CUBIC)
+    return [surface[:436, :1024].copy(), surface[2:438, 5:1029].copy()]
+
+
 def main(paths: list[str]) -> None:
     cv2.setNumThreads(1)
-    frames = [cv2.imread(path, cv2.IMREAD_GRAYSCALE) for path in paths]
+    frames = [cv2.imread(path, cv2.IMREAD_GRAYSCALE) for path in paths] or default_frames()
     print(f"OpenCV {cv2.getVersionString()}")
     for preset, name in enumerate(("ultrafast", "fast", "medium")):
         peer, ours = cv2.DISOpticalFlow.create(preset), disflow.DISOpticalFlow.create(preset)
@@ -40,6 +76,9 @@ def main(paths: list[str]) -> None:
             f"{name}: {peer_ms:.2f} ms against {ours_ms:.2f}, "
             f"{statistics.median(a / b for a, b in rounds):.1f}x"
         )
+        peer_ms, ours_ms = keeping_results(peer, frames), keeping_results(ours, frames)
+        print(f"  results kept: {peer_ms:.2f} ms against {ours_ms:.2f}, {peer_ms / ours_ms:.1f}x")
+        report_threads(name, frames[:2] * 40)
     fast, tiny = disflow.DISOpticalFlow.create(), np.zeros((1, 12), np.uint8)
     print(
         f"overhead: at most {timeit.timeit(lambda: fast.calc(tiny, tiny), number=1000):.3f} ms a "

@@ -1,5 +1,4 @@
-// Time and memory. Every ratio comes from rounds in which both sides take turns, and is the
-// quotient of their medians.
+// Time and memory on one thread.
 #include <disflow/disflow.h>
 #include <malloc.h>
 
@@ -8,69 +7,9 @@
 #include <opencv2/imgproc.hpp>
 
 #include "../test/support/scenes.hpp"
-#include "harness.hpp"
-#include "methods.hpp"
+#include "race.hpp"
 
 namespace {
-
-using Case = std::tuple<std::string, std::string>; // method, size
-using Action = std::function<void(const Scene &)>;
-
-constexpr size_t kScenes = 6;
-
-std::vector<Scene> scenesOf(const std::string &sizeName) {
-    const cv::Size size(std::stoi(sizeName), std::stoi(sizeName.substr(sizeName.find('x') + 1)));
-    std::vector<Scene> scenes;
-    std::string last;
-    for (const DataPair &pair : listPairs("sintel")) {
-        if (pair.scene != last && scenes.size() < kScenes) {
-            Scene &scene = scenes.emplace_back();
-            cv::resize(readFrame(pair.first), scene.first, size, 0, 0, cv::INTER_CUBIC);
-            cv::resize(readFrame(pair.second), scene.second, size, 0, 0, cv::INTER_CUBIC);
-        }
-        last = pair.scene;
-    }
-    for (int i = 0; last.empty() && i < 3; i++) {
-        scenes.push_back(affineScene(size, cv::getRotationMatrix2D({0, 0}, 0.3 * i, 1.01), i + 1));
-    }
-    return scenes;
-}
-
-Action running(const Method &method) {
-    return
-        [method](const Scene &scene) { static_cast<void>(method.flow(scene.first, scene.second)); };
-}
-
-// Each round times both on one scene. In between, ours runs on all scenes, as it would in a video:
-// its memory is then as warm as the peer's, and the frames are no warmer.
-void race(const std::vector<Scene> &scenes, const Action &ours, const Action &peer) {
-    std::vector<double> oursMs, peerMs;
-    const double slowest = peer ? millisecondsOf([&] { peer(scenes[0]); }) : 0;
-    const double rough = millisecondsOf([&] { ours(scenes[0]); });
-    const bool slow = std::max(slowest, rough * 12) > 400;
-    for (double elapsed = 0;
-         wantsSample(oursMs.size(), elapsed) && !(slow && oursMs.size() >= scenes.size());) {
-        const Scene &scene = scenes[oursMs.size() % scenes.size()];
-        elapsed += millisecondsOf([&] {
-            peerMs.push_back(peer ? millisecondsOf([&] { peer(scene); }) : NAN);
-            for (size_t i = 0; !slow && i < scenes.size(); i++) {
-                ours(scenes[(oursMs.size() + i) % scenes.size()]);
-            }
-            oursMs.push_back(millisecondsOf([&] { ours(scene); }));
-        });
-    }
-    recordSamples(oursMs);
-    if (peer) {
-        record("peer_ms", medianOf(peerMs));
-        record("speed_up", medianOf(peerMs) / medianOf(oursMs));
-    }
-}
-
-class Timed : public testing::TestWithParam<Case> {
-protected:
-    std::string name() { return std::get<0>(GetParam()); }
-    std::vector<Scene> scenes() { return scenesOf(std::get<1>(GetParam())); }
-};
 
 class Speed : public Timed {};
 
@@ -132,36 +71,6 @@ TEST_P(Scenes, calc) {
         cv::add(*frame, noise, *frame, cv::noArray(), CV_8U);
     }
     race({scene}, running(makeMethod(name())), nullptr);
-}
-
-class Threads : public Timed {};
-
-// The peer is one thread.
-TEST_P(Threads, two) {
-    const auto on = [&](int threads) {
-        return [threads, run = running(makeMethod(name()))](const Scene &scene) {
-            if (cv::getNumThreads() != threads) {
-                cv::setNumThreads(threads);
-            }
-            run(scene);
-        };
-    };
-    const auto all = scenes();
-    std::vector<double> times[2];
-    const Action actions[2] = {on(1), on(2)};
-    for (double elapsed = 0;
-         wantsSample(times[0].size(), elapsed) && (times[0].size() < 3 || elapsed < 4000);) {
-        for (int side = 0; side < 2; side++) {
-            elapsed += millisecondsOf([&] { actions[side](all.back()); });
-            times[side].push_back(
-                millisecondsOf([&] { std::for_each(all.begin(), all.end(), actions[side]); }) /
-                static_cast<double>(all.size()));
-            elapsed += times[side].back() * static_cast<double>(all.size());
-        }
-    }
-    recordSamples(times[1]);
-    record("peer_ms", medianOf(times[0]));
-    record("speed_up", medianOf(times[0]) / medianOf(times[1]));
 }
 
 class Use : public Timed {};
@@ -278,16 +187,6 @@ TEST_P(Memory, peak) {
                            static_cast<double>(scene.first.total()) * 8 / (1 << 20));
 }
 
-template <typename... Names>
-auto names(Names... all) {
-    return testing::Values(std::string(all)...);
-}
-
-auto quick() { return names("ultrafast", "fast", "medium"); }
-auto ours() {
-    return names("ultrafast", "fast", "medium", "accurate", "paper-1", "paper-2", "paper-3",
-                 "paper-4");
-}
 auto paperSizes() { return names("1024x436", "1242x375", "640x480"); }
 
 INSTANTIATE_TEST_SUITE_P(Paper, Speed, testing::Combine(ours(), paperSizes()));
@@ -303,9 +202,6 @@ INSTANTIATE_TEST_SUITE_P(Paper, Steps, testing::Combine(ours(), paperSizes()));
 INSTANTIATE_TEST_SUITE_P(Large, Steps,
                          testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
                                           names("1920x1080", "3840x2160")));
-INSTANTIATE_TEST_SUITE_P(Paper, Threads, testing::Combine(ours(), names("1024x436")));
-INSTANTIATE_TEST_SUITE_P(Sizes, Threads,
-                         testing::Combine(quick(), names("320x240", "640x480", "1920x1080")));
 INSTANTIATE_TEST_SUITE_P(Presets, Use, testing::Combine(quick(), names("1024x436")));
 INSTANTIATE_TEST_SUITE_P(Ours, Memory, testing::Combine(ours(), names("1024x436", "1920x1080")));
 INSTANTIATE_TEST_SUITE_P(OpenCv, Memory,

@@ -149,14 +149,22 @@ def leads(results: Results) -> str:
 
 def times_by_scene(results: Results) -> str:
     rows: list[Row] = [
-        [name, *(results.get("Scenes.calc", name, kind)["ms"] for kind in ("still", "moving", "flicker"))]
+        [
+            name,
+            *(
+                results.get("Scenes.calc", name, kind)["ms"]
+                for kind in ("still", "moving", "flicker")
+            ),
+        ]
         for name in PRESETS
     ]
     note = (
         f"Milliseconds on one thread, for generated frames of {SINTEL} with noise and with texture "
         "everywhere. In front of the still camera, a ninth of the frame moves."
     )
-    return table("Time by scene", note, "preset | still camera | all moves | all moves and flickers", rows)
+    return table(
+        "Time by scene", note, "preset | still camera | all moves | all moves and flickers", rows
+    )
 
 
 def break_down(results: Results) -> list[str]:
@@ -235,6 +243,32 @@ def scaling(results: Results) -> list[str]:
             "The speed-up of two threads over one. The paper's is of four cores.",
             "method | size | speed-up | paper",
             threads,
+        ),
+        table(
+            "Lead on all cores",
+            "Both sides take every core of the machine, as they do by default in C++.",
+            "preset | size | cores | milliseconds | OpenCV's | speed-up",
+            [
+                [name, size, f"{f['cores']:.0f}", f["ms"], f["peer_ms"], f["speed_up"]]
+                for (name, size), f in results.all("Threads.leadOnAllCores").items()
+            ],
+        ),
+        table(
+            "Eight cores, simulated",
+            "The speed-up over one thread. This is a simulation, and an upper bound: the tasks of "
+            "each step run in turn, and count as if they had shared the work evenly, plus 2 µs to "
+            "hand it over. It knows nothing of memory bandwidth.",
+            f"preset | {SINTEL} | {FULL_HD}",
+            [
+                [
+                    name,
+                    *(
+                        results.get("Simulated.eightCores", name, size)["speed_up"]
+                        for size in (SINTEL, FULL_HD)
+                    ),
+                ]
+                for name in PRESETS
+            ],
         ),
         table(
             "Memory",
