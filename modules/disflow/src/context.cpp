@@ -117,6 +117,11 @@ void Context::read(const FileNode &node, const std::set<String> &classKeys) cons
     applySettings(node, *this);
 }
 
+const Context &contextOfThread() {
+    thread_local const Context context(DISFLOW_PRESET_FAST);
+    return context;
+}
+
 int readInteger(const FileNode &node, const char *name, int fallback) {
     return !node.isMap() || node[name].empty() ? fallback
                                                : saturate_cast<int>(readNumber(node[name], name));

@@ -31,6 +31,9 @@ private:
     std::unique_ptr<disflow_context, void (*)(disflow_context *)> context_;
 };
 
+// With FAST, for the functions that have no object. It keeps its memory from call to call.
+const Context &contextOfThread();
+
 // A whole number that a class saves besides the context's settings; fallback if it is absent.
 int readInteger(const FileNode &node, const char *name, int fallback);
 

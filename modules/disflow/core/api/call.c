@@ -164,6 +164,7 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     DF_TRY(df_reserve_call(call, &pyramids[0], &pyramids[1], error));
     const df_range range = df_span_range(
         df_join_spans(df_measure_span(job, first.levels), df_measure_span(job, second.levels)));
+    call->range = range;
     call->job.stuck.found = job->plan.repairs_stuck_pixels && first.count == 1 &&
                             df_find_stuck_pixels(job, first.levels, second.levels, range);
     df_build_pyramid(job, first, range, &pyramids[0]);

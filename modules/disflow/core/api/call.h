@@ -12,6 +12,7 @@ typedef struct df_call {
     df_job job;
     df_pipeline pipeline;
     df_scout scout;
+    df_range range; /* with which df_prepare_pair has read the frames */
 } df_call;
 
 /* Checks the settings and the first frame, and chooses the levels. */

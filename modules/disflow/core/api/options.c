@@ -145,6 +145,9 @@ static const option_row options[] = {
     [DISFLOW_USE_TILE_SKIPPING] =
         FLAG(use_tile_skipping,
              "on the fine levels, leave out the tiles in which there is nothing more to find"),
+    [DISFLOW_USE_POINT_FINISHING] =
+        FLAG(use_point_finishing,
+             "finish tracked points at full size, and count only matched ones as found"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

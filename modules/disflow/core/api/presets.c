@@ -59,6 +59,7 @@ static df_settings fast(void) {
     settings.variational_refinement_epsilon = 0.0035;
     settings.edge_sensitivity = 0.08;
     settings.use_relighting = 1;
+    settings.use_point_finishing = 1;
     settings.use_tile_skipping = 1;
     settings.use_patch_smoothing = 1;
     settings.use_stuck_pixel_repair = 1;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 /* Two neighbouring columns or rows, and the second one's share. */
 typedef struct df_taps {
@@ -24,6 +25,14 @@ static inline float df_interpolate(const float corners[4], df_taps x, df_taps y)
     const float above = corners[0] + (corners[1] - corners[0]) * x.share;
     const float below = corners[2] + (corners[3] - corners[2]) * x.share;
     return above + (below - above) * y.share;
+}
+
+static inline float df_sample_plane(const float *plane, ptrdiff_t stride, df_taps x, df_taps y) {
+    const float *above = plane + y.index[0] * stride;
+    const float *below = plane + y.index[1] * stride;
+    return df_interpolate(
+        (const float[]){above[x.index[0]], above[x.index[1]], below[x.index[0]], below[x.index[1]]},
+        x, y);
 }
 
 /* Within the frame's pixels; false for NaN. */

@@ -6,6 +6,7 @@
 #include "kernels/light.h"
 #include "kernels/matching.h"
 #include "kernels/planes.h"
+#include "kernels/points.h"
 #include "kernels/smoothing.h"
 #include "kernels/tiles.h"
 
@@ -217,6 +218,17 @@ typedef struct df_kernels {
     void (*smooth_patch_row)(const df_smoothing *smoothing);
     /* Also sums u, v and 1, weighted by how well each patch matches. */
     void (*claim_row)(const df_claiming *claiming, float sums[3]);
+
+    /* Both take a window's corner. */
+    void (*load_window)(const int16_t *pixels, ptrdiff_t stride, df_window *out);
+    void (*load_byte_window)(const uint8_t *bytes, ptrdiff_t stride, df_window *out);
+    /* Moves its pixels left and up by fractions of a pixel. */
+    void (*shift_window)(df_window *area, float right, float down);
+    /* Leaves out the pixels that the second window lacks, unless that is NULL. */
+    void (*prepare_point)(const df_window *first, const df_window *second, df_point_patch *out);
+    /* With the second window moved by fractions of a pixel. */
+    df_point_sums (*compare_point)(const df_point_patch *patch, const df_window *second,
+                                   float right, float down);
 
     void (*describe_row)(const df_level *level, int y, const df_cells *cells);
     /* Each seed whose cost is above good_enough takes the best of its candidates, and with steps

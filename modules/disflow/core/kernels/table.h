@@ -9,6 +9,7 @@
 #include "kernels/import_kernels.h"
 #include "kernels/light_kernels.h"
 #include "kernels/median_kernels.h"
+#include "kernels/point_kernels.h"
 #include "kernels/pyramid_kernels.h"
 #include "kernels/refine_kernels.h"
 #include "kernels/search_kernels.h"
@@ -60,6 +61,11 @@ const df_kernels DF_TABLE = {
     .inherit_row = inherit_row,
     .survey_tile = survey_tile,
     .tile_speed = tile_speed,
+    .load_window = load_window,
+    .load_byte_window = load_byte_window,
+    .prepare_point = prepare_point,
+    .compare_point = compare_point,
+    .shift_window = shift_window,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

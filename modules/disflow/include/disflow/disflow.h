@@ -191,7 +191,8 @@ typedef enum disflow_option {
     DISFLOW_USE_STUCK_PIXEL_REPAIR,
     DISFLOW_USE_PATCH_SMOOTHING,
     DISFLOW_USE_QUICK_SEARCH,
-    DISFLOW_USE_TILE_SKIPPING
+    DISFLOW_USE_TILE_SKIPPING,
+    DISFLOW_USE_POINT_FINISHING
 } disflow_option;
 
 typedef enum disflow_option_type {
@@ -294,15 +295,27 @@ DISFLOW_API disflow_status disflow_refine(disflow_context *context, const disflo
 typedef struct disflow_match {
     float x, y;     /**< In the second frame. */
     float residual; /**< Of the point's patch, in grey levels. */
-    int found;      /**< 0 if the point starts or ends outside the frame, or has no data. */
+    /** 1 if the point was matched: its patch is not flat, hidden, outside a frame or in another
+     * scene. Without `use_point_finishing`, 1 if it starts and ends in the frame, and has data. */
+    int found;
 } disflow_match;
 
-/** Finds `count` points (x, y, x, y, ...) in the second frame. With `densify` they follow the
+/** Finds `count` points (x, y, x, y, ...) in the second frame. With `densify` they start from the
  * dense flow; without, each is searched on its own from coarse to fine. */
 DISFLOW_API disflow_status disflow_track(disflow_context *context, const disflow_image *first,
                                          const disflow_image *second, const float *points,
                                          size_t count, int densify, disflow_match *matches,
                                          disflow_error *error);
+
+/** The same, with `guesses`: where each point is expected in the second frame, or NaN. A point that
+ * is not found near its guess is looked for as if it had none. `textures` gets each point's mean
+ * squared gradient in its weakest direction, in squared grey levels; NaN without
+ * `use_point_finishing`. Either may be NULL. */
+DISFLOW_API disflow_status disflow_track_from(disflow_context *context, const disflow_image *first,
+                                              const disflow_image *second, const float *points,
+                                              const float *guesses, size_t count, int densify,
+                                              disflow_match *matches, float *textures,
+                                              disflow_error *error);
 
 /** Extends `total`, the flow from frame 0 to frame k, by `step`, from k to k + 1. Start with zero
  * flow and `valid` all 255. A pixel's `valid` becomes 0, and its flow stays, once it has left the

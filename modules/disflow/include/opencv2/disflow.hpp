@@ -126,17 +126,23 @@ public:
 
 /** @brief Correspondences at given points.
 
-`calc` gives status 0 for a point that starts or ends outside the frame; err is the residual of its
-patch in grey levels. nextPts is only written. Of pyramids, level 0 is used.
+`calc` gives status 1 for a point that was matched: not flat, hidden, outside a frame or in another
+scene. err is the residual of its patch in grey levels. nextPts is only written. Of pyramids, level
+0 is used.
 */
 class CV_EXPORTS_W DISSparseFlow : public cv::SparseOpticalFlow {
 public:
-    //! With densification, points follow the dense flow. Without, each is searched on its own.
+    //! With densification, points start from the dense flow. Without, each is searched on its own.
     CV_WRAP virtual bool getUseDensification() const = 0;
     CV_WRAP virtual void setUseDensification(bool val) = 0;
 
     CV_WRAP virtual double getOption(const String &name) const = 0;
     CV_WRAP virtual void setOption(const String &name, double value) = 0;
+
+    //! As `calc`, but nextPts holds a guess for each point, or NaN.
+    CV_WRAP void calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                                 InputOutputArray nextPts, OutputArray status,
+                                 OutputArray err = noArray());
 
     CV_WRAP static Ptr<DISSparseFlow> create(int preset = disflow::PRESET_FAST,
                                              bool densify = true);
@@ -160,6 +166,14 @@ CV_EXPORTS_W Ptr<DISStereo> createStereoMatcher(int preset = disflow::PRESET_MED
 CV_EXPORTS_W Ptr<DISSparseFlow> createSparseOpticalFlow(int preset = disflow::PRESET_FAST,
                                                         bool densify = true);
 CV_EXPORTS_W Ptr<DISRefinement> createVariationalRefinement();
+
+/** @brief The replacement for cv::calcOpticalFlowPyrLK, with its arguments and results.
+winSize, maxLevel and criteria are checked, but have no effect: see doc/from-opencv.md. */
+CV_EXPORTS_W void calcOpticalFlowPyrLK(
+    InputArray prevImg, InputArray nextImg, InputArray prevPts, InputOutputArray nextPts,
+    OutputArray status, OutputArray err, Size winSize = Size(21, 21), int maxLevel = 3,
+    TermCriteria criteria = TermCriteria(TermCriteria::COUNT + TermCriteria::EPS, 30, 0.01),
+    int flags = 0, double minEigThreshold = 1e-4);
 
 /** @brief Reads settings that `save` wrote into any of these classes.
 Unlike cv::FileStorage, it takes a YAML file to which an editor has added a byte-order mark. */

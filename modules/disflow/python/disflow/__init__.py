@@ -24,6 +24,11 @@ from ._flow import (
     Tracks,
     TwoWayFlow,
 )
+from ._lucas_kanade import (
+    OPTFLOW_LK_GET_MIN_EIGENVALS,
+    OPTFLOW_USE_INITIAL_FLOW,
+    calcOpticalFlowPyrLK,
+)
 from ._native import error
 from ._native import library as _library
 from ._refinement import VariationalRefinement
@@ -59,6 +64,8 @@ __all__ = [
     "DISOPTICAL_FLOW_PRESET_FAST",
     "DISOPTICAL_FLOW_PRESET_MEDIUM",
     "DISOPTICAL_FLOW_PRESET_ULTRAFAST",
+    "OPTFLOW_LK_GET_MIN_EIGENVALS",
+    "OPTFLOW_USE_INITIAL_FLOW",
     "PRESET_ACCURATE",
     "PRESET_FAST",
     "PRESET_MEDIUM",
@@ -80,6 +87,7 @@ __all__ = [
     "TwoWayFlow",
     "VariationalRefinement",
     "VariationalRefinement_create",
+    "calcOpticalFlowPyrLK",
     "chain",
     "colorize",
     "createDISOpticalFlow",

@@ -37,9 +37,16 @@ class Tracks(NamedTuple):
     points: Floats
     """In the second frame, in the shape that they were given in."""
     found: NDArray[np.bool_]
-    """False where a point starts or ends outside the frame, or has no data."""
+    """True where a point was matched: not flat, hidden, outside a frame or in another scene."""
     residual: Floats
     """Of each point's patch, in grey levels."""
+
+
+def _as_points(points: ArrayLike, name: str) -> Floats:
+    given = np.ascontiguousarray(to_array(points, f"list of {name}"), np.float32)
+    if given.size > 0 and given.shape[-1] != 2:
+        raise error(f"the {name} have the shape {given.shape}, but must be (count, 2)")
+    return given
 
 
 def _usable_flow(flow: Any, shape: tuple[int, ...]) -> Floats | None:
@@ -131,26 +138,44 @@ class DISOpticalFlow(Context):
         densify: bool = True,
         *,
         mask: ArrayLike | None = None,
+        guesses: ArrayLike | None = None,
     ) -> Tracks:
-        """Finds points (x, y) of I0 in I1: along the dense flow, or else each on its own."""
-        first, second = as_pair(I0, I1)
-        given = np.ascontiguousarray(to_array(points, "list of points"), np.float32)
-        if given.size > 0 and given.shape[-1] != 2:
-            raise error(f"the points have the shape {given.shape}, but must be (count, 2)")
+        """Finds points (x, y) of I0 in I1: from the dense flow, or else each on its own.
+
+        guesses says where each is expected, or NaN. One that is not found there is looked for as
+        if it had none.
+        """
+        return self._track(as_pair(I0, I1), points, guesses, densify, mask)[0]
+
+    def _track(
+        self,
+        frames: tuple[Image, Image],
+        points: ArrayLike,
+        guesses: ArrayLike | None,
+        densify: bool,
+        mask: ArrayLike | None,
+    ) -> tuple[Tracks, Floats]:
+        """Also gives each point's texture."""
+        given = _as_points(points, "points")
+        starts = None if guesses is None else _as_points(guesses, "guesses")
+        if starts is not None and starts.size != given.size:
+            raise error(f"there are {given.size // 2} points, but {starts.size // 2} guesses")
         matches = np.empty(given.size // 2, np.dtype(Match))
+        textures = np.empty(len(matches), np.float32)
         with self._masked(mask):
             call(
-                library.disflow_track,
+                library.disflow_track_from,
                 self._handle,
-                first,
-                second,
+                *frames,
                 given.ctypes.data,
+                None if starts is None else starts.ctypes.data,
                 len(matches),
                 bool(densify),
                 matches.ctypes.data,
+                textures.ctypes.data,
             )
         found = np.stack([matches["x"], matches["y"]], axis=1).reshape(given.shape)
-        return Tracks(found, matches["found"] != 0, matches["residual"].copy())
+        return Tracks(found, matches["found"] != 0, matches["residual"].copy()), textures
 
     def reset_stream(self) -> None:
         """Forgets the last frame: after a cut, or before frames of another size or type."""

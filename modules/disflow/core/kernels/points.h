@@ -1,0 +1,36 @@
+/* The data of the kernels that match a single point. */
+#pragma once
+
+#include "kernels/planes.h"
+
+/* A point's patch has 13x13 pixels. It lies in a window with room for its gradients and for
+ * interpolation, whose rows follow each other, so that vectors of any width serve. */
+enum {
+    DF_WINDOW_PITCH = 16,
+    DF_WINDOW_ROWS = 16,
+    DF_WINDOW_CENTRE = 7,
+    DF_POINT_VALUES = DF_WINDOW_PITCH * (DF_WINDOW_ROWS - 3)
+};
+
+typedef struct df_window {
+    float greys[DF_WINDOW_PITCH * (DF_WINDOW_ROWS + 1)];
+    float has_data[DF_WINDOW_PITCH * (DF_WINDOW_ROWS + 1)]; /* 0 or 1; unset if it is whole */
+    bool is_whole;
+} df_window;
+
+/* A patch of the first frame. Its weights add up to 1, and so the sums are weighted means. */
+typedef struct df_point_patch {
+    float weights[DF_POINT_VALUES];
+    float greys[DF_POINT_VALUES];                 /* less their mean */
+    float x[DF_POINT_VALUES], y[DF_POINT_VALUES]; /* gradients less their mean, times the weights */
+    float mean, variance;
+    float xx, xy, yy; /* the Hessian */
+    float xt, yt;     /* of the gradients with the greys */
+    float seen;       /* the share of a whole patch's weight that has data */
+} df_point_patch;
+
+/* Means of the difference d between the second frame and a patch: alone, squared, times the patch's
+ * greys, and times its gradients. */
+typedef struct df_point_sums {
+    float d, dd, dt, dx, dy;
+} df_point_sums;
