@@ -79,6 +79,15 @@ bool fits(const _InputArray &array, Size size, int type) {
     return !array.empty() && array.dims() <= 2 && array.size() == size && array.type() == type;
 }
 
+void handOver(const Mat &result, int depth, OutputArray output) {
+    if (result.depth() == depth && output.isMat() && output.empty() && !output.fixedType() &&
+        output.getMatRef().allocator == nullptr) {
+        output.getMatRef() = result;
+    } else {
+        result.convertTo(output, depth);
+    }
+}
+
 Result::Result(const _OutputArray &output, Size size, int type)
     : output_(output), inPlace_(fits(output, size, type)) {
     if (!output.needed()) {

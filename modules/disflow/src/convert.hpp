@@ -62,6 +62,9 @@ private:
     bool inPlace_;
 };
 
+// Gives a new array to the caller, in that depth. It is copied only if it must be.
+void handOver(const Mat &result, int depth, OutputArray output);
+
 bool fits(const _InputArray &array, Size size, int type);
 
 } // namespace cv::disflow

@@ -1,5 +1,5 @@
 // Functions of finished flow and disparity.
-#include "convert.hpp"
+#include "context.hpp"
 #include "opencv2/disflow.hpp"
 
 namespace cv::disflow {
@@ -26,9 +26,20 @@ void warp(InputArray image, InputArray flow, OutputArray warped) {
     const int depth = frame.image()->depth == DISFLOW_F32 ? CV_32F : source.depth();
     const Mat moved(source.size(),
                     CV_MAKETYPE(depth, source.channels())); // warped may be the image
-    call(disflow_warp, frame.image(), MapView(flow.getMat(), CV_32FC2, "flow").map(),
+    call(disflow_warp_bilinear, contextOfThread().withThreads(), frame.image(),
+         MapView(flow.getMat(), CV_32FC2, "flow").map(),
          MapView(moved, moved.type(), "result").map());
-    moved.convertTo(warped, source.depth());
+    handOver(moved, source.depth(), warped);
+}
+
+void warpNearest(InputArray image, InputArray flow, OutputArray warped) {
+    const Mat source = image.getMat();
+    const MapView pixels(source, source.type(), "image");
+    const Mat moved(source.size(), source.type());
+    call(disflow_warp_nearest, contextOfThread().withThreads(), pixels.map(),
+         static_cast<int>(source.elemSize()), MapView(flow.getMat(), CV_32FC2, "flow").map(),
+         MapView(moved, moved.type(), "result").map());
+    handOver(moved, source.depth(), warped);
 }
 
 double outlierShare(InputArray estimate, InputArray truth, InputArray mask) {

@@ -286,6 +286,10 @@ typedef struct df_kernels {
 
     /* These read and write just the caller's rows, at any alignment. */
     void (*paint_row)(const void *flow, int width, float radius, uint8_t *picture);
+    /* Row y of an image, taken along that row of a flow: bilinear, or from the nearest pixel. */
+    void (*warp_image_row)(const disflow_image *image, const void *flow, int y, uint8_t *out);
+    void (*pick_image_row)(const disflow_map *image, int pixel_bytes, const void *flow, int y,
+                           uint8_t *out);
     void (*score_row)(const void *estimate, const void *truth, const uint8_t *mask, int width,
                       int channels, double sums[DF_SCORE_SUMS]);
     void (*chain_row)(void *total, uint8_t *valid, int y, const disflow_map *step,

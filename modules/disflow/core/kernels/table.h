@@ -6,6 +6,7 @@
 #include "kernels/field_kernels.h"
 #include "kernels/fit_kernels.h"
 #include "kernels/grid_kernels.h"
+#include "kernels/image_kernels.h"
 #include "kernels/import_kernels.h"
 #include "kernels/light_kernels.h"
 #include "kernels/median_kernels.h"
@@ -66,6 +67,8 @@ const df_kernels DF_TABLE = {
     .prepare_point = prepare_point,
     .compare_point = compare_point,
     .shift_window = shift_window,
+    .warp_image_row = warp_image_row,
+    .pick_image_row = pick_image_row,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

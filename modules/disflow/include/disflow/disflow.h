@@ -364,10 +364,21 @@ DISFLOW_API disflow_status disflow_outlier_share(const disflow_map *estimate,
                                                  disflow_error *error);
 
 /** Moves the second frame of a pair back onto the first: result(x, y) = image(x + u, y + v),
- * bilinear. `result` has the flow's size and the image's type, which may have 1 to 4 channels. Past
+ * bilinear. `result` has the flow's size and the image's type, with any number of channels. Past
  * the border the nearest pixel serves, and where the flow is unknown a pixel stays. */
 DISFLOW_API disflow_status disflow_warp(const disflow_image *image, const disflow_map *flow,
                                         const disflow_map *result, disflow_error *error);
+
+/** The same, on a context's threads. The context may be NULL. */
+DISFLOW_API disflow_status disflow_warp_bilinear(disflow_context *context,
+                                                 const disflow_image *image,
+                                                 const disflow_map *flow, const disflow_map *result,
+                                                 disflow_error *error);
+/** The same for labels and ids: each pixel is a copy of the nearest one's bytes, whatever they
+ * mean. */
+DISFLOW_API disflow_status disflow_warp_nearest(disflow_context *context, const disflow_map *image,
+                                                int pixel_bytes, const disflow_map *flow,
+                                                const disflow_map *result, disflow_error *error);
 
 /** Paints flow as BGR bytes by the Middlebury colour wheel, whose rim is `radius` pixels of motion.
  * Unknown flow is black. */

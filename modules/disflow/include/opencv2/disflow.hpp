@@ -188,10 +188,12 @@ CV_EXPORTS_W void chainFlow(InputOutputArray total, InputOutputArray valid, Inpu
                             InputArray occlusion = noArray());
 
 /** @brief Moves the second frame of a pair back onto the first: warped(p) = image(p + flow(p)).
-@param image The frame that the flow points into, with 1 to 4 channels.
+@param image The frame that the flow points into, with any number of channels.
 @param flow CV_32FC2. Past the border the nearest pixel serves; where it is unknown, pixels stay.
 @param warped Of the image's type. */
 CV_EXPORTS_W void warp(InputArray image, InputArray flow, OutputArray warped);
+//! The same for labels and ids: each pixel is an exact copy of the nearest one.
+CV_EXPORTS_W void warpNearest(InputArray image, InputArray flow, OutputArray warped);
 
 /** @brief Reads flow (CV_32FC2) or disparity (CV_32FC1) from .flo, PFM, .npy or KITTI's PNG.
 Unknown values stay as stored; those of a PNG become NaN. */

@@ -33,7 +33,8 @@ from ._native import error
 from ._native import library as _library
 from ._refinement import VariationalRefinement
 from ._shortcuts import flow, flow_stack, flows
-from ._tools import Chained, Scores, chain, score, warp
+from ._tools import Chained, Scores, chain, score
+from ._warp import warp
 
 __version__: str = _library.disflow_version().decode()
 

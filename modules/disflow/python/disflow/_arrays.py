@@ -53,25 +53,29 @@ def to_array(value: Any, name: str) -> NDArray[Any]:
     return array
 
 
-def _check_dimensions(array: NDArray[Any], name: str) -> None:
+def check_dimensions(array: NDArray[Any], name: str, any_channels: bool = False) -> None:
     if array.ndim not in (2, 3) or max(array.shape) > _LARGEST_INT:
         raise error(
             f"the {name} has the shape {array.shape}, but must be (height, width) or (height, "
             "width, channels)"
         )
-    if array.ndim == 3 and array.shape[0] <= 4 < array.shape[2]:
+    if array.ndim == 3 and array.shape[0] <= 4 < array.shape[2] and not any_channels:
         raise error(
             f"the {name} has the shape {array.shape}, with its channels first: move them last, "
             "by .permute(1, 2, 0) or numpy.moveaxis(array, 0, -1)"
         )
+
+
+def _check_numbers(array: NDArray[Any], name: str, any_channels: bool = False) -> None:
+    check_dimensions(array, name, any_channels)
     if array.dtype.kind not in "buif":
         raise TypeError(f"the {name} has the type {array.dtype}, but must hold real numbers")
 
 
-def as_image(frame: ArrayLike, name: str) -> Image:
+def as_image(frame: ArrayLike, name: str, any_channels: bool = False) -> Image:
     """Other types become float32; masked pixels become NaN, which is no data."""
     array = to_array(frame, name)
-    _check_dimensions(array, name)
+    _check_numbers(array, name, any_channels)
     if isinstance(array, np.ma.MaskedArray):
         array = np.ma.filled(array.astype(np.float32), np.nan)
     elif array.dtype not in _DEPTHS:
@@ -91,6 +95,14 @@ def as_image(frame: ArrayLike, name: str) -> Image:
     return image
 
 
+def in_type_of(given: NDArray[Any], result: NDArray[Any]) -> NDArray[Any]:
+    """Undoes the conversion of as_image."""
+    if isinstance(given, np.ma.MaskedArray):
+        return np.ma.array(result, mask=np.isnan(result))
+    rounds = given.dtype.kind != "f" and result.dtype.kind == "f"
+    return (np.rint(result) if rounds else result).astype(given.dtype, copy=False)
+
+
 def as_pair(
     first: ArrayLike, second: ArrayLike, names: tuple[str, str] = ("first frame", "second frame")
 ) -> tuple[Image, Image]:
@@ -105,7 +117,7 @@ def as_mask(mask: ArrayLike | None, name: str = "mask") -> Map | None:
     if mask is None:
         return None
     array = to_array(mask, name)
-    _check_dimensions(array, name)
+    _check_numbers(array, name)
     if array.shape[2:] not in ((), (1,)):
         raise error(f"the {name} has the shape {array.shape}, but must be (height, width)")
     return as_map(np.ascontiguousarray(array if array.dtype == np.uint8 else array != 0))
@@ -121,7 +133,7 @@ def as_map(array: NDArray[Any]) -> Map:
 def as_field(values: ArrayLike) -> Floats:
     """Flow, of shape (height, width, 2), or disparity, of shape (height, width)."""
     array = to_array(values, "field")
-    _check_dimensions(array, "field")
+    _check_numbers(array, "field")
     if array.shape[2:] not in ((), (2,)):
         raise error(
             f"the field has the shape {array.shape}, but must be (height, width, 2) or (height, "

@@ -1,30 +1,15 @@
-"""What is done with a finished flow: warping, chaining and scoring."""
+"""What is done with a finished flow: chaining and scoring."""
 
 from collections.abc import Iterable
 from ctypes import c_double
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._arrays import Bytes, Floats, as_field, as_flow, as_image, as_map, as_mask, to_array
+from ._arrays import Bytes, Floats, as_field, as_flow, as_map, as_mask
 from ._native import RawScores, call, error, library
-
-
-def warp(image: ArrayLike, flow: ArrayLike) -> NDArray[Any]:
-    """Moves the second frame of a pair back onto the first: warp(b, flow(a, b)) looks like a.
-
-    Past the border the nearest pixel serves, and where the flow is unknown a pixel stays.
-    """
-    given = to_array(image, "image")
-    source = as_image(given, "image")
-    result = np.empty(source.owner.shape, source.owner.dtype)
-    call(library.disflow_warp, source, as_map(as_flow(flow)), as_map(result))
-    if isinstance(given, np.ma.MaskedArray):
-        return np.ma.array(result, mask=np.isnan(result))
-    rounds = given.dtype.kind != "f" and result.dtype.kind == "f"
-    return (np.rint(result) if rounds else result).astype(given.dtype, copy=False)
 
 
 class Chained(NamedTuple):
