@@ -121,11 +121,15 @@ disflow_status disflow_set_threads(disflow_context *context, int threads,
                        threads);
     }
     DF_TRY(df_lock(context, error));
+    const df_threads before = context->threads;
     context->threads.count =
         df_min(threads, parallel_for ? DF_MAX_TASKS : df_min(df_core_count(), DF_MAX_TASKS));
-    context->threads.pacing = &context->pacing;
     context->threads.run = parallel_for ? parallel_for : df_run_in_pool;
     context->threads.user = parallel_for ? user : &context->pool;
+    context->threads.pacing = &context->pacing;
+    if (context->threads.count != before.count || context->threads.run != before.run) {
+        context->pacing = (df_pacing){0};
+    }
     return df_unlock(context, DISFLOW_OK);
 }
 
