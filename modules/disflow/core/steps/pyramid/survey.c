@@ -9,7 +9,7 @@
 #define ALIASED 0.7F
 
 int df_last_true_level(const df_job *job, const df_pyramid *pyramid) {
-    assert(df_pyramid_fits(pyramid, job));
+    assert(job->finest >= pyramid->shape.finest && job->coarsest <= pyramid->shape.coarsest);
     float finer = 0;
     /* Not from level 0, whose noise the first halving may remove almost as thoroughly. */
     for (int scale = df_max(job->finest_searched, 1); scale <= job->coarsest; scale++) {
