@@ -176,15 +176,16 @@ void df_run_call(df_call *call) {
     call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline, &call->scout);
 }
 
-df_resampling df_output_resampling(const df_call *call) {
+df_resampling df_frame_resampling(const df_call *call) {
     const df_job *job = &call->job;
-    if (!job->settings->use_upscaling) {
-        return (df_resampling){1, 0, 1};
-    }
     const float factor = (float)(1 << job->finest);
     return (df_resampling){
         1 / factor, -df_level_origin(call->pipeline.directions[0].from, job->finest) / factor,
         factor};
+}
+
+df_resampling df_output_resampling(const df_call *call) {
+    return call->job.settings->use_upscaling ? df_frame_resampling(call) : (df_resampling){1, 0, 1};
 }
 
 void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest) {

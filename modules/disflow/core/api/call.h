@@ -39,6 +39,8 @@ void df_run_call(df_call *call);
 
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);
+/* The same, to the size of the frames. */
+df_resampling df_frame_resampling(const df_call *call);
 /* Before the run: names the caller's flow, which may be NULL. The finest flow is left too only if
  * it is to be kept. */
 void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest);

@@ -7,8 +7,8 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         return (df_plan){.refines = refines};
     }
     const bool is_stereo = purpose == DF_FOR_STEREO;
-    const bool keeps_backward =
-        purpose == DF_FOR_TWO_WAY_FLOW || (is_stereo && settings->max_left_right_difference > 0);
+    const bool keeps_backward = purpose == DF_FOR_TWO_WAY_FLOW || purpose == DF_FOR_INTERPOLATION ||
+                                (is_stereo && settings->max_left_right_difference > 0);
     /* The paper's rule for the coarsest level comes with the paper's start: no survey. */
     const bool surveys = settings->motion_fraction == 0;
     /* The rules for borders and plain patches, and the patch medians, are kinds of propagation. */
@@ -40,5 +40,6 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .stops_still_pixels = !is_stereo,
         .fills_untrusted_pixels = settings->use_occlusion_filling,
         .refines = refines,
-        .takes_median = settings->use_median_filter};
+        .takes_median = settings->use_median_filter,
+        .interpolates = purpose == DF_FOR_INTERPOLATION};
 }

@@ -22,11 +22,13 @@ typedef struct df_plan {
     bool stops_still_pixels;
 
     bool fills_untrusted_pixels, refines, takes_median;
+    bool interpolates;
 } df_plan;
 
 typedef enum df_purpose {
     DF_FOR_FLOW,
     DF_FOR_TWO_WAY_FLOW,
+    DF_FOR_INTERPOLATION,
     DF_FOR_STEREO,
     DF_FOR_REFINEMENT_ALONE
 } df_purpose;

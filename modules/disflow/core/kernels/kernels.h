@@ -290,6 +290,9 @@ typedef struct df_kernels {
     void (*warp_image_row)(const disflow_image *image, const void *flow, int y, uint8_t *out);
     void (*pick_image_row)(const disflow_map *image, int pixel_bytes, const void *flow, int y,
                            uint8_t *out);
+    /* Two rows of that kind of image, with the second's share in each pixel. */
+    void (*mix_image_rows)(const disflow_image *kind, const uint8_t *first, const uint8_t *second,
+                           const float *shares, uint8_t *out);
     void (*score_row)(const void *estimate, const void *truth, const uint8_t *mask, int width,
                       int channels, double sums[DF_SCORE_SUMS]);
     void (*chain_row)(void *total, uint8_t *valid, int y, const disflow_map *step,

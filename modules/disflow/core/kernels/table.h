@@ -69,6 +69,7 @@ const df_kernels DF_TABLE = {
     .shift_window = shift_window,
     .warp_image_row = warp_image_row,
     .pick_image_row = pick_image_row,
+    .mix_image_rows = mix_image_rows,
     .upscale_rows = upscale_rows,
     .paint_row = paint_row,
     .score_row = score_row,

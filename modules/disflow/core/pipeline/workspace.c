@@ -1,5 +1,6 @@
 /* The layout of a call's working memory, other than the pyramids. */
 #include "pipeline/state.h"
+#include "steps/between/blend.h"
 #include "steps/densify/densify.h"
 #include "steps/densify/spread.h"
 #include "steps/light/light.h"
@@ -23,10 +24,10 @@ static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
 }
 
 static size_t task_scratch(const df_job *job) {
-    const size_t needs[] = {df_pyramid_scratch(job), df_search_scratch(job),
-                            df_densify_scratch(job), df_refine_scratch(job),
-                            df_writer_scratch(job),  df_spread_scratch(job),
-                            df_relight_scratch(job), df_stuck_scratch(job)};
+    const size_t needs[] = {
+        df_pyramid_scratch(job), df_search_scratch(job), df_densify_scratch(job),
+        df_refine_scratch(job),  df_writer_scratch(job), df_spread_scratch(job),
+        df_relight_scratch(job), df_stuck_scratch(job),  df_blend_scratch(job)};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;

@@ -265,6 +265,14 @@ DISFLOW_API disflow_status disflow_calc_two_way(
     const disflow_map *forward, const disflow_map *backward, const disflow_map *occlusion,
     const disflow_map *confidence, disflow_error *error);
 
+/** Makes the frames at `count` times between two others, from one two-way flow. Each result has the
+ * frames' size and type. Time 0 gives the first frame and 1 the second. Across a cut, the nearer
+ * frame serves. */
+DISFLOW_API disflow_status disflow_interpolate(disflow_context *context, const disflow_image *first,
+                                               const disflow_image *second, const float *times,
+                                               size_t count, const disflow_map *results,
+                                               disflow_error *error);
+
 /** Below this match quality, two frames are taken to show different scenes. */
 #define DISFLOW_CUT_QUALITY 0.15
 

@@ -101,6 +101,14 @@ public:
     Below DISFLOW_CUT_QUALITY, which is 0.15, they show different scenes. */
     CV_WRAP double getMatchQuality() const;
 
+    /** @brief Makes frames between two others, from one two-way flow. Across a cut, the nearer
+    frame serves.
+    @param first,second The frames at the times 0 and 1.
+    @param times Each from 0 to 1.
+    @param frames One for each time, of the frames' type. */
+    CV_WRAP void interpolate(InputArray first, InputArray second, const std::vector<float> &times,
+                             CV_OUT std::vector<Mat> &frames);
+
     CV_WRAP static Ptr<DISFlow> create(int preset = disflow::PRESET_FAST);
 };
 
@@ -174,6 +182,10 @@ CV_EXPORTS_W void calcOpticalFlowPyrLK(
     OutputArray status, OutputArray err, Size winSize = Size(21, 21), int maxLevel = 3,
     TermCriteria criteria = TermCriteria(TermCriteria::COUNT + TermCriteria::EPS, 30, 0.01),
     int flags = 0, double minEigThreshold = 1e-4);
+
+//! DISFlow::interpolate, for one time.
+CV_EXPORTS_W void interpolate(InputArray first, InputArray second, float t, OutputArray frame,
+                              int preset = disflow::PRESET_MEDIUM);
 
 /** @brief Reads settings that `save` wrote into any of these classes.
 Unlike cv::FileStorage, it takes a YAML file to which an editor has added a byte-order mark. */

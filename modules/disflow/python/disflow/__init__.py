@@ -32,7 +32,7 @@ from ._lucas_kanade import (
 from ._native import error
 from ._native import library as _library
 from ._refinement import VariationalRefinement
-from ._shortcuts import flow, flow_stack, flows
+from ._shortcuts import flow, flow_stack, flows, interpolate
 from ._tools import Chained, Scores, chain, score
 from ._warp import warp
 
@@ -96,6 +96,7 @@ __all__ = [
     "flow",
     "flow_stack",
     "flows",
+    "interpolate",
     "read_field",
     "read_frames",
     "score",

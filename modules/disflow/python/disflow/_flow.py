@@ -8,9 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Bytes, Floats, as_image, as_map, as_pair, has_packed_rows, is_umat, to_array
+from ._arrays import (
+    Bytes,
+    Floats,
+    as_image,
+    as_map,
+    as_pair,
+    has_packed_rows,
+    in_type_of,
+    is_umat,
+    to_array,
+)
 from ._context import Context, preset_number
-from ._native import Image, Match, call, error, library
+from ._native import Image, Map, Match, call, error, library
 from ._pages import new_result
 
 PRESET_ULTRAFAST = 0
@@ -204,6 +214,33 @@ class DISOpticalFlow(Context):
                 as_map(result.confidence),
             )
         return result
+
+    def interpolate(
+        self, I0: ArrayLike, I1: ArrayLike, t: ArrayLike = 0.5, *, mask: ArrayLike | None = None
+    ) -> NDArray[Any]:
+        """The frame at time t, between I0 at 0 and I1 at 1. Across a cut, it is the nearer one.
+
+        Several times give a stack of frames, from one two-way flow.
+        """
+        ends = to_array(I0, "first frame"), to_array(I1, "second frame")
+        first, second = as_pair(*ends)
+        times = np.array(t, np.float32)
+        made = np.empty((times.size, *first.owner.shape), first.owner.dtype)
+        maps = (Map * times.size)(*map(as_map, made))
+        with self._masked(mask):
+            call(
+                library.disflow_interpolate,
+                self._handle,
+                first,
+                second,
+                times.ctypes.data,
+                times.size,
+                maps,
+            )
+        frames = in_type_of(ends[0], made)
+        for time, end in enumerate(ends):  # without any rounding to float32
+            frames[times.ravel() == time] = end
+        return frames.reshape(*times.shape, *first.owner.shape)
 
     def getFinestScale(self) -> int:
         return int(self.get_option("finest_scale"))

@@ -85,6 +85,7 @@ _FALLIBLE: dict[str, tuple[Any, ...]] = {
     "output_size": (c_void_p, c_int, c_int, _int, _int),
     "calc": (c_void_p, _image, _image, _map, _map),
     "calc_two_way": (c_void_p, _image, _image, _map, _map, _map, _map),
+    "interpolate": (c_void_p, _image, _image, c_void_p, c_size_t, _map),
     "stream_push": (c_void_p, _image, _map, _int),
     "stereo": (c_void_p, _image, _image, _map),
     "set_mask": (c_void_p, _map),

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Iterator, Sized
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Floats, as_image
 from ._flow import DISOpticalFlow
@@ -96,3 +97,17 @@ def flow_stack(
     if not (steps := list(_flows(method, frames, mask))):
         raise error("flow needs at least two frames")
     return np.stack(steps)
+
+
+def interpolate(
+    first: ArrayLike,
+    second: ArrayLike,
+    t: ArrayLike = 0.5,
+    preset: int | str | None = "medium",
+    *,
+    mask: ArrayLike | None = None,
+    threads: int = 1,
+    **settings: float,
+) -> NDArray[Any]:
+    """The frame at time t, between first at 0 and second at 1. Several times give a stack."""
+    return _configured(preset, threads, settings).interpolate(first, second, t, mask=mask)

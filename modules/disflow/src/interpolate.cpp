@@ -1,0 +1,40 @@
+// Frames between two others.
+#include "context.hpp"
+#include "opencv2/disflow.hpp"
+
+namespace cv::disflow {
+
+void DISFlow::interpolate(InputArray first, InputArray second, const std::vector<float> &times,
+                          std::vector<Mat> &frames) {
+    const Frame from(first.getMat(), "first frame");
+    const Frame to(second.getMat(), "second frame");
+    const int depth = first.depth();
+    const int type =
+        CV_MAKETYPE(from.image()->depth == DISFLOW_F32 ? CV_32F : depth, first.channels());
+    std::vector<Mat> made(times.size());
+    std::vector<disflow_map> maps;
+    for (Mat &frame : made) {
+        frame.create(from.size(), type);
+        maps.push_back(*MapView(frame, type, "result").map());
+    }
+    call(disflow_interpolate, contextOf(*this).withThreads(), from.image(), to.image(),
+         times.data(), times.size(), maps.data());
+    for (size_t i = 0; i < times.size(); i++) {
+        if (made[i].depth() != depth) { // at the ends, without the rounding to float
+            const bool isEnd = times[i] == 0 || times[i] == 1;
+            Mat(!isEnd          ? made[i]
+                : times[i] == 0 ? first.getMat()
+                                : second.getMat())
+                .convertTo(made[i], depth);
+        }
+    }
+    frames = std::move(made);
+}
+
+void interpolate(InputArray first, InputArray second, float t, OutputArray frame, int preset) {
+    std::vector<Mat> made;
+    createDISOpticalFlow(preset)->interpolate(first, second, {t}, made);
+    handOver(made[0], made[0].depth(), frame);
+}
+
+} // namespace cv::disflow
