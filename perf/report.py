@@ -1,13 +1,13 @@
 """Markdown tables and plots from the benchmark's XML:  report.py RESULTS.xml FOLDER"""
 
-import math
 import sys
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import plots
 from plots import BASELINES, OPENCV, POINTS, PRESETS
 from results import Results
+from tables import Row, pick, table
+from uses import uses
 
 OURS = PRESETS + POINTS
 STEPS = ("pyramid", "search", "densify", "refine", "filter", "upscale")
@@ -40,37 +40,6 @@ PAPER_SPARSE = [
     ("DIS", 4.16, 0.84, 4.98, 23.09),
     ("DeepMatching", 3.60, 1.27, 3.91, 16.49),
 ]
-
-Cell = str | float
-Row = Sequence[Cell]
-
-
-def cell(value: Cell) -> str:
-    if isinstance(value, str):
-        return value
-    return "" if math.isnan(value) else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
-
-
-def table(
-    title: str, note: str, header: str, rows: Iterable[Row], printed: Iterable[Row] = ()
-) -> str:
-    """Rows without a measured figure are left out; printed are the paper's."""
-    measured = [
-        row for row in rows if any(not isinstance(value, str) and cell(value) for value in row)
-    ]
-    if not measured:
-        return f"## {title}\n\nSkipped: not measured in this run.\n"
-    columns = header.split(" | ")
-    lines = [columns, ["---"] + ["--:"] * (len(columns) - 1)]
-    lines += [[cell(value) for value in row] for row in measured]
-    lines += [[f"*paper: {row[0]}*", *map(cell, row[1:])] for row in printed]
-    return f"## {title}\n\n{note}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
-
-
-def pick(results: Results, test: str, names: Iterable[str], keys: str, *more: str) -> list[Row]:
-    return [
-        [name, *(results.get(test, name, *more)[key] for key in keys.split())] for name in names
-    ]
 
 
 def run_times(results: Results) -> str:
@@ -227,7 +196,7 @@ def scaling(results: Results) -> list[str]:
         for name in (*OURS, *OPENCV, *BASELINES)
         if results.get("Memory.peak", name, SINTEL)
     ]
-    uses: list[Row] = [
+    ways: list[Row] = [
         [
             name,
             results.get("Use.objectPerPair", name, SINTEL)["speed_up"],
@@ -283,7 +252,7 @@ def scaling(results: Results) -> list[str]:
             f"the time and memory of a pixel at 3840x2160, over those of a pixel at {SINTEL}.",
             "preset | new object per pair, speed-up over OpenCV's | stream, speed-up over `calc` "
             "| 4K time | 4K memory",
-            uses,
+            ways,
         ),
     ]
 
@@ -379,6 +348,7 @@ def main(xml: Path, folder: Path) -> None:
         times_by_scene(results),
         *break_down(results),
         *scaling(results),
+        *uses(results),
         *errors(results),
     ]
     if results.all("Sintel.error") and results.all("Kitti.error"):

@@ -9,6 +9,7 @@
 #include "steps/densify/densify.h"
 #include "steps/densify/spread.h"
 #include "steps/light/light.h"
+#include "steps/points/descent.h"
 #include "steps/pyramid/padding.h"
 #include "steps/search/hidden.h"
 #include "steps/search/smoothing.h"
@@ -491,6 +492,46 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
     note_plane(out, flows->current.u, &flows->current);
 }
 
+/* The points lie near the frame's left and right borders, and so do their matches. */
+static void points(const df_kernels *kernels, int width, int variant, record *out) {
+    const rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    const df_picture frames[2] = {{.frame = &test->images[0]}, {.frame = &test->images[1]}};
+    const df_picture levels[2] = {{.level = test->matching.first},
+                                  {.level = test->matching.second}};
+    for (int x = 0; x < width; x += 5) {
+        df_point point;
+        df_open_point(&test->call.job, variant ? levels : frames, (float)x + 0.3F, 9.5F, &point);
+        note(out, point.patch.xy);
+        const df_point_match match = df_descend(&test->call.job, &point, 1, -1, 1);
+        note(out, match.u);
+        note(out, match.v);
+        note(out, match.correlation);
+    }
+}
+
+static void image_warp(const df_kernels *kernels, int width, int variant, record *out) {
+    const disflow_depth depth = (disflow_depth)(variant % 4);
+    const int channels = (const int[]){1, 2, 3, 4, 7, 21}[variant / 4];
+    const int bytes = channels * df_depth_bytes(depth);
+    uint8_t *pixels = seeded_bytes((size_t)(3 * width) * (size_t)bytes, width % 2);
+    for (int i = 0; depth == DISFLOW_F32 && i < 3 * width * channels; i++) {
+        df_write_float(pixels, i, (float)(i * 977 % 700));
+    }
+    const disflow_image image = {pixels, width, 3, (ptrdiff_t)width * bytes, depth, channels};
+    const disflow_map flow = new_map(width, 1, 8), result = new_map(width, 2, bytes);
+    for (int i = 0; i < 2 * width; i++) { /* in quarters, so that every blend is exact */
+        df_write_float(flow.data, i, i % 31 == 7 ? NAN : (float)(i * 7 % 19 - 9) / 4);
+    }
+    kernels->warp_image_row(&image, flow.data, 1, df_map_row(&result, 0));
+    kernels->pick_image_row(&(disflow_map){pixels, width, 3, image.stride}, bytes, flow.data, 1,
+                            df_map_row(&result, 1));
+    for (int i = 0; i < 2 * width * channels; i++) {
+        note(out, df_sample(result.data, i, depth, 1, 0));
+    }
+}
+
+static void points_match(void) { compare(points, 2, 0.01F, 0, 1); }
+static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
 static void patch_smoothing_matches(void) { compare(patch_smoothing, 2, 0.003F, 0, 1); }
 static void tiles_match(void) { compare(tiles, 2, 1e-4F, 0, 1); }
 static void stuck_pixels_match(void) { compare(stuck, 2, 0, 0, 1); }
@@ -526,6 +567,8 @@ int main(void) {
         RUN(light_matches);
         RUN(patch_smoothing_matches);
         RUN(tiles_match);
+        RUN(points_match);
+        RUN(image_warp_matches);
         RUN(search_matches);
         RUN(densification_matches);
         RUN(refinement_matches);

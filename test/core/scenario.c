@@ -88,7 +88,7 @@ static disflow_image packed_copy(disflow_image image) {
     return image;
 }
 
-enum { CALC, WITH_INITIAL, TWO_WAY, STREAM, PYRAMIDS, REFINE, TRACK, STEREO, OPERATIONS };
+enum { CALC, WITH_INITIAL, TWO_WAY, STREAM, PYRAMIDS, REFINE, TRACK, STEREO, BETWEEN, OPERATIONS };
 
 static disflow_status track(disflow_context *context, const disflow_image frames[2],
                             const disflow_map *out) {
@@ -99,13 +99,40 @@ static disflow_status track(disflow_context *context, const disflow_image frames
         points[i] = i % 9 ? (float)(i * 7 % (i % 2 ? frames->height + 1 : frames->width + 1)) - 0.5F
                           : odd_float((uint32_t)i);
     }
-    const disflow_status status = disflow_track(context, &frames[0], &frames[1], points, POINTS,
-                                                frames->width % 2, matches, NULL);
+    float guesses[2 * POINTS];
+    for (int i = 0; i < 2 * POINTS; i++) {
+        guesses[i] = i % 5 ? points[i] + (float)(i % 23 - 11) * 1.3F : odd_float((uint32_t)i / 5);
+    }
+    const disflow_status status = disflow_track_from(context, &frames[0], &frames[1], points,
+                                                     frames->height % 2 ? guesses : NULL, POINTS,
+                                                     frames->width % 2, matches, NULL, NULL);
     float sum = 0;
     for (int i = 0; status == DISFLOW_OK && i < POINTS; i++) {
         sum += matches[i].found ? matches[i].x + matches[i].y + matches[i].residual : 0;
     }
     df_write_float(out->data, 0, sum);
+    return status;
+}
+
+/* Makes a frame between the two, and then both kinds of warp. Gives a sum of their bytes. */
+static disflow_status between(disflow_context *context, const disflow_image frames[2],
+                              const disflow_map *flow, const disflow_map *out) {
+    const int bytes = frames->channels * df_depth_bytes(frames->depth);
+    const disflow_map results[3] = {new_map(frames->width, frames->height, bytes),
+                                    new_map(frames->width, frames->height, bytes),
+                                    new_map(frames->width, frames->height, bytes)};
+    const disflow_map pixels = {(void *)frames->data, frames->width, frames->height,
+                                frames->stride};
+    disflow_status status =
+        disflow_interpolate(context, &frames[0], &frames[1], &(float){0.3F}, 1, results, NULL);
+    status = status ? status : disflow_warp_bilinear(context, frames, flow, &results[1], NULL);
+    status =
+        status ? status : disflow_warp_nearest(context, &pixels, bytes, flow, &results[2], NULL);
+    uint32_t sum = 0;
+    for (int i = 0; status == DISFLOW_OK && i < 3 * bytes * frames->width * frames->height; i++) {
+        sum += df_map_row(&results[i % 3], 0)[i / 3];
+    }
+    df_write_float(out->data, 0, (float)sum);
     return status;
 }
 
@@ -149,6 +176,8 @@ static disflow_status operate(int operation, disflow_context *context,
         return disflow_refine(context, &frames[0], &frames[1], out, NULL);
     case TRACK:
         return track(context, frames, out);
+    case BETWEEN:
+        return between(context, frames, &initial, out);
     case STEREO:
         return disflow_stereo(context, &frames[0], &frames[1], out, NULL);
     default:

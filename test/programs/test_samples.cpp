@@ -33,6 +33,18 @@ TEST_F(Samples, StabilizeRemovesShake) {
               0.6);
 }
 
+TEST_F(Samples, DrawTracksLeavesTailsBehindCorners) {
+    writeVideo("in.avi", 10, [](int i) { return 3 * i; });
+    ASSERT_TRUE(gives("draw_tracks in.avi out.avi", 0));
+    const auto frames = readVideo("out.avi");
+    ASSERT_EQ(frames.size(), 10U);
+    const auto greenIn = [](const cv::Mat &frame) {
+        return cv::mean(frame)[1] - cv::mean(frame)[2];
+    };
+    EXPECT_GT(greenIn(frames[9]), 1.3 * greenIn(frames[0]));
+    EXPECT_TRUE(gives("draw_tracks none.avi out.avi", 1, "usage"));
+}
+
 TEST_F(Samples, InterpolateFindsTheFrameBetween) {
     cv::imwrite(path("a.png"), view(0));
     cv::imwrite(path("b.png"), view(12));

@@ -4,6 +4,7 @@
 #include <array>
 #include <opencv2/core.hpp>
 #if CV_VERSION_MAJOR >= 5
+#include <opencv2/features.hpp> // goodFeaturesToTrack
 #include <opencv2/geometry.hpp> // getRotationMatrix2D
 #endif
 

@@ -4,14 +4,15 @@
 #include "kernels/warp_kernels.h"
 
 /* Grey levels, averaged over the channels; 0 where has_data is not set. */
-typedef struct greys {
+typedef struct grey_vector {
     vf values;
     vm has_data;
-} greys;
+} grey_vector;
 
-DF_INLINE greys greys_of(const df_level *level, vf sum, vi data, int x) {
+DF_INLINE grey_vector greys_of(const df_level *level, vf sum, vi data, int x) {
     const vm has_data = vm_first(level->width - x) & vi_less(vi_set(0), data & DF_HAS_DATA);
-    return (greys){vf_keep(has_data, sum * (1.0F / DF_GREY / (float)level->channels)), has_data};
+    return (grey_vector){vf_keep(has_data, sum * (1.0F / DF_GREY / (float)level->channels)),
+                         has_data};
 }
 
 DF_INLINE vf channel_sum(const df_level *level, int x, int y) {
@@ -23,7 +24,7 @@ DF_INLINE vf channel_sum(const df_level *level, int x, int y) {
     return vf_from(sum);
 }
 
-DF_INLINE greys load_greys(const df_level *level, int x, int y) {
+DF_INLINE grey_vector load_greys(const df_level *level, int x, int y) {
     return greys_of(level, channel_sum(level, x, y),
                     vi_load_widened(level->pixels + y * level->stride + x), x);
 }
@@ -33,7 +34,7 @@ DF_INLINE landing land_along(const df_level *level, const df_flow *flow, int x, 
                 vf_load(flow->u + y * flow->stride + x), vf_load(flow->v + y * flow->stride + x));
 }
 
-DF_INLINE greys warp_greys(const df_level *level, const df_flow *flow, int x, int y) {
+DF_INLINE grey_vector warp_greys(const df_level *level, const df_flow *flow, int x, int y) {
     const landing target = land_along(level, flow, x, y);
     vi data = vi_set(DF_HAS_DATA);
     vf sum = {0};
@@ -90,7 +91,7 @@ static float vote_on_light(const df_level *first, const df_level *second, const 
     vf voters = {0};
     for (int y = 0; y < first->height; y++) {
         for (int x = 0; x < first->width; x += VF_COUNT) {
-            const greys own = load_greys(first, x, y), other = warp_greys(second, flow, x, y);
+            const grey_vector own = load_greys(first, x, y), other = warp_greys(second, flow, x, y);
             const vf here = channel_sum(first, x, y);
             const vf slope = vf_abs(channel_sum(first, x + 1, y) - here) +
                              vf_abs(channel_sum(first, x - 1, y) - here) +
@@ -149,7 +150,7 @@ static void flatten_level(const df_level *level, const df_light_planes *planes, 
     assert(level->width == in.width && level->height == in.height);
     for (int y = 0; y < in.height; y++) {
         for (int x = 0; x < in.width; x += VF_COUNT) {
-            const greys pixels = load_greys(level, x, y);
+            const grey_vector pixels = load_greys(level, x, y);
             vf_store(in.own + y * in.stride + x, pixels.values);
             vf_store(in.weight + y * in.stride + x, vf_keep(pixels.has_data, vf_set(1)));
         }
@@ -182,8 +183,8 @@ DF_INLINE float compare_frames(const df_light_fit *fit, const df_light_planes in
     for (int y = 0; y < in.height; y++) {
         for (int x = 0; x < in.width; x += VF_COUNT) {
             const ptrdiff_t at = y * in.stride + x;
-            const greys own = load_greys(fit->first, x, y);
-            const greys other = warp_greys(fit->second, fit->flow, x, y);
+            const grey_vector own = load_greys(fit->first, x, y);
+            const grey_vector other = warp_greys(fit->second, fit->flow, x, y);
             const vf mismatch = vf_abs(load_greys(fit->flat_first, x, y).values -
                                        warp_greys(fit->flat_second, fit->flow, x, y).values);
             vf_store(in.own + at, own.values);

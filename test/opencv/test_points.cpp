@@ -1,0 +1,165 @@
+// The point tracker, under OpenCV's name for it.
+#include "common.hpp"
+
+namespace {
+
+using Points = std::vector<cv::Point2f>;
+const cv::Size kTrackedSize(640, 400);
+
+struct Tracked {
+    Points points;
+    std::vector<uchar> status;
+    std::vector<float> errors;
+
+    [[nodiscard]] double foundShare() const { return cv::mean(status)[0]; }
+};
+
+Points cornersIn(const cv::Mat &frame, cv::Rect part = {80, 80, 480, 240}) {
+    cv::Mat1b mask(frame.size(), 0);
+    mask(part) = 1;
+    Points corners;
+    cv::goodFeaturesToTrack(frame, corners, 100, 0.01, 8, mask);
+    return corners;
+}
+
+Tracked track(cv::InputArray first, cv::InputArray second, const Points &points,
+              const Points &guesses = {}, int flags = 0) {
+    Tracked result{guesses, {}, {}};
+    dis::calcOpticalFlowPyrLK(first, second, points, result.points, result.status, result.errors,
+                              {21, 21}, 3, {cv::TermCriteria::COUNT, 30, 0},
+                              flags | (guesses.empty() ? 0 : cv::OPTFLOW_USE_INITIAL_FLOW));
+    return result;
+}
+
+Points moved(Points points, cv::Point2f motion) {
+    std::for_each(points.begin(), points.end(), [&](cv::Point2f &point) { point += motion; });
+    return points;
+}
+
+double meanDistance(const Points &a, const Points &b) {
+    return cv::norm(a, b, cv::NORM_L1) / static_cast<double>(a.size());
+}
+
+TEST(Points, AnExactMatchHasNoResidual) {
+    const cv::Mat1b surface = texture({700, 440});
+    const cv::Mat first = surface(cv::Rect({30, 20}, kTrackedSize)),
+                  second = surface(cv::Rect({19, 24}, kTrackedSize));
+    const Points corners = cornersIn(first);
+    const Tracked result = track(first, second, corners);
+    EXPECT_EQ(result.foundShare(), 1);
+    EXPECT_LT(meanDistance(result.points, moved(corners, {11, -4})), 0.01);
+    EXPECT_LT(cv::mean(result.errors)[0], 0.2);
+}
+
+TEST(Points, DoNotDrift) {
+    const cv::Point2f step(1.3F, -0.6F);
+    const cv::Mat1f surface = texture(kTrackedSize);
+    const auto frameAt = [&](int n) {
+        cv::Mat frame;
+        const cv::Point2f shift = step * n;
+        cv::warpAffine(surface, frame, cv::Matx23d(1, 0, shift.x, 0, 1, shift.y), kTrackedSize,
+                       cv::INTER_CUBIC, cv::BORDER_REFLECT);
+        return cv::Mat1b(frame);
+    };
+    const Points start = cornersIn(frameAt(0));
+    Points points = start;
+    for (int n = 0; n < 30; n++) {
+        points = track(frameAt(n), frameAt(n + 1), points).points;
+    }
+    EXPECT_LT(meanDistance(points, moved(start, step * 30)), 0.1);
+}
+
+TEST(Points, AreNotFoundWhereNothingMatches) {
+    const Scene scene = shiftedScene(kTrackedSize, {5, 2});
+    const Points corners = cornersIn(scene.first);
+    const cv::Mat1b black(kTrackedSize, 0), stranger = texture(kTrackedSize, 7);
+    for (const Points &guesses : {Points(), corners}) {
+        EXPECT_LT(track(scene.first, stranger, corners, guesses).foundShare(), 0.05);
+        EXPECT_EQ(track(scene.first, black, corners, guesses).foundShare(), 0);
+        EXPECT_EQ(track(black, black, corners, guesses).foundShare(), 0);
+    }
+    const cv::Rect cover(200, 120, 120, 120);
+    stranger(cover).copyTo(scene.second(cover));
+    EXPECT_LT(
+        track(scene.first, scene.second, cornersIn(scene.first, {210, 130, 90, 90})).foundShare(),
+        0.2);
+    EXPECT_EQ(track(scene.first, scene.second, {{638, 300}, {-3, 9}, {NAN, 9}}).foundShare(), 0);
+}
+
+TEST(Points, FollowAGuessAndSurviveABadOne) {
+    const Scene far = shiftedScene(kTrackedSize, {300, 10}),
+                near = shiftedScene(kTrackedSize, {6, -3});
+    const Points corners = cornersIn(far.first, {20, 20, 290, 340});
+    for (const float miss : {0.0F, 4.0F, 12.0F}) {
+        const Tracked result =
+            track(far.first, far.second, corners, moved(corners, {300 + miss, 10 - miss}));
+        EXPECT_GT(result.foundShare(), 0.9) << miss;
+        EXPECT_LT(meanDistance(result.points, moved(corners, {300, 10})), 1) << miss;
+    }
+    const Points others = cornersIn(near.first);
+    for (const float wild : {150.0F, NAN, 1e20F}) {
+        EXPECT_LT(
+            meanDistance(track(near.first, near.second, others, moved(others, {wild, 0})).points,
+                         moved(others, {6, -3})),
+            0.1)
+            << wild;
+    }
+    EXPECT_REFUSED(track(near.first, near.second, others, {{1, 2}}), "but 1 guesses");
+}
+
+TEST(Points, GoodGuessesNeedNoDenseFlowInAnyPreset) {
+    const Scene scene = shiftedScene(kTrackedSize, {200, 0});
+    const Points corners = cornersIn(scene.first, {60, 60, 300, 280});
+    for (const int preset : {0, 1, 2, 3, 12}) {
+        Tracked result{moved(corners, {201, 1}), {}, {}};
+        dis::createSparseOpticalFlow(preset)->calcFromGuesses(scene.first, scene.second, corners,
+                                                              result.points, result.status);
+        EXPECT_LT(meanDistance(result.points, moved(corners, {200, 0})), 1) << preset;
+    }
+}
+
+TEST(Points, EachResultIsItsOwn) {
+    const Scene scene = affineScene(kTrackedSize, cv::getRotationMatrix2D({320, 200}, 2, 1.02));
+    const Points corners = cornersIn(scene.first);
+    EXPECT_EQ(track(scene.first, scene.second, {corners[7]}).points[0],
+              track(scene.first, scene.second, corners).points[7]);
+}
+
+TEST(Points, TakeEveryKindOfFrameThatOpenCvDoesAndMore) {
+    const Scene scene = shiftedScene(kTrackedSize, {5.5, 2});
+    const Points corners = cornersIn(scene.first);
+    const Points grey = track(scene.first, scene.second, corners).points;
+    std::array<std::vector<cv::Mat>, 2> pyramids;
+    std::array<cv::Mat, 2> colour, deep;
+    for (int i = 0; i < 2; i++) {
+        const cv::Mat &frame = i == 0 ? scene.first : scene.second;
+        cv::buildOpticalFlowPyramid(frame, pyramids.at(i), {21, 21}, 3);
+        cv::cvtColor(frame, colour.at(i), cv::COLOR_GRAY2BGR);
+        frame.convertTo(deep.at(i), CV_16U, 50, 900);
+    }
+    EXPECT_EQ(track(pyramids[0], pyramids[1], corners).points, grey);
+    EXPECT_EQ(track(pyramids[0], scene.second, corners).points, grey);
+    EXPECT_LT(meanDistance(track(colour[0], colour[1], corners).points, grey), 0.001);
+    EXPECT_LT(meanDistance(track(deep[0], deep[1], corners).points, grey), 0.02);
+    EXPECT_LT(
+        meanDistance(track(scene.first, cv::Mat(scene.second * 0.5 + 20), corners).points, grey),
+        0.1);
+    EXPECT_TRUE(track(scene.first, scene.second, {}).status.empty());
+}
+
+TEST(Points, EigenvaluesAreInOpenCvsUnit) {
+    const Scene scene = shiftedScene(kTrackedSize, {2, 1});
+    const Points corners = cornersIn(scene.first);
+    Tracked theirs, strict;
+    cv::calcOpticalFlowPyrLK(scene.first, scene.second, corners, theirs.points, theirs.status,
+                             theirs.errors, {13, 13}, 3, {1, 30, 0},
+                             cv::OPTFLOW_LK_GET_MIN_EIGENVALS);
+    const double ours = cv::mean(
+        track(scene.first, scene.second, corners, {}, cv::OPTFLOW_LK_GET_MIN_EIGENVALS).errors)[0];
+    EXPECT_NEAR(ours / cv::mean(theirs.errors)[0], 1.2, 0.4);
+    dis::calcOpticalFlowPyrLK(scene.first, scene.second, corners, strict.points, strict.status,
+                              cv::noArray(), {21, 21}, 3, {1, 30, 0}, 0, ours);
+    EXPECT_NEAR(strict.foundShare(), 0.5, 0.25);
+}
+
+} // namespace
