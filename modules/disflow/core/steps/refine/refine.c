@@ -3,7 +3,6 @@
  * A band also computes the rows around it that its result depends on, so it is exact. */
 #include "steps/refine/refine.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "base/buffer.h"
@@ -188,7 +187,7 @@ static float omega_of(const df_settings *settings) {
                                             settings->variational_refinement_gamma);
     const double alpha = settings->variational_refinement_alpha;
     return (float)(alpha < least && settings->sor_omega > 1
-                       ? 1 + (settings->sor_omega - 1) * sqrt(alpha / least)
+                       ? 1 + (settings->sor_omega - 1) * alpha / least
                        : settings->sor_omega);
 }
 
