@@ -11,7 +11,10 @@
 #define CORRELATION_MARGIN 0.02F
 /* Without a dense flow to vouch for it, a point's wider surroundings must correlate this well too.
  */
-#define SURROUNDINGS_CORRELATION 0.6F
+#define SURROUNDINGS_CORRELATION 0.75F
+/* Or else its own patch must correlate this well, within this many pixels of its guess. */
+#define CERTAIN_CORRELATION 0.97F
+#define NEAR_GUESS 3.0F
 #define FLOW_TRUST 1.0F /* see df_descend; for the dense flow or a coarser level's match */
 #define GUESS_TRUST 0.1F
 #define NEIGHBOUR_DISTANCE 3.0F /* pixels of the flow's level, to the other starts */
@@ -106,7 +109,8 @@ df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float
     df_track track =
         track_from_level(job, tracker, x, y, df_clamp(GUESS_LEVEL, job->finest, job->coarsest),
                          (motion){u, v}, &point);
-    if (direct.correlation > SURE_CORRELATION &&
+    if (direct.correlation > CERTAIN_CORRELATION &&
+        fabsf(direct.u - u) + fabsf(direct.v - v) < NEAR_GUESS &&
         (!track.found || direct.correlation > track.match.correlation)) {
         track = (df_track){direct, 0, true};
     }
