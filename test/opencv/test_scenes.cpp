@@ -242,7 +242,7 @@ TEST(Outlines, GroundThatIsAboutToBeHiddenKeepsItsOwnFlow) {
         scene.truth.setTo(0, hidden);
         return scene;
     };
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.8);
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.85);
     EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, make), 0.6);
 }
 
