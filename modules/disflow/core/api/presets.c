@@ -83,6 +83,7 @@ static df_settings medium(void) {
     settings.extra_row_stride = 1;
     settings.gradient_descent_iterations = 5;
     settings.propagation_neighbors = 1;
+    settings.patch_medians = 2;
     settings.unrefined_scales = 2;
     settings.variational_refinement_iterations = 3;
     settings.refinement_ramp = 3;

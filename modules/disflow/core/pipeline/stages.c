@@ -2,13 +2,14 @@
 
 /* Counts of the finest levels. On coarser ones, too few patches can vouch for each other; the
  * median would wipe out whole objects; and the fine filters' blur would only do harm. */
-enum { FILLED_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
+enum { FILLED_LEVELS = 2, HIDDEN_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
 
 /* The patches of a light finest level start nearly right. They get a share of the steps, and these
  * many more. */
 enum { STEPS_PER_LIGHT_STEP = 4, EXTRA_LIGHT_STEPS = 2 };
 
-enum { SMOOTHING_SWEEPS = 2, QUICK_STEPS = 3 };
+enum { SMOOTHING_SWEEPS = 2 }; /* each carries flow one patch further */
+enum { QUICK_STEPS = 3 };      /* of the descent, in the quick search */
 
 static df_search_plan search_of(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
@@ -74,10 +75,11 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .fills_unreliable_patches =
             plan->fills_unreliable_patches && is_searched && above_finest_search < FILLED_LEVELS,
         .search = search_of(job, scale),
-        /* On the finest level on which filling does not do that job. */
+        /* Filling does that job where it runs, and leaves it just the level above. */
         .mends_hidden_patches =
             plan->smooths_patches &&
-            above_finest_search == (plan->fills_unreliable_patches ? FILLED_LEVELS : 0),
+            (plan->fills_unreliable_patches ? above_finest_search == FILLED_LEVELS
+                                            : is_searched && above_finest_search < HIDDEN_LEVELS),
         .smoothing_sweeps =
             plan->smooths_patches && (is_last_search || (is_searched && scale < job->light_scale))
                 ? SMOOTHING_SWEEPS
