@@ -43,7 +43,7 @@ TEST_P(Headline, errorOverOpenCv) {
     const Method ours = makeMethod(GetParam());
     const Method peer = makeMethod("opencv-" + (preset == "accurate" ? "medium" : preset));
     Average overSets;
-    double worst = -INFINITY;
+    double worst = -HUGE_VAL;
     std::vector<double> times;
     for (const std::string &set : listFlowSets()) {
         Average overPairs;

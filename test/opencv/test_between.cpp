@@ -3,10 +3,10 @@
 
 namespace {
 
-const cv::Size kSize(320, 200);
+const cv::Size kBetweenSize(320, 200);
 
 cv::Mat2f swirl() {
-    cv::Mat2f flow(kSize);
+    cv::Mat2f flow(kBetweenSize);
     flow.forEach([](cv::Vec2f &motion, const int *at) {
         motion = cv::Vec2d(std::round(40 * std::sin(at[0] / 9.0)),
                            std::round(40 * std::cos(at[1] / 13.0))) /
@@ -28,7 +28,7 @@ cv::Mat remapped(const cv::Mat &plane, int interpolation) {
 TEST(Warp, TakesAnyNumberOfChannels) {
     for (const int depth : {CV_8U, CV_16U, CV_16S, CV_32F, CV_64F}) {
         for (const int channels : {1, 2, 3, 5, 21}) {
-            cv::Mat image(kSize, CV_MAKETYPE(depth, channels)), warped, own, plane;
+            cv::Mat image(kBetweenSize, CV_MAKETYPE(depth, channels)), warped, own, plane;
             cv::randu(image.reshape(1), -100, 250);
             dis::warp(image, swirl(), warped);
             ASSERT_EQ(warped.type(), image.type());
@@ -45,14 +45,16 @@ TEST(Warp, TakesAnyNumberOfChannels) {
 
 TEST(Warp, NearestCopiesValuesExactly) {
     for (const int type : {CV_8UC1, CV_8UC3, CV_16SC1, CV_32SC1, CV_64FC1, CV_32SC3}) {
-        cv::Mat ids(kSize, type), warped;
+        cv::Mat ids(kBetweenSize, type), warped;
         cv::randu(ids.reshape(1), 0, CV_ELEM_SIZE1(type) > 2 ? 2e9 : 255);
         dis::warpNearest(ids, swirl(), warped);
         EXPECT_TRUE(sameBits(warped, remapped(ids, cv::INTER_NEAREST))) << type;
     }
 }
 
-cv::Mat panned(int by) { return cv::Mat1b(texture({400, 200}))(cv::Rect({by, 0}, kSize)).clone(); }
+cv::Mat panned(int by) {
+    return cv::Mat1b(texture({400, 200}))(cv::Rect({by, 0}, kBetweenSize)).clone();
+}
 
 TEST(Interpolate, GivesEachTimeItsFrameUpToTheBorders) {
     std::vector<cv::Mat> frames;
@@ -66,7 +68,7 @@ TEST(Interpolate, GivesEachTimeItsFrameUpToTheBorders) {
 }
 
 TEST(Interpolate, GivesTheNearerFrameAcrossACut) {
-    const cv::Mat1b stranger = texture(kSize, 5);
+    const cv::Mat1b stranger = texture(kBetweenSize, 5);
     cv::Mat frame;
     dis::interpolate(panned(0), stranger, 0.4F, frame);
     EXPECT_TRUE(sameBits(frame, panned(0)));

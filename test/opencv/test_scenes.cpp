@@ -264,7 +264,7 @@ TEST(WideMatching, DoesNotLockOntoAnotherSlat) {
             cv::Mat1b wall =
                 (i ? scene.second : scene.first)(cv::Rect(220, 130, 260, 150) + cv::Point(shift));
             wall.forEach([&](uchar &grey, const int *at) {
-                const double x = at[1] + std::round(shift.x) - shift.x;
+                const double x = at[1] + double{std::round(shift.x) - shift.x};
                 grey =
                     cv::saturate_cast<uchar>(90 + 0.15 * grey + 40 * std::sin(CV_2PI * x / period));
             });

@@ -108,8 +108,8 @@ static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, 
 #define WORTHLESS_MISFIT 1.3F /* cost over contrast */
 #define WORTH_PER_MISFIT 2.0F /* below that, up to 1 */
 #define TINY_TEXTURE 1e-3F    /* squared grey levels; it keeps a flat patch from dividing by 0 */
-#define SLIDING_SHARE \
-    0.1F /* of the squared cost: the texture across at which a patch counts half */
+/* Of the squared cost: the texture across at which a patch counts half. */
+#define SLIDING_SHARE 0.1F
 #define SQUARED_NOISE 0.1F /* squared grey levels */
 
 /* A patch that matches no better than its texture is strong proves nothing; nor does one whose

@@ -113,7 +113,7 @@ DF_INLINE vi sample_bits(vf value, disflow_depth depth, int channel) {
 DF_INLINE void blend_words(const disflow_image *image, const run_taps *taps, int count,
                            disflow_depth depth, int channels, ptrdiff_t offset,
                            ptrdiff_t pixel_bytes, uint8_t *out) {
-    const size_t bytes = (size_t)(channels * df_depth_bytes(depth));
+    const size_t bytes = (size_t)channels * (size_t)df_depth_bytes(depth);
     const uint8_t *data = df_image_row(image, 0) + offset;
     const ptrdiff_t stride = image->stride;
     uint32_t words[4][RUN_PIXELS];

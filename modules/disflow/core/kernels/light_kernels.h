@@ -48,14 +48,14 @@ DF_INLINE grey_vector warp_greys(const df_level *level, const df_flow *flow, int
 /* Sums along whole rows and columns. What a wrong flow adds to them has both signs, and cancels.
  * What light adds does not: it changes over large areas, or in bands. */
 typedef struct line_sums {
-    float *columns;
     vf row;
+    float *columns;
     float rows; /* the sum of the finished ones' sizes */
 } line_sums;
 
 DF_INLINE line_sums start_line_sums(float *columns, int width) {
     memset(columns, 0, (size_t)df_round_up(width, VF_COUNT) * sizeof *columns);
-    return (line_sums){columns, vf_set(0), 0};
+    return (line_sums){vf_set(0), columns, 0};
 }
 
 DF_INLINE void add_to_lines(line_sums *sums, int x, vf values) {

@@ -21,17 +21,17 @@ typedef struct residual_sums {
 } residual_sums;
 
 typedef struct search_state {
-    df_matching matching;
-    frame_limits limits;
-    /* For each group: its rows of pixels, then of x gradients, then of y gradients. Gradients are
-     * in half the unit of pixels, so that 8 rows of products fit in 32 bits. */
-    vs *templates;
-    vs *residuals, *masks; /* of one channel of one group */
     batch patches;
     placement target;
     template_sums hessians;
     vf mean_gradients[GROUP_COUNT][3][2]; /* by channel and axis; a quarter in each element */
     residual_sums sums;
+    frame_limits limits;
+    df_matching matching;
+    /* For each group: its rows of pixels, then of x gradients, then of y gradients. Gradients are
+     * in half the unit of pixels, so that 8 rows of products fit in 32 bits. */
+    vs *templates;
+    vs *residuals, *masks; /* of one channel of one group */
 } search_state;
 
 typedef struct gradient_sums {

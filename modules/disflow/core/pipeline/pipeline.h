@@ -4,4 +4,4 @@
 
 /* Returns the frames' match quality. Where the light has changed, the first pyramid is given the
  * second's light, in place. */
-float df_run_pipeline(const df_job *job, df_pipeline *pipeline, df_scout *scout);
+float df_run_pipeline(const df_job *planned, df_pipeline *pipeline, df_scout *scout);

@@ -324,16 +324,15 @@ void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
                      const df_descriptions *descriptions, const df_seeds seeds[2]) {
     assert(job->plan.matches_widely && seeds[0].grid->rows == seeds[1].grid->rows);
     const int top = top_level(job) - job->finest_searched;
-    stage both[2] = {0};
+    assert(top >= 0);
+    stage both[2] = {{.job = job, .seeds = &seeds[0]}, {.job = job, .seeds = &seeds[1]}};
     for (int shift = top; shift >= 0; shift--) {
         const df_cells *cells = descriptions->cells[shift];
         for (int i = 0; i < 2; i++) {
             df_describe_level(job, &pyramids[i]->levels[job->finest_searched + shift], &cells[i]);
-            both[i] = (stage){.job = job,
-                              .seeds = &seeds[i],
-                              .first = &cells[i],
-                              .second = &cells[1 - i],
-                              .shift = shift};
+            both[i].first = &cells[i];
+            both[i].second = &cells[1 - i];
+            both[i].shift = shift;
         }
         if (shift < top) {
             run_phase(both, match_finer, false);

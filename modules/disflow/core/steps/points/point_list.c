@@ -5,8 +5,8 @@
 #include "base/bilinear.h"
 #include "job/parallel.h"
 
-#define LEAST_TEXTURE 0.02F /* squared grey levels; with less, a point could slide along an edge \
-                             */
+/* Squared grey levels; with less, a point could slide along an edge. */
+#define LEAST_TEXTURE 0.02F
 #define NANOSECONDS_PER_POINT 600.0
 
 static bool starts_inside(const df_job *job, const df_point_list *list, ptrdiff_t index) {

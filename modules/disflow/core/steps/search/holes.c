@@ -42,9 +42,10 @@ static void mark_patches(const df_grid *grid) {
         for (int column = 0; column < grid->columns; column++) {
             const bool seen = is_seen(grid, row, column);
             grid->spare.u[row * grid->pitch + column] = seen ? 0 : UNREACHED;
-            grid->spare.v[row * grid->pitch + column] =
-                seen && is_seen(grid, row - 1, column) && is_seen(grid, row + 1, column) &&
-                is_seen(grid, row, column - 1) && is_seen(grid, row, column + 1);
+            const bool is_inner = seen && is_seen(grid, row - 1, column) &&
+                                  is_seen(grid, row + 1, column) &&
+                                  is_seen(grid, row, column - 1) && is_seen(grid, row, column + 1);
+            grid->spare.v[row * grid->pitch + column] = is_inner ? 1.0F : 0.0F;
         }
     }
 }
