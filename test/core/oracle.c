@@ -225,6 +225,7 @@ double refinement_error(rig *test, float spread) {
     }
     df_refine(&test->call.job, &test->matching,
               &(df_refining){.iterations = 1,
+                             .sweeps = test->call.job.settings->sor_iterations,
                              .uses_fine_filters = test->call.job.settings->use_fine_filters},
               &test->direction->flows);
     double error = 0;

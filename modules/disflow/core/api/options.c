@@ -141,7 +141,8 @@ static const option_row options[] = {
         use_patch_smoothing, "let weak and hidden patches take their flow from those around them"),
     [DISFLOW_USE_QUICK_SEARCH] = FLAG(
         use_quick_search,
-        "give the first of the unsearched levels one quick pass, where its pixels are not hidden"),
+        "give the first of the unsearched levels one quick pass, where its pixels are not hidden, "
+        "and twice the sweeps"),
     [DISFLOW_USE_TILE_SKIPPING] =
         FLAG(use_tile_skipping,
              "on the fine levels, leave out the tiles in which there is nothing more to find"),

@@ -34,6 +34,7 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
     import_flow(flow, matching.bounds.max_v, &flows->current);
     const df_refining how = {
         .iterations = job->settings->variational_refinement_iterations,
+        .sweeps = job->settings->sor_iterations,
         .uses_fine_filters = job->settings->use_fine_filters,
         .writes_output = job->plan.refines && df_refinement_can_write_output(job->width),
         .output = {flow, df_output_resampling(&call)}};

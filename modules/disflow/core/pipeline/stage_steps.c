@@ -213,6 +213,7 @@ void df_refine_stage(df_level_run *level) {
         df_refine(
             level->job, &matching,
             &(df_refining){.iterations = stages->refinement_iterations,
+                           .sweeps = stages->refinement_sweeps,
                            .uses_fine_filters = stages->uses_fine_filters,
                            .later_tiles = stages->settles_tiles ? direction->tiling.still_or_plain
                                                                 : (df_tiles){0},

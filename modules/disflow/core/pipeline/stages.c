@@ -1,5 +1,7 @@
 #include "pipeline/stages.h"
 
+#include "steps/refine/refine.h"
+
 /* Counts of the finest levels. On coarser ones, too few patches can vouch for each other; the
  * median would wipe out whole objects; and the fine filters' blur would only do harm. */
 enum { FILLED_LEVELS = 2, HIDDEN_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
@@ -9,7 +11,7 @@ enum { FILLED_LEVELS = 2, HIDDEN_LEVELS = 2, MEDIAN_LEVELS = 2, FINE_FILTER_LEVE
 enum { STEPS_PER_LIGHT_STEP = 4, EXTRA_LIGHT_STEPS = 2 };
 
 enum { SMOOTHING_SWEEPS = 2 }; /* each carries flow one patch further */
-enum { QUICK_STEPS = 3 };      /* of the descent, in the quick search */
+enum { QUICK_STEPS = 2 };      /* of the descent, in the quick search */
 
 static df_search_plan search_of(const df_job *job, int scale) {
     const df_settings *settings = job->settings;
@@ -43,7 +45,8 @@ static int refinement_iterations(const df_job *job, int scale) {
 }
 
 /* The coarser level has settled what is hidden, and a single pass only sharpens the rest. */
-static void add_quick_search(const df_plan *plan, df_stages *stages) {
+static void add_quick_search(const df_job *job, df_stages *stages) {
+    const df_plan *plan = &job->plan;
     stages->directions = stages->finished_directions;
     stages->is_searched = true;
     stages->search = (df_search_plan){.passes = 1,
@@ -54,6 +57,7 @@ static void add_quick_search(const df_plan *plan, df_stages *stages) {
     stages->stops_still_pixels = plan->stops_still_pixels;
     stages->inherits_untrusted_pixels = plan->fills_untrusted_pixels;
     stages->weighs_pixels = false;
+    stages->refinement_sweeps = df_most_sweeps(job);
 }
 
 df_stages df_stages_of(const df_job *job, int scale) {
@@ -89,12 +93,13 @@ df_stages df_stages_of(const df_job *job, int scale) {
         .stops_still_pixels = plan->stops_still_pixels && is_last_search,
         .fills_untrusted_pixels = plan->fills_untrusted_pixels && is_searched,
         .refinement_iterations = plan->refines ? refinement_iterations(job, scale) : 0,
+        .refinement_sweeps = job->settings->sor_iterations,
         .uses_fine_filters = job->settings->use_fine_filters &&
                              df_level_side(job->width, scale) >=
                                  df_level_side(job->width, job->finest + FINE_FILTER_LEVELS - 1),
         .takes_median = plan->takes_median && scale < job->finest + MEDIAN_LEVELS};
     if (plan->searches_quickly && above_finest_search == -1) {
-        add_quick_search(plan, &stages);
+        add_quick_search(job, &stages);
     }
     return stages;
 }

@@ -15,7 +15,7 @@ typedef struct df_stages {
     int smoothing_sweeps;
     bool merges_directions, weighs_pixels, stops_still_pixels;
     bool fills_untrusted_pixels, inherits_untrusted_pixels;
-    int refinement_iterations;
+    int refinement_iterations, refinement_sweeps;
     bool uses_fine_filters, takes_median;
 } df_stages;
 

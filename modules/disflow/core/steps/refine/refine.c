@@ -18,6 +18,7 @@ enum { LEAST_OVERLAPS_PER_STRIP = 16 };
 
 typedef struct iteration {
     df_refinement terms;
+    int sweeps;
     const df_flow *flow;
     const float *trust; /* NULL for all 1 */
     df_destination destination;
@@ -43,10 +44,10 @@ static char *carve_warped_rows(df_carver *carver, const rings *ring) {
     return rows ? rows + sizeof(int16_t[DF_BLOCK]) : NULL;
 }
 
-static uint64_t lay_out_rings(const df_job *job, int width, int height, rings *out,
+static uint64_t lay_out_rings(const df_job *job, int width, int height, int sweeps, rings *out,
                               df_carver carver) {
     const uint64_t list_bytes = (uint64_t)(height + 2 * FILTER_REACH) * sizeof(void *);
-    out->solver_count = df_min(2 * job->settings->sor_iterations + 2 + FILTER_REACH, height);
+    out->solver_count = df_min(2 * sweeps + 2 + FILTER_REACH, height);
     out->solver_bytes =
         (size_t)(df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK) * sizeof(float[DF_SOLVER_PLANES]);
     out->warped_bytes =
@@ -64,7 +65,7 @@ size_t df_refine_scratch(const df_job *job) {
     rings unused;
     return job->plan.refines ? (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
                                                      df_level_side(job->height, job->finest),
-                                                     &unused, (df_carver){0})
+                                                     df_most_sweeps(job), &unused, (df_carver){0})
                              : 0;
 }
 
@@ -88,9 +89,7 @@ static void list_rows(rings *ring, int width, int height) {
 }
 
 /* How far a pixel's result depends on others. */
-static int overlap_of(const df_settings *settings) {
-    return 2 * settings->sor_iterations + FILTER_REACH;
-}
+static int overlap_of(int sweeps) { return 2 * sweeps + FILTER_REACH; }
 
 /* The part of a level that one pass writes. */
 typedef struct tile {
@@ -104,8 +103,7 @@ static int highest_relaxed(int front, int top, int lag) {
 
 /* An odd front and the next go together, so that a row is read once for both. */
 static void relax_fronts(const df_job *job, const df_refinement *terms, const rings *ring, int odd,
-                         int top) {
-    const int lag = 2 * job->settings->sor_iterations - 1;
+                         int top, int lag) {
     const int highest = highest_relaxed(odd, top, lag);
     const int lowest = df_min(odd + 1, terms->first->height - 1);
     if (odd + 1 >= top && highest <= lowest) {
@@ -120,17 +118,17 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     const df_kernels *kernels = job->kernels;
     const df_flow *flow = work->flow;
     const int last = flow->height - 1;
-    const int margin = df_round_up(overlap_of(job->settings), DF_BLOCK);
+    const int margin = df_round_up(overlap_of(work->sweeps), DF_BLOCK);
     df_refinement strip = work->terms;
     strip.left = df_max(part.left - margin, 0);
     strip.width = df_min(part.right + margin, flow->width) - strip.left;
     rings ring;
-    lay_out_rings(job, strip.width, flow->height, &ring, (df_carver){scratch, 0});
+    lay_out_rings(job, strip.width, flow->height, work->sweeps, &ring, (df_carver){scratch, 0});
     list_rows(&ring, strip.width, flow->height);
     df_writer writer = {&work->destination, part.begin, part.end, ring.writer_scratch, {0, 0}};
     strip.prefetch = &writer.prefetch;
     const int end = df_writer_end(&writer);
-    const int lag = 2 * job->settings->sor_iterations - 1;
+    const int lag = 2 * work->sweeps - 1;
     const int top = part.begin - lag;     /* the first row that is relaxed */
     const int start = df_max(top - 1, 0); /* which needs the links of the row above */
     int y = part.begin;                   /* the first row that is not done */
@@ -148,7 +146,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         if (front % 2) {
             continue;
         }
-        relax_fronts(job, &strip, &ring, front - 1, top);
+        relax_fronts(job, &strip, &ring, front - 1, top, lag);
         for (; y <= front - lag && y < end; y++) {
             const df_flow result = df_writer_row(&writer, y);
             kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right, &result);
@@ -162,7 +160,7 @@ static void refine_rows(const df_job *job, const void *argument, int begin, int 
                         void *scratch) {
     const iteration *work = argument;
     const int width = work->flow->width;
-    const int widest = df_max(WIDEST_STRIP, LEAST_OVERLAPS_PER_STRIP * overlap_of(job->settings));
+    const int widest = df_max(WIDEST_STRIP, LEAST_OVERLAPS_PER_STRIP * overlap_of(work->sweeps));
     const int strips = (width + widest - 1) / widest;
     const int step = df_round_up((width + strips - 1) / strips, DF_BLOCK);
     for (int left = 0; left < width; left += step) {
@@ -196,6 +194,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
     const df_settings *settings = job->settings;
     const df_level *level = matching->first;
     assert(job->plan.refines && how->iterations > 0 && df_has_size_of(&flows->current, level));
+    assert(how->sweeps > 0 && how->sweeps <= df_most_sweeps(job));
     assert(!how->writes_output || df_refinement_can_write_output(level->width));
     iteration work = {.terms = {.first = level,
                                 .second = matching->second,
@@ -209,6 +208,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                                 .fine_filters = how->uses_fine_filters,
                                 .stereo = job->stereo,
                                 .bounds = matching->bounds},
+                      .sweeps = how->sweeps,
                       .flow = &flows->current,
                       .trust = how->weighs_by_trust ? how->trust : NULL};
     for (int i = 0; i < how->iterations; i++) {
@@ -216,7 +216,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
         work.terms.damping = damping_of(settings, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};
-        df_parallel_bands(job, level->height, overlap_of(settings),
+        df_parallel_bands(job, level->height, overlap_of(how->sweeps),
                           NANOSECONDS_PER_PIXEL * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
     }

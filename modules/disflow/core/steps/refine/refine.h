@@ -3,10 +3,16 @@
 
 #include "steps/output/writer.h"
 
+/* The most that a level of the job has. A quick search leaves noise that they must spread out. */
+static inline int df_most_sweeps(const df_job *job) {
+    const bool has_quick_level = job->plan.searches_quickly && job->finest < job->finest_searched;
+    return job->settings->sor_iterations * (has_quick_level ? 2 : 1);
+}
+
 size_t df_refine_scratch(const df_job *job);
 
 typedef struct df_refining {
-    int iterations;
+    int iterations, sweeps; /* of the solver, in each iteration */
     bool uses_fine_filters;
     df_tiles later_tiles; /* in place of the matching's, after the first iteration */
     bool weighs_by_trust; /* each pixel's data terms */
