@@ -170,19 +170,21 @@ static void refine_rows(const df_job *job, const void *argument, int begin, int 
 
 bool df_refinement_can_write_output(int width) { return width <= WIDEST_STRIP; }
 
+static double least_firm_alpha(const df_settings *settings) {
+    return WEAK_SMOOTHNESS *
+           (settings->variational_refinement_delta + settings->variational_refinement_gamma);
+}
+
 /* Where smoothness is too weak to hold the flow together, each new warp lets a pixel follow the
  * noise further. So its steps must shrink. This moves no minimum of the energy. */
 static float damping_of(const df_settings *settings, int index) {
-    const double data =
-        settings->variational_refinement_delta + settings->variational_refinement_gamma;
-    const double lack = WEAK_SMOOTHNESS * data - settings->variational_refinement_alpha;
+    const double lack = least_firm_alpha(settings) - settings->variational_refinement_alpha;
     return lack > 0 ? (float)(lack * DAMPING_GROWTH * (index + 1)) : 0;
 }
 
 /* Overshooting only helps smoothness to spread. Where that is weak, it would amplify the noise. */
 static float omega_of(const df_settings *settings) {
-    const double least = WEAK_SMOOTHNESS * (settings->variational_refinement_delta +
-                                            settings->variational_refinement_gamma);
+    const double least = least_firm_alpha(settings);
     const double alpha = settings->variational_refinement_alpha;
     return (float)(alpha < least && settings->sor_omega > 1
                        ? 1 + (settings->sor_omega - 1) * alpha / least
