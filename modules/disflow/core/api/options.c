@@ -149,6 +149,10 @@ static const option_row options[] = {
     [DISFLOW_USE_POINT_FINISHING] =
         FLAG(use_point_finishing,
              "finish tracked points at full size, and count only matched ones as found"),
+    [DISFLOW_USE_DENSE_COARSE_LEVELS] =
+        FLAG(use_dense_coarse_levels,
+             "space the patches a quarter closer on the level above the finest searched one, and "
+             "twice as close on coarser ones"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

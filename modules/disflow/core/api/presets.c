@@ -114,6 +114,7 @@ static df_settings accurate(void) {
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;
     settings.use_quick_search = 1;
+    settings.use_dense_coarse_levels = 1;
     return settings;
 }
 
@@ -130,6 +131,7 @@ static void adapt_to_stereo(int preset, df_settings *settings) {
     if (preset == DISFLOW_PRESET_ACCURATE) { /* searching at full size gains more than both ways */
         settings->unsearched_scales = 0;
         settings->use_occlusion_filling = settings->use_wide_matching = 0;
+        settings->use_dense_coarse_levels = 0;
         settings->refinement_ramp = 3;
         settings->variational_refinement_alpha = 7;
     }

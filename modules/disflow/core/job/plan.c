@@ -25,6 +25,7 @@ df_plan df_plan_stages(const df_settings *settings, df_purpose purpose) {
         .relights = settings->use_relighting && settings->use_mean_normalization,
         .stops_at_blank_frames = surveys && !is_stereo,
         .skips_tiles = settings->use_tile_skipping && !is_stereo,
+        .has_dense_coarse_levels = settings->use_dense_coarse_levels && patches_touch,
         .propagates = propagates,
         .carries_flow_outwards = propagates,
         .takes_patch_medians = propagates && settings->patch_medians > 0,

@@ -9,7 +9,7 @@ typedef struct df_plan {
 
     bool repairs_stuck_pixels, skips_false_levels, relights, stops_at_blank_frames;
 
-    bool skips_tiles;
+    bool skips_tiles, has_dense_coarse_levels;
 
     bool propagates, carries_flow_outwards, takes_patch_medians, moves_plain_patches;
     bool smooths_patches; /* and mends hidden ones */

@@ -31,7 +31,8 @@ typedef struct df_settings {
     int min_disparity, num_disparities;
     double max_left_right_difference;
     int use_upscaling, use_last_flow, use_wide_matching, use_relighting, use_stuck_pixel_repair,
-        use_patch_smoothing, use_quick_search, use_tile_skipping, use_point_finishing;
+        use_patch_smoothing, use_quick_search, use_tile_skipping, use_point_finishing,
+        use_dense_coarse_levels;
     uint64_t given; /* a bit for each option that the user has set */
 } df_settings;
 

@@ -68,7 +68,7 @@ static uint64_t lay_out_band(int width, int taps, band *out, df_carver carver) {
 
 size_t df_spread_scratch(const df_job *job) {
     const int taps =
-        most_taps(axis_of(1, job->settings->patch_size, job->settings->patch_stride, 0, 0));
+        most_taps(axis_of(1, job->settings->patch_size, df_patch_stride(job, job->coarsest), 0, 0));
     band unused;
     return (size_t)lay_out_band(df_level_side(job->width, job->finest), taps, &unused,
                                 (df_carver){0});

@@ -12,6 +12,12 @@ static int patches_along(int side, int size, int stride) {
     return (df_max(side - size, 0) + (stride > size ? 0 : stride - 1)) / stride + 1;
 }
 
+/* A coarse level has few patches, so more cost little. There, a small thing has just one or two. */
+int df_patch_stride(const df_job *job, int scale) {
+    const int above = job->plan.has_dense_coarse_levels ? scale - job->finest_searched : 0;
+    return (job->settings->patch_stride * df_clamp(4 - above, 2, 4) + 3) / 4;
+}
+
 /* Everything about a grid but its memory. */
 static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const df_settings *settings = job->settings;
@@ -20,7 +26,7 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const int extra = settings->extra_row_stride / (scale <= job->finest_searched ? 1 : 2);
     grid->scale = scale;
     grid->patch_size = settings->patch_size;
-    grid->stride = settings->patch_stride;
+    grid->stride = df_patch_stride(job, scale);
     grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));
     grid->columns = patches_along(width, grid->patch_size, grid->stride);
     grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
@@ -28,12 +34,15 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     grid->last_y = df_max(height - grid->patch_size, 0);
 }
 
+/* A coarser level's closer rows may be more. Its columns never are. */
 uint64_t df_grid_room(const df_job *job, int scale) {
-    df_grid grid;
+    df_grid grid, coarser;
     shape_grid(job, scale, &grid);
-    /* A coarser level's closer rows may be more, if they are less than half as far apart. */
-    const int rows = df_max(grid.rows, patches_along(df_level_side(job->height, scale + 1),
-                                                     grid.patch_size, grid.stride));
+    int rows = grid.rows;
+    for (int above = scale + 1; above <= job->coarsest; above++) {
+        shape_grid(job, above, &coarser);
+        rows = df_max(rows, coarser.rows);
+    }
     return (uint64_t)grid.pitch * (uint64_t)rows;
 }
 
