@@ -7,8 +7,8 @@
 
 /* How far a round trip may miss, in squared pixels of the level: a least value, and a share of the
  * squared motion. At the first pair a pixel's trust is a quarter; past the second it is hidden. */
-#define TRUST_LEAST_MISS 0.65F
-#define TRUST_MISS_SHARE 0.02F
+#define TRUST_LEAST_MISS 0.6F
+#define TRUST_MISS_SHARE 0.016F
 #define HIDDEN_LEAST_MISS 1.0F
 #define HIDDEN_MISS_SHARE 0.015F
 /* That share between fitted flows, and the share of the miss of the pixel at the turning point. */
@@ -109,7 +109,7 @@ static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, 
 #define WORTH_PER_MISFIT 2.0F /* below that, up to 1 */
 #define TINY_TEXTURE 1e-3F    /* squared grey levels; it keeps a flat patch from dividing by 0 */
 /* Of the squared cost: the texture across at which a patch counts half. */
-#define SLIDING_SHARE 0.1F
+#define SLIDING_SHARE 0.115F
 #define SQUARED_NOISE 0.1F /* squared grey levels */
 
 /* A patch that matches no better than its texture is strong proves nothing; nor does one whose

@@ -12,15 +12,15 @@ enum { OFFERS = DF_QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
 
 /* A patch is reliable from this reliability on, and from this support, in patches. False matches
  * seldom come in such groups. */
-#define LEAST_RELIABILITY 0.27F
-#define LEAST_SOURCE_SUPPORT 3.0F
+#define LEAST_RELIABILITY 0.29F
+#define LEAST_SOURCE_SUPPORT 2.0F
 #define FULL_SUPPORT 15.0F              /* patches: below it, a fit's slopes count only in part */
 enum { FIT_REACH = 3, FIT_ROUNDS = 2 }; /* the reach is in patches to each side */
-#define SOURCES_ALIKE 2.0F     /* pixels by which the patches of one fit may differ from it */
-#define SOURCE_ROUND_TRIP 1.4F /* pixels by which the two directions may differ */
+#define SOURCES_ALIKE 1.7F     /* pixels by which the patches of one fit may differ from it */
+#define SOURCE_ROUND_TRIP 1.2F /* pixels by which the two directions may differ */
 
 /* Distances count in steps between patches. */
-#define STEPS_PER_GREY_LEVEL 0.6F
+#define STEPS_PER_GREY_LEVEL 0.55F
 #define STEPS_FOR_DOUBT 8.0F        /* of a source with no reliability */
 #define STEPS_FOR_BEING_ALONE 18.0F /* of one with a support of 1 */
 /* A patch's own flow counts like a source this far off. So a few matches cannot fill all of a large
@@ -28,9 +28,8 @@ enum { FIT_REACH = 3, FIT_ROUNDS = 2 }; /* the reach is in patches to each side 
 #define STEPS_FOR_OWN_FLOW 60.0F
 #define UNREACHED 1e9F
 
-#define UNLIKENESS                                                                \
-    0.15F /* per grey level between a patch and a source; it divides their weight \
-           */
+/* Per grey level between a patch and a source; it divides their weight. */
+#define UNLIKENESS 0.15F
 #define MEDIAN_SMOOTHING 0.5F     /* pixels: offers this near each other are averaged */
 #define NANOSECONDS_PER_PATCH 5.0 /* in each part of the work */
 

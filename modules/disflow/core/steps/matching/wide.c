@@ -13,12 +13,12 @@
 #define WORST_COST 28.0F
 /* Shares of the cost of the grid's flow. Less the margin, a match must stay below the first to
  * replace that flow, and below the second to be offered to the other direction. */
-#define CLEARLY_BETTER 0.7F
+#define CLEARLY_BETTER 0.9F
 #define BEYOND_DOUBT 0.4F
 #define COST_MARGIN 3.0F
 /* A match also needs this support, in seeds. A poor one needs more, above all for each pixel that
  * it jumps. */
-#define LEAST_MATCH_SUPPORT 3.0F
+#define LEAST_MATCH_SUPPORT 2.0F
 #define SUPPORT_PER_PIXEL 0.04F
 enum { SUPPORT_REACH = 2 };   /* seeds to each side */
 #define MATCHES_ALIKE 3.0F    /* pixels by which the seeds that support a match may differ */
