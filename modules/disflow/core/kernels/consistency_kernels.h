@@ -57,7 +57,7 @@ DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
            vf_keep(~owner.outside, OWNERS_MISS_SHARE * owner.miss);
 }
 
-static void trust_row(const df_flow *flow, const df_flow *opposite, int y, const bool *tile_row,
+static void trust_row(const df_flow *flow, const df_flow *opposite, int y, const uint8_t *tile_row,
                       float outside, float *trust) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         if (df_is_settled(tile_row, x)) {

@@ -38,7 +38,7 @@ typedef struct df_descent {
     bool cautious;
     /* Optional, for a row of a grid. The tiles at its top and bottom. A patch whose corners all lie
      * in settled tiles keeps its first candidate, and counts as a fair match. */
-    const bool *tile_rows[2];
+    const uint8_t *tile_rows[2];
     float *u, *v;
     df_evidence evidence;
 } df_descent;
@@ -264,12 +264,12 @@ typedef struct df_kernels {
                        void *const warped[5]);
     /* Goes from rows[sweeps.count] up to rows[1]. */
     void (*relax_rows)(const df_refinement *refinement, void *const *rows, df_sweeps sweeps);
-    /* Writes the columns from begin, a multiple of DF_BLOCK, up to end. */
+    /* Writes the columns from begin, a multiple of DF_BLOCK, up to end, but for settled tiles. */
     void (*unpack_row)(const df_refinement *refinement, const void *solver, int y, int begin,
                        int end, const df_flow *flow);
 
     /* outside is the trust of pixels that leave the level. Those of settled tiles have 1. */
-    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, const bool *tile_row,
+    void (*trust_row)(const df_flow *flow, const df_flow *opposite, int y, const uint8_t *tile_row,
                       float outside, float *trust);
     /* Where the coarser level's trust is below trusted, row y takes its nearest flow, doubled. */
     void (*inherit_row)(const df_flow *coarser, const float *trust, float trusted, int y,

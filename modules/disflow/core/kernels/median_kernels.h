@@ -116,7 +116,7 @@ static void guided_median_row(const df_guided_median *filter, int y, df_prefetch
     const ptrdiff_t start = y * from.stride;
     const ptrdiff_t out_stride = local.to->stride;
     float *const out[2] = {local.to->u + y * out_stride, local.to->v + y * out_stride};
-    const bool *tile_row = df_tile_row(&local.tiles, y);
+    const uint8_t *tile_row = df_tile_row(&local.tiles, y);
     tapped_row row = {
         .guide = level->pixels + level->channels / 2 * level->channel_stride + y * level->stride,
         .flow = {from.u + start, from.v + start},

@@ -92,10 +92,16 @@ DF_INLINE void system_row_as(const df_refinement *refinement, int y, void *const
     const solver_block *below = solver[2];
     const int16_t *const rows[5] = {warped[0], warped[1], warped[2], warped[3], warped[4]};
     const int blocks = block_count(local.width);
-    const bool *tile_row = df_tile_row(&local.tiles, y),
-               *tiles_below = df_tile_row(&local.tiles, y + 1);
+    const uint8_t *tile_row = df_tile_row(&local.tiles, y),
+                  *tiles_below = df_tile_row(&local.tiles, y + 1);
+    const uint8_t *remote_row = df_remote_row(&local.tiles, y);
     df_prefetch prefetch = *local.prefetch;
     for (int i = 0; i < blocks; i++) {
+        const int remote = df_run_at(remote_row, local.left + i * VS_COUNT);
+        if (remote) {
+            i += remote / VS_COUNT - 1;
+            continue;
+        }
         const window around = {rows, (ptrdiff_t)i * VS_COUNT, df_warped_pitch(local.width)};
         const int columns_left = local.width - 1 - i * VS_COUNT;
         const int x = local.left + i * VS_COUNT;
@@ -166,10 +172,12 @@ DF_INLINE void relax_row(const df_refinement *refinement, void *const *rows, int
     solver_block *row = rows[0];
     const int blocks = block_count(refinement->width);
     const float keep = 1.0F - refinement->omega;
-    const bool *tile_row = df_tile_row(&refinement->tiles, y);
+    const uint8_t *tile_row = df_tile_row(&refinement->tiles, y);
     const int left = refinement->left;
     for (int i = 0; i < blocks; i++) {
-        if (df_is_settled(tile_row, left + i * VS_COUNT)) {
+        const int settled = df_run_at(tile_row, left + i * VS_COUNT);
+        if (settled) {
+            i += settled / VS_COUNT - 1;
             continue;
         }
         if (odd) {
@@ -205,19 +213,27 @@ static void relax_rows(const df_refinement *refinement, void *const *rows, df_sw
 static void unpack_row(const df_refinement *refinement, const void *solver, int y, int begin,
                        int end, const df_flow *flow) {
     const df_bounds bounds = refinement->bounds;
-    const solver_block *first =
-        (const solver_block *)solver + (begin - refinement->left) / VS_COUNT;
+    const int left = refinement->left;
+    const uint8_t *tile_row = df_tile_row(&refinement->tiles, y);
     for (int component = 0; component < 2; component++) {
         const float low = component ? -bounds.max_v : bounds.min_u;
         const float high = component ? bounds.max_v : bounds.max_u;
         float *out = (component ? flow->v : flow->u) + y * flow->stride;
         int x = begin;
-        for (const solver_block *block = first; x < end; x += VS_COUNT, block++) {
+        while (x < end) {
+            const int settled = df_run_at(tile_row, x);
+            if (settled) {
+                x += settled;
+                continue;
+            }
+            const solver_block *block =
+                (const solver_block *)solver + (unsigned)(x - left) / VS_COUNT;
             prefetch_vectors(out + x, flow->stride, 2);
             const vf even = vf_clamp(block->columns[0].flow[component], low, high);
             const vf odd = vf_clamp(block->columns[1].flow[component], low, high);
             vf_store(out + x, vf_zip_low(even, odd));
             vf_store(out + x + VF_COUNT, vf_zip_high(even, odd));
+            x += VS_COUNT;
         }
         for (; x % DF_BLOCK; x += VF_COUNT) {
             vf_store(out + x, vf_set(0));

@@ -183,7 +183,7 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
 
 /* Of a row of a grid, where a batch spans few tiles. */
 DF_INLINE vm find_settled(const df_matching *matching, const df_patches *patches,
-                          const bool *const tile_rows[2], int first) {
+                          const uint8_t *const tile_rows[2], int first) {
     const vi left = vi_load(patches->x + first), right = left + (matching->patch_size - 1);
     const int end = df_min(right[VF_COUNT - 1] + 1, matching->first->width);
     vm settled = vm_first(VF_COUNT);

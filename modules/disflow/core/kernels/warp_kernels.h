@@ -204,18 +204,27 @@ DF_INLINE split load_split(const float *row) {
 }
 
 DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow, const float *trust,
-                           int y, solver_block *solver, int16_t *warped, int channels, bool cubic) {
+                           int y, solver_block *solver_row, int16_t *warped_row, int channels,
+                           bool cubic) {
     const df_level first = *refinement->first;
     const df_level second = *refinement->second;
     const float correction = refinement->fraction_correction;
     const df_vectors row = {flow->u + y * flow->stride, flow->v + y * flow->stride};
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
     const ptrdiff_t pitch = df_warped_pitch(refinement->width);
-    const bool *tile_row = df_tile_row(&refinement->tiles, y);
-    fill_guards(refinement->width, channels, solver, warped);
+    const uint8_t *tile_row = df_tile_row(&refinement->tiles, y);
+    const uint8_t *remote_row = df_remote_row(&refinement->tiles, y);
+    fill_guards(refinement->width, channels, solver_row, warped_row);
     df_prefetch prefetch = *refinement->prefetch;
-    for (int x = refinement->left, end = x + refinement->width; x < end;
-         x += VS_COUNT, solver++, warped += VS_COUNT) {
+    const int left = refinement->left, end = left + refinement->width;
+    for (int x = left; x < end; x += VS_COUNT) {
+        const int remote = df_run_at(remote_row, x);
+        if (remote) {
+            x += remote - VS_COUNT;
+            continue;
+        }
+        solver_block *solver = solver_row + (unsigned)(x - left) / VS_COUNT;
+        int16_t *warped = warped_row + (x - left);
         prefetch_vectors(row.u + x, flow->stride, 2);
         prefetch_vectors(row.v + x, flow->stride, 2);
         const split u = load_split(row.u + x);

@@ -22,6 +22,7 @@ typedef struct iteration {
     const df_flow *flow;
     const float *trust; /* NULL for all 1 */
     df_destination destination;
+    df_tiles in_place; /* settled ones that the destination has from an earlier iteration */
 } iteration;
 
 /* Each ring is listed by row. Rows outside the level are zeros for the solver, and repeat the
@@ -113,6 +114,25 @@ static void relax_fronts(const df_job *job, const df_refinement *terms, const ri
     }
 }
 
+static void copy_settled_tiles(const iteration *work, tile part, int y, const df_flow *to) {
+    const uint8_t *settled = df_tile_row(&work->terms.tiles, y);
+    const uint8_t *in_place = df_tile_row(&work->in_place, y);
+    const df_flow *from = work->flow;
+    for (int x = part.left; settled && x < part.right;) {
+        if (df_is_settled(in_place, x)) {
+            x += df_run_at(in_place, x);
+            continue;
+        }
+        if (df_is_settled(settled, x)) {
+            memcpy(to->u + y * to->stride + x, from->u + y * from->stride + x,
+                   sizeof(float[DF_TILE_WIDTH]));
+            memcpy(to->v + y * to->stride + x, from->v + y * from->stride + x,
+                   sizeof(float[DF_TILE_WIDTH]));
+        }
+        x += DF_TILE_WIDTH;
+    }
+}
+
 __attribute__((nonnull)) static void refine_tile(const df_job *job, const iteration *work,
                                                  tile part, void *scratch) {
     const df_kernels *kernels = job->kernels;
@@ -150,6 +170,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         for (; y <= front - lag && y < end; y++) {
             const df_flow result = df_writer_row(&writer, y);
             kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right, &result);
+            copy_settled_tiles(work, part, y, &result);
             df_finish_row(job, &writer, y);
         }
     }
@@ -218,6 +239,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
         work.terms.damping = damping_of(settings, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};
+        work.in_place = i > 0 && !work.destination.is_output ? matching->tiles : (df_tiles){0};
         df_parallel_bands(job, level->height, overlap_of(how->sweeps),
                           NANOSECONDS_PER_PIXEL * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);

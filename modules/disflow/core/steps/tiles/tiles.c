@@ -24,17 +24,20 @@
 #define PLAIN_TEXTURE 60.0F /* squared grey levels a pixel */
 #define NANOSECONDS_PER_TILE 100.0
 
-static df_tiles shaped(bool *settled, int width, int height) {
-    return (df_tiles){false, settled, (width + DF_TILE_WIDTH - 1) / DF_TILE_WIDTH,
+static df_tiles shaped(df_tiles tiles, int width, int height) {
+    return (df_tiles){false, tiles.settled, tiles.remote,
+                      (width + DF_TILE_WIDTH - 1) / DF_TILE_WIDTH,
                       (height + DF_TILE_HEIGHT - 1) / DF_TILE_HEIGHT};
 }
 
 void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_carver *carver) {
-    const df_tiles finest = shaped(NULL, df_level_side(job->width, job->finest),
+    const df_tiles finest = shaped((df_tiles){0}, df_level_side(job->width, job->finest),
                                    df_level_side(job->height, job->finest));
     const uint64_t count = (uint64_t)finest.columns * (uint64_t)finest.rows;
-    tiling->still.settled = df_carve(carver, count * sizeof(bool));
-    tiling->still_or_plain.settled = df_carve(carver, count * sizeof(bool));
+    tiling->still.settled = df_carve(carver, count);
+    tiling->still.remote = df_carve(carver, count);
+    tiling->still_or_plain.settled = df_carve(carver, count);
+    tiling->still_or_plain.remote = df_carve(carver, count);
     tiling->evidence = df_carve(carver, count * sizeof(df_tile_evidence));
 }
 
@@ -90,11 +93,35 @@ static void settle(df_tiles *tiles, int index, bool settled) {
     tiles->any_settled |= settled;
 }
 
+static bool is_remote(const df_tiles *tiles, int row, int column) {
+    for (int y = df_max(row - 1, 0); y < df_min(row + 2, tiles->rows); y++) {
+        for (int x = df_max(column - 1, 0); x < df_min(column + 2, tiles->columns); x++) {
+            if (!tiles->settled[y * tiles->columns + x]) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* From a 0 or 1 for each settled tile, to both sets. */
+static void count_runs(const df_tiles *tiles) {
+    for (int row = 0; tiles->any_settled && row < tiles->rows; row++) {
+        for (int column = tiles->columns - 1, settled = 0, remote = 0; column >= 0; column--) {
+            const int at = row * tiles->columns + column;
+            settled = tiles->settled[at] ? df_min(settled + 1, UINT8_MAX) : 0;
+            remote = settled && is_remote(tiles, row, column) ? df_min(remote + 1, UINT8_MAX) : 0;
+            tiles->settled[at] = (uint8_t)settled;
+            tiles->remote[at] = (uint8_t)remote;
+        }
+    }
+}
+
 void df_settle_tiles(const df_job *job, const df_level *first, const df_level *second,
                      const df_flow *coarser, bool finds_plain, df_tiling *tiling) {
     assert(job->plan.skips_tiles && coarser->width == (first->width + 1) / 2);
-    tiling->still = shaped(tiling->still.settled, first->width, first->height);
-    tiling->still_or_plain = shaped(tiling->still_or_plain.settled, first->width, first->height);
+    tiling->still = shaped(tiling->still, first->width, first->height);
+    tiling->still_or_plain = shaped(tiling->still_or_plain, first->width, first->height);
     const int count = tiling->still.columns * tiling->still.rows;
     df_parallel(job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
                 &(surveying){first, second, coarser, (float)job->width / (float)coarser->width,
@@ -106,4 +133,6 @@ void df_settle_tiles(const df_job *job, const df_level *first, const df_level *s
         settle(&tiling->still_or_plain, i,
                still || (finds_plain && tiling->evidence[i].frames.texture < PLAIN_TEXTURE));
     }
+    count_runs(&tiling->still);
+    count_runs(&tiling->still_or_plain);
 }
