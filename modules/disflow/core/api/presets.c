@@ -108,7 +108,9 @@ static df_settings accurate(void) {
     settings.variational_refinement_gamma = 14;
     settings.variational_refinement_alpha = 24;
     settings.edge_sensitivity = 0.22;
-    settings.sor_omega = 1.88;
+    settings.sor_omega = 1.86;
+    settings.variational_refinement_delta = 2.5;
+    settings.variational_refinement_epsilon = 0.002;
     settings.fraction_correction = 0.22;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;

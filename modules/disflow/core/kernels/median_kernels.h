@@ -29,7 +29,7 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
 
 /* In pixels: flow that spans less than this over near taps, and twice this over far ones, is taken
  * as constant. */
-#define CONSTANT_SPAN 0.12F
+#define CONSTANT_SPAN 0.2F
 #define FAR_SHARE 0.7F                       /* of the far taps' median, in such flow */
 enum { NEAR_SPACING = 3, FAR_SPACING = 14 }; /* pixels */
 #define LEAST_TAP_TRUST 1e-9F                /* so that taps without any still have a median */

@@ -9,7 +9,7 @@
 
 /* Costs are mean differences of the descriptors' bytes. A seed below the first looks no further,
  * and one above the second is never adopted. */
-#define GOOD_ENOUGH_COST 20.0F
+#define GOOD_ENOUGH_COST 23.0F
 #define WORST_COST 28.0F
 /* Shares of the cost of the grid's flow. Less the margin, a match must stay below the first to
  * replace that flow, and below the second to be offered to the other direction. */

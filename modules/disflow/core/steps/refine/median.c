@@ -3,7 +3,7 @@
 #include "job/parallel.h"
 
 enum { TAP_SPACING = 5 };       /* pixels */
-#define EDGELESS_SPAN 2.5F      /* pixels: taps whose flow spans less hold no edge */
+#define EDGELESS_SPAN 3.0F      /* pixels: taps whose flow spans less hold no edge */
 #define EDGE_SENSITIVITY 0.045F /* per grey level: a tap that differs by 1 / this counts half */
 #define BEYOND_ANY_TRUST 2.0F
 #define NANOSECONDS_PER_PIXEL 1.0

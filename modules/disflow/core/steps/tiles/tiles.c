@@ -21,7 +21,7 @@
  * levels. */
 #define STIRRED_SHARE 0.13F
 #define LEAST_STIRRING 0.2F
-#define PLAIN_TEXTURE 60.0F /* squared grey levels a pixel */
+#define PLAIN_TEXTURE 150.0F /* squared grey levels a pixel */
 #define NANOSECONDS_PER_TILE 100.0
 
 static df_tiles shaped(df_tiles tiles, int width, int height) {
