@@ -1,5 +1,6 @@
 /* Rules whose work a later step would hide in the finished flow, each on a level made for it. */
 #include <math.h>
+#include <string.h>
 
 #include "rig.h"
 #include "steps/matching/fill.h"
@@ -91,6 +92,80 @@ static void a_wide_match_needs_the_way_back(void) {
 static void a_wide_match_needs_neighbours_that_move_alike(void) {
     const int count = patches_that_jump(8, false);
     CHECK(count == 0, "%d patches follow a speck", count);
+}
+
+/* Upright waves of that period and height, moved to the right. */
+static void paint_waves(const df_level *level, double period, double height, double shift) {
+    for (int i = 0; i < level->width * level->height; i++) {
+        const int x = i % level->width, y = i / level->width;
+        const double grey = 128 + height * sin(2 * M_PI * (x - shift) / period);
+        level->pixels[y * level->stride + x] = (int16_t)((int)(grey * DF_GREY) | DF_HAS_DATA);
+    }
+}
+
+static void add_faint_marks(const df_level *level, int left) {
+    for (int i = 0; i < 120 * level->height; i++) {
+        const int x = i % 120, y = i / 120;
+        uint32_t bits = (uint32_t)(x / 3 + y / 3 * 997) * 2654435761U;
+        bits = (bits ^ bits >> 15) * 2246822519U;
+        int16_t *pixel = level->pixels + y * level->stride + left + x;
+        *pixel = (int16_t)(*pixel + (int)(bits >> 30) * DF_GREY);
+    }
+}
+
+/* A faint reflection moves over slats, by two periods more than they do. No match can be told from
+ * the next, so the grid keeps its flow. */
+static void a_wide_match_is_not_taken_where_the_pattern_repeats(void) {
+    for (int period = 5; period <= 7; period += 2) {
+        rig *test = open_wide_rig(200, 100);
+        df_pipeline *pipeline = &test->call.pipeline;
+        paint_waves(test->matching.first, period, 60, 0);
+        paint_waves(test->matching.second, period, 60, 2);
+        add_faint_marks(test->matching.first, 30);
+        add_faint_marks(test->matching.second, 32 + 2 * period);
+        set_patches(&pipeline->directions[0].grid, 0, 0, 0);
+        set_patches(&pipeline->directions[1].grid, 0, 0, 0);
+        df_match_widely(&test->call.job,
+                        (const df_pyramid *[]){test->direction->from, test->direction->to},
+                        &pipeline->descriptions, pipeline->seeds);
+        const df_grid *grid = &test->direction->grid;
+        for (int column = 4; column < grid->columns - 4; column++) {
+            const float u = grid->flow.u[grid->rows / 2 * grid->pitch + column];
+            CHECK(u == 0, "with a period of %d, patch %d jumps by %g", period, column, u);
+        }
+    }
+}
+
+/* Of waves that the coarser level takes for still. */
+static const df_tiling *tiles_of_waves(double height, double shift) {
+    df_settings settings = rig_settings();
+    settings.use_tile_skipping = 1;
+    rig *test = open_rig(kernels, settings, 128, 64, false);
+    paint_waves(test->matching.first, 16, height, 0);
+    paint_waves(test->matching.second, 16, height, shift);
+    df_flow coarser = test->direction->flows.current;
+    memset(coarser.u, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
+    memset(coarser.v, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
+    coarser.width /= 2;
+    coarser.height /= 2;
+    df_settle_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser, true,
+                    &test->direction->tiling);
+    return &test->direction->tiling;
+}
+
+static bool has_middle(const df_tiles *tiles) { return df_is_settled(df_tile_row(tiles, 20), 40); }
+
+static void a_tile_that_drifts_faintly_is_not_still(void) {
+    CHECK(has_middle(&tiles_of_waves(15, 0)->still), "waves at rest are not still");
+    for (int i = -10; i <= 10; i += 4) {
+        const double drift = i * 0.01 + (i < 0 ? -0.02 : 0.02);
+        CHECK(!has_middle(&tiles_of_waves(15, drift)->still), "a drift of %g is still", drift);
+    }
+}
+
+static void only_a_tile_with_little_texture_is_plain(void) {
+    CHECK(has_middle(&tiles_of_waves(15, 1)->still_or_plain), "faint waves are not plain");
+    CHECK(!has_middle(&tiles_of_waves(90, 1)->still_or_plain), "strong waves are plain");
 }
 
 /* The ends of a strip are reliable, and move apart. The patch in question is nearer the left one.
@@ -207,6 +282,9 @@ int main(void) {
     kernels = all[count - 1];
     RUN(a_wide_match_needs_the_way_back);
     RUN(a_wide_match_needs_neighbours_that_move_alike);
+    RUN(a_wide_match_is_not_taken_where_the_pattern_repeats);
+    RUN(a_tile_that_drifts_faintly_is_not_still);
+    RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
     RUN(flow_is_carried_out_over_all_four_borders);
     RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);

@@ -93,6 +93,16 @@ TEST_P(Light, BandsFlicker) { expectFollowed(addBands, 0.5); }
 TEST_P(Light, NoiseIsNoCut) { expectFollowed(addNoise, 1.5); }
 TEST_P(Light, ChangeOfFocusIsNoCut) { expectFollowed(defocus, 1); }
 
+// Relighting leaves some of such bands, so the flattened frames show better that the frames match.
+TEST_P(Light, MatchQualityLooksThroughDeepBands) {
+    const Mishap bands = [](cv::Mat1f &frame, double strength, cv::RNG & /*random*/) {
+        multiply(frame, [&](int, int y) { return 1 + strength * std::sin(CV_2PI * y / 160); });
+    };
+    const auto method = ours();
+    errorOf(method, spoiled(bands, 0.3, 1));
+    EXPECT_GT(method->getMatchQuality(), 0.6);
+}
+
 TEST_P(Light, OneSwitchTurnsRelightingOff) {
     const auto without = ours();
     without->setOption("use_relighting", 0);

@@ -118,6 +118,21 @@ TEST(Points, GoodGuessesNeedNoDenseFlowInAnyPreset) {
     }
 }
 
+TEST(Points, BesideAnOutlineFollowTheirOwnSide) {
+    for (const cv::Point motion : {cv::Point(9, 0), cv::Point(-12, 0), cv::Point(16, 0)}) {
+        const Scene scene = objectScene(kTrackedSize, motion);
+        Points points;
+        for (int x = 240; x < 400; x += 4) { // 6 px inside the thing's top and bottom
+            points.emplace_back(x, 139);
+            points.emplace_back(x, 259);
+        }
+        EXPECT_LT(
+            meanDistance(track(scene.first, scene.second, points).points, moved(points, motion)),
+            0.05)
+            << motion;
+    }
+}
+
 TEST(Points, EachResultIsItsOwn) {
     const Scene scene = affineScene(kTrackedSize, cv::getRotationMatrix2D({320, 200}, 2, 1.02));
     const Points corners = cornersIn(scene.first);

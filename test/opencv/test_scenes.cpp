@@ -231,19 +231,49 @@ double shareWith(const std::string &option, int preset, const std::function<Scen
     return errors[1] / errors[0];
 }
 
+// Judged on the ground that a disc is about to hide.
+Scene hiddenGround(int seed) {
+    const cv::Point centre(250 + 23 * seed, 190 + 3 * seed), motion(14 + 2 * seed, 0);
+    Scene scene = discOn(surface(seed, 0.7, 90), surface(seed + 9, 1, 160), centre, 90, motion);
+    cv::Mat1b hidden(kSceneSize, 0);
+    cv::circle(hidden, centre + motion, 90, 255, cv::FILLED);
+    cv::circle(hidden, centre, 90, 0, cv::FILLED);
+    scene.truth = cv::Vec2f(NAN, NAN);
+    scene.truth.setTo(0, hidden);
+    return scene;
+}
+
 TEST(Outlines, GroundThatIsAboutToBeHiddenKeepsItsOwnFlow) {
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, hiddenGround), 0.85);
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, hiddenGround), 0.6);
+}
+
+// No search can do better there. One that tried would make the error six times as large.
+TEST(Outlines, QuickSearchLeavesHiddenGroundAlone) {
+    EXPECT_LT(shareWith("use_quick_search", dis::PRESET_ACCURATE, hiddenGround), 2);
+}
+
+TEST(Outlines, SmoothingSteadiesPatchesOnFaintNoisyGround) {
     const auto make = [](int seed) {
-        const cv::Point centre(250 + 23 * seed, 190 + 3 * seed), motion(14 + 2 * seed, 0);
-        Scene scene = discOn(surface(seed, 0.7, 90), surface(seed + 9, 1, 160), centre, 90, motion);
-        cv::Mat1b hidden(kSceneSize, 0);
-        cv::circle(hidden, centre + motion, 90, 255, cv::FILLED);
-        cv::circle(hidden, centre, 90, 0, cv::FILLED);
-        scene.truth = cv::Vec2f(NAN, NAN);
-        scene.truth.setTo(0, hidden);
+        Scene scene = shiftedScene(kSceneSize, {0.7 * seed, 1.5}, seed, CV_32F);
+        cv::RNG random(seed);
+        cv::Mat1f noise(kSceneSize);
+        for (cv::Mat *frame : {&scene.first, &scene.second}) {
+            random.fill(noise, cv::RNG::NORMAL, 100, 2);
+            cv::Mat(*frame * 0.15 + noise).convertTo(*frame, CV_8U);
+        }
         return scene;
     };
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.85);
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, make), 0.6);
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.92);
+    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, make), 0.92);
+}
+
+TEST(Outlines, CloseCoarsePatchesKeepSmallFastThings) {
+    const auto make = [](int seed) {
+        return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128), {250 + 37 * seed, 200},
+                      10 + seed, {14, 9 - 3 * seed});
+    };
+    EXPECT_LT(shareWith("use_dense_coarse_levels", dis::PRESET_ACCURATE, make), 0.95);
 }
 
 TEST(Outlines, QuickSearchSharpensSmallThings) {
