@@ -167,8 +167,7 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     call->range = range;
     call->job.stuck.found = job->plan.repairs_stuck_pixels && first.count == 1 &&
                             df_find_stuck_pixels(job, first.levels, second.levels, range);
-    df_build_pyramid(job, first, range, &pyramids[0]);
-    df_build_pyramid(job, second, range, &pyramids[1]);
+    df_build_pyramids(job, (df_source[]){first, second}, 2, range, pyramids);
     return DISFLOW_OK;
 }
 

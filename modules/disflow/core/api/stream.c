@@ -38,8 +38,8 @@ static void prepare_last_frame(df_stream *stream, const df_job *job, df_span spa
                           stream->mask_version != job->mask->version || stream->was_repaired ||
                           job->stuck.found;
     if (stream->has_frame && is_stale) {
-        df_build_pyramid(job, (df_source){&stream->last_frame, 1}, df_span_range(span),
-                         &stream->pyramids[stream->newest]);
+        df_build_pyramids(job, &(df_source){&stream->last_frame, 1}, 1, df_span_range(span),
+                          &stream->pyramids[stream->newest]);
     }
     stream->span = span;
     stream->mask_version = job->mask->version;
@@ -115,7 +115,7 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
         stream->has_frame && job->plan.repairs_stuck_pixels &&
         df_find_stuck_pixels(job, &stream->last_frame, frame, df_span_range(both));
     prepare_last_frame(stream, job, both);
-    df_build_pyramid(job, (df_source){frame, 1}, df_span_range(stream->span), next);
+    df_build_pyramids(job, &(df_source){frame, 1}, 1, df_span_range(stream->span), next);
     remember_frame(stream, frame, span);
     if (*has_flow) {
         compute_flow(&call, stream, flow);

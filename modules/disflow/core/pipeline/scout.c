@@ -55,8 +55,8 @@ df_scout_report df_scout_light(const df_job *job, df_scout *scout, const df_dire
     for (int i = 0; i < 2; i++) {
         const disflow_image flat =
             df_flatten(job, i ? forward->to : forward->from, i, &scout->planes);
-        df_build_pyramid(&scout->job, (df_source){&flat, 1}, (df_range){0, DF_GREY},
-                         i ? own->to : own->from);
+        df_build_pyramids(&scout->job, &(df_source){&flat, 1}, 1, (df_range){0, DF_GREY},
+                          i ? own->to : own->from);
     }
     df_job small = scout->job;
     small.coarsest = job->coarsest - job->light_scale; /* less any levels that the job skips */

@@ -73,7 +73,7 @@ float df_level_origin(const df_pyramid *pyramid, int scale) {
 typedef struct build {
     const disflow_image *image;
     df_range range;
-    const df_pyramid *pyramid;
+    df_pyramid *pyramid;
     int base, scale;
     atomic_bool *has_holes;
 } build;
@@ -217,8 +217,7 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
     return has_holes;
 }
 
-static void build_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
-    const build *work = argument;
+static void build_rows(const df_job *job, const build *work, int begin, int end, void *scratch) {
     const df_level *level = &work->pyramid->levels[work->scale];
     row_rings rings;
     lay_out_rings(job, &rings, (df_carver){scratch, 0});
@@ -240,35 +239,66 @@ static void build_rows(const df_job *job, const void *argument, int begin, int e
     }
 }
 
-static void build_level(const df_job *job, build work, df_level *level) {
-    atomic_bool has_holes = false;
-    work.has_holes = &has_holes;
-    const double samples =
-        (double)df_level_side(job->width, work.base) * df_level_side(job->height, work.base);
-    df_parallel(job, level->height,
-                samples * job->channels * (work.image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS),
-                build_rows, &work);
-    level->has_holes = has_holes;
-    df_charge(job, DISFLOW_STEP_PYRAMID, work.scale);
+/* One level of one or two frames. A task has the same rows of both, as it will in the search. */
+typedef struct builds {
+    build each[2];
+    int count;
+} builds;
+
+static void build_rows_of_each(const df_job *job, const void *argument, int begin, int end,
+                               void *scratch) {
+    const builds *all = argument;
+    for (int i = 0; i < all->count; i++) {
+        build_rows(job, &all->each[i], begin, end, scratch);
+    }
+}
+
+static void build_levels(const df_job *job, builds all) {
+    const int scale = all.each->scale;
+    atomic_bool has_holes[2] = {false, false};
+    double nanoseconds = 0;
+    for (int i = 0; i < all.count; i++) {
+        build *work = &all.each[i];
+        work->has_holes = &has_holes[i];
+        nanoseconds += (work->image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS) * job->channels *
+                       df_level_side(job->width, work->base) *
+                       df_level_side(job->height, work->base);
+    }
+    df_parallel(job, df_level_side(job->height, scale), nanoseconds, build_rows_of_each, &all);
+    for (int i = 0; i < all.count; i++) {
+        all.each[i].pyramid->levels[scale].has_holes = has_holes[i];
+    }
+    df_charge(job, DISFLOW_STEP_PYRAMID, scale);
+}
+
+static build from_level_before(df_pyramid *pyramid, int scale) {
+    return (build){.pyramid = pyramid, .base = scale - 1, .scale = scale};
 }
 
 void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid) {
     assert(base >= pyramid->shape.finest && job->coarsest <= pyramid->shape.coarsest);
     pyramid->last_given = df_min(pyramid->last_given, base);
     for (int scale = base + 1; scale <= job->coarsest; scale++) {
-        build_level(job, (build){.pyramid = pyramid, .base = scale - 1, .scale = scale},
-                    &pyramid->levels[scale]);
+        build_levels(job, (builds){{from_level_before(pyramid, scale)}, 1});
     }
 }
 
-void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid) {
-    assert(source.count > 0 && df_pyramid_fits(pyramid, job));
-    pyramid->last_given = source.count - 1;
-    const int last_imported = df_clamp(pyramid->last_given, job->finest, job->coarsest);
-    for (int scale = job->finest; scale <= last_imported; scale++) {
-        const int base = df_min(scale, pyramid->last_given);
-        build_level(job, (build){&source.levels[base], range, pyramid, base, scale, NULL},
-                    &pyramid->levels[scale]);
+void df_build_pyramids(const df_job *job, const df_source *sources, int count, df_range range,
+                       df_pyramid *pyramids) {
+    assert(count == 1 || count == 2);
+    for (int i = 0; i < count; i++) {
+        assert(sources[i].count > 0 && df_pyramid_fits(&pyramids[i], job));
+        pyramids[i].last_given = df_min(sources[i].count - 1, job->coarsest);
     }
-    df_build_levels_above(job, last_imported, pyramid);
+    for (int scale = job->finest; scale <= job->coarsest; scale++) {
+        builds all = {.count = count};
+        for (int i = 0; i < count; i++) {
+            const int base = df_min(scale, pyramids[i].last_given);
+            all.each[i] =
+                scale == job->finest || base == scale
+                    ? (build){&sources[i].levels[base], range, &pyramids[i], base, scale, NULL}
+                    : from_level_before(&pyramids[i], scale);
+        }
+        build_levels(job, all);
+    }
 }

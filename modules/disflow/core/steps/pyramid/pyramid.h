@@ -25,7 +25,9 @@ bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job);
 disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
                                   const disflow_allocator *allocator, disflow_error *error);
 size_t df_pyramid_scratch(const df_job *job);
-void df_build_pyramid(const df_job *job, df_source source, df_range range, df_pyramid *pyramid);
+/* Of one frame or of two. */
+void df_build_pyramids(const df_job *job, const df_source *sources, int count, df_range range,
+                       df_pyramid *pyramids);
 /* Builds them anew, from a stored level. */
 void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid);
 
