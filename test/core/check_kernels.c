@@ -416,13 +416,13 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
     }
     note(out, kernels->measure_contrast(first, 1));
     note(out, kernels->measure_contrast(first, 2));
-    note(out, kernels->vote_on_light(first, second, flow, planes.row));
+    note(out, kernels->vote_on_light(first, second, flow, planes.rooms->row));
     for (int frame = 0; frame < 2; frame++) {
-        kernels->flatten_level(frame ? second : first, &planes, frame);
-        note_plane(out, planes.flat, flow);
+        kernels->flatten_level(frame ? second : first, &planes.rooms[frame], planes.flat[frame]);
+        note_plane(out, planes.flat[frame].values, flow);
     }
     const df_relighting found =
-        kernels->fit_light(&(df_light_fit){first, second, first, second, flow}, &planes);
+        df_fit_light(&test->call.job, &(df_light_fit){first, second, first, second, flow}, &planes);
     note(out, found.strength);
     note_plane(out, found.gain, flow);
 }

@@ -190,10 +190,16 @@ typedef struct df_kernels {
      * their row or column. scratch has room for a row of the flow. */
     float (*vote_on_light)(const df_level *first, const df_level *second, const df_flow *flow,
                            float *scratch);
-    /* Divides frame 0 or 1 by its own local mean. Fills planes->flat, and that frame's texture. */
-    void (*flatten_level)(const df_level *level, const df_light_planes *planes, int frame);
-    /* After both frames were flattened. The result lies in the planes. */
-    df_relighting (*fit_light)(const df_light_fit *fit, const df_light_planes *planes);
+    void (*flatten_level)(const df_level *level, const df_light_room *room, df_flattened out);
+    /* Of the room, it uses only the row. */
+    void (*blur_plane)(const df_light_room *room, const float *from, float *to);
+    /* The parts of df_fit_light, in their order. The result lies in the planes. */
+    void (*compare_light_rows)(const df_light_fit *fit, const df_light_room *room, int begin,
+                               int end);
+    float (*weigh_light_matches)(const df_light_planes *planes);
+    void (*divide_light_rows)(const df_light_fit *fit, const df_light_planes *planes, float whole,
+                              int begin, int end);
+    df_relighting (*settle_light)(const df_light_planes *planes);
     /* Offsets are in the unit of pixels. Both rows have room for a multiple of DF_BLOCK. */
     void (*relight_row)(const float *gains_and_offsets, int width, int16_t *pixels);
 

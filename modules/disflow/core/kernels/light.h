@@ -3,15 +3,31 @@
 
 #include "kernels/planes.h"
 
-/* Planes of one level, with rows like a flow's. The first four are room to work in. */
-typedef struct df_light_planes {
+/* Planes of one level to work in, with rows like a flow's. */
+typedef struct df_light_room {
     float *own, *other, *weight, *spare;
-    float *mismatch;   /* between the flattened frames */
-    float *texture[2]; /* of each flattened frame */
-    float *flat;       /* the last frame that was flattened; NaN where it has no data */
-    float *row;        /* one row, with a block's room before and after it */
+    float *row; /* one row, with a block's room before and after it */
     ptrdiff_t stride;
     int width, height;
+} df_light_room;
+
+/* A frame over its own local mean. */
+typedef struct df_flattened {
+    float *values; /* NaN where it has no data */
+    float *texture;
+} df_flattened;
+
+/* What a row adds to the evidence of a change. */
+typedef struct df_light_sums {
+    float proven, followed, expected;
+} df_light_sums;
+
+typedef struct df_light_planes {
+    df_light_room rooms[2]; /* one for each frame; the fit works in the first */
+    df_flattened flat[2];
+    float *mismatch; /* between the flattened frames */
+    float *proof;    /* how much each pixel's match proves */
+    df_light_sums *row_sums;
 } df_light_planes;
 
 /* Two frames' levels, as they are and flattened, and the flow between them. */

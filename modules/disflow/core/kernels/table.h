@@ -8,7 +8,7 @@
 #include "kernels/grid_kernels.h"
 #include "kernels/image_kernels.h"
 #include "kernels/import_kernels.h"
-#include "kernels/light_kernels.h"
+#include "kernels/light_fit_kernels.h"
 #include "kernels/median_kernels.h"
 #include "kernels/point_kernels.h"
 #include "kernels/pyramid_kernels.h"
@@ -34,7 +34,11 @@ const df_kernels DF_TABLE = {
     .find_stuck_pixels = find_stuck_pixels,
     .vote_on_light = vote_on_light,
     .flatten_level = flatten_level,
-    .fit_light = fit_light,
+    .blur_plane = blur_plane,
+    .compare_light_rows = compare_light_rows,
+    .weigh_light_matches = weigh_light_matches,
+    .divide_light_rows = divide_light_rows,
+    .settle_light = settle_light,
     .relight_row = relight_row,
     .search = search,
     .median_row = median_row,

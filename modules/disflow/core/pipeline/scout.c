@@ -1,8 +1,11 @@
 #include "pipeline/scout.h"
 
 #include "base/error.h"
+#include "job/parallel.h"
 #include "pipeline/level.h"
 #include "steps/light/light.h"
+
+#define FLATTENING_NANOSECONDS 2.0 /* for a pixel */
 
 /* The same for every preset: a short form of FAST's search, and no other step. */
 static df_settings scout_settings(void) {
@@ -31,10 +34,10 @@ void df_lay_out_scout(const df_job *job, df_scout *scout, df_carver *carver) {
                                    .takes_patch_medians = true,
                                    .moves_plain_patches = true},
                           .mask = &scout->no_mask,
-                          .threads = {.count = 1},
+                          .threads = job->threads,
                           .timings = &scout->timings,
-                          .width = scout->planes.width,
-                          .height = scout->planes.height,
+                          .width = scout->planes.rooms->width,
+                          .height = scout->planes.rooms->height,
                           .channels = 1,
                           .coarsest = job->coarsest - job->light_scale};
     df_lay_out_pipeline(&scout->job, &scout->pipeline, carver);
@@ -48,16 +51,35 @@ disflow_status df_reserve_scout(df_scout *scout, df_pyramid flat[2],
     return df_reserve_pyramid(&flat[1], &scout->job, allocator, error);
 }
 
+typedef struct flattening {
+    const df_scout *scout;
+    const df_direction *forward;
+} flattening;
+
+static void flatten_frames(const df_job *job, const void *argument, int begin, int end,
+                           void *scratch) {
+    const flattening *work = argument;
+    const df_direction *own = work->scout->pipeline.directions;
+    df_timings unused = {0};
+    df_job alone = work->scout->job;
+    alone.threads.count = 1;
+    alone.scratch = scratch;
+    alone.timings = &unused;
+    for (int i = begin; i < end; i++) {
+        const disflow_image flat =
+            df_flatten(job, i ? work->forward->to : work->forward->from, i, &work->scout->planes);
+        df_build_pyramids(&alone, &(df_source){&flat, 1}, 1, (df_range){0, DF_GREY},
+                          i ? own->to : own->from);
+    }
+}
+
 df_scout_report df_scout_light(const df_job *job, df_scout *scout, const df_direction *forward,
                                int scale) {
     assert(job->plan.relights && scale >= job->light_scale);
     df_direction *own = &scout->pipeline.directions[0];
-    for (int i = 0; i < 2; i++) {
-        const disflow_image flat =
-            df_flatten(job, i ? forward->to : forward->from, i, &scout->planes);
-        df_build_pyramids(&scout->job, &(df_source){&flat, 1}, 1, (df_range){0, DF_GREY},
-                          i ? own->to : own->from);
-    }
+    assert(df_pyramid_scratch(&scout->job) <= job->scratch_size);
+    df_parallel(job, 2, 2 * FLATTENING_NANOSECONDS * scout->job.width * scout->job.height,
+                flatten_frames, &(flattening){scout, forward});
     df_job small = scout->job;
     small.coarsest = job->coarsest - job->light_scale; /* less any levels that the job skips */
     own->has_hint = true;
@@ -69,6 +91,6 @@ df_scout_report df_scout_light(const df_job *job, df_scout *scout, const df_dire
     const df_light_fit fit = {&forward->from->levels[job->light_scale],
                               &forward->to->levels[job->light_scale], own->from->levels,
                               own->to->levels, &own->flows.current};
-    return (df_scout_report){job->kernels->fit_light(&fit, &scout->planes),
+    return (df_scout_report){df_fit_light(job, &fit, &scout->planes),
                              df_judge_match(&small, &own->grid)};
 }

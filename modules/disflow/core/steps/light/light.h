@@ -10,9 +10,14 @@ df_light_planes df_carve_light_planes(const df_job *job, df_carver *carver);
 bool df_light_may_have_changed(const df_job *job, const df_level *first, const df_level *second,
                                const df_flow *flow, const df_light_planes *planes);
 
-/* Level job->light_scale of frame 0 or 1, over its own local mean. It lasts until the next call. */
+/* Level job->light_scale of frame 0 or 1, over its own local mean. It lasts until df_fit_light. The
+ * two frames may be flattened side by side. */
 disflow_image df_flatten(const df_job *job, const df_pyramid *pyramid, int frame,
                          const df_light_planes *planes);
+
+/* After both frames were flattened. The result lies in the planes. */
+df_relighting df_fit_light(const df_job *job, const df_light_fit *fit,
+                           const df_light_planes *planes);
 
 size_t df_relight_scratch(const df_job *job);
 
