@@ -102,21 +102,39 @@ int df_stripe_count(const df_grid *grid, int least_rows) {
     return count;
 }
 
-static void extend(float *row, int columns) {
+typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
+
+static void extend_left(float *row) {
     const float first = row[0];
-    const float last = row[columns - 1];
-    typedef float four __attribute__((vector_size(16), aligned(4), may_alias));
     for (int i = 0; i < DF_GRID_MARGIN; i += 4) {
         *(four *)(row + i - DF_GRID_MARGIN) = first - (four){0};
+    }
+}
+
+static void extend_right(float *row, int columns) {
+    const float last = row[columns - 1];
+    for (int i = 0; i < DF_GRID_MARGIN; i += 4) {
         *(four *)(row + columns + i) = last - (four){0};
     }
     /* Seeds look a little past the last vector. */
     *(four *)(row + df_round_up(columns, 16)) = last - (four){0};
 }
 
+static void extend(float *row, int columns) {
+    extend_left(row);
+    extend_right(row, columns);
+}
+
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
     extend(flow.u + row * grid->pitch, grid->columns);
     extend(flow.v + row * grid->pitch, grid->columns);
+}
+
+void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is_right) {
+    for (int i = 0; i < 2; i++) {
+        float *values = (i ? flow.v : flow.u) + row * grid->pitch;
+        is_right ? extend_right(values, grid->columns) : extend_left(values);
+    }
 }
 
 typedef struct shading {

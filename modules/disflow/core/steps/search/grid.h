@@ -75,6 +75,8 @@ static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
 int df_stripe_count(const df_grid *grid, int least_rows);
 
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
+/* The same at one end alone. */
+void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is_right);
 
 void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid);
 
