@@ -6,7 +6,7 @@
 #include "base/cpu.h"
 
 /* Below this, handing work to another thread costs about as much as doing it. */
-#define MIN_TASK_NANOSECONDS 4000.0F
+#define MIN_TASK_NANOSECONDS 2000.0F
 
 /* Work that is worth this many such tasks is always split as finely as it can be. */
 enum { PLENTY_OF_TASKS = 100 };
