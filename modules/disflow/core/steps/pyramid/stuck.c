@@ -27,6 +27,7 @@ size_t df_stuck_scratch(const df_job *job) {
 typedef struct frame_pair {
     const disflow_image *frames[2];
     df_range range;
+    df_speck_counts *counts; /* of each sampled band */
 } frame_pair;
 
 static int16_t *ring_row(const df_job *job, void *scratch, int frame, int y) {
@@ -67,14 +68,30 @@ static void scan_rows(const df_job *job, const void *argument, int begin, int en
     scan(job, argument, begin, end, scratch, &(df_speck_counts){0});
 }
 
+static int top_of_band(const df_job *job, int band) {
+    return band * job->height / SAMPLED_BANDS + job->height / (2 * SAMPLED_BANDS);
+}
+
+static void scan_bands(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    const frame_pair *pair = argument;
+    for (int band = begin; band < end; band++) {
+        const int top = top_of_band(job, band);
+        const int next = df_min(top_of_band(job, band + 1), job->height);
+        scan(job, pair, top, df_min(top + BAND_ROWS, next), scratch, &pair->counts[band]);
+    }
+}
+
 bool df_find_stuck_pixels(const df_job *job, const disflow_image *first,
                           const disflow_image *second, df_range range) {
     assert(job->plan.repairs_stuck_pixels && first->width == job->width);
-    const frame_pair pair = {{first, second}, range};
-    df_speck_counts counts = {0};
+    df_speck_counts bands[SAMPLED_BANDS] = {0}, counts = {0};
+    const frame_pair pair = {{first, second}, range, bands};
+    df_parallel(job, SAMPLED_BANDS,
+                NANOSECONDS_PER_PIXEL * job->width * SAMPLED_BANDS * (BAND_ROWS + 2), scan_bands,
+                &pair);
     for (int band = 0; band < SAMPLED_BANDS; band++) {
-        const int top = (2 * band + 1) * job->height / (2 * SAMPLED_BANDS);
-        scan(job, &pair, top, df_min(top + BAND_ROWS, job->height), job->scratch, &counts);
+        counts.specks += bands[band].specks;
+        counts.stuck += bands[band].stuck;
     }
     if (counts.stuck < LEAST_STUCK || counts.stuck * SPECKS_PER_STUCK < counts.specks) {
         return false;
