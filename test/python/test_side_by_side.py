@@ -44,6 +44,15 @@ def test_an_iterator_may_reuse_its_buffer_and_is_not_read_far_ahead():
         assert np.array_equal(flow, disflow.flow(frames[index], frames[index + 1]))
 
 
+def test_memory_is_used_again_but_never_while_a_view_of_it_lives():
+    frames = clip(40)
+    alone = disflow.flow_stack(frames)
+    views = [flow[5:9, :, 0] for flow in disflow.flows(frames, threads=2)]
+    assert np.array_equal(views, alone[:, 5:9, :, 0])
+    places = {flow.ctypes.data for flow in disflow.flows(frames, threads=2)}
+    assert len(places) <= 7
+
+
 def test_an_error_follows_all_the_flow_before_it():
     def damaged():
         yield from clip(7)

@@ -3,10 +3,11 @@ splitting each pair does."""
 
 import copy
 import threading
+import weakref
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import chain, count
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,20 @@ def pairs_are_independent(method: DISOpticalFlow, frame: Image) -> bool:
 def _kept(frame: ArrayLike) -> Image:
     """A copy, since the iterator may use its buffer again."""
     return as_image(as_image(frame, "frame").owner.copy(), "frame")
+
+
+def _recycled_flows(shape: tuple[int, ...], most_kept: int) -> Iterator[Floats]:
+    """Each takes the memory of one that is no longer referred to, if there is one.
+
+    With several flows under way, the allocator would keep giving pages back and asking again.
+    """
+    dropped: deque[Floats] = deque(maxlen=most_kept)
+    while True:
+        memory = dropped.pop() if dropped else np.empty(shape, np.float32)
+        holder = np.frombuffer(memory.data, np.float32)  # the base of every view of the flow
+        weakref.finalize(holder, dropped.append, memory)
+        yield holder.reshape(shape)
+        del holder
 
 
 def flows_side_by_side(
@@ -50,8 +65,7 @@ def flows_side_by_side(
     images = map(_kept, frames)
     last = next(images, None)
     shape = (0, 0) if last is None else method._output_shape(last)
-    # Taken in this thread, whose allocator reuses the memory of the flows that it drops.
-    places = chain(targets, (np.empty((*shape, 2), np.float32) for _ in count()))
+    places = chain(targets, _recycled_flows((*shape, 2), _PAIRS_PER_THREAD * threads))
     pool = ThreadPoolExecutor(threads, "disflow")
     try:
         while last is not None:
