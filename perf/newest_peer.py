@@ -42,7 +42,7 @@ def gain_of_two_threads(run: Callable[[int], object]) -> float:
 
 
 def report_threads(name: str, clip: list[Any]) -> None:
-    streamed = gain_of_two_threads(lambda n: deque(disflow.flows(clip, name, threads=n), 0))
+    streamed = gain_of_two_threads(lambda n: deque(disflow.flows(clip * 5, name, threads=n), 0))
     stacked = gain_of_two_threads(lambda n: disflow.flow_stack(clip, name, threads=n))
     print(f"  two threads: {streamed:.2f}x in flows, {stacked:.2f}x in flow_stack")
 
