@@ -68,9 +68,23 @@ TEST(Stereo, KeepsToItsRange) {
     matcher->setMinDisparity(-16);
     matcher->computeFloat(scene.first, scene.second, values);
     EXPECT_NEAR(cv::mean(values)[0], -6, 0.05);
-    matcher->setNumDisparities(4);
-    matcher->computeFloat(scene.first, scene.second, values);
-    EXPECT_TRUE(cv::checkRange(values, true, nullptr, -16.001, -11.999));
+}
+
+TEST(Stereo, HasTheGreatestDisparityOfOpenCv) {
+    const Scene scene = shiftedScene(kVariantSize, {-17, 0});
+    for (const int preset : {0, 1, 2, 3, 11, 12, 13}) {
+        for (const cv::Vec2i &range : {cv::Vec2i(0, 16), cv::Vec2i(-16, 32), cv::Vec2i(15, 1)}) {
+            const auto matcher = dis::createStereoMatcher(preset);
+            matcher->setMinDisparity(range[0]);
+            matcher->setNumDisparities(range[1]);
+            cv::Mat fixed;
+            matcher->compute(scene.first, scene.second, fixed);
+            double least = 0, greatest = 0;
+            cv::minMaxLoc(fixed, &least, &greatest);
+            EXPECT_GE(least, range[0] * 16) << preset << range;
+            EXPECT_EQ(greatest, 15 * 16) << preset << range;
+        }
+    }
 }
 
 TEST(Stereo, ChecksDropOccludedPixelsAndSpeckles) {

@@ -64,7 +64,7 @@ public:
     [[nodiscard]] int getSpeckleRange() const override { return speckleRange_; }
     void setSpeckleRange(int value) override { speckleRange_ = value; }
 
-    // Any value below 1 turns the check off, as in OpenCV; and so does one that no frame can reach.
+    // Any value below 1 turns the check off, and so does one that no frame can reach.
     [[nodiscard]] int getDisp12MaxDiff() const override {
         const int tolerance = cvCeil(context().option(DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE));
         return tolerance == 0 ? hugeDifference_ : tolerance;

@@ -121,7 +121,7 @@ static const option_row options[] = {
         INTEGER(min_disparity, -DISFLOW_MAX_SIDE, DISFLOW_MAX_SIDE, "stereo: least disparity"),
     [DISFLOW_NUM_DISPARITIES] =
         INTEGER(num_disparities, 0, DISFLOW_MAX_SIDE,
-                "stereo: width of the disparity range; 0 sets no upper limit"),
+                "stereo: how many whole disparities the range holds; 0 sets no upper limit"),
     [DISFLOW_MAX_LEFT_RIGHT_DIFFERENCE] =
         REAL(max_left_right_difference, 0, DISFLOW_MAX_SIDE,
              "stereo: if above 0, disparity is NaN where the right view's differs by more"),

@@ -21,7 +21,8 @@ df_bounds df_level_bounds(const df_job *job, int scale) {
     }
     const int count = job->settings->num_disparities;
     const float max_u = (float)-job->settings->min_disparity * shrink;
-    return (df_bounds){count ? max_u - (float)count * shrink : fminf(max_u, 0) - reach, max_u, 0};
+    const float min_u = count ? max_u - (float)(count - 1) * shrink : fminf(max_u, 0) - reach;
+    return (df_bounds){min_u, max_u, 0};
 }
 
 df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,

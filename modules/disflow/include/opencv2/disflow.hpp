@@ -115,8 +115,8 @@ public:
 /** @brief Disparity of a rectified pair, by a search along rows. It needs no disparity range.
 
 `compute` gives CV_16S disparities times 16, and (minDisparity - 1) * 16 where a check drops one.
-The block size is the patch size, within 4 to 128. numDisparities 0, the default, sets no upper
-limit.
+The block size is the patch size, within 4 to 128. The greatest disparity is minDisparity +
+numDisparities - 1; numDisparities 0, the default, sets no upper limit.
 */
 class CV_EXPORTS_W DISStereo : public cv::StereoMatcher {
 public:
