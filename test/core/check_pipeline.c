@@ -68,7 +68,7 @@ static void the_expected_instruction_set_runs(void) {
     }
 #elif defined(__x86_64__) /* where the compiler cannot be asked, the tests need AVX2 */
     expected = cap ? cap : strcmp(name, "avx512") == 0 ? name : "avx2";
-#elif defined(__aarch64__) || defined(__ARM_PCS_VFP)
+#elif defined(__ARM_FP)
     expected = "neon";
 #endif
     CHECK(strcmp(name, cap && strcmp(cap, "scalar") == 0 ? cap : expected) == 0, "%s runs", name);

@@ -20,7 +20,6 @@ find_package(Threads REQUIRED)
 add_library(disflow_objects OBJECT ${DISFLOW_CORE_SOURCES})
 set_target_properties(disflow_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(disflow_objects PUBLIC include)
-target_compile_definitions(disflow_objects PRIVATE $<$<BOOL:${BUILD_SHARED_LIBS}>:DISFLOW_EXPORTS>)
 set(core_libraries $<$<NOT:$<PLATFORM_ID:Windows>>:m> Threads::Threads $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_C>)
 target_link_libraries(disflow_objects PUBLIC ${core_libraries})
 

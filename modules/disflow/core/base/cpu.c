@@ -35,7 +35,11 @@ bool df_cpu_runs(df_instruction_set set) {
     return set != DF_NEON && (int)set <= best;
 }
 
-#elif defined(__arm__) && defined(__linux__)
+#elif defined(__ARM_NEON)
+
+bool df_cpu_runs(df_instruction_set set) { return set == DF_SCALAR || set == DF_NEON; }
+
+#elif defined(DF_HAS_NEON)
 
 #include <sys/auxv.h>
 
@@ -43,10 +47,6 @@ bool df_cpu_runs(df_instruction_set set) {
     enum { NEON_BIT = 1 << 12 };
     return set == DF_SCALAR || (set == DF_NEON && (getauxval(AT_HWCAP) & NEON_BIT) != 0);
 }
-
-#elif defined(__aarch64__)
-
-bool df_cpu_runs(df_instruction_set set) { return set == DF_SCALAR || set == DF_NEON; }
 
 #else
 

@@ -4,6 +4,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The sets that are compiled. The compiler's macros decide, since a universal build for macOS
+ * compiles each file for two architectures. 32-bit ARM may lack NEON, and only Linux is asked. */
+#if defined(__x86_64__)
+#define DF_HAS_X86_SETS
+#elif defined(__ARM_NEON) || (defined(__ARM_FP) && defined(__arm__) && defined(__linux__))
+#define DF_HAS_NEON
+#endif
+
 /* In rising order: a cap allows its own set and those before it. */
 typedef enum df_instruction_set {
     DF_SCALAR,

@@ -9,11 +9,11 @@
 /* NULL where the build lacks the set. */
 static const df_kernels *const tables[DF_SET_COUNT] = {
     [DF_SCALAR] = &df_kernels_scalar,
-#if defined(__x86_64__)
+#if defined(DF_HAS_X86_SETS)
     [DF_SSE4] = &df_kernels_sse4,
     [DF_AVX2] = &df_kernels_avx2,
     [DF_AVX512] = &df_kernels_avx512,
-#elif defined(__aarch64__) || defined(DF_HAS_NEON_32)
+#elif defined(DF_HAS_NEON)
     [DF_NEON] = &df_kernels_neon,
 #endif
 };
