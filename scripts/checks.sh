@@ -194,18 +194,37 @@ use_prefix() {
     ./one_line
 }
 
+# Builds and runs the project `parent` of the present folder, which has disflow as a subproject.
+use_as_subproject() {
+    local flags=(-S parent -G Ninja --log-level=WARNING -DDISFLOW_SOURCE="$root" -DCMAKE_C_FLAGS=-DDF_NO_UNROLL)
+    cmake "${flags[@]}" -B with-programs -DDISFLOW_COMMAND=ON -DDISFLOW_SAMPLES=ON -DDISFLOW_TESTS=ON -DBUILD_SHARED_LIBS=ON
+    cmake "${flags[@]}" -B subproject
+    quietly cmake --build subproject --parallel "$jobs"
+    cmake --install subproject --prefix parents >/dev/null
+    parents/bin/plain_c
+    parents/bin/one_line
+    diff <(find parents -type f -printf '%f\n' | sort) <(printf '%s\n' libown.a one_line plain_c)
+    if find subproject with-programs -name 'CPack*' -o -name compile_commands.json | grep .; then
+        echo "A subproject must not write these." >&2
+        return 1
+    fi
+    [[ $(ninja -C subproject -t commands disflow | grep for_scalar.c.o.d) == *' -O3 '* ]]
+    echo "As a subproject, disflow leaves its parent as it was."
+}
+
 task_test_install() {
     need git
     task_package
     outside=$(mktemp -d)
     trap 'rm -rf "$outside"' EXIT
-    cp -r test/consumer "$outside"
+    cp -r test/consumer test/parent "$outside"
     cp samples/plain_c.c "$outside/consumer"
     cmake --install build --prefix "$outside/installed" >/dev/null
     dpkg-deb --extract dist/*.deb "$outside/deb"
     cd "$outside"
     use_prefix "$outside/installed"
     use_prefix "$outside/deb/usr"
+    use_as_subproject
     python3 -m venv venv
     local package
     for package in "$root"/dist/*manylinux*"$(uname -m)".whl "$root"/dist/*.tar.gz "git+file://$root"; do

@@ -49,7 +49,7 @@ task_test_windows() {
     need wine wine64
     make_wheels
     local checks=(check_kernels check_formulas check_additions check_mechanisms check_pipeline check_properties) check
-    cross_build x86_64-windows-gnu Windows plain_c "${checks[@]}"
+    cross_build x86_64-windows-gnu Windows disflow_plain_c "${checks[@]/#/disflow_}"
     export WINEPREFIX=$root/build/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8 DISFLOW_CPU=avx2
     trap 'wineserver -k || true' EXIT
     cd build/zig/x86_64-windows-gnu/bin

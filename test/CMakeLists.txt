@@ -1,42 +1,42 @@
 # The tests in C reach the core's internals, so they link its objects.
-add_library(check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
-target_compile_definitions(check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE)
-target_include_directories(check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
-target_link_libraries(check PUBLIC disflow_objects)
+add_library(disflow_check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
+target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE)
+target_include_directories(disflow_check PUBLIC core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
+target_link_libraries(disflow_check PUBLIC disflow_objects)
 
 foreach(name kernels formulas additions mechanisms pipeline properties release)
-  add_executable(check_${name} core/check_${name}.c)
-  target_link_libraries(check_${name} PRIVATE check disflow_objects)
-  add_test(NAME ${name} COMMAND check_${name})
+  disflow_add_program(check_${name} core/check_${name}.c)
+  target_link_libraries(disflow_check_${name} PRIVATE disflow_check disflow_objects)
+  add_test(NAME ${name} COMMAND disflow_check_${name})
 endforeach()
 
-add_executable(one_call ../perf/one_call.c)
-target_link_libraries(one_call PRIVATE check disflow_objects)
+disflow_add_program(one_call ../perf/one_call.c)
+target_link_libraries(disflow_one_call PRIVATE disflow_check disflow_objects)
 
 if(DISFLOW_FUZZERS)
   foreach(name api files)
-    add_executable(fuzz_${name} fuzz/fuzz_${name}.c)
-    target_link_libraries(fuzz_${name} PRIVATE check disflow_objects)
-    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    disflow_add_program(fuzz_${name} fuzz/fuzz_${name}.c)
+    target_link_libraries(disflow_fuzz_${name} PRIVATE disflow_check disflow_objects)
+    target_link_options(disflow_fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()
 endif()
 
-if(NOT TARGET GTest::gtest)
+if(NOT TARGET disflow_command OR NOT TARGET GTest::gtest)
   return()
 endif()
 
-add_library(test_support STATIC support/data_sets.cpp support/scenes.cpp)
-target_link_libraries(test_support PUBLIC disflow::opencv GTest::gtest opencv_imgproc opencv_imgcodecs)
+add_library(disflow_test_support STATIC support/data_sets.cpp support/scenes.cpp)
+target_link_libraries(disflow_test_support PUBLIC disflow::opencv GTest::gtest opencv_imgproc opencv_imgcodecs)
 
 file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
-if(TARGET video_demo)
+if(TARGET disflow_video_demo)
   list(APPEND sources programs/test_samples.cpp)
 endif()
 add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp
   programs/test_video_outputs.cpp)
-target_link_libraries(opencv_test_disflow PRIVATE test_support opencv_videoio)
+target_link_libraries(opencv_test_disflow PRIVATE disflow_test_support opencv_videoio)
 target_compile_definitions(opencv_test_disflow PRIVATE
-  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::FFMPEG,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
+  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::DISFLOW_LIBAV,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
   DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
 target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries
 add_test(NAME opencv COMMAND opencv_test_disflow)
