@@ -12,7 +12,7 @@ const cv::Size kSize(512, 384);
 // In pixels, for ULTRAFAST to ACCURATE and then PAPER_1 to PAPER_4.
 using Limits = std::array<double, 8>;
 
-class Generated : public testing::TestWithParam<int> {
+class Generated : public TestWith<int> {
 protected:
     // The limit counts only if it is under half the error of finding no motion.
     void expectWithin(const Scene &scene, const Limits &limits) const {
@@ -76,7 +76,7 @@ TEST(RealData, RubberWhaleIsWithinOpenCvsOwnLimits) {
     SKIP_TEST(kNoData);
 }
 
-class RealSet : public testing::TestWithParam<const char *> {};
+class RealSet : public TestWith<const char *> {};
 
 TEST_P(RealSet, PresetsBeatOpenCvsOfTheSameName) {
     const auto pairs = listPairs(GetParam());

@@ -5,7 +5,7 @@ namespace {
 
 const cv::Size kFrameSize(400, 300);
 
-class Frames : public testing::TestWithParam<int> {
+class Frames : public TestWith<int> {
 protected:
     cv::Ptr<dis::DISFlow> method() { return dis::createDISOpticalFlow(GetParam()); }
 };

@@ -62,7 +62,7 @@ Scene spoiled(const Mishap &mishap, double strength, int seed) {
     return scene;
 }
 
-class Light : public testing::TestWithParam<int> {
+class Light : public TestWith<int> {
 protected:
     static cv::Ptr<dis::DISFlow> ours() { return dis::createDISOpticalFlow(GetParam()); }
 

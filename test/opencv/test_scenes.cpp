@@ -41,7 +41,7 @@ double meanError(const cv::Ptr<cv::DenseOpticalFlow> &method,
     return sum / kDraws;
 }
 
-class Everyday : public testing::TestWithParam<std::tuple<int, View>> {
+class Everyday : public TestWith<std::tuple<int, View>> {
 protected:
     static int preset() { return std::get<0>(GetParam()); }
     static View view() { return std::get<1>(GetParam()); }

@@ -33,7 +33,7 @@ Scene smallThing(double contrast, cv::Point corner) {
     return scene;
 }
 
-class Tiles : public testing::TestWithParam<int> {
+class Tiles : public TestWith<int> {
 protected:
     static cv::Ptr<dis::DISFlow> method(bool skips) {
         const auto made = dis::createDISOpticalFlow(GetParam());
