@@ -1,8 +1,10 @@
 #include "harness.hpp"
 
-#include <malloc.h>
-
 #include <opencv2/disflow.hpp>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 PerfFlags &perfFlags() {
     static PerfFlags flags;

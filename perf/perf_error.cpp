@@ -39,9 +39,9 @@ void measureFlow(const std::string &name, const std::string &set) {
         if (times.back() < 100) { // again, now that decoding no longer fills the caches
             times.back() = millisecondsOf(run);
         }
-        addScores(results, dis::scoreField(flow, dis::readField(pair.truth)));
+        addScores(results, dis::scoreField(flow, readTruth(pair)));
         if (!pair.truthAll.empty()) {
-            const auto all = dis::scoreField(flow, dis::readField(pair.truthAll));
+            const auto all = dis::scoreField(flow, dis::readField(pair.truthAll.string()));
             results["epe_all"].add(all.mean, all.pixels);
             results["above_3_all"].add(100 * all.above3, all.pixels);
         }
@@ -152,7 +152,7 @@ TEST_P(Sparse, error) {
         for (size_t i = 0; i < points.size(); i++) {
             flow(points[i]) = found[i] - points[i];
         }
-        addScores(results, dis::scoreField(flow, dis::readField(pair.truth)));
+        addScores(results, dis::scoreField(flow, readTruth(pair)));
     }
     recordSamples(times);
 }
@@ -194,7 +194,7 @@ TEST_P(FrameRate, error) {
         double &time = times.emplace_back();
         for (int i = 0; i < GetParam(); i++) {
             const DataPair &pair = pairs[start + i];
-            const cv::Mat step = dis::readField(pair.truth);
+            const cv::Mat step = readTruth(pair);
             const cv::Mat first = readFrame(pair.first);
             const cv::Mat second = readFrame(pair.second);
             dis::chainFlow(truth, visible, step, occlusionOf(pair, step));
@@ -231,7 +231,7 @@ TEST_P(Confidence, quality) {
     for (const DataPair &pair : pairs) {
         const cv::Mat first = readFrame(pair.first);
         const cv::Mat second = readFrame(pair.second);
-        const cv::Mat truth = dis::readField(pair.truth);
+        const cv::Mat truth = readTruth(pair);
         cv::Mat flow, backward, hidden, confidence;
         times.push_back(millisecondsOf(
             [&] { method->calcTwoWay(first, second, flow, backward, hidden, confidence); }));

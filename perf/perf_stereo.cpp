@@ -45,7 +45,7 @@ TEST_P(Stereo, error) {
     for (const DataPair &pair : pairs) {
         const cv::Mat left = readFrame(pair.first);
         const cv::Mat right = readFrame(pair.second);
-        const cv::Mat truth = cv::disflow::readField(pair.truth);
+        const cv::Mat truth = readTruth(pair);
         double sgbmTime = 0;
         double time = 0;
         cv::Mat disparity = matchWithOpenCv("sgbm", left, right, truth, sgbmTime);

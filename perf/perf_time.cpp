@@ -1,9 +1,12 @@
 // Time and memory on one thread.
 #include <disflow/disflow.h>
-#include <malloc.h>
 
 #include <fstream>
 #include <opencv2/disflow.hpp>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #include <opencv2/imgproc.hpp>
 
 #include "../test/support/scenes.hpp"
@@ -20,6 +23,14 @@ TEST_P(Speed, calc) {
          peer.algorithm && affordable ? running(peer) : nullptr);
 }
 
+void setCap(const std::string &cap) {
+#ifdef _WIN32
+    _putenv_s("DISFLOW_CPU", cap.c_str());
+#else
+    setenv("DISFLOW_CPU", cap.c_str(), 1);
+#endif
+}
+
 class Sets : public Timed {};
 
 // The lead under each cap. The peer keeps all that the CPU has.
@@ -27,9 +38,9 @@ TEST_P(Sets, lead) {
     const std::string &cap = std::get<1>(GetParam());
     const char *before = std::getenv("DISFLOW_CPU");
     const std::string kept = before != nullptr ? before : "";
-    setenv("DISFLOW_CPU", cap.c_str(), 1);
+    setCap(cap);
     const Method method = makeMethod(name());
-    setenv("DISFLOW_CPU", kept.c_str(), 1);
+    setCap(kept);
     if (method.algorithm.dynamicCast<cv::disflow::DISFlow>()->getInstructionSet() != cap) {
         SKIP_TEST("this CPU lacks the set");
     }

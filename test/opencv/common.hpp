@@ -1,12 +1,11 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <filesystem>
 #include <fstream>
 #include <opencv2/disflow.hpp>
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
+#include <random>
 
 #include "../support/gtest.hpp"
 #include "../support/scenes.hpp"
@@ -54,7 +53,9 @@ class WithFolder : public testing::Test {
 protected:
     void SetUp() override { fs::create_directories(folder_); }
     void TearDown() override { fs::remove_all(folder_); }
-    [[nodiscard]] std::string path(const std::string &name) const { return folder_ / name; }
+    [[nodiscard]] std::string path(const std::string &name) const {
+        return (folder_ / name).string();
+    }
 
     [[nodiscard]] std::string read(const std::string &name) const {
         std::ifstream file(path(name), std::ios::binary);
@@ -65,5 +66,6 @@ protected:
     }
 
 private:
-    fs::path folder_ = fs::temp_directory_path() / ("disflow-test-" + std::to_string(getpid()));
+    fs::path folder_ =
+        fs::temp_directory_path() / ("disflow-test-" + std::to_string(std::random_device()()));
 };

@@ -57,8 +57,7 @@ TEST_P(Generated, BrightnessChange) {
 INSTANTIATE_TEST_SUITE_P(Presets, Generated, testing::Values(0, 1, 2, 3, 11, 12, 13, 14));
 
 double errorOn(const cv::Ptr<cv::DenseOpticalFlow> &method, const DataPair &pair) {
-    return errorOf(flowOf(method, readFrame(pair.first), readFrame(pair.second)),
-                   dis::readField(pair.truth));
+    return errorOf(flowOf(method, readFrame(pair.first), readFrame(pair.second)), readTruth(pair));
 }
 
 TEST(RealData, RubberWhaleIsWithinOpenCvsOwnLimits) {
@@ -68,7 +67,7 @@ TEST(RealData, RubberWhaleIsWithinOpenCvsOwnLimits) {
                  {std::pair(0, 0.86), std::pair(1, 0.74), std::pair(2, 0.49)}) {
                 const cv::Mat flow = flowOf(dis::createDISOpticalFlow(preset),
                                             readFrame(pair.first), readFrame(pair.second));
-                EXPECT_LE(dis::scoreField(flow, dis::readField(pair.truth)).rootMeanSquare, limit);
+                EXPECT_LE(dis::scoreField(flow, readTruth(pair)).rootMeanSquare, limit);
             }
             return;
         }
@@ -112,7 +111,7 @@ TEST(RealData, PaperPresetsMatchTheAuthorsProgram) {
         std::istringstream row(line);
         std::string set, name;
         row >> set >> name;
-        const auto pair = pairs.find(fs::path(set) / name);
+        const auto pair = pairs.find((fs::path(set) / name).generic_string());
         count += static_cast<int>(pair != pairs.end());
         for (int point = 0; pair != pairs.end() && point < 4; point++) {
             double reference = 0;
@@ -143,9 +142,7 @@ TEST(RealData, StereoMatchesTheAuthorsProgramAndSgbm) {
             cv::Mat disparity;
             dis::createStereoMatcher(preset)->computeFloat(readFrame(pair.first),
                                                            readFrame(pair.second), disparity);
-            sum += dis::scoreField(disparity, dis::readField(pair.truth),
-                                   readFrame(pair.visible) == 255)
-                       .mean;
+            sum += dis::scoreField(disparity, readTruth(pair), readFrame(pair.visible) == 255).mean;
         }
         EXPECT_LE(sum / 8, limit) << "preset " << preset;
     }

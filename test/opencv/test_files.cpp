@@ -1,5 +1,7 @@
 // Flow files, error measures and colours.
+#ifndef _WIN32
 #include <sys/resource.h>
+#endif
 
 #include <csignal>
 
@@ -82,6 +84,7 @@ TEST_F(Files, DamagedOnesAreRefused) {
 TEST_F(Files, AreWrittenWholeOrNotAtAll) {
     write("a.flo", "earlier");
     write("a.png", "earlier");
+#ifndef _WIN32 // which cannot limit the size of files
     rlimit before{};
     getrlimit(RLIMIT_FSIZE, &before);
     const rlimit tight{1000, before.rlim_max};
@@ -92,6 +95,7 @@ TEST_F(Files, AreWrittenWholeOrNotAtAll) {
     setrlimit(RLIMIT_FSIZE, &before);
     std::signal(SIGXFSZ, handler);
     EXPECT_TRUE(refused);
+#endif
     EXPECT_REFUSED(dis::writeField(path("a.png"), cv::Mat2f(2, 2, cv::Vec2f(600, 0))),
                    "-512 to 512");
     EXPECT_REFUSED(dis::writeField(path("a.flo"), sampleField(1)), "disparity is stored as");

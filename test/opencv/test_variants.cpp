@@ -343,7 +343,7 @@ TEST(TwoWay, TheConfidentHalfHasUnderHalfTheError) {
             dis::createDISOpticalFlow(preset)->calcTwoWay(readFrame(pairs[i].first),
                                                           readFrame(pairs[i].second), flow,
                                                           cv::noArray(), cv::noArray(), confidence);
-            const cv::Mat truth = dis::readField(pairs[i].truth);
+            const cv::Mat truth = readTruth(pairs[i]);
             errors += cv::Vec2d(
                 dis::scoreField(flow, truth, confidence >= medianOf(confidence.reshape(1, 1))).mean,
                 errorOf(flow, truth));

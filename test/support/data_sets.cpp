@@ -31,10 +31,10 @@ void addSintel(const fs::path &root, std::vector<DataPair> &pairs) {
     for (const fs::path &folder : list(root / "flow")) {
         const fs::path scene = folder.filename();
         for (const fs::path &truth : list(folder)) {
-            const std::string stem = truth.stem();
+            const std::string stem = truth.stem().string();
             if (truth.extension() == ".flo" && stem.rfind("frame_", 0) == 0) {
                 const int frame = std::stoi(stem.substr(6));
-                addIfWhole(pairs, {scene,
+                addIfWhole(pairs, {scene.string(),
                                    frame,
                                    root / "final" / scene / (stem + ".png"),
                                    root / "final" / scene / cv::format("frame_%04d.png", frame + 1),
@@ -52,7 +52,7 @@ void addKitti(const fs::path &root, const std::string &year, std::vector<DataPai
     for (const fs::path &truth : list(training / "flow_noc")) {
         const std::string id = truth.stem().string().substr(0, 6);
         for (const char *camera : {"image_0", "colored_0", "image_2"}) {
-            if (addIfWhole(pairs, {fs::path(year) / id,
+            if (addIfWhole(pairs, {(fs::path(year) / id).generic_string(),
                                    10,
                                    training / camera / (id + "_10.png"),
                                    training / camera / (id + "_11.png"),
@@ -75,7 +75,7 @@ fs::path fileNamed(const fs::path &folder, const std::string &stem) {
 
 void addPairFolders(const fs::path &set, std::vector<DataPair> &pairs) {
     for (const fs::path &folder : list(set)) {
-        addIfWhole(pairs, {folder.filename(),
+        addIfWhole(pairs, {folder.filename().string(),
                            0,
                            fileNamed(folder, "first"),
                            fileNamed(folder, "second"),
@@ -96,7 +96,7 @@ fs::path dataRoot() {
 std::vector<std::string> listFlowSets() {
     std::vector<std::string> sets{"sintel", "kitti", "middlebury"};
     for (const fs::path &folder : list(dataRoot() / "more")) {
-        sets.push_back(folder.filename());
+        sets.push_back(folder.filename().string());
     }
     sets.erase(std::remove_if(sets.begin(), sets.end(),
                               [](const std::string &set) { return listPairs(set).empty(); }),
@@ -118,7 +118,7 @@ std::vector<DataPair> listPairs(const std::string &set) {
     } else if (set == "middlebury") {
         for (const fs::path &folder : list(root / "middlebury-flow/other-gt-flow")) {
             const fs::path frames = root / "middlebury-flow/other-data" / folder.filename();
-            addIfWhole(pairs, {folder.filename(),
+            addIfWhole(pairs, {folder.filename().string(),
                                10,
                                frames / "frame10.png",
                                frames / "frame11.png",
@@ -131,7 +131,7 @@ std::vector<DataPair> listPairs(const std::string &set) {
         addPairFolders(root / "more" / set, pairs);
     } else {
         for (const fs::path &folder : list(root / "middlebury-stereo")) {
-            addIfWhole(pairs, {folder.filename(),
+            addIfWhole(pairs, {folder.filename().string(),
                                0,
                                folder / "im0.png",
                                folder / "im1.png",
@@ -145,7 +145,7 @@ std::vector<DataPair> listPairs(const std::string &set) {
 }
 
 cv::Mat readFrame(const fs::path &path, bool color) {
-    cv::Mat frame = cv::imread(path);
+    cv::Mat frame = cv::imread(path.string());
     if (frame.empty()) {
         CV_Error(cv::Error::StsError, "cannot read " + path.string());
     }
@@ -158,11 +158,11 @@ cv::Mat readFrame(const fs::path &path, bool color) {
 cv::Mat readTruth(const DataPair &pair) {
     if (pair.truth.extension() != ".png" ||
         pair.truth.parent_path().parent_path().filename() != "tartanair") {
-        return cv::disflow::readField(pair.truth);
+        return cv::disflow::readField(pair.truth.string());
     }
     // Unlike KITTI's, its PNG has u and v in blue and green, and no validity.
     constexpr double kZero = 32768, kStepsPerPixel = 64;
-    const cv::Mat stored = cv::imread(pair.truth, cv::IMREAD_UNCHANGED);
+    const cv::Mat stored = cv::imread(pair.truth.string(), cv::IMREAD_UNCHANGED);
     CV_Assert(stored.depth() == CV_16U && stored.channels() >= 2);
     cv::Mat flow(stored.size(), CV_16UC2);
     cv::mixChannels(stored, flow, {0, 0, 1, 1});
