@@ -47,15 +47,17 @@ function(disflow_list_core)
   if(BUILD_SHARED_LIBS)
     list(APPEND definitions DISFLOW_EXPORTS)
   endif()
-  set(common -std=c11 -fno-fast-math -fno-math-errno ${ARGN})
+  set(common -fno-fast-math -fno-math-errno ${ARGN})
   disflow_spell_flags(flags ${common} -ffp-contract=off)
   set_source_files_properties(${sources} PROPERTIES
-    INCLUDE_DIRECTORIES "${core}" COMPILE_DEFINITIONS "${definitions}" COMPILE_OPTIONS "${flags}")
+    INCLUDE_DIRECTORIES "${core}" COMPILE_DEFINITIONS "${definitions}"
+    COMPILE_OPTIONS "${CMAKE_C11_STANDARD_COMPILE_OPTION};${flags}")
 
   disflow_choose_kernel_flags()
   foreach(set IN ITEMS scalar sse4 avx2 avx512 neon)
     disflow_spell_flags(flags ${common} -fno-trapping-math -ffp-contract=fast ${flags_${set}})
-    set_source_files_properties("${core}/kernels/for_${set}.c" PROPERTIES COMPILE_OPTIONS "${flags}")
+    set_source_files_properties("${core}/kernels/for_${set}.c" PROPERTIES
+      COMPILE_OPTIONS "${CMAKE_C11_STANDARD_COMPILE_OPTION};${flags}")
   endforeach()
   set(DISFLOW_CORE_SOURCES "${sources}" PARENT_SCOPE)
 endfunction()
