@@ -279,8 +279,9 @@ static void the_callers_rounding_mode_neither_matters_nor_changes(void) {
     fesetround(FE_UPWARD);
     const bool same = repeats_flow(context, &frames);
     volatile float tiny = 1e-40F;
-    const bool restored = 1.0F + tiny > 1.0F; /* needs both upward rounding and denormals */
+    volatile float sum = 1.0F + tiny; /* volatile, or it could be added after the next line */
     fesetround(FE_TONEAREST);
+    const bool restored = sum > 1.0F; /* needs both upward rounding and denormals */
     disflow_destroy(context);
     CHECK(restored && same, "restored: %d", restored);
 }
