@@ -8,8 +8,39 @@
 
 static bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
 
+#if defined(__APPLE__)
+
+#include <stdlib.h>
+#include <sys/sysctl.h>
+
+/* macOS adds these registers to a thread's state when it first uses them, so XCR0 cannot tell.
+ * Before Darwin 21.3, which is macOS 12.2, a signal could wipe the mask registers. */
+static bool system_saves_avx512(unsigned state) {
+    (void)state;
+    int supported = 0;
+    char release[32] = "";
+    size_t sizes[] = {sizeof supported, sizeof release - 1};
+    if (sysctlbyname("hw.optional.avx512f", &supported, &sizes[0], NULL, 0) != 0 ||
+        sysctlbyname("kern.osrelease", release, &sizes[1], NULL, 0) != 0) {
+        return false;
+    }
+    char *rest = NULL;
+    const long major = strtol(release, &rest, 10);
+    const long minor = *rest == '.' ? strtol(rest + 1, NULL, 10) : 0;
+    return supported && (major > 21 || (major == 21 && minor >= 3));
+}
+
+#else
+
+static bool system_saves_avx512(unsigned state) {
+    enum { AVX512_STATE = 0xe6 };
+    return has_all(state, AVX512_STATE);
+}
+
+#endif
+
 static df_instruction_set best_set(void) {
-    enum { AVX_STATE = 0x06, AVX512_STATE = 0xe6 };
+    enum { AVX_STATE = 0x06 };
     unsigned a = 0, b = 0, c = 0, d = 0, state = 0;
     __get_cpuid(1, &a, &b, &c, &d);
     if (!has_all(c, bit_SSSE3 | bit_SSE4_1)) {
@@ -21,7 +52,7 @@ static df_instruction_set best_set(void) {
     if (!has_all(state, AVX_STATE) || !has_all(b, bit_AVX2)) {
         return DF_SSE4;
     }
-    return has_all(state, AVX512_STATE) &&
+    return system_saves_avx512(state) &&
                    has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512DQ | bit_AVX512VL)
                ? DF_AVX512
                : DF_AVX2;
