@@ -13,7 +13,9 @@ jobs:
           - { os: ubuntu-latest, compiler: gcc }
           - { os: ubuntu-24.04-arm, compiler: gcc }
           - { os: macos-latest, compiler: clang }
+          - { os: macos-latest, compiler: clang, flags: "-DCMAKE_OSX_ARCHITECTURES='x86_64;arm64'" }
           - { os: windows-latest, compiler: clang } # MSVC lacks the vector extensions
+          - { os: windows-latest, compiler: clang-cl }
     runs-on: ${{ matrix.os }}
     env:
       CC: ${{ matrix.compiler }}
@@ -22,12 +24,12 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
       - run: pip install ninja pytest opencv-python-headless
-      - run: cmake -B build -DDISFLOW_OPENCV=OFF
+      - run: cmake -B build -DDISFLOW_OPENCV=OFF ${{ matrix.flags }}
       - run: cmake --build build --parallel
       - run: ctest --test-dir build --output-on-failure
       - run: pip install ".[dask]"
