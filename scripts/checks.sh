@@ -101,6 +101,10 @@ task_test_cpus() {
     echo "32-bit ARM"
     build_core build/arm32 "${for_arm_32[@]}"
     ctest --test-dir build/arm32 --output-on-failure --parallel "$jobs"
+    echo "32-bit ARM as Android has it"
+    need clang binutils-arm-linux-gnueabi libc6-dev-armel-cross libgcc-12-dev-armel-cross
+    build_core build/android --toolchain "$root/test/toolchains/android_arm.cmake"
+    ctest --test-dir build/android --output-on-failure --parallel "$jobs" --tests-regex 'kernels|pipeline'
 }
 
 # build_sanitized FOLDER FLAGS [CMAKE FLAGS]

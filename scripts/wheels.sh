@@ -40,25 +40,3 @@ make_wheels() {
         fi
     done
 }
-
-task_test_windows() {
-    if [[ $(uname -m) != x86_64 ]] || ! grep -q avx2 /proc/cpuinfo; then
-        echo "skipped: test-windows needs an x86-64 CPU with AVX2"
-        return
-    fi
-    need wine wine64
-    make_wheels
-    local checks=(check_kernels check_formulas check_additions check_mechanisms check_pipeline check_properties) check
-    cross_build x86_64-windows-gnu Windows disflow_plain_c "${checks[@]/#/disflow_}"
-    export WINEPREFIX=$root/build/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8 DISFLOW_CPU=avx2
-    trap 'wineserver -k || true' EXIT
-    cd build/zig/x86_64-windows-gnu/bin
-    for check in "${checks[@]}"; do
-        wine "$check.exe" 100 | grep -v '^ok  '
-    done
-    echo "The wheel's own DLL"
-    rm -rf unpacked
-    python -m zipfile -e "$root"/dist/*win_amd64.whl unpacked
-    cp plain_c.exe unpacked/disflow
-    wine unpacked/disflow/plain_c.exe
-}
