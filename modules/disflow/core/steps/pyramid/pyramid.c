@@ -254,10 +254,11 @@ static void build_rows_of_each(const df_job *job, const void *argument, int begi
 }
 
 static void build_levels(const df_job *job, builds all) {
-    const int scale = all.each->scale;
+    const int scale = all.each->scale, count = all.count;
+    assert(count == 1 || count == 2);
     atomic_bool has_holes[2] = {false, false};
     double nanoseconds = 0;
-    for (int i = 0; i < all.count; i++) {
+    for (int i = 0; i < count; i++) {
         build *work = &all.each[i];
         work->has_holes = &has_holes[i];
         nanoseconds += (work->image ? FRAME_NANOSECONDS : LEVEL_NANOSECONDS) * job->channels *
@@ -265,7 +266,7 @@ static void build_levels(const df_job *job, builds all) {
                        df_level_side(job->height, work->base);
     }
     df_parallel(job, df_level_side(job->height, scale), nanoseconds, build_rows_of_each, &all);
-    for (int i = 0; i < all.count; i++) {
+    for (int i = 0; i < count; i++) {
         all.each[i].pyramid->levels[scale].has_holes = has_holes[i];
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, scale);
