@@ -78,6 +78,17 @@ for_arm_64=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C
 for_arm_32=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=arm -DCMAKE_C_COMPILER=arm-linux-gnueabihf-gcc
     -DCMAKE_CROSSCOMPILING_EMULATOR='qemu-arm;-L;/usr/arm-linux-gnueabihf')
 
+check_emulated_avx512() {
+    if grep -q avx512bw /proc/cpuinfo || ! grep -q avx2 /proc/cpuinfo; then
+        echo "skipped: AVX-512 is emulated only on a CPU that has AVX2 and no more"
+        return
+    fi
+    echo "The AVX-512 kernels, emulated in place of AVX2's"
+    need libsimde-dev
+    build_sanitized build/emulated "-fsanitize=address -Wno-psabi -DAVX2_LANES=16 -iquote $root/test/emulated_avx512"
+    unrandomised ctest --test-dir build/emulated --output-on-failure --parallel "$jobs"
+}
+
 task_test_cpus() {
     if [[ $(uname -m) != x86_64 ]]; then
         echo "skipped: test-cpus runs on x86-64"
@@ -93,6 +104,7 @@ task_test_cpus() {
             ctest --test-dir build --output-on-failure --parallel "$jobs"
     done
     export DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1
+    check_emulated_avx512
     echo "A CPU without AVX"
     qemu-x86_64 -cpu Nehalem build/bin/check_pipeline | grep -v '^ok  '
     echo "64-bit ARM"

@@ -176,10 +176,14 @@ static void densify(const df_kernels *kernels, int width, int variant, record *o
     note_plane(out, flow->v, flow);
 }
 
+#ifndef AVX2_LANES /* 16 where test/emulated_avx512 takes that set's place */
+#define AVX2_LANES 8
+#endif
+
 /* Where a value lies in a solver row, which is laid out as refine_rows.h says. */
 static int place_of(const df_kernels *kernels, int x, int plane) {
     const int lanes = strcmp(kernels->name, "avx512") == 0 ? 16
-                      : strcmp(kernels->name, "avx2") == 0 ? 8
+                      : strcmp(kernels->name, "avx2") == 0 ? AVX2_LANES
                                                            : 4;
     return ((x / (2 * lanes) * 2 + x % 2) * DF_SOLVER_PLANES + plane) * lanes + x / 2 % lanes;
 }
