@@ -2,7 +2,7 @@ set(core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 
 # The tests in C reach the core's internals, so they link its objects.
 add_library(disflow_check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
-target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE)
+target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE _USE_MATH_DEFINES)
 target_include_directories(disflow_check PUBLIC core "${core}")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
@@ -17,7 +17,7 @@ find_package(Threads REQUIRED)
 foreach(name pipeline properties release)
   disflow_add_program(check_${name}_linked EXCLUDE_FROM_ALL
     core/check_${name}.c core/check.c core/scenario.c "${core}/base/system_posix.c" "${core}/base/system_windows.c")
-  target_compile_definitions(disflow_check_${name}_linked PRIVATE _DEFAULT_SOURCE _DARWIN_C_SOURCE)
+  target_compile_definitions(disflow_check_${name}_linked PRIVATE _DEFAULT_SOURCE _DARWIN_C_SOURCE _USE_MATH_DEFINES)
   target_include_directories(disflow_check_${name}_linked PRIVATE "${core}")
   target_link_libraries(disflow_check_${name}_linked PRIVATE disflow Threads::Threads $<$<NOT:$<PLATFORM_ID:Windows>>:m>)
 endforeach()
