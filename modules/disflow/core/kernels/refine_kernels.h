@@ -147,60 +147,87 @@ static void system_row(const df_refinement *refinement, int y, void *const solve
     }
 }
 
-DF_INLINE void relax_cell(solver_block *block, const solver_block *upper, const solver_block *under,
-                          float keep, int parity, bool stereo) {
+/* What a block's update reads of one row. It is carried up a column in registers. */
+typedef struct block_flow {
+    vf flow[2][2], below[2]; /* by parity first */
+} block_flow;
+
+DF_INLINE block_flow flow_of(const solver_block *block) {
+    const solver_cell *even = &block->columns[0], *odd = &block->columns[1];
+    return (block_flow){{{even->flow[0], even->flow[1]}, {odd->flow[0], odd->flow[1]}},
+                        {even->below, odd->below}};
+}
+
+/* The newest values come last in each sum, so that little waits for them. */
+DF_INLINE void relax_cell(solver_block *block, const block_flow *upper, block_flow *own,
+                          const block_flow *under, float keep, int parity, bool stereo) {
     solver_cell *cell = &block->columns[parity];
-    const solver_cell *above = &upper->columns[parity];
     vf sum[2], settled[2];
     for (int i = 0; i < 2; i++) {
-        settled[i] = cell->c[i] + keep * cell->flow[i];
-        sum[i] = above->below * above->flow[i] + cell->below * under->columns[parity].flow[i] +
-                 cell->right * flow_to_right(block, parity, i) +
-                 link_to_left(block, parity) * flow_to_left(block, parity, i);
+        const vf beside = own->flow[1 - parity][i];
+        const vf left = parity ? beside : vf_previous(block[-1].columns[1].flow[i], beside);
+        const vf right = parity ? vf_next(beside, block[1].columns[0].flow[i]) : beside;
+        settled[i] = cell->c[i] + keep * own->flow[parity][i];
+        sum[i] = upper->below[parity] * upper->flow[parity][i] + cell->right * right +
+                 link_to_left(block, parity) * left + own->below[parity] * under->flow[parity][i];
     }
     if (stereo) {
-        cell->flow[0] = settled[0] + cell->m11 * sum[0];
+        cell->flow[0] = own->flow[parity][0] = settled[0] + cell->m11 * sum[0];
     } else {
-        cell->flow[0] = settled[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
-        cell->flow[1] = settled[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
+        cell->flow[0] = own->flow[parity][0] = settled[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
+        cell->flow[1] = own->flow[parity][1] = settled[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
     }
 }
 
-DF_INLINE void relax_row(const df_refinement *refinement, void *const *rows, int y, bool odd,
-                         bool even, bool stereo) {
-    const solver_block *upper = rows[-1], *under = rows[1];
-    solver_block *row = rows[0];
-    const int blocks = block_count(refinement->width);
-    const float keep = 1.0F - refinement->omega;
-    const uint8_t *tile_row = df_tile_row(&refinement->tiles, y);
-    const int left = refinement->left;
-    for (int i = 0; i < blocks; i++) {
-        const int settled = df_run_at(tile_row, left + i * VS_COUNT);
-        if (settled) {
-            i += settled / VS_COUNT - 1;
-            continue;
-        }
-        if (odd) {
-            relax_cell(&row[i], &upper[i], &under[i], keep, 1, stereo);
-        }
-        if (even) {
-            relax_cell(&row[i], &upper[i], &under[i], keep, 0, stereo);
-        }
+DF_INLINE void relax_and_rise(void *const *row, int i, block_flow *own, block_flow *under,
+                              float keep, bool odd, bool even, bool stereo) {
+    solver_block *block = (solver_block *)row[0] + i;
+    const block_flow upper = flow_of((const solver_block *)row[-1] + i);
+    if (odd) {
+        relax_cell(block, &upper, own, under, keep, 1, stereo);
+    }
+    if (even) {
+        relax_cell(block, &upper, own, under, keep, 0, stereo);
+    }
+    *under = *own;
+    *own = upper;
+}
+
+DF_INLINE void relax_column(void *const *rows, int i, df_sweeps sweeps, float keep, bool stereo) {
+    void *const *row = rows + sweeps.count;
+    block_flow own = flow_of((const solver_block *)row[0] + i);
+    block_flow under = flow_of((const solver_block *)row[1] + i);
+    if (sweeps.starts_even) {
+        relax_and_rise(row--, i, &own, &under, keep, false, true, stereo);
+    }
+    while (row > rows + sweeps.ends_odd) {
+        relax_and_rise(row--, i, &own, &under, keep, true, true, stereo);
+    }
+    if (sweeps.ends_odd) {
+        relax_and_rise(row, i, &own, &under, keep, true, false, stereo);
     }
 }
 
 DF_INLINE void relax_rows_as(const df_refinement *refinement, void *const *rows, df_sweeps sweeps,
                              bool stereo) {
-    int row = sweeps.count;
-    if (sweeps.starts_even) {
-        relax_row(refinement, rows + row, sweeps.top + row - 1, false, true, stereo);
-        row--;
-    }
-    for (; row > sweeps.ends_odd; row--) {
-        relax_row(refinement, rows + row, sweeps.top + row - 1, true, true, stereo);
-    }
-    if (sweeps.ends_odd) {
-        relax_row(refinement, rows + 1, sweeps.top, true, false, stereo);
+    const int blocks = block_count(refinement->width), left = refinement->left;
+    const float keep = 1.0F - refinement->omega;
+    for (int end = sweeps.top + sweeps.count; end > sweeps.top;) {
+        const uint8_t *tile_row = df_tile_row(&refinement->tiles, end - 1);
+        const int top =
+            tile_row ? df_max((end - 1) / DF_TILE_HEIGHT * DF_TILE_HEIGHT, sweeps.top) : sweeps.top;
+        const df_sweeps part = {end - top, top,
+                                sweeps.starts_even && end == sweeps.top + sweeps.count,
+                                sweeps.ends_odd && top == sweeps.top};
+        for (int i = 0; i < blocks; i++) {
+            const int settled = df_run_at(tile_row, left + i * VS_COUNT);
+            if (settled) {
+                i += settled / VS_COUNT - 1;
+                continue;
+            }
+            relax_column(rows + (top - sweeps.top), i, part, keep, stereo);
+        }
+        end = top;
     }
 }
 
