@@ -224,6 +224,11 @@ typedef struct df_kernels {
     void (*smooth_patch_row)(const df_smoothing *smoothing);
     /* Also sums u, v and 1, weighted by how well each patch matches. */
     void (*claim_row)(const df_claiming *claiming, float sums[3]);
+    /* A patch is hidden if it has lost its place to one that moves differently. */
+    void (*mark_hidden_row)(const df_hiding *hiding, int row);
+    /* Once all rows are marked: copies a row's flow, with that of a source nearby for the hidden.
+     */
+    void (*mend_hidden_row)(const df_hiding *hiding, int row, float *u, float *v);
 
     /* Both take a window's corner. */
     void (*load_window)(const int16_t *pixels, ptrdiff_t stride, df_window *out);

@@ -13,6 +13,8 @@ typedef struct df_smoothing {
     float *u, *v;
 } df_smoothing;
 
+#define DF_DIAGONAL_STEP 1.4F /* between patches */
+
 enum { DF_NO_PLACE = -1 };
 
 /* A row of patches, and the places in the grid on which they land. Of those that land on one place,
@@ -26,3 +28,15 @@ typedef struct df_claiming {
     int32_t *places;
     float *misfits;
 } df_claiming;
+
+/* A whole grid, once each place has gone to the best claim. */
+typedef struct df_hiding {
+    df_vectors flow;
+    const float *shade;
+    int rows, columns;
+    ptrdiff_t pitch;
+    int32_t *places; /* where each patch lands */
+    int32_t *owners; /* of each place */
+    float *misfits;  /* mark_hidden_row turns them into each source's handicap, in steps */
+    float scene_u, scene_v;
+} df_hiding;

@@ -74,34 +74,3 @@ static void smooth_patch_row(const df_smoothing *smoothing) {
         vf_store(row.v + at, measured_v + (xx * pull_v - xy * pull_u) * scale);
     }
 }
-
-#define LEAST_CLAIM_COST 0.13F /* grey levels */
-
-static void claim_row(const df_claiming *claiming, float sums[3]) {
-    const df_claiming row = *claiming;
-    vf weights = {0}, sum_u = {0}, sum_v = {0};
-    for (int at = 0; at < row.columns; at += VF_COUNT) {
-        const vf u = vf_load(row.flow.u + at), v = vf_load(row.flow.v + at);
-        const vf x = vf_from(vi_ramp() + at) + u * row.per_column + 0.5F;
-        const vf y = v * row.per_row + ((float)row.row + 0.5F);
-        const vm present = vm_first(row.columns - at);
-        const vm inside = present & vf_less(vf_set(0), vf_min(x, y)) &
-                          vf_less(x, vf_set((float)row.columns)) &
-                          vf_less(y, vf_set((float)row.rows));
-        const vi place =
-            vi_truncate(vf_keep(inside, y)) * (int32_t)row.pitch + vi_truncate(vf_keep(inside, x));
-        vi_store(row.places + at, vi_select(inside, place, vi_set(DF_NO_PLACE)));
-        /* Between the cost, which favours plain patches, and the cost over the contrast, which
-         * favours those that are half hidden behind an outline. */
-        const vf misfit = (vf_load(row.evidence.cost + at) + LEAST_CLAIM_COST) *
-                          vf_reciprocal_sqrt(contrast_at(&row.evidence, at));
-        vf_store(row.misfits + at, misfit);
-        const vf weight = vf_reciprocal(misfit * misfit);
-        weights += vf_keep(present, weight);
-        sum_u += vf_keep(present, weight * u);
-        sum_v += vf_keep(present, weight * v);
-    }
-    sums[0] = vf_total(sum_u);
-    sums[1] = vf_total(sum_v);
-    sums[2] = vf_total(weights);
-}

@@ -6,6 +6,7 @@
 #include "kernels/field_kernels.h"
 #include "kernels/fit_kernels.h"
 #include "kernels/grid_kernels.h"
+#include "kernels/hidden_kernels.h"
 #include "kernels/image_kernels.h"
 #include "kernels/import_kernels.h"
 #include "kernels/light_fit_kernels.h"
@@ -63,6 +64,8 @@ const df_kernels DF_TABLE = {
     .shade_row = shade_row,
     .smooth_patch_row = smooth_patch_row,
     .claim_row = claim_row,
+    .mark_hidden_row = mark_hidden_row,
+    .mend_hidden_row = mend_hidden_row,
     .inherit_row = inherit_row,
     .survey_tile = survey_tile,
     .tile_speed = tile_speed,

@@ -7,8 +7,6 @@
 /* How far to the side a patch can look for a neighbour's flow. */
 enum { DF_GRID_MARGIN = 16 };
 
-#define DF_DIAGONAL_STEP 1.4F /* between patches */
-
 /* A displacement for each patch. Rows are pitch apart, and repeat their ends in the margin. */
 typedef struct df_patch_flow {
     float *u, *v;
@@ -50,6 +48,12 @@ void df_create_grid(const df_job *job, int scale, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
     return df_min(row * grid->row_stride, grid->last_y);
+}
+
+static inline void df_swap_patch_flows(df_grid *grid) {
+    const df_patch_flow result = grid->spare;
+    grid->spare = grid->flow;
+    grid->flow = result;
 }
 
 static inline bool df_is_grid_of(const df_grid *grid, const df_level *level) {

@@ -6,4 +6,4 @@
 
 /* Gives each the flow of a visible patch nearby, on the side that does not hide it. Needs the
  * grid's shades. */
-void df_mend_hidden_patches(const df_job *job, const df_grid *grid);
+void df_mend_hidden_patches(const df_job *job, df_grid *grid);

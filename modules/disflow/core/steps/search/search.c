@@ -152,12 +152,6 @@ static void search_parts(const df_job *job, const void *argument, int begin, int
     }
 }
 
-static void swap_flows(df_grid *grid) {
-    const df_patch_flow result = grid->spare;
-    grid->spare = grid->flow;
-    grid->flow = result;
-}
-
 static void take_medians(const df_job *job, const void *argument, int begin, int end,
                          void *scratch) {
     (void)scratch;
@@ -192,13 +186,13 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
         df_parallel(job, work.stripes * work.halves,
                     SEARCH_NANOSECONDS * patches * grid->patch_size * grid->patch_size,
                     search_parts, &work);
-        swap_flows(grid);
+        df_swap_patch_flows(grid);
         if (plan->carries_flow_outwards && work.index == plan->passes - 1) {
             df_carry_flow_outwards(job, matching->first, grid);
         }
         for (int i = 0; i < plan->medians; i++) {
             df_parallel(job, grid->rows, MEDIAN_NANOSECONDS * patches, take_medians, grid);
-            swap_flows(grid);
+            df_swap_patch_flows(grid);
         }
     }
 }
