@@ -6,7 +6,7 @@
 /* Planes of one level to work in, with rows like a flow's. */
 typedef struct df_light_room {
     float *own, *other, *weight, *spare;
-    float *row; /* one row, with a block's room before and after it */
+    float *row;
     ptrdiff_t stride;
     int width, height;
 } df_light_room;

@@ -111,31 +111,39 @@ static float vote_on_light(const df_level *first, const df_level *second, const 
     return coherent_sum(&votes, first->width) / (vf_total(voters) + DF_TINY);
 }
 
+DF_INLINE vf blur_down(const float *const rows[5], const float weights[5], int x, int width) {
+    if (x >= width) {
+        return vf_set(0);
+    }
+    const vf sum = vf_load(rows[0] + x) * weights[0] + vf_load(rows[1] + x) * weights[1] +
+                   vf_load(rows[2] + x) * weights[2] + vf_load(rows[3] + x) * weights[3] +
+                   vf_load(rows[4] + x) * weights[4];
+    return vf_keep(vm_first(width - x), sum);
+}
+
 /* By (1, 4, 6, 4, 1) / 16 both ways, with zeros outside. */
 static void blur_plane(const df_light_room *planes, const float *from, float *to) {
     static const float taps[] = {1.0F / 16, 4.0F / 16, 6.0F / 16, 4.0F / 16, 1.0F / 16};
     const int width = planes->width, height = planes->height;
-    float *row = planes->row;
-    vf_store(row - VF_COUNT, vf_set(0));
-    vf_store(row + df_round_up(width, VF_COUNT), vf_set(0));
-    for (int y = 0; y < height; y++, to += planes->stride) {
+    const ptrdiff_t stride = planes->stride;
+    for (int y = 0; y < height; y++, to += stride) {
         const float *rows[5];
         float weights[5];
+        DF_UNROLL(5)
         for (int i = 0; i < 5; i++) {
             const int tap = df_clamp(y + i - 2, 0, height - 1);
-            rows[i] = from + tap * planes->stride;
+            rows[i] = from + tap * stride;
             weights[i] = tap == y + i - 2 ? taps[i] : 0;
         }
+        vf before = {0}, left_before = {0}, here = blur_down(rows, weights, 0, width);
         for (int x = 0; x < width; x += VF_COUNT) {
-            const vf sum = vf_load(rows[0] + x) * weights[0] + vf_load(rows[1] + x) * weights[1] +
-                           vf_load(rows[2] + x) * weights[2] + vf_load(rows[3] + x) * weights[3] +
-                           vf_load(rows[4] + x) * weights[4];
-            vf_store(row + x, vf_keep(vm_first(width - x), sum));
-        }
-        for (int x = 0; x < width; x += VF_COUNT) {
-            vf_store(to + x, (vf_load(row + x - 2) + vf_load(row + x + 2)) * taps[0] +
-                                 (vf_load(row + x - 1) + vf_load(row + x + 1)) * taps[1] +
-                                 vf_load(row + x) * taps[2]);
+            const vf after = blur_down(rows, weights, x + VF_COUNT, width);
+            const vf left = vf_previous(before, here), right = vf_next(here, after);
+            const vf outer = vf_previous(left_before, left) + vf_next(right, vf_next(after, after));
+            vf_store(to + x, outer * taps[0] + (left + right) * taps[1] + here * taps[2]);
+            before = here;
+            left_before = left;
+            here = after;
         }
     }
 }

@@ -23,8 +23,7 @@ static df_light_room carve_room(const df_job *job, df_carver *carver) {
     room.other = carve_plane(&room, carver);
     room.weight = carve_plane(&room, carver);
     room.spare = carve_plane(&room, carver);
-    float *row = df_carve(carver, (uint64_t)(room.stride + 2 * DF_BLOCK) * sizeof(float));
-    room.row = row ? row + DF_BLOCK : NULL;
+    room.row = df_carve(carver, (uint64_t)room.stride * sizeof(float));
     return room;
 }
 
@@ -76,14 +75,13 @@ static void compare_rows(const df_job *job, const void *argument, int begin, int
 enum { BLURRED_SUMS = 3 };
 
 static void blur_sums(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
     const df_light_room *rooms = ((const fitting *)argument)->planes->rooms;
     float *const sums[BLURRED_SUMS] = {rooms[0].own, rooms[0].other, rooms[0].weight};
     float *const spares[BLURRED_SUMS] = {rooms[0].spare, rooms[1].own, rooms[1].other};
-    df_light_room room = rooms[0];
-    room.row = (float *)scratch + DF_BLOCK;
     for (int i = begin; i < end && i < BLURRED_SUMS; i++) {
-        job->kernels->blur_plane(&room, sums[i], spares[begin]);
-        job->kernels->blur_plane(&room, spares[begin], sums[i]);
+        job->kernels->blur_plane(rooms, sums[i], spares[begin]);
+        job->kernels->blur_plane(rooms, spares[begin], sums[i]);
     }
 }
 
@@ -117,10 +115,8 @@ static size_t row_bytes(int width) {
     return (size_t)df_round_up(width, DF_BLOCK) * sizeof(float[2]);
 }
 
-/* It also holds a row of the light level with its margins, for blurring. */
 size_t df_relight_scratch(const df_job *job) {
-    return row_bytes(df_level_side(job->width, job->finest)) + sizeof(float[2 * DF_BLOCK]) +
-           df_upscale_scratch(job);
+    return row_bytes(df_level_side(job->width, job->finest)) + df_upscale_scratch(job);
 }
 
 static void relight_rows(const df_job *job, const void *argument, int begin, int end,
