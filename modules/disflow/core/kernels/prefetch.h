@@ -4,12 +4,12 @@
 
 #include "kernels/simd/vec.h"
 
-/* CPUs load lines in pairs, or soon see the pattern. */
-enum { PREFETCH_STEP_BYTES = 8 * DF_VECTOR_BYTES, LINE_PAIR = 128 };
+/* Every line is asked for: only some CPUs load them in pairs. */
+enum { PREFETCH_STEP_BYTES = 8 * DF_VECTOR_BYTES, LINE_BYTES = 64 };
 
 DF_INLINE void prefetch_some(df_prefetch *prefetch) {
     if (prefetch->next < prefetch->end) {
-        for (int i = 0; i < PREFETCH_STEP_BYTES; i += LINE_PAIR) {
+        for (int i = 0; i < PREFETCH_STEP_BYTES; i += LINE_BYTES) {
             /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
             __builtin_prefetch((const void *)(prefetch->next + i), 0, 2);
         }
