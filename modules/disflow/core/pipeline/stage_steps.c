@@ -78,6 +78,7 @@ void df_start_patches_stage(const df_level_run *level) {
         }
         level->pipeline->seeds[i].level = first_level(level, direction);
         level->pipeline->seeds[i].bounds = matching_of(level, direction).bounds;
+        level->pipeline->seeds[i].tiles = tiles_of(level, direction);
     }
 }
 

@@ -26,6 +26,7 @@ typedef struct df_seeds {
     df_grid *grid;
     const df_level *level;
     df_bounds bounds;
+    df_tiles tiles;
     float *reliability, *support;
     df_wide_planes wide;
     df_fill_planes fill;

@@ -99,6 +99,18 @@ static void offer_own_flow(const stage *at, float gain) {
     scale_stripe(at, wide->flow.v, gain, 0, wide->offers.v);
 }
 
+/* A seed in a settled tile costs nothing, and so never looks for a match. */
+static void settle_seeds(const df_seeds *seeds, int row) {
+    const df_grid *grid = seeds->grid;
+    const int centre = grid->patch_size / 2, last = seeds->level->width - 1;
+    const uint8_t *tile_row = df_tile_row(&seeds->tiles, df_patch_y(grid, row) + centre);
+    float *cost = seeds->wide.cost + row * grid->pitch;
+    for (int column = 0; tile_row && column < grid->columns; column++) {
+        cost[column] =
+            df_is_settled(tile_row, df_min(grid->x[column] + centre, last)) ? 0 : cost[column];
+    }
+}
+
 /* Seeds start at the grid's flow, kept within the level. */
 static void start_seeds(const stage *at) {
     const df_seeds *seeds = at->seeds;
@@ -108,6 +120,7 @@ static void start_seeds(const stage *at) {
     scale_stripe(at, grid->flow.v, shrink, 0, seeds->wide.flow.v);
     scale_stripe(at, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->wide.cost);
     for (int row = at->begin; row < at->end; row++) {
+        settle_seeds(seeds, row);
         const df_seed_row seeds_of_row = seed_row(at, row);
         at->job->kernels->match_seeds(&seeds_of_row, &(df_vectors){seeds_of_row.u, seeds_of_row.v},
                                       1, false, 0);
