@@ -22,7 +22,7 @@ typedef struct iteration {
     const df_flow *flow;
     const float *trust; /* NULL for all 1 */
     df_destination destination;
-    df_tiles in_place; /* settled ones that the destination has from an earlier iteration */
+    df_tiles in_place; /* settled ones that the destination has already, or does not need */
 } iteration;
 
 /* Each ring is listed by row. Rows outside the level are zeros for the solver, and repeat the
@@ -212,6 +212,16 @@ static float omega_of(const df_settings *settings) {
                        : settings->sor_omega);
 }
 
+/* Iterations go to and fro between two flows. If they end where they began, the other flow needs
+ * no remote tiles, since nothing reads those. */
+static df_tiles tiles_in_place(df_tiles still, const df_refining *how, int iteration_index) {
+    if (iteration_index > 0) {
+        return how->writes_output && iteration_index == how->iterations - 1 ? (df_tiles){0} : still;
+    }
+    still.settled = still.remote;
+    return how->iterations % 2 == 0 && !how->writes_output ? still : (df_tiles){0};
+}
+
 void df_refine(const df_job *job, const df_matching *matching, const df_refining *how,
                df_flow_pair *flows) {
     const df_settings *settings = job->settings;
@@ -239,7 +249,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
         work.terms.damping = damping_of(settings, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};
-        work.in_place = i > 0 && !work.destination.is_output ? matching->tiles : (df_tiles){0};
+        work.in_place = tiles_in_place(matching->tiles, how, i);
         df_parallel_bands(job, level->height, overlap_of(how->sweeps),
                           NANOSECONDS_PER_PIXEL * level->width * level->height, refine_rows, &work);
         df_swap_flows(flows);
