@@ -83,9 +83,14 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
                                          .to = &flows->spare,
                                          .trust = variant % 2 ? other->current.v : NULL,
                                          .new_trust = other->spare.u,
+                                         .first_trust = variant == 3 ? other->current.v : NULL,
                                          .spacing = 1 + 5 * variant,
                                          .trusted = variant % 2 ? 0.7F : 2,
                                          .sensitivity = 0.1F / DF_GREY};
+        for (ptrdiff_t at = 0; filter.first_trust && at < HEIGHT * flows->current.stride; at++) {
+            flows->spare.u[at] = flows->current.u[at];
+            flows->spare.v[at] = flows->current.v[at];
+        }
         for (int y = 0; y < HEIGHT; y++) {
             kernels->guided_median_row(&filter, y, &(df_prefetch){0});
         }

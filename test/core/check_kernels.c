@@ -275,17 +275,15 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
     scatter_flow(test, 0.5F);
     const df_flow_pair *flows = &test->direction->flows;
     const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
-    const df_guided_median filter = {test->matching.first,
-                                     &flows->current,
-                                     &flows->spare,
-                                     variant % 2 ? other->current.v : NULL,
-                                     other->spare.u,
-                                     1 + 5 * variant,
-                                     variant % 2 ? 0.7F : 2,
-                                     0.002F,
-                                     false,
-                                     variant % 2 ? 0 : 1.6F,
-                                     {0}};
+    const df_guided_median filter = {.guide = test->matching.first,
+                                     .from = &flows->current,
+                                     .to = &flows->spare,
+                                     .trust = variant % 2 ? other->current.v : NULL,
+                                     .new_trust = other->spare.u,
+                                     .spacing = 1 + 5 * variant,
+                                     .trusted = variant % 2 ? 0.7F : 2,
+                                     .sensitivity = 0.002F,
+                                     .smooth = variant % 2 ? 0 : 1.6F};
     for (int y = 0; y < HEIGHT; y++) {
         kernels->guided_median_row(&filter, y, &(df_prefetch){0});
     }

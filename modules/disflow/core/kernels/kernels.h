@@ -138,7 +138,9 @@ typedef struct df_guided_median {
     const df_flow *from, *to;
     const float *trust; /* NULL for all 1 */
     float *new_trust;   /* optional: a replaced pixel gets the mean trust of its taps */
-    int spacing;        /* at most DF_BLOCK */
+    /* Optional: `to` already has the flow of the pixels in which this is at least trusted. */
+    const float *first_trust;
+    int spacing; /* at most DF_BLOCK */
     float trusted, sensitivity;
     bool stereo;
     float smooth; /* taps whose flow spans less than this hold no edge, and all count alike */

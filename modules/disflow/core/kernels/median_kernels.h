@@ -128,6 +128,13 @@ static void guided_median_row(const df_guided_median *filter, int y, df_prefetch
         row.flow_taps[i] = (y + dy >= 0 && y + dy < from.height ? dy * from.stride : 0) + dx;
     }
     for (int x = 0; x < df_round_up(from.width, DF_BLOCK); x += VF_COUNT) {
+        if (local.first_trust &&
+            !vm_bits(vf_less(vf_load(local.first_trust + start + x), vf_set(local.trusted)))) {
+            if (local.new_trust) {
+                vf_store(local.new_trust + start + x, vf_load(local.first_trust + start + x));
+            }
+            continue;
+        }
         vf trust = row.trust ? vf_load(row.trust + x) : vf_set(1);
         vm replace = vm_first(from.width - x) & vf_less(trust, vf_set(local.trusted));
         vf result[2] = {vf_load(row.flow[0] + x), vf_load(row.flow[1] + x)};

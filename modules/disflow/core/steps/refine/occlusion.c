@@ -43,14 +43,16 @@ void df_fill_untrusted_pixels(const df_job *job, const df_level *guide, const df
     int pass = 0;
     for (int spacing = FIRST_FILL_SPACING; spacing <= LAST_FILL_SPACING; spacing *= 2, pass++) {
         float *next = trust->spare[pass % 2];
-        df_run_guided_median(job,
-                             (df_guided_median){.guide = guide,
-                                                .trust = known,
-                                                .new_trust = next,
-                                                .spacing = spacing,
-                                                .trusted = TRUSTED,
-                                                .sensitivity = FILL_SENSITIVITY / DF_GREY},
-                             flows);
+        df_run_guided_median(
+            job,
+            (df_guided_median){.guide = guide,
+                               .trust = known,
+                               .new_trust = spacing < LAST_FILL_SPACING ? next : NULL,
+                               .first_trust = pass > 0 ? trust->values : NULL,
+                               .spacing = spacing,
+                               .trusted = TRUSTED,
+                               .sensitivity = FILL_SENSITIVITY / DF_GREY},
+            flows);
         known = next;
     }
 }
