@@ -193,6 +193,7 @@ static void a_small_group_of_matches_fills_only_what_is_near(void) {
         const df_grid *grid = &pipeline->directions[i].grid;
         pipeline->seeds[i].level = level;
         pipeline->seeds[i].bounds = test->matching.bounds;
+        df_shade_patches(&test->call.job, level, grid);
         for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
             const bool in_group = at >= 0 && at % grid->pitch < 4 && at / grid->pitch < 4;
             grid->flow.u[at] = i ? -8.0F : in_group ? 8.0F : 1.0F;

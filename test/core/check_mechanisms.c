@@ -178,6 +178,7 @@ static float filled_flow(box dark) {
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = &pipeline->directions[i].grid;
         set_patches(grid, 0, 0, 0.1F);
+        df_shade_patches(&test->call.job, pipeline->seeds[i].level, grid);
         for (int k = 0; k < grid->rows * grid->columns; k++) {
             const int column = k % grid->columns;
             const ptrdiff_t at = k / grid->columns * grid->pitch + column;

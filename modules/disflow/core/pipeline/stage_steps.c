@@ -63,7 +63,8 @@ void df_start_patches_stage(const df_level_run *level) {
     for (int i = 0; i < level->stages.directions; i++) {
         df_direction *direction = &level->pipeline->directions[i];
         df_create_grid(level->job, level->stages.scale, &direction->grid);
-        if (level->stages.smoothing_sweeps > 0 || level->stages.mends_hidden_patches) {
+        if (level->stages.smoothing_sweeps > 0 || level->stages.mends_hidden_patches ||
+            level->stages.fills_unreliable_patches) {
             df_shade_patches(level->job, first_level(level, direction), &direction->grid);
         }
         if (level->stages.is_coarsest) {

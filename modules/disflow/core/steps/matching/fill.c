@@ -206,7 +206,6 @@ void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]) {
     assert(job->plan.fills_unreliable_patches && seeds->grid->columns < 1 << ROW_SHIFT);
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = seeds[i].grid;
-        df_shade_patches(job, seeds[i].level, grid);
         df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, SOURCE_ROUND_TRIP,
                        true);
         df_fit_seeds(job, grid,

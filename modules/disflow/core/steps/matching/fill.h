@@ -5,5 +5,5 @@
 
 #include "steps/matching/seeds.h"
 
-/* After a level's search in both directions. */
+/* After a level's search in both directions. The grids must have their shades. */
 void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]);
