@@ -102,6 +102,19 @@ DF_INLINE vm is_surrounded(const df_fit *fit, int at, const vf centre[2], vf str
     return vf_less(vf_set(SURE_WEIGHT), least) & vf_less(miss * strictness, vf_set(SURE_MISS));
 }
 
+#define NOTABLE_MISS 0.04F /* of the squared tolerance */
+
+/* A fit that stays this near the centre's flow would weigh its taps the same in another round. */
+DF_INLINE vm departs_from_centre(const plane_fit *model, int reach, vf strictness) {
+    vf miss = {0};
+    for (int c = 0; c < 2; c++) {
+        const vf most = vf_abs(model->offset[c]) +
+                        (vf_abs(model->across[c]) + vf_abs(model->down[c])) * (float)reach;
+        miss += most * most;
+    }
+    return vf_less(vf_set(NOTABLE_MISS), miss * strictness);
+}
+
 static void fit_row(const df_fit *fit) {
     const df_fit local = *fit;
     assert(local.rounds > 0 && local.reach > 0);
@@ -114,10 +127,12 @@ static void fit_row(const df_fit *fit) {
         vf support;
         const vm is_fitted = ~is_surrounded(&local, at, centre, strictness, &support) &
                              vf_less(vf_set(0), vf_load(local.weights + at));
-        for (int round = 0; round < local.rounds && vm_bits(is_fitted); round++) {
+        vm goes_on = is_fitted;
+        for (int round = 0; round < local.rounds && vm_bits(goes_on); round++) {
             const moments sums = sum_taps(&local, at, centre, &model, strictness);
             model = solve_plane(&sums);
             support = vf_select(is_fitted, sums.weight, support);
+            goes_on &= departs_from_centre(&model, local.reach, strictness);
         }
         vf_store(local.out.support + at, support);
         for (int c = 0; local.out.flow[0] && c < 2; c++) {
