@@ -123,12 +123,13 @@ DF_INLINE void system_row_as(const df_refinement *refinement, int y, void *const
             each[c] = differentiate(around, c, fine);
         }
         const vs seen = least_seen(around, fine);
-        DF_UNROLL(2)
-        for (int parity = 0; parity < 2; parity++) {
-            set_equations(&local, data_terms(&local, each, channels, seen, parity, fine), &row[i],
-                          &above[i], parity, stereo);
-            prefetch_some(&prefetch);
-        }
+        /* Both terms come first, so that the CPU overlaps their long chains. */
+        const data_term even = data_terms(&local, each, channels, seen, 0, fine);
+        prefetch_some(&prefetch);
+        const data_term odd = data_terms(&local, each, channels, seen, 1, fine);
+        set_equations(&local, even, &row[i], &above[i], 0, stereo);
+        set_equations(&local, odd, &row[i], &above[i], 1, stereo);
+        prefetch_some(&prefetch);
     }
     *local.prefetch = prefetch;
 }
