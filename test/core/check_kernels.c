@@ -298,7 +298,7 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
     kernels->median_row(
         (df_vectors[]){df_flow_row(grid, grid->flow, 0, 0), df_flow_row(grid, grid->flow, 1, 0),
                        df_flow_row(grid, grid->flow, 2, 0)},
-        &evidence, grid->columns, flows->spare.u, flows->spare.v);
+        &evidence, grid->columns, variant % 2, flows->spare.u, flows->spare.v);
     note_plane(out, flows->spare.u, &(df_flow){.width = grid->columns, .height = 1});
     note_plane(out, flows->spare.v, &(df_flow){.width = grid->columns, .height = 1});
 }

@@ -277,6 +277,26 @@ static void threads_rest_only_while_they_lose_time(void) {
     CHECK(!df_threads_rest(&pacing, now + 1), "they never return");
 }
 
+/* What the median leaves of a lone patch's jump of 5 px, if the patch has that cost. */
+static float jump_after_median(float cost, bool is_strict) {
+    const df_grid *grid = &open_wide_rig(80, 40)->direction->grid;
+    set_patches(grid, 0, 0, cost);
+    grid->flow.u[grid->pitch + 7] = 5;
+    const df_evidence evidence = df_evidence_row(grid, 1);
+    kernels->median_row(
+        (df_vectors[]){df_flow_row(grid, grid->flow, 0, 0), df_flow_row(grid, grid->flow, 1, 0),
+                       df_flow_row(grid, grid->flow, 2, 0)},
+        &evidence, grid->columns, is_strict, grid->spare.u, grid->spare.v);
+    return grid->spare.u[7];
+}
+
+static void a_strict_median_spares_only_a_better_match(void) {
+    CHECK(jump_after_median(8, true) == 5 && jump_after_median(13, false) == 5,
+          "a good match is lost");
+    CHECK(jump_after_median(13, true) == 0 && jump_after_median(20, false) == 0,
+          "a poor match stays");
+}
+
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -291,6 +311,7 @@ int main(void) {
     RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);
     RUN(a_patch_at_the_rim_does_not_decide_a_hole);
     RUN(a_patch_on_an_edge_gives_way_only_along_it);
+    RUN(a_strict_median_spares_only_a_better_match);
     RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();

@@ -5,16 +5,18 @@
 #include "kernels/median_of_9.h"
 
 /* A rise of the cost counts against a share of the cost itself: one for a median within a pixel,
- * and one for a median further off. */
+ * and one for a median further off. That is larger for a strict median. */
 #define NEAR_NOISE 0.1F
 #define FAR_NOISE 0.6F
+#define STRICT_FAR_NOISE 0.85F
 #define LEAST_NOISE 0.7F /* grey levels, added to that */
 
 /* A median mends outliers, but also erodes small objects. So a patch keeps its own flow where the
  * Hessian says that the median would match much worse. That forecast holds for about a pixel; a
  * patch that is further off is kept or replaced whole, since the flow between is nobody's. */
-static void median_row(const df_vectors rows[3], const df_evidence *evidence, int count, float *u,
-                       float *v) {
+static void median_row(const df_vectors rows[3], const df_evidence *evidence, int count,
+                       bool is_strict, float *u, float *v) {
+    const vf far_noise = vf_set(is_strict ? STRICT_FAR_NOISE : FAR_NOISE);
     for (int x = 0; x < count; x += VF_COUNT) {
         const vf median_u = median_of_9(rows[0].u + x, rows[1].u + x, rows[2].u + x, 1).median;
         const vf median_v = median_of_9(rows[0].v + x, rows[1].v + x, rows[2].v + x, 1).median;
@@ -25,10 +27,9 @@ static void median_row(const df_vectors rows[3], const df_evidence *evidence, in
             (vf_load(evidence->xx + x) * du * du + 2 * vf_load(evidence->xy + x) * du * dv +
              vf_load(evidence->yy + x) * dv * dv) *
             vf_reciprocal(vf_max(distance, vf_set(1)));
-        const vf noise =
-            vf_load(evidence->cost + x) *
-                vf_select(vf_less(vf_set(1), distance), vf_set(FAR_NOISE), vf_set(NEAR_NOISE)) +
-            LEAST_NOISE;
+        const vf noise = vf_load(evidence->cost + x) * vf_select(vf_less(vf_set(1), distance),
+                                                                 far_noise, vf_set(NEAR_NOISE)) +
+                         LEAST_NOISE;
         const vf odds = rise * vf_reciprocal(noise * noise);
         const vf kept =
             vf_select(vf_less(vf_set(1), distance), vf_keep(vf_less(vf_set(1), odds), vf_set(1)),

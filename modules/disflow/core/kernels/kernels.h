@@ -214,8 +214,8 @@ typedef struct df_kernels {
 
     /* Moves the middle row's patches to their 3x3 median, as far as their evidence allows. Reads a
      * column to each side. */
-    void (*median_row)(const df_vectors rows[3], const df_evidence *evidence, int count, float *u,
-                       float *v);
+    void (*median_row)(const df_vectors rows[3], const df_evidence *evidence, int count,
+                       bool is_strict, float *u, float *v);
     /* Widens extremes to take in count vectors. */
     void (*widen_extremes)(df_vectors flow, int count, df_extremes *extremes);
     /* Adds a row of patches to the counts. */

@@ -162,7 +162,9 @@ static void take_medians(const df_job *job, const void *argument, int begin, int
             df_flow_row(grid, grid->flow, row, 0),
             df_flow_row(grid, grid->flow, df_min(row + 1, grid->rows - 1), 0)};
         const df_evidence evidence = df_evidence_row(grid, row);
-        job->kernels->median_row(rows, &evidence, grid->columns, grid->spare.u + row * grid->pitch,
+        /* Without the smoothing, nothing else would remove an outlier such as a raindrop. */
+        job->kernels->median_row(rows, &evidence, grid->columns, !job->plan.smooths_patches,
+                                 grid->spare.u + row * grid->pitch,
                                  grid->spare.v + row * grid->pitch);
         df_extend_row(grid, grid->spare, row);
     }
