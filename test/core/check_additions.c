@@ -133,7 +133,7 @@ static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
                                     fmax(4.5 - fabs(y - df_patch_y(grid, row) - 3.5), 0);
                 const double weight =
                     tent * fmax(grid->evidence.xx[at] + grid->evidence.yy[at] + 0.64, 1600) /
-                    pow(grid->evidence.cost[at] + 0.25, 3);
+                    pow(grid->evidence.cost[at] + 0.17, 3);
                 total += weight;
                 sum += weight * grid->flow.u[at];
             }

@@ -95,7 +95,7 @@ static void gauss_newton_step(const rig *test, int x, int y, int norm, double fl
         xy += gx[i] * gy[i];
         yy += gy[i] * gy[i];
     }
-    const double damping = 0.005 * (xx + yy) + 0.008 * SIZE * SIZE;
+    const double damping = 0.005 * (xx + yy) + 0.005 * SIZE * SIZE;
     const double determinant = (xx + damping) * (yy + damping) - xy * xy;
     flow[0] -= ((yy + damping) * bx - xy * by) / determinant;
     flow[1] -= ((xx + damping) * by - xy * bx) / determinant;

@@ -7,15 +7,15 @@
 #define LEAST_SEEN 0.25F    /* of a patch, for its cost to count */
 #define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
 #define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
-#define SAME_CANDIDATE 0.6F /* pixels: a candidate this near the best is not worth a look */
-#define NO_MATCH 1.4F       /* cost over contrast, from which a patch has found nothing */
+#define SAME_CANDIDATE 0.5F /* pixels: a candidate this near the best is not worth a look */
+#define NO_MATCH 1.1F       /* cost over contrast, from which a patch has found nothing */
 /* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
 #define RETRIED_SHARE 0.5F /* of a step that has failed */
 /* Added to the Hessian's diagonal: a share of its trace, and squared grey levels a pixel. */
 #define RELATIVE_DAMPING 0.005F
-#define LEAST_DAMPING 0.008F
+#define LEAST_DAMPING 0.005F
 /* A gradient's unit, in grey levels a pixel. */
 #define GRADIENT_UNIT ((float)(1 << GRADIENT_SHIFT) / (2 * DF_GREY))
 

@@ -7,7 +7,7 @@
 /* A vector of pixels of a spread row: sums of the weight, and of these values times the weight. */
 enum { WEIGHT, FLOW_U, FLOW_V, COST };
 
-#define COST_FLOOR 0.25F /* grey levels: what no match gets below */
+#define COST_FLOOR 0.17F /* grey levels: what no match gets below */
 
 /* A patch on an outline matches worse than one beside it, but it alone has seen the object. */
 DF_INLINE vf patch_weights(vf cost, vf contrast, float outline_contrast) {
