@@ -53,7 +53,7 @@ enum { THING_X = 40, THING_Y = 32, JUMP = 48 };
 
 /* A thing on a still ground jumps. If it has a twin, it vanishes instead, and the twin stands where
  * it would have landed. Returns how many patches wide matching gives that jump. */
-static int patches_that_jump(int side, bool has_twin) {
+static int patches_that_jump(int side, bool has_twin, df_tiles tiles) {
     rig *test = open_wide_rig(200, 100);
     df_pipeline *pipeline = &test->call.pipeline;
     const df_level *first = test->matching.first, *second = test->matching.second;
@@ -72,6 +72,7 @@ static int patches_that_jump(int side, bool has_twin) {
         back->flow.u[(THING_Y / 4 + i / (side / 4)) * back->pitch + (THING_X + JUMP) / 4 +
                      i % (side / 4)] = -JUMP;
     }
+    pipeline->seeds->tiles = tiles;
     df_match_widely(&test->call.job,
                     (const df_pyramid *[]){test->direction->from, test->direction->to},
                     &pipeline->descriptions, pipeline->seeds);
@@ -85,13 +86,20 @@ static int patches_that_jump(int side, bool has_twin) {
 }
 
 static void a_wide_match_needs_the_way_back(void) {
-    const int found = patches_that_jump(36, false), misled = patches_that_jump(36, true);
+    const int found = patches_that_jump(36, false, (df_tiles){0}),
+              misled = patches_that_jump(36, true, (df_tiles){0});
     CHECK(found > 40 && misled == 0, "%d patches follow the thing, and %d its twin", found, misled);
 }
 
 static void a_wide_match_needs_neighbours_that_move_alike(void) {
-    const int count = patches_that_jump(8, false);
+    const int count = patches_that_jump(8, false, (df_tiles){0});
     CHECK(count == 0, "%d patches follow a speck", count);
+}
+
+static void seeds_in_settled_tiles_look_for_no_match(void) {
+    uint8_t settled[7] = {1, 1, 1, 1, 1, 1, 1}; /* one row, which serves all */
+    const int count = patches_that_jump(36, false, (df_tiles){true, settled, settled, 7, 1});
+    CHECK(count == 0, "%d patches follow the thing", count);
 }
 
 /* Upright waves of that period and height, moved to the right. */
@@ -304,6 +312,7 @@ int main(void) {
     RUN(a_wide_match_needs_the_way_back);
     RUN(a_wide_match_needs_neighbours_that_move_alike);
     RUN(a_wide_match_is_not_taken_where_the_pattern_repeats);
+    RUN(seeds_in_settled_tiles_look_for_no_match);
     RUN(a_tile_that_drifts_faintly_is_not_still);
     RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
