@@ -65,7 +65,7 @@ DF_INLINE void grey_row_as(const uint8_t *row, int width, int channels, ptrdiff_
     for (int x = 0; x < width; x += STEP) {
         const uint8_t *from = row + x * channels;
         for (int line = 0; line < STEP * channels; line += 64) {
-            prefetch_ahead(from, ahead + line);
+            prefetch_from_memory(from, ahead + line);
         }
         if ((x + STEP - VF_COUNT) * channels + DF_VECTOR_BYTES <= width * channels) {
             store_luma(from, channels, out + x);
@@ -89,7 +89,7 @@ DF_INLINE void import_colour_bytes(const disflow_image *image, int y, int16_t *o
         uint8_t grey[PART];
         const int count = df_min(image->width - x, PART);
         grey_row(df_image_row(image, y) + x * image->channels, count, image->channels,
-                 image->stride, grey);
+                 2 * image->stride, grey);
         import_samples(grey, count, DISFLOW_U8, 1, 0, (df_range){0}, out + x);
     }
 }

@@ -40,8 +40,8 @@ DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int en
     ptrdiff_t x = begin;
     for (;; x += LINE_PIXELS) {
         if (ahead) {
-            prefetch_ahead(from[2] + 2 * x, ahead);
-            prefetch_ahead(from[3] + 2 * x, ahead);
+            prefetch_from_memory(from[2] + 2 * x, ahead);
+            prefetch_from_memory(from[3] + 2 * x, ahead);
         }
         if (x >= end - LINE_PIXELS) {
             break;

@@ -40,6 +40,11 @@ DF_INLINE void prefetch_ahead(const void *from, ptrdiff_t bytes) {
     __builtin_prefetch(
         (const void *)((uintptr_t)from + (uintptr_t)bytes)); // NOLINT(performance-no-int-to-ptr)
 }
+/* Only as far as the second cache, which can wait for many more lines at a time than the first. */
+DF_INLINE void prefetch_from_memory(const void *from, ptrdiff_t bytes) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)from + (uintptr_t)bytes), 0, 2);
+}
 DF_INLINE void prefetch_vectors(const void *from, ptrdiff_t floats_ahead, int count) {
     for (int line = 0; line < count * DF_VECTOR_BYTES; line += 64) {
         prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof(float) + line);
