@@ -8,7 +8,7 @@ enum {
     MAX_PERIOD = 8,
     LINE_VECTORS = 64 / DF_VECTOR_BYTES,
     /* The output is too large for the near caches, and stores alone bring it in too slowly. */
-    PREFETCH_BYTES = 512
+    PREFETCH_BYTES = 2048
 };
 
 /* Writes (from - less) * gain with its channels interleaved, and repeats its ends. */
@@ -76,7 +76,7 @@ DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
         if (prefetches) {
-            prefetch_ahead(to, PREFETCH_BYTES);
+            prefetch_from_memory(to, PREFETCH_BYTES);
         }
         memcpy(to, &value, (size_t)floats * sizeof(float));
     }
@@ -134,8 +134,8 @@ DF_INLINE void copy_flow_row(const df_stretch *stretch, df_vectors from, char *o
         const vf u = vf_load(from.u + x) * stretch->gain;
         const vf v = vf_load(from.v + x) * stretch->gain;
         char *to = out + x * (ptrdiff_t)(2 * sizeof(float));
-        prefetch_ahead(to, 2 * PREFETCH_BYTES);
-        prefetch_ahead(to, 2 * PREFETCH_BYTES + DF_VECTOR_BYTES);
+        prefetch_from_memory(to, PREFETCH_BYTES);
+        prefetch_from_memory(to, PREFETCH_BYTES + DF_VECTOR_BYTES);
         vf_store(to, vf_zip_low(u, v));
         vf_store(to + sizeof(vf), vf_zip_high(u, v));
     }
