@@ -1,4 +1,4 @@
-/* Finding the patches that others hide, and a flow for them. steps/search/hidden.c has the order. */
+/* Finding hidden patches, and a flow for them. steps/search/hidden.c has the order. */
 #pragma once
 
 #include <float.h>
