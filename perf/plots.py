@@ -4,6 +4,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from results import Figures, Results
 
@@ -37,6 +38,9 @@ def _curve(axes: Axes, label: str, points: dict[str, Figures], style: str) -> No
             fontsize=7,
         )
     axes.set(xscale="log", xlabel="time per pair, ms", ylabel="mean end-point error, px")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
 
 
