@@ -12,11 +12,6 @@
 /* Of the data terms, added to the diagonal: it keeps the system solvable without smoothness. */
 #define DIAGONAL_SHARE 1e-4F
 
-DF_INLINE vf flow_to_left(const solver_block *block, int parity, int component) {
-    return parity ? block->columns[0].flow[component]
-                  : vf_previous(block[-1].columns[1].flow[component],
-                                block->columns[1].flow[component]);
-}
 DF_INLINE vf flow_to_right(const solver_block *block, int parity, int component) {
     return parity ? vf_next(block->columns[0].flow[component], block[1].columns[0].flow[component])
                   : block->columns[1].flow[component];
