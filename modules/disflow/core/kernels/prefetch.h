@@ -11,7 +11,7 @@ DF_INLINE void prefetch_some(df_prefetch *prefetch) {
     if (prefetch->next < prefetch->end) {
         for (int i = 0; i < PREFETCH_STEP_BYTES; i += LINE_BYTES) {
             /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-            __builtin_prefetch((const void *)(prefetch->next + i), 0, 2);
+            prefetch_from_memory((const void *)prefetch->next, i);
         }
         prefetch->next += PREFETCH_STEP_BYTES;
     }
