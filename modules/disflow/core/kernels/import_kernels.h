@@ -77,7 +77,9 @@ DF_INLINE void grey_row_as(const uint8_t *row, int width, int channels, ptrdiff_
     }
 }
 
-static void grey_row(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out) {
+static void grey_row(const uint8_t *row, int width, int channels, ptrdiff_t stride, uint8_t *out) {
+    enum { PREFETCH_ROWS = 2 };
+    const ptrdiff_t ahead = PREFETCH_ROWS * stride;
     assert(channels == 3 || channels == 4);
     channels == 3 ? grey_row_as(row, width, 3, ahead, out) : grey_row_as(row, width, 4, ahead, out);
 }
@@ -89,7 +91,7 @@ DF_INLINE void import_colour_bytes(const disflow_image *image, int y, int16_t *o
         uint8_t grey[PART];
         const int count = df_min(image->width - x, PART);
         grey_row(df_image_row(image, y) + x * image->channels, count, image->channels,
-                 2 * image->stride, grey);
+                 image->stride, grey);
         import_samples(grey, count, DISFLOW_U8, 1, 0, (df_range){0}, out + x);
     }
 }

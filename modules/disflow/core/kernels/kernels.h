@@ -166,9 +166,9 @@ typedef struct df_kernels {
      * of the mask, which may be NULL. Returns false if all pixels hold data. */
     bool (*import_row)(const disflow_image *image, int y, int channel, df_range range,
                        const uint8_t *mask, int16_t *out);
-    /* 8-bit BGR or BGRA as grey. ahead is how far on the next row to be read lies; out has room for
+    /* 8-bit BGR or BGRA as grey. It prefetches the rows to come, stride apart; out has room for
      * a multiple of 2 * DF_BLOCK. */
-    void (*grey_row)(const uint8_t *row, int width, int channels, ptrdiff_t ahead, uint8_t *out);
+    void (*grey_row)(const uint8_t *row, int width, int channels, ptrdiff_t stride, uint8_t *out);
     /* Filter four rows by (outer, 4 - outer, 4 - outer, outer) both ways, and halve them.
      * outer is 0 or 1. halve_bytes prefetches what lies ahead of its last two rows, unless that is
      * 0. halve_pixels reads up to 3 * DF_BLOCK past the rows' ends. */

@@ -10,7 +10,7 @@
 #include "steps/pyramid/stuck.h"
 
 enum { RING_ROWS = 4 };
-enum { PREFETCH_ROWS = 8, PREFETCH_COLOUR_ROWS = 2 }; /* of the frame */
+enum { PREFETCH_ROWS = 8 }; /* of the frame */
 
 /* For a sample of the caller's frame, and for one of a stored level. */
 #define FRAME_NANOSECONDS 0.07
@@ -153,8 +153,8 @@ static const uint8_t *get_bytes(const df_job *job, const disflow_image *image, r
     uint8_t *row = rings->grey + slot * grey_stride(job);
     if (rings->held_grey[slot] != y) {
         rings->held_grey[slot] = y;
-        job->kernels->grey_row(df_image_row(image, y), image->width, image->channels,
-                               PREFETCH_COLOUR_ROWS * image->stride, row);
+        job->kernels->grey_row(df_image_row(image, y), image->width, image->channels, image->stride,
+                               row);
     }
     return row;
 }
