@@ -5,6 +5,7 @@
 #include "rig.h"
 #include "steps/matching/fill.h"
 #include "steps/search/borders.h"
+#include "steps/search/hidden.h"
 #include "steps/search/holes.h"
 #include "steps/search/smoothing.h"
 
@@ -305,6 +306,29 @@ static void a_strict_median_spares_only_a_better_match(void) {
           "a poor match stays");
 }
 
+/* A patch on still ground jumps onto another's place. Returns the flow that it is left with. */
+static float jump_after_mending(float cost, int direction) {
+    df_settings settings = rig_settings();
+    settings.use_patch_smoothing = 1;
+    rig *test = open_rig(kernels, settings, 200, 60, false);
+    df_grid *grid = &test->direction->grid;
+    paint(test->matching.first, whole(test->matching.first), 0, 100);
+    df_shade_patches(&test->call.job, test->matching.first, grid);
+    set_patches(grid, 0, 0, 1);
+    const ptrdiff_t at = 5 * grid->pitch + 16;
+    grid->flow.u[at] = (float)(3 * grid->stride * direction);
+    grid->evidence.cost[at] = cost;
+    df_mend_hidden_patches(&test->call.job, grid);
+    return grid->flow.u[at];
+}
+
+static void only_the_worse_of_two_patches_on_one_place_gives_way(void) {
+    for (int direction = -1; direction <= 1; direction += 2) {
+        CHECK(jump_after_mending(2, direction) == 0, "a hidden patch keeps its flow");
+        CHECK(jump_after_mending(0.5F, direction) * (float)direction > 0, "a visible one loses it");
+    }
+}
+
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -321,6 +345,7 @@ int main(void) {
     RUN(a_patch_at_the_rim_does_not_decide_a_hole);
     RUN(a_patch_on_an_edge_gives_way_only_along_it);
     RUN(a_strict_median_spares_only_a_better_match);
+    RUN(only_the_worse_of_two_patches_on_one_place_gives_way);
     RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();
