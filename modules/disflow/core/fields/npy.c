@@ -28,6 +28,23 @@ static int parse_shape(const char *text, int sides[MAX_DIMENSIONS]) {
     return *text == ')' ? count : 0;
 }
 
+/* A batch of one is dropped. Where the channels may be first or last, they are last. */
+static bool name_axes(const int *sides, int count, df_layout *out) {
+    if (count == 4 && sides[0] == 1) {
+        sides++;
+        count--;
+    }
+    if (count != 2 && count != 3) {
+        return false;
+    }
+    const bool is_planar = count == 3 && sides[2] != 2 && sides[0] <= 2;
+    out->height = sides[is_planar];
+    out->width = sides[is_planar + 1];
+    out->stored_channels = count == 2 ? 1 : sides[is_planar ? 0 : 2];
+    memcpy(out->order, is_planar ? "cyx" : "yxc", sizeof out->order);
+    return out->stored_channels == 1 || out->stored_channels == 2;
+}
+
 disflow_status df_parse_npy(const uint8_t *bytes, size_t size, df_layout *out,
                             disflow_error *error) {
     const size_t start = size > VERSION && bytes[VERSION] > 1 ? LENGTH + 4 : LENGTH + 2;
@@ -45,18 +62,22 @@ disflow_status df_parse_npy(const uint8_t *bytes, size_t size, df_layout *out,
         return DF_FAIL(error, DISFLOW_BAD_FILE,
                        "the .npy file does not hold float16, float32 or float64");
     }
-    if (*value_of(text, "fortran_order") != 'F') {
-        return DF_FAIL(error, DISFLOW_BAD_FILE,
-                       "the .npy file is in Fortran order: save numpy.ascontiguousarray(flow)");
-    }
     int sides[MAX_DIMENSIONS];
     const int count = parse_shape(value_of(text, "shape"), sides);
-    if (count != 2 && (count != 3 || sides[2] != 2)) {
+    *out = (df_layout){
+        .sample_bytes = type[2] - '0', .big_endian = *type == '>', .header_size = start + length};
+    if (!name_axes(sides, count, out)) {
+        const char *shape = value_of(text, "shape");
         return DF_FAIL(error, DISFLOW_BAD_FILE,
-                       "the .npy file's shape is neither (height, width, 2) nor (height, width)");
+                       "the .npy file's shape, %.*s), is not that of one flow, (height, width, 2) "
+                       "or (2, height, width), nor of one disparity, (height, width)",
+                       (int)strcspn(shape, ")"), shape);
     }
-    *out = (df_layout){sides[1],     sides[0], count - 1,     type[2] - '0',
-                       *type == '>', false,    start + length};
+    if (*value_of(text, "fortran_order") == 'T') {
+        const char slowest = out->order[2];
+        out->order[2] = out->order[0];
+        out->order[0] = slowest;
+    }
     return DISFLOW_OK;
 }
 

@@ -15,6 +15,7 @@ typedef struct df_layout {
     int width, height, stored_channels, sample_bytes;
     bool big_endian, bottom_up;
     size_t header_size;
+    char order[4]; /* the axes y, x and c, slowest first */
 } df_layout;
 
 /* bytes holds the file's first size bytes, from its magic on. */

@@ -77,7 +77,8 @@ static disflow_status parse_pfm(const uint8_t *bytes, size_t size, df_layout *ou
 /* bytes holds the first size bytes of a file of file_size. */
 static disflow_status parse_header(const uint8_t *bytes, size_t size, uint64_t file_size,
                                    df_layout *out, disflow_error *error) {
-    *out = (df_layout){.stored_channels = 2, .sample_bytes = 4, .header_size = FLO_HEADER};
+    *out = (df_layout){
+        .stored_channels = 2, .sample_bytes = 4, .header_size = FLO_HEADER, .order = "yxc"};
     if (size >= 3 && bytes[0] == 'P' && (bytes[1] == 'f' || bytes[1] == 'F') &&
         is_space(bytes[2])) {
         DF_TRY(parse_pfm(bytes, size, out, error));
@@ -132,21 +133,35 @@ static void decode_sample(const uint8_t *bytes, const df_layout *shape, float *o
     }
 }
 
-static bool read_row(reader *from, const df_layout *shape, int channels, float *out) {
-    enum { CHUNK = 512 };
-    uint8_t buffer[CHUNK * 2 * sizeof(double)];
-    const size_t pixel_bytes = (size_t)shape->stored_channels * (size_t)shape->sample_bytes;
-    for (int x = 0; x < shape->width; x += CHUNK) {
-        const size_t count = (size_t)(shape->width - x < CHUNK ? shape->width - x : CHUNK);
-        const uint8_t *pixel = from->file ? buffer : from->bytes;
+/* One of the file's axes, and how far a step along it moves in the field. */
+typedef struct axis {
+    int size;
+    ptrdiff_t step;
+} axis;
+
+/* Reads the file's two fastest axes. A colour PFM's third channel is dropped. */
+static bool read_slice(reader *from, const df_layout *shape, const axis axes[2], float *out) {
+    enum { CHUNK = 1024 };
+    uint8_t buffer[CHUNK * sizeof(double)];
+    const size_t bytes = (size_t)shape->sample_bytes;
+    const int kept = shape->stored_channels == 3 ? 2 : axes[1].size;
+    int inner = 0;
+    ptrdiff_t outer = 0;
+    for (int left = axes[0].size * axes[1].size; left > 0; left -= CHUNK) {
+        const size_t count = (size_t)(left < CHUNK ? left : CHUNK);
+        const uint8_t *samples = from->file ? buffer : from->bytes;
         if (!from->file) {
-            from->bytes += count * pixel_bytes;
-        } else if (fread(buffer, pixel_bytes, count, from->file) != count) {
+            from->bytes += count * bytes;
+        } else if (fread(buffer, bytes, count, from->file) != count) {
             return false;
         }
-        for (size_t i = 0; i < count; i++, pixel += pixel_bytes) {
-            for (int channel = 0; channel < channels; channel++) {
-                decode_sample(pixel + channel * shape->sample_bytes, shape, out++);
+        for (size_t i = 0; i < count; i++) {
+            if (inner < kept) {
+                decode_sample(samples + i * bytes, shape, out + outer + inner * axes[1].step);
+            }
+            if (++inner == axes[1].size) {
+                inner = 0;
+                outer += axes[0].step;
             }
         }
     }
@@ -162,11 +177,17 @@ static disflow_status read_values(reader from, const df_layout *shape, disflow_f
         return DF_FAIL(error, DISFLOW_OUT_OF_MEMORY, "out of memory for a field of %dx%d",
                        shape->width, shape->height);
     }
-    for (int y = 0; y < shape->height; y++) {
-        if (!read_row(&from, shape, channels,
-                      values + row * (size_t)(shape->bottom_up ? shape->height - 1 - y : y))) {
+    axis axes[3];
+    for (int i = 0; i < 3; i++) {
+        axes[i] = shape->order[i] == 'y'   ? (axis){shape->height, (ptrdiff_t)row}
+                  : shape->order[i] == 'x' ? (axis){shape->width, channels}
+                                           : (axis){shape->stored_channels, 1};
+    }
+    for (int i = 0; i < axes[0].size; i++) {
+        const int place = shape->bottom_up ? axes[0].size - 1 - i : i;
+        if (!read_slice(&from, shape, axes + 1, values + place * axes[0].step)) {
             free(values);
-            return DF_FAIL(error, DISFLOW_IO_ERROR, "reading failed at row %d", y);
+            return DF_FAIL(error, DISFLOW_IO_ERROR, "reading its values failed");
         }
     }
     *field = (disflow_field){values, shape->width, shape->height, channels};
