@@ -56,6 +56,11 @@ static void fill_row(uint8_t *row, int count, int y, disflow_depth depth, int st
             df_write_float(row, i,
                            (*seed >> 9) % 8 < (uint32_t)style / 5 * 2 ? odd_float(*seed >> 13)
                                                                       : (float)value / 999);
+        } else if (depth == DISFLOW_F64) {
+            df_write_double(row, i,
+                            (*seed >> 9) % 8 < (uint32_t)style / 5 * 2
+                                ? odd_float(*seed >> 13) * 1e3
+                                : value + 1e12);
         } else if (depth == DISFLOW_U8) {
             row[i] = (uint8_t)(value >> 8);
         } else {
@@ -223,7 +228,7 @@ static const char *compare_outputs(const disflow_map *odd, const disflow_map *pa
 static const char *play(tape *input, disflow_context *const contexts[2]) {
     const int shape = draw(input, 8);
     disflow_image model = {.width = 1 + draw(input, shape == 0 ? 12 : 130),
-                           .depth = (disflow_depth)draw(input, 4)};
+                           .depth = (disflow_depth)draw(input, 5)};
     model.width *= shape == 1 ? 9 : 1;
     model.height = 1 + draw(input, shape == 1 || shape == 2 ? 16 : 90);
     model.channels = (const int[]){1, 1, 3, 4}[draw(input, 4)];

@@ -178,6 +178,21 @@ TEST(Range, CanBeSet) {
     EXPECT_REFUSED(flowOf(method, scene.first, scene.second), "range_low");
 }
 
+TEST(Range, MayLieOnALargeOffset) {
+    const Scene scene = shiftedScene(kFrameSize, {3, 1});
+    for (const auto &[depth, offset] :
+         {std::pair(CV_64F, 1e12), std::pair(CV_32S, INT_MAX - 255.0)}) {
+        cv::Mat first, second, moved;
+        scene.first.convertTo(first, CV_64F, 1, offset);
+        scene.second.convertTo(second, CV_64F, 1, offset);
+        first.convertTo(first, depth);
+        second.convertTo(second, depth);
+        EXPECT_LT(errorOf(flowOf(dis::createDISOpticalFlow(), first, second), scene.truth), 0.2);
+        dis::warp(first, cv::Mat2f(kFrameSize, cv::Vec2f()), moved);
+        EXPECT_TRUE(sameBits(moved, first));
+    }
+}
+
 TEST(Range, FindsAFewCellsInAnEmptyFrame) {
     cv::Mat1f first(600, 800, 0.0F);
     cv::Mat1f second = first.clone();

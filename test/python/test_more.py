@@ -127,13 +127,51 @@ def test_npy_is_numpys(tmp_path):
     disflow.write_field(path, field, np.float16)
     assert np.array_equal(np.load(path), field.astype(np.float16))
     for bad, words in (
-        (field.T, "Fortran"),
         (field.astype(int), "float16"),
-        (field[None], "shape"),
+        (np.zeros((3, 2, 8, 9)), r"shape, \(3, 2, 8, 9\), is not"),
     ):
         np.save(path, bad)
         with pytest.raises(ValueError, match=words):
             disflow.read_field(path)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("batch", [(), (1,)])
+@pytest.mark.parametrize("axes", [(0, 1, 2), (2, 0, 1)])
+@pytest.mark.parametrize("channels", [1, 2])
+def test_npy_as_pytorch_and_matlab_save_it(tmp_path, channels, axes, batch, order):
+    field = np.random.default_rng(2).normal(size=(37, 61, channels)).astype(np.float32)
+    stored = field.transpose(axes)
+    np.save(tmp_path / "a.npy", np.array(stored.reshape(batch + stored.shape), order=order))
+    assert np.array_equal(disflow.read_field(tmp_path / "a.npy"), field.squeeze())
+
+
+@pytest.mark.parametrize(("dtype", "offset"), [("f8", 1e12), ("f8", -3e10), ("u4", 2**32 - 256)])
+def test_frames_on_a_large_offset_keep_their_detail(view, dtype, offset):
+    frames = [(view(2 * i) + np.float64(offset)).astype(dtype) for i in range(3)]
+    ranged = {"range_low": offset, "range_high": offset + 255}
+    found = [disflow.flow(*frames[:2]), disflow.flow(*frames[:2], **ranged), *disflow.flows(frames)]
+    assert [np.median(flow[..., 0]) for flow in found] == pytest.approx([-2] * 4, abs=0.05)
+    moved = disflow.warp(frames[1], np.full((240, 320, 2), (-2, 0), np.float32))
+    assert np.array_equal(moved[:, 2:], frames[0][:, 2:])
+    middle = disflow.interpolate(frames[0], frames[2]).astype("f8")
+    assert np.abs(middle - frames[1])[:, 8:-8].mean() < 0.5
+
+
+def test_floats_of_both_widths_go_together(view):
+    frames = [view(0).astype("f4"), view(2).astype("f8"), view(4).astype("f4")]
+    found = [disflow.flow(*frames[:2]), *disflow.flows(frames)]
+    assert [np.median(flow[..., 0]) for flow in found] == pytest.approx([-2] * 3, abs=0.05)
+    assert disflow.interpolate(*frames[:2]).dtype == np.float32
+
+
+@pytest.mark.parametrize("dtype", ["i1", "i4", "u4", "i8", "u8"])
+def test_the_extreme_integers_do_not_wrap_round(view, dtype):
+    limits = np.iinfo(dtype)
+    image = np.where(view(0) > 128, *np.array([limits.max, limits.min], dtype))
+    assert np.array_equal(disflow.warp(image, np.zeros((240, 320, 2), np.float32)), image)
+    full = np.full_like(image, limits.max)
+    assert np.array_equal(disflow.interpolate(full, full), full)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")

@@ -54,6 +54,11 @@ Frame::Frame(const Mat &frame, const char *name) : mat_(frame) {
         depth = DISFLOW_U16;
     } else if (frame.depth() == CV_16S) {
         depth = DISFLOW_S16;
+    } else if (frame.depth() != CV_32F && frame.elemSize1() >= sizeof(float)) {
+        depth = DISFLOW_F64;
+        if (frame.depth() != CV_64F) {
+            frame.convertTo(mat_, CV_64F);
+        }
     } else if (frame.depth() != CV_32F) {
         frame.convertTo(mat_, CV_32F);
     }

@@ -20,12 +20,13 @@ void call(Function function, Arguments... arguments) {
     }
 }
 
-// A frame, kept alive for a call. Depths that the core lacks are converted to float.
+// A frame, kept alive for a call. Depths that the core lacks are converted, without loss.
 class Frame {
 public:
     Frame(const Mat &frame, const char *name);
     [[nodiscard]] const disflow_image *image() const { return &image_; }
     [[nodiscard]] Size size() const { return mat_.size(); }
+    [[nodiscard]] int type() const { return mat_.type(); }
 
 private:
     Mat mat_;

@@ -23,9 +23,7 @@ void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
 void warp(InputArray image, InputArray flow, OutputArray warped) {
     const Mat source = image.getMat();
     const Frame frame(source, "image");
-    const int depth = frame.image()->depth == DISFLOW_F32 ? CV_32F : source.depth();
-    const Mat moved(source.size(),
-                    CV_MAKETYPE(depth, source.channels())); // warped may be the image
+    const Mat moved(source.size(), frame.type()); // warped may be the image
     call(disflow_warp_bilinear, contextOfThread().withThreads(), frame.image(),
          MapView(flow.getMat(), CV_32FC2, "flow").map(),
          MapView(moved, moved.type(), "result").map());

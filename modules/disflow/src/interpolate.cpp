@@ -7,10 +7,15 @@ namespace cv::disflow {
 void DISFlow::interpolate(InputArray first, InputArray second, const std::vector<float> &times,
                           std::vector<Mat> &frames) {
     const Frame from(first.getMat(), "first frame");
-    const Frame to(second.getMat(), "second frame");
+    Frame to(second.getMat(), "second frame");
+    if (from.image()->depth >= DISFLOW_F32 && to.image()->depth >= DISFLOW_F32 &&
+        from.image()->depth != to.image()->depth) {
+        Mat alike;
+        second.getMat().convertTo(alike, from.type());
+        to = Frame(alike, "second frame");
+    }
     const int depth = first.depth();
-    const int type =
-        CV_MAKETYPE(from.image()->depth == DISFLOW_F32 ? CV_32F : depth, first.channels());
+    const int type = from.type();
     std::vector<Mat> made(times.size());
     std::vector<disflow_map> maps;
     for (Mat &frame : made) {
@@ -20,7 +25,7 @@ void DISFlow::interpolate(InputArray first, InputArray second, const std::vector
     call(disflow_interpolate, contextOf(*this).withThreads(), from.image(), to.image(),
          times.data(), times.size(), maps.data());
     for (size_t i = 0; i < times.size(); i++) {
-        if (made[i].depth() != depth) { // at the ends, without the rounding to float
+        if (made[i].depth() != depth) { // at the ends, without any rounding
             const bool isEnd = times[i] == 0 || times[i] == 1;
             Mat(!isEnd          ? made[i]
                 : times[i] == 0 ? first.getMat()

@@ -49,6 +49,9 @@ static disflow_status interpolate(disflow_context *context, const disflow_image 
     df_call call;
     DF_TRY(df_plan_pair(context, first, second, DF_FOR_INTERPOLATION, &call, error));
     const disflow_image frames[2] = {*first, *second};
+    if (first->depth != second->depth) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "one frame is float and the other double");
+    }
     for (size_t i = 0; i < count; i++) {
         DF_TRY(check_request(frames, times[i], &results[i], error));
     }

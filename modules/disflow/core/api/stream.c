@@ -7,7 +7,7 @@
 #include "base/sample.h"
 #include "steps/pyramid/stuck.h"
 
-#define RANGE_SLACK 0.05F /* of the range: how far its ends may move before it follows */
+#define RANGE_SLACK 0.05 /* of the range: how far its ends may move before it follows */
 
 static bool measures_range(const df_job *job, const disflow_image *frame) {
     return frame->depth != DISFLOW_U8 && job->settings->range_low == job->settings->range_high;
@@ -25,9 +25,9 @@ static df_span span_for_pair(const df_stream *stream, const df_job *job, const d
         return span;
     }
     const df_span wanted = df_join_spans(stream->last_span, span);
-    const float slack = RANGE_SLACK * wanted.high - RANGE_SLACK * wanted.low;
-    const bool fits = fabsf(wanted.low - stream->span.low) <= slack &&
-                      fabsf(wanted.high - stream->span.high) <= slack;
+    const double slack = RANGE_SLACK * wanted.high - RANGE_SLACK * wanted.low;
+    const bool fits = fabs(wanted.low - stream->span.low) <= slack &&
+                      fabs(wanted.high - stream->span.high) <= slack;
     return fits ? stream->span : wanted;
 }
 
@@ -103,8 +103,9 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
     DF_TRY(df_reserve_call(&call, &stream->pyramids[stream->newest], next, error));
     DF_TRY(df_reserve(&stream->last_flow, &context->allocator,
                       job->settings->use_last_flow ? 2 * (uint64_t)plane_bytes(job) : 0, error));
+    const uint64_t widening = frame->depth == DISFLOW_F32 ? 2 : 1; /* doubles may follow */
     DF_TRY(df_reserve(&stream->frame_copy, &context->allocator,
-                      (uint64_t)row_bytes(frame) * (uint64_t)frame->height, error));
+                      widening * row_bytes(frame) * (uint64_t)frame->height, error));
     *has_flow = stream->has_frame;
     if (stream->has_frame && measures_range(job, frame) &&
         stream->mask_version != job->mask->version) {

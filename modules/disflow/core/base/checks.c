@@ -47,7 +47,7 @@ disflow_status df_check_image(const char *name, const disflow_image *image, disf
     if (!image) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s is missing (NULL)", name);
     }
-    if ((unsigned)image->depth > DISFLOW_F32) {
+    if ((unsigned)image->depth > DISFLOW_F64) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s has the unknown depth %d", name,
                        (int)image->depth);
     }
@@ -70,9 +70,10 @@ disflow_status df_check_same_size(const char *name, int width, int height, int e
 
 disflow_status df_check_alike(const char *name, const disflow_image *image,
                               const disflow_image *model, int scale, disflow_error *error) {
-    static const char *const depths[] = {"8-bit", "16-bit", "signed 16-bit", "float"};
+    static const char *const depths[] = {"8-bit", "16-bit", "signed 16-bit", "float", "double"};
     DF_TRY(df_check_image(name, image, error));
-    if (image->depth != model->depth || image->channels != model->channels) {
+    const bool are_floats = image->depth >= DISFLOW_F32 && model->depth >= DISFLOW_F32;
+    if ((image->depth != model->depth && !are_floats) || image->channels != model->channels) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT,
                        "type mismatch: the %s is %s with %d channel(s), but must be %s with %d",
                        name, depths[image->depth], image->channels, depths[model->depth],

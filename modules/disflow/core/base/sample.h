@@ -25,6 +25,16 @@ static inline void df_write_float(void *row, ptrdiff_t index, float value) {
     memcpy((char *)row + index * (ptrdiff_t)sizeof value, &value, sizeof value);
 }
 
+static inline double df_read_double(const void *row, ptrdiff_t index) {
+    double value;
+    memcpy(&value, (const char *)row + index * (ptrdiff_t)sizeof value, sizeof value);
+    return value;
+}
+
+static inline void df_write_double(void *row, ptrdiff_t index, double value) {
+    memcpy((char *)row + index * (ptrdiff_t)sizeof value, &value, sizeof value);
+}
+
 /* By its bits, which raises no floating-point exception. */
 static inline bool df_is_finite(float value) {
     enum { EXPONENT_BITS = 0xff << 23 };
@@ -41,7 +51,7 @@ static inline bool df_is_known(float value) {
 }
 
 static inline int df_depth_bytes(disflow_depth depth) {
-    return depth == DISFLOW_U8 ? 1 : depth == DISFLOW_F32 ? 4 : 2;
+    return depth == DISFLOW_U8 ? 1 : depth == DISFLOW_F32 ? 4 : depth == DISFLOW_F64 ? 8 : 2;
 }
 
 static inline int df_read_whole(const uint8_t *row, ptrdiff_t index, disflow_depth depth) {
@@ -73,6 +83,7 @@ static inline int df_whole_sample(const uint8_t *row, int x, disflow_depth depth
            DF_LUMA_BITS;
 }
 
+/* For every depth but DISFLOW_F64. */
 static inline float df_sample(const uint8_t *row, int x, disflow_depth depth, int channels,
                               int channel) {
     const ptrdiff_t at = (ptrdiff_t)x * channels;
@@ -84,4 +95,18 @@ static inline float df_sample(const uint8_t *row, int x, disflow_depth depth, in
     }
     return df_read_float(row, at) * 0.114F + df_read_float(row, at + 1) * 0.587F +
            df_read_float(row, at + 2) * 0.299F;
+}
+
+/* For every depth. */
+static inline double df_wide_sample(const uint8_t *row, int x, disflow_depth depth, int channels,
+                                    int channel) {
+    const ptrdiff_t at = (ptrdiff_t)x * channels;
+    if (depth != DISFLOW_F64) {
+        return df_sample(row, x, depth, channels, channel);
+    }
+    if (channel >= 0) {
+        return df_read_double(row, at + channel);
+    }
+    return df_read_double(row, at) * 0.114 + df_read_double(row, at + 1) * 0.587 +
+           df_read_double(row, at + 2) * 0.299;
 }

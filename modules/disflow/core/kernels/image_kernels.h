@@ -2,6 +2,8 @@
  * one by one, since a gather would read past the ends of the image. */
 #pragma once
 
+#include <math.h>
+
 #include "base/sample.h"
 #include "kernels/simd/vec.h"
 
@@ -178,6 +180,24 @@ DF_INLINE void blend_features(const disflow_image *image, const run_taps *taps, 
     }
 }
 
+static void blend_doubles(const disflow_image *image, const run_taps *taps, int count,
+                          uint8_t *out) {
+    const ptrdiff_t channels = image->channels;
+    for (int i = 0; i < count; i++) {
+        for (int c = 0; c < channels; c++) {
+            double rows[2];
+            for (int r = 0; r < 2; r++) {
+                const uint8_t *row = df_image_row(image, taps->index[1][r][i]);
+                const double left = df_read_double(row, taps->index[0][0][i] * channels + c);
+                const double right = df_read_double(row, taps->index[0][1][i] * channels + c);
+                rows[r] = left + (right - left) * taps->share[0][i];
+            }
+            df_write_double(out, i * channels + c,
+                            rows[0] + (rows[1] - rows[0]) * taps->share[1][i]);
+        }
+    }
+}
+
 /* Returns how many channels it took. */
 static int blend_channels(const disflow_image *image, const run_taps *taps, int count, int first,
                           uint8_t *out) {
@@ -185,6 +205,10 @@ static int blend_channels(const disflow_image *image, const run_taps *taps, int 
                     pixel_bytes = image->channels * size;
     const int left = image->channels - first;
     const int channels = image->depth != DISFLOW_U8 || left < 3 ? 1 : df_min(left, 4);
+    if (image->depth == DISFLOW_F64) {
+        blend_doubles(image, taps, count, out);
+        return image->channels;
+    }
     if (image->depth == DISFLOW_F32 && image->channels >= VF_COUNT) {
         blend_features(image, taps, count, out);
         return image->channels;
@@ -225,10 +249,16 @@ DF_INLINE void mix_samples(const uint8_t *restrict first, const uint8_t *restric
                            int channels, uint8_t *restrict out) {
     for (int x = 0; x < width; x++) {
         for (int c = 0; c < channels; c++) {
+            const ptrdiff_t at = (ptrdiff_t)x * channels + c;
+            if (depth == DISFLOW_F64) {
+                const double a = df_read_double(first, at), b = df_read_double(second, at);
+                const double mixed = a + (b - a) * shares[x];
+                df_write_double(out, at, isfinite(mixed) ? mixed : isfinite(a) ? a : b);
+                continue;
+            }
             const float a = df_sample(first, x, depth, channels, c),
                         b = df_sample(second, x, depth, channels, c);
             const float mixed = a + (b - a) * shares[x];
-            const ptrdiff_t at = (ptrdiff_t)x * channels + c;
             if (depth == DISFLOW_F32) {
                 df_write_float(out, at, df_is_finite(mixed) ? mixed : df_is_finite(a) ? a : b);
             } else if (depth == DISFLOW_U8) {

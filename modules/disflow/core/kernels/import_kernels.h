@@ -6,14 +6,16 @@
 
 DF_INLINE void import_samples(const uint8_t *restrict row, int width, disflow_depth depth,
                               int channels, int channel, df_range range, int16_t *restrict out) {
+    const float low = (float)range.low, gain = (float)range.gain;
     for (int x = 0; x < width; x++) {
         if (depth == DISFLOW_U8) {
             const int value = df_whole_sample(row, x, depth, channels, channel);
             out[x] = (int16_t)(value * DF_GREY | DF_HAS_DATA);
             continue;
         }
-        const float sample = df_sample(row, x, depth, channels, channel);
-        float value = (sample - range.low) * range.gain;
+        const double wide = df_wide_sample(row, x, depth, channels, channel);
+        const float sample = (float)wide;
+        float value = (depth == DISFLOW_F64 ? (float)(wide - range.low) : sample - low) * gain;
         value = value > 0 ? value : 0;
         value = value < 255 * DF_GREY ? value : 255 * DF_GREY;
         out[x] = (int16_t)(((int)value | DF_HAS_DATA) & -(int)df_is_finite(sample));
@@ -127,12 +129,14 @@ static bool import_row(const disflow_image *image, int y, int channel, df_range 
         import_depth(row, image->width, DISFLOW_U16, image->channels, channel, range, out);
     } else if (image->depth == DISFLOW_S16) {
         import_depth(row, image->width, DISFLOW_S16, image->channels, channel, range, out);
-    } else {
+    } else if (image->depth == DISFLOW_F32) {
         import_depth(row, image->width, DISFLOW_F32, image->channels, channel, range, out);
+    } else {
+        import_depth(row, image->width, DISFLOW_F64, image->channels, channel, range, out);
     }
     if (mask) {
         apply_mask(mask, image->width, out);
     }
-    return (mask || image->depth == DISFLOW_F32) &&
+    return (mask || image->depth >= DISFLOW_F32) &&
            find_pixel(out, 0, image->width, false) < image->width;
 }

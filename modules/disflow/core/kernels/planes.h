@@ -57,7 +57,7 @@ typedef struct df_bounds {
 
 /* Maps a 16-bit or float sample to a pixel: (sample - low) * gain. */
 typedef struct df_range {
-    float low, gain;
+    double low, gain;
 } df_range;
 
 /* Addresses that will soon be written. They are only hints, and need not exist. */

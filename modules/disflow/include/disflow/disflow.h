@@ -58,7 +58,8 @@ typedef enum disflow_depth {
     DISFLOW_U8 = 0,
     DISFLOW_U16 = 1,
     DISFLOW_S16 = 2,
-    DISFLOW_F32 = 3 /**< NaN and infinity count as no data. */
+    DISFLOW_F32 = 3, /**< NaN and infinity count as no data. */
+    DISFLOW_F64 = 4  /**< The same, and so does what is too large for a float. */
 } disflow_depth;
 
 typedef struct disflow_image {

@@ -16,6 +16,7 @@ _DEPTHS: dict[np.dtype[Any], int] = {
     np.dtype(np.uint16): 1,
     np.dtype(np.int16): 2,
     np.dtype(np.float32): 3,
+    np.dtype(np.float64): 4,
 }
 _LARGEST_INT = 2**31 - 1
 _DLPACK_CPU = 1
@@ -72,15 +73,20 @@ def _check_numbers(array: NDArray[Any], name: str, any_channels: bool = False) -
         raise TypeError(f"the {name} has the type {array.dtype}, but must hold real numbers")
 
 
+def _float_type(dtype: np.dtype[Any]) -> type[np.floating[Any]]:
+    """The smallest that the library takes and that holds the type's values."""
+    return np.float32 if np.can_cast(dtype, np.float32) else np.float64
+
+
 def as_image(frame: ArrayLike, name: str, any_channels: bool = False) -> Image:
-    """Other types become float32; masked pixels become NaN, which is no data."""
+    """Other types become floats; masked pixels become NaN, which is no data."""
     array = to_array(frame, name)
     _check_numbers(array, name, any_channels)
     if isinstance(array, np.ma.MaskedArray):
-        array = np.ma.filled(array.astype(np.float32), np.nan)
+        array = np.ma.filled(array.astype(_float_type(array.dtype)), np.nan)
     elif array.dtype not in _DEPTHS:
         native = array.dtype.newbyteorder("=")
-        array = array.astype(native if native in _DEPTHS else np.float32)
+        array = array.astype(native if native in _DEPTHS else _float_type(native))
     if not has_packed_rows(array):
         array = np.ascontiguousarray(array)
     image = Image(
@@ -99,18 +105,29 @@ def in_type_of(given: NDArray[Any], result: NDArray[Any]) -> NDArray[Any]:
     """Undoes the conversion of as_image."""
     if isinstance(given, np.ma.MaskedArray):
         return np.ma.array(result, mask=np.isnan(result))
-    rounds = given.dtype.kind != "f" and result.dtype.kind == "f"
-    return (np.rint(result) if rounds else result).astype(given.dtype, copy=False)
+    if given.dtype.kind == "f" or result.dtype.kind != "f":
+        return result.astype(given.dtype, copy=False)
+    if given.dtype.kind == "b":
+        return np.asarray(result > 0.5)
+    # The largest 64-bit integers become a float that lies past them.
+    limits = np.iinfo(given.dtype)
+    at_top = result >= float(limits.max)
+    whole = np.rint(np.where(at_top, 0, result.clip(limits.min))).astype(given.dtype)
+    whole[at_top] = limits.max
+    return whole
 
 
 def as_pair(
     first: ArrayLike, second: ArrayLike, names: tuple[str, str] = ("first frame", "second frame")
 ) -> tuple[Image, Image]:
-    """If one frame is a masked array, both become float32."""
+    """If one frame is a masked array, both become floats. So do floats of different widths."""
     frames = [to_array(first, names[0]), to_array(second, names[1])]
     if any(isinstance(frame, np.ma.MaskedArray) for frame in frames):
         frames = [np.ma.asarray(frame) for frame in frames]
-    return as_image(frames[0], names[0]), as_image(frames[1], names[1])
+    images = [as_image(frame, name) for frame, name in zip(frames, names, strict=True)]
+    if {image.owner.dtype.char for image in images} == {"f", "d"}:
+        images = [as_image(image.owner.astype(np.float64), "frame") for image in images]
+    return images[0], images[1]
 
 
 def as_mask(mask: ArrayLike | None, name: str = "mask") -> Map | None:

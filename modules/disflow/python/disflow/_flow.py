@@ -238,7 +238,7 @@ class DISOpticalFlow(Context):
                 maps,
             )
         frames = in_type_of(ends[0], made)
-        for time, end in enumerate(ends):  # without any rounding to float32
+        for time, end in enumerate(ends):  # without any rounding
             frames[times.ravel() == time] = end
         return frames.reshape(*times.shape, *first.owner.shape)
 

@@ -4,7 +4,7 @@
 #include "base/sample.h"
 #include "job/parallel.h"
 
-enum { MOST_PIXEL_BYTES = 4 * sizeof(float) };
+enum { MOST_PIXEL_BYTES = 4 * sizeof(double) };
 #define NANOSECONDS_PER_PIXEL 6.0
 
 typedef struct rows {

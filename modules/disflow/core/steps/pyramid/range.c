@@ -19,11 +19,11 @@ static const df_span empty_span = {FLT_MAX, -FLT_MAX};
 
 /* The smallest values seen, in order. */
 typedef struct tail {
-    float values[TAIL];
+    double values[TAIL];
     int count;
 } tail;
 
-static void offer(tail *smallest, float value) {
+static void offer(tail *smallest, double value) {
     if (smallest->count == TAIL && value >= smallest->values[TAIL - 1]) {
         return;
     }
@@ -35,8 +35,8 @@ static void offer(tail *smallest, float value) {
 }
 
 /* Follows the tail outwards from its inner end, up to the first gap wider than reach. */
-static float tail_end(const tail *smallest, int inner, double reach) {
-    while (inner > 0 && (double)smallest->values[inner] - smallest->values[inner - 1] <= reach) {
+static double tail_end(const tail *smallest, int inner, double reach) {
+    while (inner > 0 && smallest->values[inner] - smallest->values[inner - 1] <= reach) {
         inner--;
     }
     return smallest->values[inner];
@@ -53,9 +53,10 @@ static int collect_tails(const df_job *job, const disflow_image *image, int coun
         /* The jitter keeps the samples from lining up in a few columns. */
         const uint64_t jitter = (uint64_t)((uint32_t)i * 2654435761U) * (spacing >> 16) >> 32;
         const int at = (int)((spacing * (uint64_t)i >> 16) + jitter);
-        const float value = df_sample(df_image_row(image, at / image->width), at % image->width,
-                                      image->depth, image->channels, colour ? i % 3 : grey);
-        if (df_is_finite(value) && (!job->mask->bytes || job->mask->bytes[at])) {
+        const double value =
+            df_wide_sample(df_image_row(image, at / image->width), at % image->width, image->depth,
+                           image->channels, colour ? i % 3 : grey);
+        if (df_is_finite((float)value) && (!job->mask->bytes || job->mask->bytes[at])) {
             offer(low, value);
             offer(high, -value);
             finite++;
@@ -67,7 +68,7 @@ static int collect_tails(const df_job *job, const disflow_image *image, int coun
 /* For the extremes that the samples missed. 8-bit frames seldom use their whole range either. */
 static df_span with_headroom(double low, double high) {
     const double room = (high - low) * HEADROOM;
-    return (df_span){(float)fmax(low - room, -FLT_MAX), (float)fmin(high + room, FLT_MAX)};
+    return (df_span){fmax(low - room, -FLT_MAX), fmin(high + room, FLT_MAX)};
 }
 
 df_span df_measure_span(const df_job *job, const disflow_image *image) {
@@ -75,7 +76,7 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
         return (df_span){0, 255};
     }
     if (job->settings->range_low < job->settings->range_high) {
-        return (df_span){(float)job->settings->range_low, (float)job->settings->range_high};
+        return (df_span){job->settings->range_low, job->settings->range_high};
     }
     const int pixels = image->width * image->height;
     for (int count = df_min(pixels, SAMPLE_COUNT);; count = pixels) {
@@ -83,7 +84,7 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
         tail high = {.count = 0};
         const int finite = collect_tails(job, image, count, &low, &high);
         const int inner = df_min(finite / SAMPLES_PER_OUTLIER, TAIL - 1);
-        const double bulk = -(double)high.values[inner] - low.values[inner];
+        const double bulk = -high.values[inner] - low.values[inner];
         /* A sparse scene, such as a few rain cells, is worth a look at every pixel. */
         if ((finite >= count / SAMPLES_PER_SPARSE_DATUM && bulk > 0) ||
             (count == pixels && finite > 0)) {
@@ -97,11 +98,10 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
 }
 
 df_span df_join_spans(df_span a, df_span b) {
-    return (df_span){fminf(a.low, b.low), fmaxf(a.high, b.high)};
+    return (df_span){fmin(a.low, b.low), fmax(a.high, b.high)};
 }
 
 df_range df_span_range(df_span span) {
-    const double gain = 255.0 * DF_GREY / ((double)span.high - span.low);
-    return span.low < span.high ? (df_range){span.low, (float)fmin(gain, FLT_MAX)}
-                                : (df_range){0, 0};
+    const double gain = 255.0 * DF_GREY / (span.high - span.low);
+    return span.low < span.high ? (df_range){span.low, fmin(gain, FLT_MAX)} : (df_range){0, 0};
 }

@@ -5,7 +5,7 @@
 
 /* Empty, with low above high, for a frame without data. */
 typedef struct df_span {
-    float low, high;
+    double low, high;
 } df_span;
 
 /* What a frame's samples span, less far outliers such as hot pixels; or the settings' range. */
