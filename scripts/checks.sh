@@ -4,7 +4,7 @@ sources() { git ls-files --cached --others --exclude-standard "$@"; }
 
 task_lint() {
     need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev \
-        libavformat-dev libavcodec-dev libswscale-dev libtiff-dev
+        libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py

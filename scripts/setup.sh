@@ -42,7 +42,7 @@ configure() {
 }
 
 build_targets() {
-    need libopencv-dev libopencv-contrib-dev libgtest-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev
+    need libopencv-dev libopencv-contrib-dev libgtest-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev
     configure build
     cmake --build build --parallel "$jobs" --target "$@"
 }

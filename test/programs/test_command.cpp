@@ -139,7 +139,8 @@ TEST_F(Command, VideoTakesAFolderInNaturalOrderAndResumes) {
 
 TEST_F(Command, VideoResumesTheFoldersOfEarlierReleases) {
     for (const auto &[release, format, extension] :
-         {std::tuple("1.0.0", "", ".flo"), std::tuple("1.1.0", " --format kitti", ".png")}) {
+         {std::tuple("1.0.0", "", ".flo"), std::tuple("1.1.0", " --format kitti", ".png"),
+          std::tuple("1.2.0", " --format npy", ".npy")}) {
         const std::string video = "disflow video clip.avi -o interrupted"s + format;
         const std::string command = video + " --preset medium --patch-size 6";
         const std::string copy =

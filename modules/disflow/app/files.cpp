@@ -2,7 +2,9 @@
 
 #include <disflow/disflow.h>
 
+#include <array>
 #include <cerrno>
+#include <cstring>
 #include <fstream>
 #include <sstream>
 
@@ -76,4 +78,33 @@ uint64_t hashOf(const std::string &bytes) {
         hash = (hash ^ static_cast<uchar>(c)) * 1099511628211ULL;
     }
     return hash;
+}
+
+std::string hashOfFile(const fs::path &path) {
+    constexpr size_t kLanes = 4, kStep = kLanes * sizeof(uint64_t);
+    std::array<uint64_t, kLanes> lanes{};
+    std::ifstream file(path, std::ios::binary);
+    std::vector<char> block(1 << 16);
+    uintmax_t size = 0;
+    while (file.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
+        const auto count = static_cast<size_t>(file.gcount());
+        std::fill(block.begin() + file.gcount(), block.end(), 0);
+        for (size_t at = 0; at < count; at += kStep) {
+            for (size_t i = 0; i < kLanes; i++) {
+                uint64_t word = 0;
+                std::memcpy(&word, &block[at + i * sizeof word], sizeof word);
+                word = (lanes[i] ^ word) * 0x9e3779b97f4a7c15ULL + 1;
+                lanes[i] = word ^ word >> 32;
+            }
+        }
+        size += count;
+    }
+    if (!file.eof()) {
+        throw std::system_error(errno, std::generic_category(), "cannot read " + path.string());
+    }
+    std::string state = std::to_string(size);
+    for (const uint64_t lane : lanes) {
+        state += " " + std::to_string(lane);
+    }
+    return std::to_string(hashOf(state));
 }

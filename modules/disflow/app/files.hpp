@@ -21,3 +21,5 @@ void checkOutputs(const std::vector<std::string> &outputs, const std::vector<std
 
 // FNV-1a. Records of jobs hold it, so it must never change.
 uint64_t hashOf(const std::string &bytes);
+// Of all its bytes, at the speed of memory. Records hold this too.
+std::string hashOfFile(const fs::path &path);

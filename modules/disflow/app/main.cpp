@@ -1,4 +1,5 @@
 // Exit codes: 0 success, 1 failure, 2 wrong usage, 128 + n after signal n.
+#include <csignal>
 #include <iostream>
 #include <opencv2/core/utils/logger.hpp>
 #include <opencv2/disflow.hpp>
@@ -59,8 +60,13 @@ int run(const std::vector<std::string> &words) {
 int main(int argc, char **argv) {
     cv::utils::logging::setLogLevel(
         cv::utils::logging::LOG_LEVEL_SILENT); // failures are reported here
+    std::signal(SIGXFSZ, SIG_IGN);             // so that such a write fails like one to a full disk
     try {
-        return run({argv + 1, argv + argc});
+        const int code = run({argv + 1, argv + argc});
+        if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+            throw std::system_error(errno, std::generic_category(), "cannot write standard output");
+        }
+        return code;
     } catch (const UsageError &error) {
         std::cerr << "disflow: " << error.what() << "\nTry 'disflow --help'.\n";
         return kWrongUsage;

@@ -1,4 +1,4 @@
-# The command, with FFmpeg and libtiff where they are found.
+# The command, with FFmpeg, libtiff and Expat where they are found.
 
 file(GLOB_RECURSE app_sources CONFIGURE_DEPENDS app/*.cpp)
 if(DISFLOW_FFMPEG)
@@ -20,8 +20,15 @@ else()
   message(WARNING "Without libtiff, the command cannot read TIFF.")
   list(FILTER app_sources EXCLUDE REGEX "/libtiff_[a-z]+.cpp$")
 endif()
+find_package(EXPAT QUIET)
+if(EXPAT_FOUND)
+  list(FILTER app_sources EXCLUDE REGEX "/without_expat.cpp$")
+else()
+  message(WARNING "Without Expat, the command cannot read OME-TIFF and DASH.")
+  list(FILTER app_sources EXCLUDE REGEX "/expat_[a-z]+.cpp$")
+endif()
 add_executable(disflow_command ${app_sources})
-target_link_libraries(disflow_command PRIVATE $<TARGET_NAME_IF_EXISTS:TIFF::TIFF>)
+target_link_libraries(disflow_command PRIVATE $<TARGET_NAME_IF_EXISTS:TIFF::TIFF> $<TARGET_NAME_IF_EXISTS:EXPAT::EXPAT>)
 if(DISFLOW_FFMPEG AND DISFLOW_LIBAV_FOUND)
   target_link_libraries(disflow_command PRIVATE PkgConfig::DISFLOW_LIBAV)
 endif()

@@ -33,8 +33,8 @@ void writeResult(const std::string &path, const cv::Mat &field, const Arguments 
 }
 
 std::pair<cv::Mat, cv::Mat> readPair(const Arguments &arguments, double useColor) {
-    const cv::Mat first = readImage(arguments.operands()[0], arguments.channel());
-    const cv::Mat second = readImage(arguments.operands()[1], arguments.channel());
+    const cv::Mat first = readImage(arguments.operands()[0], {true, arguments.channel()});
+    const cv::Mat second = readImage(arguments.operands()[1], {true, arguments.channel()});
     if (first.channels() == second.channels()) {
         return {first, second};
     }

@@ -1,7 +1,6 @@
 #include <disflow/disflow.h>
 
 #include <climits>
-#include <csignal>
 #include <regex>
 
 #include "commands/commands.hpp"
@@ -11,23 +10,25 @@
 #include "output/cut_list.hpp"
 #include "output/flow_sinks.hpp"
 #include "output/video_painter.hpp"
+#include "signals.hpp"
 
 namespace {
 
 using cv::disflow::DISFlow;
 
-volatile std::sig_atomic_t stopSignal = 0;
-
-// The first signal ends the run after the present frame; a second one ends it at once.
-extern "C" void requestStop(int signal) {
-    stopSignal = signal;
-    std::signal(signal, SIG_DFL);
-}
-
 // out.flow and run.v2 are folders; x.h5 is meant to be a file.
 bool looksLikeFile(const fs::path &path) {
     static const std::regex kExtension(R"(\.(?!flows?$|out$|dir$|d$|v\d+$)[a-z][a-z0-9]{0,6})");
     return !fs::is_directory(path) && std::regex_match(extensionOf(path), kExtension);
+}
+
+// Whether a release that did not mark its list of cuts may have written this output.
+bool mayHoldUnmarkedRun(const fs::path &output) {
+    if (isVideoName(output)) {
+        return fs::exists(output);
+    }
+    const auto record = JobRecord::read(output / ".disflow-job");
+    return record && record->version < JobRecord::kFirstVersionWithDigests;
 }
 
 InputFiles inputsOf(const Arguments &arguments, const FrameSource::Facts &input) {
@@ -45,7 +46,7 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
     const InputFiles inputs = inputsOf(arguments, input);
     if (arguments.has("cuts")) {
         inputs.protect(arguments.text("cuts"));
-        checkCutList(arguments.text("cuts"));
+        checkCutList(arguments.text("cuts"), mayHoldUnmarkedRun(output));
     }
     const auto makePainter = [&] { return choosePainter(arguments, input, dis); };
     if (isVideoName(output)) {
@@ -139,7 +140,7 @@ Outcome processFrames(const Arguments &arguments, Span span, const cv::Mat &mask
     ReadAhead frames([&] { return asked++ < limit ? shaper.shape(source.next()) : cv::Mat(); });
     PairedFrames pairs(dis, step);
     cv::Mat frame;
-    for (int index = start, lastCut = 0; stopSignal == 0 && !(frame = frames.next()).empty();
+    for (int index = start, lastCut = 0; stopSignal() == 0 && !(frame = frames.next()).empty();
          index++) {
         try {
             if (index == start && !mask.empty()) {
@@ -168,21 +169,20 @@ int runVideo(const Arguments &arguments) {
         arguments.configure(cv::disflow::createDISOpticalFlow(arguments.preset("fast")));
     const bool color = dis->getOption("use_color") != 0 || arguments.has("arrows");
     FrameShaper shaper(arguments, color, true);
-    const auto source = openFrameSource(input, color, arguments.channel());
-    // What can be refused is, before a restart deletes anything.
+    const auto source = openFrameSource(input, {color, arguments.channel(), arguments.has("size")});
     const Span span{arguments.count("frames", INT_MAX), arguments.count("step", 1)};
     const cv::Mat mask = arguments.has("mask") ? readMask(arguments.text("mask")) : cv::Mat();
     const auto sink = openSink(arguments, source->facts(), *dis);
     if (sink->resumed() > 0 && !arguments.has("quiet")) {
         std::fprintf(stderr, "resuming after %d pairs\n", sink->resumed());
     }
-    std::signal(SIGINT, requestStop);
-    std::signal(SIGTERM, requestStop);
+    catchStopSignals();
     const auto [done, cuts] = processFrames(arguments, span, mask, *source, shaper, *dis, *sink);
-    if (stopSignal != 0 && source->facts().canReopen) {
-        std::fprintf(stderr, "disflow: interrupted after %d pairs; the same command resumes\n",
-                     done);
-        return 128 + stopSignal;
+    if (stopSignal() != 0 && !source->facts().isCamera) {
+        std::fprintf(
+            stderr, "disflow: interrupted after %d pairs; %s\n", done,
+            source->facts().canReopen ? "the same command resumes" : "the output is unfinished");
+        return 128 + stopSignal();
     }
     const std::string damage = source->damage();
     if (done == 0 && !damage.empty()) {
@@ -194,14 +194,14 @@ int runVideo(const Arguments &arguments) {
                                                         : " has fewer than two frames") +
                                  " that can be read");
     }
-    sink->finish();
-    if (arguments.has("cuts")) {
+    const fs::path place = sink->finish(!damage.empty());
+    if (arguments.has("cuts") && (damage.empty() || !fs::exists(arguments.text("cuts")))) {
         writeCutList(arguments.text("cuts"), cuts);
     }
     if (!damage.empty()) {
         throw std::runtime_error(
             cv::format("%s is truncated or damaged (%s); the %d pairs before that are in %s",
-                       input.c_str(), damage.c_str(), done, arguments.output().c_str()));
+                       input.c_str(), damage.c_str(), done, place.c_str()));
     }
     if (!arguments.has("quiet")) {
         std::printf("wrote %d pairs to %s\n", done, arguments.output().c_str());

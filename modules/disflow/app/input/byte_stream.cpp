@@ -1,7 +1,10 @@
 #include "input/byte_stream.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <unistd.h>
+
+#include "signals.hpp"
 
 namespace {
 
@@ -9,6 +12,15 @@ constexpr size_t kTailBytes = 1 << 16; // Ogg's largest page
 
 std::system_error systemFailure(const std::string &what) {
     return {errno, std::generic_category(), what};
+}
+
+// False if the run is asked to stop first: a pipe may stay silent for ever.
+bool waitForBytes(int descriptor) {
+    constexpr int kMilliseconds = 100;
+    pollfd pipe{descriptor, POLLIN, 0};
+    while (stopSignal() == 0 && poll(&pipe, 1, kMilliseconds) <= 0) {
+    }
+    return stopSignal() == 0;
 }
 
 } // namespace
@@ -41,25 +53,48 @@ std::string ByteStream::head(size_t count) {
     return bytes;
 }
 
-void ByteStream::spool() {
-    std::string name = fs::temp_directory_path() / "disflow-XXXXXX";
-    const std::string failure = "cannot keep a copy of " + name_ + " in " + name;
-    const int copy = mkstemp(name.data());
-    if (copy < 0) {
-        throw systemFailure(failure);
-    }
-    unlink(name.c_str());
+void ByteStream::copyTo(int copy) {
     std::vector<char> block(1 << 16);
     for (ptrdiff_t got = 0; (got = read(block.data(), block.size())) != 0;) {
-        if (got < 0 || write(copy, block.data(), got) != got) {
-            close(copy);
-            throw systemFailure(failure);
+        for (ptrdiff_t at = 0, put = 0; at != got; at += put) {
+            if (got < 0 || (put = write(copy, &block[at], got - at)) < 0) {
+                throw systemFailure("cannot keep a copy of " + name_ + " in " +
+                                    fs::temp_directory_path().string());
+            }
         }
+    }
+}
+
+void ByteStream::replaceByCopy(const std::function<void(int copy)> &fill) {
+    std::string name = fs::temp_directory_path() / "disflow-XXXXXX";
+    const int copy = mkstemp(name.data());
+    if (copy < 0) {
+        throw systemFailure("cannot keep a copy of " + name_ + " in " + name);
+    }
+    unlink(name.c_str());
+    try {
+        fill(copy);
+    } catch (...) {
+        close(copy);
+        throw;
     }
     close(descriptor_);
     descriptor_ = copy;
     canSeek_ = true;
+    size_ = lseek(copy, 0, SEEK_END);
     position_ = 0;
+}
+
+void ByteStream::spool() {
+    replaceByCopy([&](int copy) { copyTo(copy); });
+}
+
+void ByteStream::join(const std::vector<fs::path> &files) {
+    replaceByCopy([&](int copy) {
+        for (const fs::path &file : files) {
+            ByteStream(file).copyTo(copy);
+        }
+    });
 }
 
 ptrdiff_t ByteStream::read(void *bytes, size_t count) {
@@ -68,6 +103,9 @@ ptrdiff_t ByteStream::read(void *bytes, size_t count) {
         got = pread(descriptor_, bytes, count, position_);
     } else if (position_ < static_cast<int64_t>(head_.size())) {
         got = static_cast<ptrdiff_t>(head_.copy(static_cast<char *>(bytes), count, position_));
+    } else if (!waitForBytes(descriptor_)) {
+        errno = ECANCELED;
+        return -1;
     } else if ((got = ::read(descriptor_, bytes, count)) > 0) {
         size_ += got;
         tail_.append(static_cast<const char *>(bytes), got);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "files.hpp"
 
 // The bytes of a file or a pipe. Even a pipe's first bytes can be looked at before it is read.
@@ -19,16 +21,21 @@ public:
     [[nodiscard]] int64_t size() const { return size_; }
     [[nodiscard]] std::string tail() const;
 
-    // These two come before any read().
+    // These come before any read().
     std::string head(size_t count);
     // Moves the rest of a pipe to a temporary file without a name, so that it can seek.
     void spool();
+    // The same with those files, one after the other, in place of its own bytes.
+    void join(const std::vector<fs::path> &files);
 
-    // 0 at the end; -1 and errno on failure.
+    // 0 at the end; -1 and errno on failure, and once the run is asked to stop.
     ptrdiff_t read(void *bytes, size_t count);
     void seek(int64_t position) { position_ = position; }
 
 private:
+    void replaceByCopy(const std::function<void(int copy)> &fill);
+    void copyTo(int copy);
+
     std::string name_, head_, tail_;
     int descriptor_;
     bool canSeek_ = false;

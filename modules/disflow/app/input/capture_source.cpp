@@ -21,6 +21,7 @@ public:
         const double rate = capture_.get(cv::CAP_PROP_FPS);
         const double count =
             isCamera ? 0 : std::clamp(capture_.get(cv::CAP_PROP_FRAME_COUNT), 0.0, 1e9);
+        editFacts().isCamera = isCamera;
         editFacts().count = static_cast<int>(count);
         editFacts().framesPerSecond = rate > 0 && rate <= 1000 ? rate : 25;
     }

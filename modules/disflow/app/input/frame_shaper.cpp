@@ -1,14 +1,25 @@
 #include "input/frame_shaper.hpp"
 
+#include <disflow/disflow.h>
+
 #include <opencv2/imgproc.hpp>
 #include <regex>
 
+#include "input/frame_sizes.hpp"
 #include "input/image_files.hpp"
 
 namespace {
 
 // Exact halvings are many times quicker than one resampling by area. The batch tool does the same.
-cv::Mat resized(cv::Mat frame, cv::Size size) {
+cv::Mat resized(cv::Mat frame, cv::Size size) {            // NOLINT(misc-no-recursion): once
+    if (frame.depth() == CV_64F && frame.size() != size) { // weights are floats
+        double lowest = 0;
+        const cv::Mat samples = frame.reshape(1);
+        cv::minMaxLoc(samples, &lowest, nullptr, nullptr, nullptr, cv::abs(samples) < FLT_MAX);
+        cv::Mat(frame - cv::Scalar::all(lowest)).convertTo(frame, CV_32F);
+        resized(frame, size).convertTo(frame, CV_64F);
+        frame += cv::Scalar::all(lowest);
+    }
     while (frame.cols >= 2 * size.width && frame.rows >= 2 * size.height && frame.cols % 2 == 0 &&
            frame.rows % 2 == 0) {
         cv::resize(frame, frame, frame.size() / 2, 0, 0, cv::INTER_AREA);
@@ -27,6 +38,19 @@ cv::Mat resized(cv::Mat frame, cv::Size size) {
     return frame;
 }
 
+void requireUsable(int64_t width, int64_t height) {
+    try {
+        requireFrameSize(width, height);
+    } catch (const std::runtime_error &error) {
+        throw UsageError(std::string("--size: ") + error.what());
+    }
+    if (std::max(width, height) < DISFLOW_MIN_SIDE) {
+        throw UsageError(
+            cv::format("--size: a frame of %dx%d is too small: one side must be at least %d",
+                       static_cast<int>(width), static_cast<int>(height), DISFLOW_MIN_SIDE));
+    }
+}
+
 } // namespace
 
 FrameShaper::FrameShaper(const Arguments &arguments, bool color, bool warns)
@@ -36,6 +60,9 @@ FrameShaper::FrameShaper(const Arguments &arguments, bool color, bool warns)
     if (std::regex_match(text, sides, std::regex(R"(([1-9]\d{0,4})(?:x([1-9]\d{0,4}))?)"))) {
         shortSide_ = std::stoi(sides[1]);
         target_ = sides[2].matched ? cv::Size(shortSide_, std::stoi(sides[2])) : cv::Size();
+        // Without a width, the frames may yet be long enough.
+        requireUsable(sides[2].matched ? shortSide_ : std::max(shortSide_, DISFLOW_MIN_SIDE),
+                      sides[2].matched ? target_.height : shortSide_);
     } else if (arguments.has("size")) {
         throw UsageError("--size needs WIDTHxHEIGHT or the shorter side, not \"" + text + "\"");
     }
@@ -49,6 +76,9 @@ cv::Mat FrameShaper::shape(const cv::Mat &frame) {
         first_ = frame.size();
         const double factor =
             shortSide_ > 0 ? 1.0 * shortSide_ / std::min(frame.cols, frame.rows) : 1;
+        if (shortSide_ > 0 && target_.empty()) {
+            requireUsable(std::llrint(frame.cols * factor), std::llrint(frame.rows * factor));
+        }
         target_ = target_.empty()
                       ? cv::Size(cvRound(frame.cols * factor), cvRound(frame.rows * factor))
                       : target_;

@@ -1,5 +1,8 @@
 #include "input/frame_source.hpp"
 
+#include <set>
+
+#include "input/dash.hpp"
 #include "input/file_kinds.hpp"
 #include "input/frame_lists.hpp"
 #include "input/playlists.hpp"
@@ -41,44 +44,79 @@ private:
     int next_ = 0;
 };
 
-class ImageList final : public IndexedSource {
-public:
-    ImageList(const std::string &name, const std::vector<fs::path> &files,
-              std::optional<int> channel)
-        : channel_(channel) {
-        if (const auto stack = std::find_if(files.begin(), files.end(), isStack);
-            stack != files.end()) {
-            throw std::runtime_error(name + " holds the TIFF stack " + stack->filename().string() +
+// Throws unless they are single frames of one sequence. Returns the files that hold their layout.
+std::set<fs::path> checkTiffsOf(const std::string &name, const std::vector<fs::path> &files) {
+    std::map<char, std::set<std::string>> labels;
+    std::set<fs::path> companions;
+    for (const fs::path &path : files) {
+        std::unique_ptr<TiffFile> file;
+        try {
+            if (!isTiff(readPart(path, 0, kHeadBytes))) {
+                continue;
+            }
+            file = openTiff(ByteStream(path));
+        } catch (const std::runtime_error &) { // reading it will say why
+            continue;
+        }
+        if (file->frames() > 1) {
+            throw std::runtime_error(name + " holds the TIFF stack " + path.filename().string() +
                                      ", which is a clip of its own: give one stack, or give the "
                                      "folder to disflow-batch");
         }
+        for (const auto &[letter, label] : file->layout().labels) {
+            labels[letter].insert(label);
+        }
+        companions.insert(file->layout().companion);
+    }
+    Axes axes;
+    for (const char letter : {'P', 'T', 'Z', 'C'}) {
+        axes.push_back({letter, static_cast<int64_t>(labels[letter].size())});
+    }
+    if (axes = withoutSingles(axes); hasChannels(axes) || !isOneSequence(axes)) {
+        throw std::runtime_error("the files of " + name + " hold " + inWords(axes) +
+                                 ": name one sequence by a pattern, such as c0_t%04d.tif");
+    }
+    companions.erase(fs::path());
+    return companions;
+}
+
+class ImageList final : public IndexedSource {
+public:
+    ImageList(const std::string &name, const std::vector<fs::path> &files, const Reading &how)
+        : images_(files), how_(how) {
+        const std::set<fs::path> companions = checkTiffsOf(name, files);
         editFacts().count = static_cast<int>(files.size());
         editFacts().files = files;
-        editFacts().identity = fingerprint(files);
+        editFacts().files.insert(editFacts().files.end(), companions.begin(), companions.end());
+        editFacts().identity = InputIdentity(facts().files, files);
     }
 
     [[nodiscard]] std::string nameOf(int index) const override {
-        return facts().files.at(index).string();
+        return images_.at(index).string();
     }
 
 private:
     cv::Mat read(int index) override {
-        return index < facts().count ? readImage(facts().files[index], channel_) : cv::Mat();
+        return index < facts().count ? readImage(images_[index], how_) : cv::Mat();
     }
 
-    std::optional<int> channel_;
+    std::vector<fs::path> images_;
+    Reading how_;
 };
 
 class TiffStack final : public IndexedSource {
 public:
-    TiffStack(const ByteStream &bytes, std::optional<int> channel) : name_(bytes.name()) {
+    TiffStack(const ByteStream &bytes, const Reading &how) : name_(bytes.name()) {
         try {
-            file_ = openTiff(bytes.path());
-            file_->choose(channel);
+            file_ = openTiff(bytes);
+            file_->choose(how);
         } catch (const std::runtime_error &error) {
             throw std::runtime_error("cannot read " + name_ + ": " + error.what());
         }
         editFacts().count = file_->frames();
+        if (!file_->layout().companion.empty()) {
+            editFacts().files = {file_->layout().companion};
+        }
     }
 
     [[nodiscard]] std::string nameOf(int index) const override {
@@ -101,65 +139,58 @@ private:
     std::unique_ptr<TiffFile> file_;
 };
 
-std::unique_ptr<FrameSource> openFileOrPipe(const std::string &name, bool color,
-                                            std::optional<int> channel) {
+std::unique_ptr<FrameSource> openFileOrPipe(const std::string &name, const Reading &how) {
     auto bytes = std::make_unique<ByteStream>(name);
     if (!bytes->canSeek() && needsSeeking(*bytes)) {
         bytes->spool();
     }
     const std::string head = bytes->head(kHeadBytes);
     if (isTiff(head)) {
-        return std::make_unique<TiffStack>(*bytes, channel);
+        return std::make_unique<TiffStack>(*bytes, how);
     }
-    if (channel) {
+    if (how.channel) {
         throw hasNoChannels(name);
     }
     refuseAnimatedWebp(head, name);
     const bool isPlaylist = isUsablePlaylist(*bytes);
-    const auto files = isPlaylist ? filesOfPlaylist(name) : std::vector<fs::path>();
-    auto source = openVideo(std::move(bytes), color, isPlaylist);
+    auto files = isPlaylist ? filesOfPlaylist(name) : std::vector<fs::path>();
+    if (isDash(head)) {
+        files = segmentsOfDash(name);
+        bytes->join(files);
+    }
+    auto source = openVideo(std::move(bytes), how.color, isPlaylist && !isDash(head));
     source->editFacts().files = files;
     return source;
 }
 
 std::unique_ptr<FrameSource> readableOnce(std::unique_ptr<FrameSource> source) {
     source->editFacts().canReopen = false;
-    source->editFacts().identity = "live at " + std::to_string(cv::getTickCount());
     return source;
 }
 
 } // namespace
 
-// Records of jobs hold it, so it must never change.
-std::string fingerprint(const std::vector<fs::path> &files) {
-    std::string facts;
-    for (const fs::path &file : files) {
-        facts += file.filename().string() + " " + std::to_string(fs::file_size(file)) + " " +
-                 std::to_string(fs::last_write_time(file).time_since_epoch().count());
-    }
-    return std::to_string(hashOf(facts));
-}
-
-std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color,
-                                             std::optional<int> channel) {
+std::unique_ptr<FrameSource> openFrameSource(const std::string &name, const Reading &how) {
     if (name == "-" || fs::is_fifo(name)) {
-        return readableOnce(openFileOrPipe(name, color, channel));
+        return readableOnce(openFileOrPipe(name, how));
     }
     if (fs::is_directory(name)) {
-        return std::make_unique<ImageList>(name, listFrames(name), channel);
+        return std::make_unique<ImageList>(name, listFrames(name), how);
     }
     if (fs::is_regular_file(name)) {
-        auto source = openFileOrPipe(name, color, channel);
-        source->editFacts().identity = fingerprint({name});
+        auto source = openFileOrPipe(name, how);
+        std::vector<fs::path> files = source->facts().files;
+        files.insert(files.begin(), name);
+        source->editFacts().identity = InputIdentity(files, {name});
         return source;
     }
     if (fs::is_character_file(name) ||
         (!name.empty() && name.size() < 4 &&
          name.find_first_not_of("0123456789") == std::string::npos)) {
-        return channel ? throw hasNoChannels(name) : readableOnce(openCapture(name, true));
+        return how.channel ? throw hasNoChannels(name) : readableOnce(openCapture(name, true));
     }
     if (const auto files = expandPattern(name); !files.empty()) {
-        return std::make_unique<ImageList>(name, files, channel);
+        return std::make_unique<ImageList>(name, files, how);
     }
     throw std::runtime_error("cannot read " + name + ": no such file or folder");
 }

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "input/identity.hpp"
 #include "input/image_files.hpp"
 
 class FrameSource {
@@ -11,8 +12,8 @@ public:
         int count = 0; // what the file claims, which may be off; 0 if unknown
         double framesPerSecond = 25;
         double pixelShape = 1; // width over height
-        bool canReopen = true;
-        std::string identity;        // changes when the input does
+        bool canReopen = true, isCamera = false;
+        InputIdentity identity;
         std::vector<fs::path> files; // that it reads, besides the one that it is named by
     };
 
@@ -33,10 +34,5 @@ private:
     Facts facts_;
 };
 
-// "-" is standard input, and a number that names no file is a camera. Without color, a source may
-// give grey frames.
-std::unique_ptr<FrameSource> openFrameSource(const std::string &name, bool color,
-                                             std::optional<int> channel);
-
-// Of files' names, sizes and times.
-std::string fingerprint(const std::vector<fs::path> &files);
+// "-" is standard input, and a number that names no file is a camera.
+std::unique_ptr<FrameSource> openFrameSource(const std::string &name, const Reading &how);

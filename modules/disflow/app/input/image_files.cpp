@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "input/file_kinds.hpp"
+#include "input/frame_sizes.hpp"
 #include "input/tiff_file.hpp"
 #include "input/video_sources.hpp"
 
@@ -11,28 +12,21 @@ namespace {
 
 // The decoder would fill the missing part with grey, and report nothing.
 bool isTruncatedJpeg(const std::string &bytes) {
-    constexpr uchar kStartOfScan = 0xda;
-    if (bytes.compare(0, 2, "\xff\xd8") != 0) {
-        return false;
-    }
-    const auto byte = [&](size_t at) { return static_cast<size_t>(static_cast<uchar>(bytes[at])); };
-    size_t at = 2; // the segments before the scan may hold a whole thumbnail
-    while (at + 3 < bytes.size() && byte(at) == 0xff && byte(at + 1) != kStartOfScan) {
-        at += byte(at + 1) == 0xff ? 1 : 2 + byte(at + 2) * 256 + byte(at + 3);
-    }
-    return bytes.find("\xff\xd9", at) == std::string::npos;
+    // The segments before the scan may hold a whole thumbnail.
+    return bytes.compare(0, 2, "\xff\xd8") == 0 &&
+           bytes.find("\xff\xd9", findJpegSegment(bytes, "\xda")) == std::string::npos;
 }
 
-cv::Mat readTiffImage(const fs::path &path, std::optional<int> channel) {
+cv::Mat readTiffImage(const ByteStream &bytes, const Reading &how) {
     try {
-        const auto file = openTiff(path);
-        file->choose(channel);
+        const auto file = openTiff(bytes);
+        file->choose(how);
         if (file->frames() > 1) {
             throw std::runtime_error(cv::format("it is a stack of %d frames", file->frames()));
         }
         return file->read(0);
     } catch (const std::runtime_error &error) {
-        throw std::runtime_error("cannot read " + path.string() + ": " + error.what());
+        throw std::runtime_error("cannot read " + bytes.name() + ": " + error.what());
     }
 }
 
@@ -57,35 +51,32 @@ cv::Mat decode(const std::string &bytes, const fs::path &path, int flags) {
 constexpr int kUpright = cv::IMREAD_ANYDEPTH | cv::IMREAD_ANYCOLOR;
 
 // Only a TIFF keeps its alpha unless asked to.
-cv::Mat readAnyImage(const fs::path &path, std::optional<int> channel, bool withAlpha) {
+cv::Mat readAnyImage(const fs::path &path, const Reading &how, bool withAlpha) {
     ByteStream stream(path == "-" ? "./-" : path);
     if (!stream.canSeek()) {
         stream.spool();
     }
     if (isTiff(stream.head(kHeadBytes))) {
-        return readTiffImage(fs::is_regular_file(path) ? path : stream.path(), channel);
+        return readTiffImage(stream, how);
     }
-    if (channel) {
+    if (how.channel) {
         throw hasNoChannels(path);
     }
     const std::string bytes = readBytes(stream.path());
+    try {
+        requireStatedSize(bytes, how.willBeScaled);
+    } catch (const std::runtime_error &error) {
+        throw std::runtime_error("cannot read " + path.string() + ": " + error.what());
+    }
     const cv::Mat stored = withAlpha ? decode(bytes, path, cv::IMREAD_UNCHANGED) : cv::Mat();
     return stored.channels() == 4 ? stored : decode(bytes, path, kUpright);
 }
 
 } // namespace
 
-cv::Mat readImage(const fs::path &path, std::optional<int> channel) {
-    const cv::Mat image = readAnyImage(path, channel, false);
+cv::Mat readImage(const fs::path &path, const Reading &how) {
+    const cv::Mat image = readAnyImage(path, how, false);
     return withChannels(image, image.channels() > 1);
-}
-
-bool isStack(const fs::path &path) {
-    try {
-        return isTiff(readPart(path, 0, kHeadBytes)) && openTiff(path)->frames() > 1;
-    } catch (const std::runtime_error &) { // reading it will say why
-        return false;
-    }
 }
 
 std::runtime_error hasNoChannels(const std::string &name) {
@@ -97,6 +88,13 @@ cv::Mat withChannels(const cv::Mat &frame, bool color) {
         return frame;
     }
     cv::Mat result = frame;
+    if (frame.depth() == CV_64F) { // which cvtColor lacks, and floats may be too narrow for
+        const cv::Mat1d toGrey({1, 4}, {0.114, 0.587, 0.299, 0});
+        const cv::Mat1d toColor =
+            frame.channels() == 1 ? cv::Mat1d::ones(3, 1) : cv::Mat1d::eye(3, 4);
+        cv::transform(frame, result, (color ? toColor : toGrey).colRange(0, frame.channels()));
+        return result;
+    }
     if (frame.depth() != CV_8U && frame.depth() != CV_16U) {
         frame.convertTo(result, CV_32F);
     }
@@ -107,7 +105,7 @@ cv::Mat withChannels(const cv::Mat &frame, bool color) {
 
 cv::Mat readMaskLevels(const fs::path &path) {
     cv::Mat image;
-    readAnyImage(path, std::nullopt, true).convertTo(image, CV_32F);
+    readAnyImage(path, {false, std::nullopt, true}, true).convertTo(image, CV_32F);
     cv::Mat levels = withChannels(image, false), alpha;
     if (image.channels() < 4) {
         return levels;

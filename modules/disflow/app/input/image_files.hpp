@@ -6,10 +6,14 @@
 
 #include "files.hpp"
 
+struct Reading {
+    bool color = false;         // without it, a source may give grey frames
+    std::optional<int> channel; // of a TIFF
+    bool willBeScaled = false;  // and so may be larger than the library's limit
+};
+
 // Grey or BGR at the file's own depth, turned as its EXIF data says. A TIFF stack is refused.
-cv::Mat readImage(const fs::path &path, std::optional<int> channel = std::nullopt);
-// False for a file that is not a readable TIFF.
-bool isStack(const fs::path &path);
+cv::Mat readImage(const fs::path &path, const Reading &how);
 // The error for a channel that is asked of anything but a TIFF.
 std::runtime_error hasNoChannels(const std::string &name);
 

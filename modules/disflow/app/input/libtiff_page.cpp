@@ -7,6 +7,8 @@
 #include <array>
 #include <cstring>
 
+#include "input/frame_sizes.hpp"
+
 namespace {
 
 void requireData(bool isThere) {
@@ -15,11 +17,17 @@ void requireData(bool isThere) {
     }
 }
 
-// Pages may be as large as frames, and tiles as large as pages.
+// Of a page or a tile.
 void requireSize(int64_t width, int64_t height, int64_t samples) {
-    if (std::min({width, height, samples}) < 1 || std::max(width, height) > DISFLOW_MAX_SIDE ||
-        width * height * samples > int64_t{4} * DISFLOW_MAX_PIXELS) {
-        throw std::runtime_error("a page is empty or too large");
+    constexpr int64_t kMostSamples = int64_t{4} * DISFLOW_MAX_PIXELS;
+    if (std::min({width, height, samples}) < 1) {
+        throw std::runtime_error("a page is empty");
+    }
+    requireFrameSize(width, height, true);
+    if (samples > CV_CN_MAX || width * height * samples > kMostSamples) {
+        throw std::runtime_error(
+            cv::format("a page is too large: the limit is %d samples a pixel and %d in all",
+                       CV_CN_MAX, static_cast<int>(kMostSamples)));
     }
 }
 
@@ -43,8 +51,11 @@ void unpackRow(const uchar *bytes, int bits, cv::Mat row) {
 }
 
 int depthOf(const TiffPage &page) {
-    if (page.sampleFormat == SAMPLEFORMAT_IEEEFP || page.bits > 16) {
-        return CV_32F;
+    if (page.sampleFormat == SAMPLEFORMAT_IEEEFP) {
+        return page.bits > 32 ? CV_64F : CV_32F;
+    }
+    if (page.bits > 16) {
+        return CV_64F;
     }
     if (page.sampleFormat == SAMPLEFORMAT_INT) {
         return CV_16S;
@@ -58,14 +69,14 @@ void convertRow(const TiffPage &page, uchar *bytes, const cv::Mat &row) {
     const bool isSigned = page.sampleFormat == SAMPLEFORMAT_INT;
     if (isFloat && (page.bits == 16 || page.bits == 32 || page.bits == 64)) {
         const int depth = page.bits == 16 ? CV_16F : (page.bits == 32 ? CV_32F : CV_64F);
-        cv::Mat(row.size(), depth, bytes).convertTo(row, CV_32F);
+        cv::Mat(row.size(), depth, bytes).convertTo(row, row.depth());
     } else if (isFloat || page.sampleFormat > SAMPLEFORMAT_VOID) {
         throw std::runtime_error(
             cv::format("its %d-bit samples are of an unknown kind", page.bits));
     } else if (page.bits == 64) {
-        (isSigned ? widenRow<int64_t, float> : widenRow<uint64_t, float>)(bytes, row);
+        (isSigned ? widenRow<int64_t, double> : widenRow<uint64_t, double>)(bytes, row);
     } else if (page.bits == 32) {
-        (isSigned ? widenRow<int32_t, float> : widenRow<uint32_t, float>)(bytes, row);
+        (isSigned ? widenRow<int32_t, double> : widenRow<uint32_t, double>)(bytes, row);
     } else if (page.bits == 8 && isSigned) {
         cv::Mat(row.size(), CV_8S, bytes).convertTo(row, CV_16S);
     } else if (page.bits == 8 || page.bits == 16) {
@@ -132,7 +143,7 @@ TiffPage describePage(TIFF *file) {
     const auto width = tagOf<uint32_t>(file, TIFFTAG_IMAGEWIDTH, 0);
     const auto height = tagOf<uint32_t>(file, TIFFTAG_IMAGELENGTH, 0);
     const int samples = number(TIFFTAG_SAMPLESPERPIXEL, 1);
-    requireSize(width, height, samples <= CV_CN_MAX ? samples : 0);
+    requireSize(width, height, samples);
     if (tagOf<uint32_t>(file, TIFFTAG_IMAGEDEPTH, 1) > 1) {
         throw std::runtime_error("a page holds a volume, with depths (Z)");
     }

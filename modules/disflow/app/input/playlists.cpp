@@ -13,8 +13,7 @@ bool holds(const std::string &text, const char *words) {
 }
 
 bool isPlaylist(const std::string &head) {
-    return head.rfind("#EXTM3U", 0) == 0 || head.rfind("ffconcat version", 0) == 0 ||
-           (head.rfind('<', 0) == 0 && holds(head, "<MPD"));
+    return head.rfind("#EXTM3U", 0) == 0 || head.rfind("ffconcat version", 0) == 0 || isDash(head);
 }
 
 std::string entryOf(std::string line) {
@@ -24,6 +23,15 @@ std::string entryOf(std::string line) {
 }
 
 } // namespace
+
+bool isDash(const std::string &head) { return head.rfind('<', 0) == 0 && holds(head, "<MPD"); }
+
+fs::path requireListed(const fs::path &file) {
+    if (std::error_code noPath; !fs::is_regular_file(file, noPath)) {
+        throw std::runtime_error("the playlist names " + file.string() + ", which is missing");
+    }
+    return file;
+}
 
 bool isUsablePlaylist(ByteStream &bytes) {
     static const std::set<std::string> extensions{".concat", ".ffcat", ".ffconcat", ".list", ".lst",
@@ -53,6 +61,10 @@ std::vector<fs::path> filesOfPlaylist(const fs::path &playlist) {
         std::istringstream lines(text);
         for (std::string line; std::getline(lines, line);) {
             const fs::path entry = file.parent_path() / entryOf(line);
+            // FFmpeg would pass over it.
+            if (text[0] == '#' && line[0] != '#' && !entryOf(line).empty() && !holds(line, ":")) {
+                requireListed(entry);
+            }
             if (std::error_code noPath;
                 fs::is_regular_file(entry, noPath) && seen.insert(fs::canonical(entry)).second) {
                 files.push_back(entry);

@@ -2,86 +2,20 @@
 
 #include <algorithm>
 #include <climits>
-#include <cstdlib>
-#include <map>
-#include <set>
-#include <sstream>
 #include <stdexcept>
 
-namespace {
-
-// Each text that lies between the two.
-std::vector<std::string> between(const std::string &text, const std::string &before, char after) {
-    std::vector<std::string> found;
-    for (size_t at = 0; (at = text.find(before, at)) != std::string::npos;) {
-        at += before.size();
-        found.push_back(text.substr(at, text.find(after, at) - at));
-    }
-    return found;
-}
-
-std::string firstBetween(const std::string &text, const std::string &before, char after,
-                         const std::string &fallback = "") {
-    const auto found = between(text, before, after);
-    return found.empty() ? fallback : found[0];
-}
-
-int64_t sizeOf(const std::string &digits) {
-    return std::clamp<int64_t>(std::strtoll(digits.c_str(), nullptr, 10), 1, INT_MAX);
-}
-
-Axes imageJAxes(const std::string &text) {
-    const auto size = [&](const std::string &key) {
-        return sizeOf(firstBetween(text, "\n" + key + "=", '\n'));
-    };
-    const Axis times{'T', size("frames")}, depths{'Z', size("slices")},
-        channels{'C', size("channels")};
-    // It calls the pages of any plain stack slices.
-    if (times.size * channels.size == 1) {
-        return {{'Q', std::max(depths.size, size("images"))}};
-    }
-    return firstBetween(text, "\norder=", '\n') == "zct" ? Axes{times, channels, depths}
-                                                         : Axes{times, depths, channels};
-}
-
-Axes omeAxes(const std::string &text, int64_t pages, int64_t samples) {
-    const auto orders = between(text, " DimensionOrder=\"XY", '"');
-    const auto size = [&](char letter) {
-        return sizeOf(firstBetween(text, std::string(" Size") + letter + "=\"", '"'));
-    };
-    const auto names = between(text, " FileName=\"", '"');
-    if (std::set(names.begin(), names.end()).size() > 1) {
-        if (pages != 1 && pages != size('T')) {
-            throw std::runtime_error(
-                "it is one of several OME files, and holds channels or depths");
-        }
-        return {};
-    }
-    Axes axes{{'P', static_cast<int64_t>(orders.size())}};
-    for (auto letter = orders[0].rbegin(); letter != orders[0].rend(); ++letter) {
-        axes.push_back({*letter, size(*letter) / (*letter == 'C' ? samples : 1)});
-    }
+Axes withoutSingles(Axes axes) {
+    axes.erase(
+        std::remove_if(axes.begin(), axes.end(), [](const Axis &axis) { return axis.size < 2; }),
+        axes.end());
     return axes;
 }
 
-// The shape ends with that of a page.
-Axes tifffileAxes(const std::string &text, int64_t pageSamples) {
-    const std::string letters = firstBetween(text, R"("axes": ")", '"');
-    std::istringstream shape(firstBetween(text, R"("shape": [)", ']'));
-    Axes axes;
-    for (std::string size; std::getline(shape, size, ',');) {
-        axes.push_back({axes.size() < letters.size() ? letters[axes.size()] : 'Q', sizeOf(size)});
-    }
-    while (!axes.empty() && pageSamples > 1 && pageSamples % axes.back().size == 0) {
-        pageSamples /= axes.back().size;
-        axes.pop_back();
-    }
-    return pageSamples == 1 ? axes : Axes();
-}
-
 std::string inWords(const Axes &axes) {
-    static const std::map<char, std::string> names{
-        {'T', "times (T)"}, {'Z', "depths (Z)"}, {'C', "channels (C)"}, {'P', "positions (P)"}};
+    static const std::map<char, std::string> names{{'T', "times (T)"},
+                                                   {'Z', "depths (Z)"},
+                                                   {'C', "channels (C)"},
+                                                   {'P', "series or positions (P)"}};
     std::string words;
     for (const Axis &axis : axes) {
         words += (words.empty() ? "" : " x ") + std::to_string(axis.size) + " " +
@@ -91,30 +25,30 @@ std::string inWords(const Axes &axes) {
     return words;
 }
 
-} // namespace
-
-Description parseDescription(const std::string &text, int64_t pages, int64_t pagePixels,
-                             int64_t samples) {
-    Description result;
-    if (text.rfind("ImageJ=", 0) == 0) {
-        result = {imageJAxes(text), true};
-    } else if (text.find(" DimensionOrder=\"XY") != std::string::npos) {
-        result = {omeAxes(text, pages, samples), false};
-    } else if (text.rfind('{', 0) == 0) {
-        result = {tifffileAxes(text, pagePixels * samples), true};
-    }
-    result.axes.erase(std::remove_if(result.axes.begin(), result.axes.end(),
-                                     [](const Axis &axis) { return axis.size < 2; }),
-                      result.axes.end());
-    return result;
-}
-
 int64_t planesOf(const Axes &axes) {
     int64_t planes = 1;
     for (const Axis &axis : axes) {
         planes = std::min<int64_t>(planes * axis.size, INT_MAX);
     }
     return planes;
+}
+
+int64_t planeAt(const Axes &axes, const Place &place) {
+    int64_t plane = 0;
+    for (const Axis &axis : axes) {
+        const auto index = place.find(axis.letter);
+        plane = std::min<int64_t>(plane * axis.size + (index == place.end() ? 0 : index->second),
+                                  INT_MAX);
+    }
+    return plane;
+}
+
+Place placeOf(const Axes &axes, int64_t plane) {
+    Place place;
+    for (auto axis = axes.rbegin(); axis != axes.rend(); plane /= axis->size, ++axis) {
+        place[axis->letter] = plane % axis->size;
+    }
+    return place;
 }
 
 Axes fitted(Axes axes, int64_t planes, bool isCut) {
@@ -144,6 +78,14 @@ bool hasChannels(const Axes &axes) {
                        [](const Axis &axis) { return axis.letter == 'C'; });
 }
 
+bool isOneSequence(const Axes &axes) {
+    const auto count = [&](char letter) {
+        return static_cast<size_t>(std::count_if(
+            axes.begin(), axes.end(), [&](const Axis &axis) { return axis.letter == letter; }));
+    };
+    return count('P') == 0 && count('C') <= 1 && axes.size() - count('C') <= 1;
+}
+
 int64_t requireChannel(std::optional<int> channel, int64_t channels, const Axes &axes) {
     if (!channel) {
         throw std::runtime_error("it holds " + inWords(axes) + ": choose one by --channel, from 0");
@@ -156,7 +98,7 @@ int64_t requireChannel(std::optional<int> channel, int64_t channels, const Axes 
 }
 
 PlaneChoice choosePlanes(const Axes &axes, std::optional<int> channel) {
-    if (axes.size() > (hasChannels(axes) ? 2 : 1) || (!axes.empty() && axes[0].letter == 'P')) {
+    if (!isOneSequence(axes)) {
         throw std::runtime_error("it holds " + inWords(axes) +
                                  ", but flow needs one sequence: save a single one");
     }

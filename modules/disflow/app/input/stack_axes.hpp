@@ -1,7 +1,8 @@
-// What a TIFF's pages are, by the description that ImageJ, OME or tifffile leaves in the first.
+// The axes along which a TIFF's planes lie, and the choice of one sequence among them.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,23 +12,28 @@ struct Axis {
     int64_t size;
 };
 
-// Slowest first, and without those of size 1.
+inline bool operator==(const Axis &a, const Axis &b) {
+    return a.letter == b.letter && a.size == b.size;
+}
+
+// Slowest first.
 using Axes = std::vector<Axis>;
 
-struct Description {
-    Axes axes;
-    bool mayHaveOneDirectory = false; // whose data the other planes follow directly
-};
+// A plane's index along each axis.
+using Place = std::map<char, int64_t>;
 
-// Throws if the pages are only a part of what it describes.
-Description parseDescription(const std::string &text, int64_t pages, int64_t pagePixels,
-                             int64_t samples);
+Axes withoutSingles(Axes axes);
+std::string inWords(const Axes &axes);
 int64_t planesOf(const Axes &axes);
+// The number of the plane at a place.
+int64_t planeAt(const Axes &axes, const Place &place);
+Place placeOf(const Axes &axes, int64_t plane);
 // Makes the axes agree with the number of planes, since programs append to files and trim them.
 Axes fitted(Axes axes, int64_t planes, bool isCut);
 // All planes but those of further channels.
 int64_t framesOf(const Axes &axes);
 bool hasChannels(const Axes &axes);
+bool isOneSequence(const Axes &axes);
 
 // Frame n is plane first + n * stride.
 struct PlaneChoice {

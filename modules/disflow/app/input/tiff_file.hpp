@@ -4,7 +4,9 @@
 #include <opencv2/core.hpp>
 #include <optional>
 
-#include "files.hpp"
+#include "input/byte_stream.hpp"
+#include "input/image_files.hpp"
+#include "input/stack_layout.hpp"
 
 // The frames of a TIFF: one image, or a stack. Errors give the cause, but not the file's name.
 class TiffFile {
@@ -13,10 +15,13 @@ public:
     [[nodiscard]] virtual int frames() const = 0;
     // Whether its list of pages breaks off.
     [[nodiscard]] virtual bool isCut() const = 0;
-    // Throws unless the file, with that channel, holds one sequence.
-    virtual void choose(std::optional<int> channel) = 0;
-    // Upright; grey, BGR or, if the file has alpha, BGRA; of 8 or 16 bits, or float.
+    [[nodiscard]] virtual const StackLayout &layout() const = 0;
+    // Throws unless the file, with that channel, holds one sequence of frames within the limits.
+    virtual void choose(const Reading &how) = 0;
+    // Upright; grey, BGR or, if the file has alpha, BGRA; of 8 or 16 bits, float or double.
     virtual cv::Mat read(int frame) = 0;
 };
 
-std::unique_ptr<TiffFile> openTiff(const fs::path &path);
+std::unique_ptr<TiffFile> openTiff(const ByteStream &bytes);
+// That of its first page.
+std::string descriptionOfTiff(const fs::path &path);

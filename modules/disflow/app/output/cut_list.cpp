@@ -24,15 +24,34 @@ bool isCutList(const fs::path &path) {
     return fs::file_size(path) == text.size() && readBytes(path) == text;
 }
 
+fs::path markOfList(const fs::path &path) {
+    return path.parent_path() / ("." + path.filename().string() + ".disflow");
+}
+
+bool isFreeOrOurs(const fs::path &path) {
+    constexpr size_t kLongestHash = 32;
+    return !isTaken(path) || (fs::is_regular_file(path) &&
+                              (fs::is_empty(path) ||
+                               readPart(markOfList(path), 0, kLongestHash) == hashOfFile(path)));
+}
+
 } // namespace
 
-void checkCutList(const fs::path &path) {
-    if (isTaken(path) && !(fs::is_regular_file(path) && isCutList(path))) {
+void checkCutList(const fs::path &path, bool mayBeUnmarked) {
+    if (!isFreeOrOurs(path) && !(mayBeUnmarked && fs::is_regular_file(path) && isCutList(path))) {
         throw notOurs(path, "give --cuts another name");
     }
 }
 
 void writeCutList(const fs::path &path, const std::vector<int> &cuts) {
-    checkCutList(path);
-    writeBytes(path, textOf(cuts));
+    checkCutList(path, true);
+    const std::string text = textOf(cuts);
+    if (isFreeOrOurs(path)) {
+        writeBytes(path, text);
+        writeBytes(markOfList(path), hashOfFile(path));
+    } else if (const std::string old = readBytes(path); text.rfind(old, 0) != 0) {
+        throw notOurs(path, "give --cuts another name. The cuts are:\n" + text);
+    } else if (text != old) {
+        writeBytes(path, text);
+    }
 }

@@ -16,7 +16,8 @@ public:
     [[nodiscard]] virtual int resumed() const = 0;
     // The next flow, and the frame that it starts from.
     virtual void write(const cv::Mat &frame, const cv::Mat &flow) = 0;
-    virtual void finish() = 0;
+    // Returns where the flows are. Those of a damaged input replace no finished result.
+    virtual fs::path finish(bool isDamaged) = 0;
 };
 
 std::unique_ptr<FlowSink> openFolderSink(const fs::path &folder, FlowFormat format, const Job &job,

@@ -2,7 +2,7 @@
 
 #include <disflow/disflow.h>
 
-#include "input/frame_source.hpp"
+#include <climits>
 
 namespace {
 
@@ -10,15 +10,18 @@ const std::string kNotGiven = "default";
 
 } // namespace
 
-Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFlow &dis)
+Job::Job(const Arguments &arguments, InputIdentity input, const cv::disflow::DISFlow &dis)
     : input_(std::move(input)),
       preset_(arguments.preset("fast")),
+      mostFlows_(std::max(arguments.count("frames", INT_MAX) - arguments.count("step", 1), 0)),
       restart_(arguments.has("restart")) {
     for (const char *flag :
          {"format", "arrows", "scale", "no-legend", "size", "step", "bound", "dtype", "channel"}) {
         flags_[flag] = arguments.text(flag, kNotGiven);
     }
-    flags_["mask"] = arguments.has("mask") ? fingerprint({arguments.text("mask")}) : kNotGiven;
+    if (const std::vector<fs::path> files{arguments.text("mask")}; arguments.has("mask")) {
+        mask_ = fs::is_regular_file(files[0]) ? InputIdentity(files, files) : InputIdentity();
+    }
     for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
          option++) {
         settings_[info->name] = dis.getOption(info->name);
@@ -28,9 +31,12 @@ Job::Job(const Arguments &arguments, std::string input, const cv::disflow::DISFl
     }
 }
 
-std::string Job::asYaml() const {
+std::string Job::asYaml(const std::optional<JobRecord> &earlier) const {
+    const bool isKnown = earlier && earlier->job["stamp"].string() == input_.stamp();
     cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
-    storage << "format_version" << JobRecord::kFormatVersion << "input" << input_ << "preset"
+    storage << "format_version" << JobRecord::kFormatVersion << "input"
+            << (isKnown ? earlier->job["input"].string() : input_.digest()) << "stamp"
+            << input_.stamp() << "mask" << (mask_ ? mask_->digest() : kNotGiven) << "preset"
             << preset_;
     for (const auto &[flag, value] : flags_) {
         storage << flag << value;
@@ -48,9 +54,19 @@ bool Job::continues(const JobRecord &record) const {
             return false;
         }
     }
-    return !restart_ && storage["input"].string() == input_ &&
+    return !restart_ && hasInputOf(record) &&
            (record.version == 1 ? hasSettingsOfFormat1(storage.root())
                                 : hasSettingsOf(storage.root()));
+}
+
+bool Job::hasInputOf(const JobRecord &record) const {
+    const std::string input = record.job["input"].string();
+    const std::string mask = record.job["mask"].empty() ? kNotGiven : record.job["mask"].string();
+    if (record.version < JobRecord::kFirstVersionWithDigests) {
+        return input == input_.fingerprint() && mask == (mask_ ? mask_->fingerprint() : kNotGiven);
+    }
+    return (record.job["stamp"].string() == input_.stamp() || input == input_.digest()) &&
+           mask == (mask_ ? mask_->digest() : kNotGiven);
 }
 
 std::string formatOf(const JobRecord &record) {

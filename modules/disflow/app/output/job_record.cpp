@@ -23,12 +23,16 @@ cv::FileStorage parsed(const std::string &yaml) {
 
 } // namespace
 
-std::string signatureOf(const fs::path &path) {
+std::string quickSignatureOf(const fs::path &path) {
     constexpr size_t kPart = 1024;
     const uintmax_t size = fs::file_size(path);
     const std::string parts =
         readPart(path, 0, kPart) + readPart(path, size / 2, kPart) + readEnd(path, kPart);
     return std::to_string(size) + "-" + std::to_string(hashOf(parts));
+}
+
+std::string signatureOf(const fs::path &path) {
+    return quickSignatureOf(path) + "-" + hashOfFile(path);
 }
 
 std::optional<JobRecord> JobRecord::read(const fs::path &path) {

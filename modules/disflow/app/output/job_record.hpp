@@ -12,11 +12,14 @@ using Signatures = std::map<std::string, std::string>;
 
 // A file's size, and a hash of its start, middle and end. It survives copying, which its time would
 // not, and is quick enough to take of every file when a run resumes.
+std::string quickSignatureOf(const fs::path &path);
+// The same, and then a hash of all its bytes. A file is deleted only if this still agrees.
 std::string signatureOf(const fs::path &path);
 
 struct JobRecord {
-    static constexpr int kFormatVersion = 3;
+    static constexpr int kFormatVersion = 4;
     static constexpr int kFirstVersionWithFiles = 3;
+    static constexpr int kFirstVersionWithDigests = 4;
 
     // Empty if there is no such file. Throws if it is no record, or a newer release's.
     static std::optional<JobRecord> read(const fs::path &path);

@@ -10,7 +10,8 @@ namespace {
 // From pairs spread over the input, for about an eighth of the cost of decoding it.
 float steadyScale(const Arguments &arguments, cv::disflow::DISFlow &dis) {
     constexpr int kProbes = 12;
-    const auto source = openFrameSource(arguments.operands()[0], false, arguments.channel());
+    const auto source = openFrameSource(arguments.operands()[0],
+                                        {false, arguments.channel(), arguments.has("size")});
     FrameShaper shaper(arguments, false, false);
     const int step = arguments.count("step", 1);
     const int pairs =

@@ -1,5 +1,6 @@
 #include <fstream>
 #include <set>
+#include <utility>
 
 #include "input/video_sources.hpp"
 #include "output/flow_sinks.hpp"
@@ -33,29 +34,37 @@ public:
         : path_(std::move(path)),
           work_(path_.string() + ".partial"),
           partial_(work_ / ("video" + extensionOf(path_))),
+          earlier_(work_ / ("earlier" + extensionOf(path_))),
           encoding_(std::move(encoding)),
           painter_(std::move(painter)),
-          lock_(work_, path_) {
-        const fs::path earlier = work_ / ("earlier" + extensionOf(path_));
+          lock_(work_, path_),
+          restarts_(job.restarts()) {
         const auto record = JobRecord::read(work_ / "job");
-        for (const fs::path &file : {partial_, earlier}) {
+        for (const fs::path &file : {partial_, earlier_}) {
             inputs.protect(file);
             if (fs::is_symlink(file) || (!record && isTaken(file))) {
                 throw notOurs(file, "choose another name");
             }
         }
-        if (record && job.continues(*record) && fs::exists(partial_)) {
-            fs::rename(partial_, earlier);
-            copyPictures(earlier);
-        } else {
-            fs::remove(partial_);
+        yaml_ = job.asYaml(record);
+        if (!record) {
+            takeOver();
         }
-        fs::remove(earlier);
-        JobRecord::write(work_ / "job", job.asYaml());
+        // One that is there already was left by a run that ended while it copied.
+        if (fs::exists(partial_) && !fs::exists(earlier_)) {
+            fs::rename(partial_, earlier_);
+        }
+        if (record && job.continues(*record) && fs::exists(earlier_)) {
+            copyPictures(job.mostFlows());
+        }
     }
 
     ~VideoSink() override {
-        if (!encoder_) {
+        std::error_code ignored;
+        if (fs::exists(earlier_, ignored)) { // this run added nothing
+            encoder_.reset();
+            fs::rename(earlier_, partial_, ignored);
+        } else if (!encoder_) {
             removeWork();
         }
     }
@@ -65,10 +74,15 @@ public:
     [[nodiscard]] int resumed() const override { return resumed_; }
     void write(const cv::Mat &frame, const cv::Mat &flow) override {
         append(painter_(frame, flow));
+        takeOver();
     }
 
-    void finish() override {
+    fs::path finish(bool isDamaged) override {
         encoder_->finish();
+        takeOver();
+        if (isDamaged && !restarts_ && fs::exists(path_) && !fs::is_empty(path_)) {
+            return partial_;
+        }
         if (!(std::ofstream(partial_, std::ios::app) << markOf(path_) << std::flush)) {
             throw std::system_error(errno, std::generic_category(),
                                     "cannot write " + partial_.string());
@@ -76,9 +90,18 @@ public:
         requireReplaceable(path_);
         fs::rename(partial_, path_);
         removeWork();
+        return path_;
     }
 
 private:
+    // The earlier run's pictures go only once this one has shown that it can write its own.
+    void takeOver() {
+        if (!yaml_.empty()) {
+            fs::remove(earlier_);
+            JobRecord::write(work_ / "job", std::exchange(yaml_, ""));
+        }
+    }
+
     void removeWork() const {
         std::error_code ignored;
         for (const fs::path &path : {partial_, work_ / "job", work_}) {
@@ -87,15 +110,16 @@ private:
     }
 
     // Leaves out the last picture, which a killed run may have cut short.
-    void copyPictures(const fs::path &from) {
+    void copyPictures(int most) {
         std::unique_ptr<FrameSource> source;
         try {
-            source = openVideo(std::make_unique<ByteStream>(from), true);
+            source = openVideo(std::make_unique<ByteStream>(earlier_), true);
         } catch (const std::runtime_error &) { // a killed run leaves some formats unreadable
             return;
         }
         for (cv::Mat picture = source->next(), following;
-             !picture.empty() && !(following = source->next()).empty(); picture = following) {
+             resumed_ < most && !picture.empty() && !(following = source->next()).empty();
+             picture = following) {
             append(picture);
             resumed_++;
         }
@@ -113,10 +137,12 @@ private:
         encoder_->write(even);
     }
 
-    fs::path path_, work_, partial_;
+    fs::path path_, work_, partial_, earlier_;
     VideoEncoding encoding_;
     Painter painter_;
     FolderLock lock_;
+    bool restarts_;
+    std::string yaml_; // until it is in the record
     std::unique_ptr<VideoEncoder> encoder_;
     int resumed_ = 0;
 };
