@@ -5,6 +5,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import stacks
 import tifffile
 from PIL import Image
 
@@ -182,6 +183,22 @@ def write_videos():
     Path("master.m3u8").write_text("#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1\nlive.m3u8\n")
 
 
+def write_playlists():
+    forms = {
+        "timeline": "",
+        "numbers": "-use_timeline 0",
+        "list": "-use_template 0",
+        "ranges": "-single_file 1",
+        "gap": "",
+    }
+    for name, options in forms.items():
+        place = folder(f"dash-{name}")
+        ffmpeg(f"{SOURCE} {H264} -g 5 -seg_duration 0.2 {options} {place}/a.mpd")
+    Path("dash-gap/chunk-stream0-00002.m4s").unlink()
+    ffmpeg(f"{SOURCE} {H264} -g 5 -hls_time 0.2 -hls_list_size 0 gap.m3u8")
+    Path("gap1.ts").unlink()
+
+
 def write_logo_and_masks(rgb):
     """A still logo, which only a mask keeps from showing in the flow."""
     keep = np.ones((HEIGHT, WIDTH), np.uint8)
@@ -205,5 +222,7 @@ def write_all():
     rgb = moving_colours()
     write_folders(rgb)
     write_stacks(rgb)
+    stacks.write_all(rgb)
     write_videos()
+    write_playlists()
     write_logo_and_masks(rgb)

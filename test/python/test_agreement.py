@@ -43,6 +43,12 @@ def damaged(name, flows, motion=(-3, -1)):
     return Row(name, flows, motion, code=1, words=DAMAGED)
 
 
+CHANNELS = (
+    "scanimage.tif scanimage-3.tif scanimage-4.tif imagej-tzc.tif imagej-ztc.tif imagej-tcz.tif "
+    "imagej-ctz.tif mapped.ome.tif prefixed.ome.tif backwards.ome.tif latin.ome.tif "
+    "binary-only.ome.tif micro-manager.tif ndtiff.tif metaseries.tif fluoview.tif "
+    "appended-channels.tif"
+)
 TABLE = [
     *read("plain.mp4 plain.ts plain.m2ts plain.mkv plain.h264 plain.y4m plain.gif plain.flv"),
     *read("plain.mpg plain.wmv plain.avi rgb.mkv deep.mkv reordered.ts bottom-up.avi uneven.mp4"),
@@ -68,6 +74,37 @@ TABLE = [
     *refused("tz.tif, tz.tif --channel 0", "5 times (T) x 2 depths (Z)"),
     *refused("unnamed-axes.tif", "5 planes (Q) x 2 planes (Q)"),
     *refused("tc.tif --channel 2, slices.tif --channel 1", "has no channel"),
+    *read(CHANNELS, 4, options="--channel 0"),
+    *read(CHANNELS, 4, (3, 1), "--channel 1"),
+    *refused(", ".join(CHANNELS.split()), "2 channels (C)"),
+    *read("scanimage-one.tif half-0.ome.tif ome-planes/t%d_c0.tif metamorph.tif", 4),
+    *read("zeiss.tif", 4, (3, 1), "--channel 1"),
+    *refused("zeiss.tif", "3 channels (C)"),
+    *read("half-1.ome.tif renamed.ome.tif", 4, (3, 1)),
+    damaged("holed.ome.tif --channel 0", 2),
+    *refused(
+        "series.tif, series.tif --channel 0, truncated-series.tif, positions.ome.tif, "
+        "ndtiff-rows.tif",
+        "2 series or positions (P)",
+    ),
+    *refused("scanimage-volumes.tif, zeiss-depths.tif --channel 0", "5 times (T) x 2 depths (Z)"),
+    *refused("ome-planes, micro-manager-planes", "5 times (T) x 2 channels (C): name one"),
+    *refused("orphan.ome.tif, binary-only.ome.tif piped", "companion.ome, which is not beside it"),
+    *refused("modulo.ome.tif", 'the type "phase"'),
+    *refused("broken.ome.tif", "OME description is damaged"),
+    *refused("imagej-spiral.tif --channel 0", 'order "spiral"'),
+    *refused("old-shape.tif", "5 planes (Q) x 2 planes (Q)"),
+    *refused("olympus.tif", "Olympus's order"),
+    *refused("metamorph-colours.tif", "several wavelengths"),
+    *refused("slide.tif", "a scan by PerkinElmer"),
+    *read("offset-f8.tif offset-u4.tif offset-rgb.tif", 4),
+    *read("offset-rgb.tif", 4, options="--use-color"),
+    *read("offset-f8.tif offset-rgb.tif", 4, (-2.25, -0.75), "--size 144"),
+    *refused("huge.tif, huge-pngs", "too large: the limit is 32768 a side and 268435456 pixels"),
+    *refused("plain.mp4 --size 20000x20000, plain.mp4 --size 20000", "the limit is 32768", code=2),
+    *refused("plain.mp4 --size 4x4", "at least 12", code=2),
+    *read("dash-timeline/a.mpd dash-numbers/a.mpd dash-list/a.mpd dash-ranges/a.mpd"),
+    *refused("dash-gap/a.mpd, gap.m3u8", "which is missing"),
     *refused("plain.mp4 --channel 0", "needs a TIFF"),
     *refused("noise.mp4", "not a video"),
     *refused("animated.webp", "animated WebP"),
@@ -246,6 +283,18 @@ def test_python_raises_after_the_last_good_frame(inputs):
     assert all(next(frames).shape == (192, 256) for _ in range(8))
     with pytest.raises(disflow.error, match=f"cut-plain.y4m: it is {DAMAGED}"):
         next(frames)
+
+
+def test_python_keeps_doubles_only_where_they_are_needed(inputs):
+    types = [next(disflow.read_frames(inputs / name)).dtype for name in ("f8.tif", "offset-f8.tif")]
+    assert types == [np.float32, np.float64]
+
+
+def test_python_has_our_limit_on_pixels_and_names_an_empty_folder(tmp_path):
+    with pytest.raises(disflow.error, match="holds no frames"):
+        list(disflow.read_frames(tmp_path))
+    cv2.imwrite(str(tmp_path / "0.png"), np.zeros((14000, 14000), np.uint8))
+    assert next(disflow.read_frames(tmp_path)).shape == (14000, 14000)
 
 
 def test_python_needs_no_cv2(inputs, tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """On real local clusters, on loopback."""
 
+import io
 import json
 import os
 import shutil
@@ -9,14 +10,18 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import cv2
+import dask.system
 import numpy as np
 import pytest
 from distributed import Client
 
 import disflow
 from disflow import batch
+from disflow._batch import folders
+from disflow._batch.cluster import usable_cores
 from disflow._batch.folders import work_folder
 
 
@@ -200,6 +205,88 @@ def test_only_our_own_files_are_removed(tmp_path, view, cluster):
         assert detail() == "11 pairs"
         assert of_another_run.exists()
     assert notes.read_text() == "mine"
+
+
+@pytest.mark.parametrize("file_format", ["jpg", "picture", "flo", "kitti"])
+def test_a_short_write_fails_its_clip(tmp_path, view, file_format):
+    write_clip(tmp_path / "a.avi", view, 3)
+    code = (
+        "import resource; from pathlib import Path; import disflow\n"
+        "from disflow._batch.clip import Clip, Recipe\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))\n"
+        f"Clip(Path('a.avi'), Path('out/a'), disflow.DISOpticalFlow(), Recipe('{file_format}'))"
+        ".extract()"
+    )
+    result = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert "OSError: cannot write" in result.stderr
+    assert list((tmp_path / "out").iterdir()) == []
+
+
+@pytest.mark.parametrize("file_format", ["jpg", "kitti", "flo"])
+def test_lost_files_are_written_again(tmp_path, view, cluster, file_format):
+    write_clip(tmp_path / "a.avi", view, 6)
+
+    def outcome():
+        return batch.extract(
+            tmp_path / "a.avi", tmp_path, file_format=file_format, scheduler=cluster
+        )[0]
+
+    assert outcome().status == "done"
+    files = sorted(tmp_path.glob("a.avi.flow/[0f]*"))
+    whole = [file.read_bytes() for file in files]
+    files[0].unlink()
+    files[1].write_bytes(b"")
+    files[2].write_bytes(whole[2][:-50])
+    edited = whole[3][:-30] + b"mine" + whole[3][-26:]
+    files[3].write_bytes(edited)
+    assert outcome().detail == "5 pairs; 3 lost files were written again"
+    assert [file.read_bytes() for file in files] == [*whole[:3], edited, *whole[4:]]
+    assert outcome().status == "skipped"
+    files[1].write_text("notes")
+    assert (outcome().status, files[1].read_text()) == ("failed", "notes")
+
+
+def test_a_containers_quota_limits_the_workers(monkeypatch):
+    files = {"/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "100000 100000\n"}
+
+    def read(path, *_, **__):
+        if path not in files:
+            raise FileNotFoundError(path)
+        return io.StringIO(files[path])
+
+    with monkeypatch.context() as patch:
+        patch.setattr(dask.system, "open", read, raising=False)
+        assert usable_cores() == 1
+
+
+def test_windows_locks_the_work_folder(tmp_path, monkeypatch):
+    fcntl = pytest.importorskip("fcntl")
+
+    def locking(descriptor, *_):
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise PermissionError from None
+
+    (tmp_path / ".a.partial-dead/flow").mkdir(parents=True)
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
+    monkeypatch.setattr(folders, "sys", SimpleNamespace(platform="win32"))
+    with work_folder(tmp_path / "a") as of_another_run:
+        folders.remove_leftovers(tmp_path / "a")
+        assert list(tmp_path.glob("*/flow")) == [of_another_run]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_sigterm_on_a_pipe_leaves_nothing(tmp_path):
+    words = [sys.executable, "-m", "disflow.batch", "-", "-o", tmp_path]
+    with subprocess.Popen(words, stdin=subprocess.PIPE) as process:
+        while process.poll() is None and not list(tmp_path.glob("*/pipe")):
+            time.sleep(0.01)
+        process.terminate()
+        assert process.wait(timeout=60) == 143
+    assert list(tmp_path.iterdir()) == []
 
 
 POISON = """

@@ -14,7 +14,9 @@ STORED = Path(__file__).parents[1] / "data"
 CLASSES = [disflow.DISOpticalFlow, disflow.StereoMatcher, disflow.VariationalRefinement]
 
 
-@pytest.mark.parametrize(("release", "objects", "settings"), [("1.0.0", 2, 44), ("1.1.0", 3, 45)])
+@pytest.mark.parametrize(
+    ("release", "objects", "settings"), [("1.0.0", 2, 44), ("1.1.0", 3, 45), ("1.2.0", 3, 52)]
+)
 def test_pickles_keep_their_settings(release, objects, settings):
     loaded = pickle.loads((STORED / release / "objects.pickle").read_bytes())
     assert [type(item) for item, _ in loaded] == CLASSES[:objects]
@@ -43,7 +45,11 @@ def test_a_pickle_may_lack_settings():
 )
 @pytest.mark.parametrize(
     ("release", "recipe", "pairs"),
-    [("1.0.0", "", 4), ("1.1.0", "--format jpg --step 2 --bound 20", 3)],
+    [
+        ("1.0.0", "", 4),
+        ("1.1.0", "--format jpg --step 2 --bound 20", 3),
+        ("1.2.0", "--format npy", 4),
+    ],
 )
 def test_a_finished_batch_is_skipped_by_its_own_command_alone(
     tmp_path, capsys, release, recipe, pairs, words, code

@@ -8,11 +8,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ._fields import PathLike
 from ._native import error
 from ._reading.sequences import is_sequence, list_frames
+from ._reading.sizes import require_frame_size
 
 if TYPE_CHECKING:
     from ._reading.frames import Frames
@@ -24,20 +26,34 @@ def require_readers(extra: str, others: Iterable[str] = ()) -> None:
 
 
 def check_size_and_channel(size: tuple[int, int] | int | None, channel: int | None) -> None:
-    sides = size if isinstance(size, tuple) else () if size is None else (size,)
-    if not all(0 < side < 100_000 for side in sides):
-        raise error("size must be above 0, and below 100000")
+    if size is not None:
+        width, height = size if isinstance(size, tuple) else (size, size)
+        if min(width, height) <= 0:
+            raise error("size must be above 0")
+        try:
+            require_frame_size(width, height)
+        except error as cause:
+            raise error(f"size: {cause}") from None
     if channel is not None and channel < 0:
         raise error("channel must be a whole number, from 0")
 
 
+def _fits_floats(frame: NDArray[Any]) -> bool:
+    """Whether float32 keeps 16 bits of what its values span."""
+    values = frame[np.isfinite(frame)]
+    return values.size == 0 or bool(np.abs(values).max() <= 256 * np.ptp(values))
+
+
 def _copies(frames: "Frames", path: Path) -> Iterator[NDArray[Any]]:
-    warned = ""
+    warned, narrows = "", None
     try:
         for frame in frames:
             if frames.warning != warned:
                 warnings.warn(f"{path}: {(warned := frames.warning)}", stacklevel=2)
-            yield frame.copy()  # the decoder goes on using its own
+            is_wide = frame.dtype == np.float64
+            narrows = is_wide and _fits_floats(frame) if narrows is None else narrows
+            # Always a copy: the decoder goes on using its own.
+            yield frame.astype(np.float32 if is_wide and narrows else frame.dtype, order="C")
     except error as cause:
         raise error(f"{path}: {cause}") from None
 
@@ -54,6 +70,8 @@ def read_frames(
     path is a video, a TIFF stack, a folder of images, a pattern such as frame_%04d.png, a pipe, or
     "-" for standard input. Frames are grey, or BGR with color. size is (width, height) or the
     shorter side, and channel picks one of a TIFF's, counted from 0.
+
+    Samples of 32 or 64 bits become float32, or float64 if they lie on an offset that needs it.
 
     A damaged clip raises disflow.error after its last good frame. It needs disflow[video].
     """

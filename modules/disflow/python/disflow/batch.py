@@ -11,11 +11,13 @@ import logging
 import os
 import re
 import shutil
+import signal
 import sys
 import tempfile
+import threading
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -180,6 +182,24 @@ def _print_outcome(outcome: Outcome, number: int, total: int) -> None:
     print(f"[{number}/{total}] {outcome.status} {outcome.video} {outcome.detail}", file=sys.stderr)
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends a run as tidily as Ctrl-C."""
+
+
+@contextmanager
+def _raising_on_sigterm() -> Iterator[None]:
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    with ExitStack() as cleanup:
+        if threading.current_thread() is threading.main_thread():
+            cleanup.callback(
+                signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, terminate)
+            )
+        yield
+
+
+@_raising_on_sigterm()
 def main(words: Sequence[str] | None = None) -> int:
     """Returns 1 if any clip failed."""
     parser = _parser()
@@ -213,9 +233,9 @@ def main(words: Sequence[str] | None = None) -> int:
             report=_print_outcome,
             **options,
         )
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("disflow-batch: interrupted; the same command resumes", file=sys.stderr)
-        return 130
+        return 128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
     except (ImportError, OSError, ValueError) as error:
         print(f"disflow-batch: {error}", file=sys.stderr)
         return 1

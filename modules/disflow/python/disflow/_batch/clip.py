@@ -8,14 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from PIL import Image
-
-from .. import CUT_QUALITY, DISOpticalFlow, colorize, error, write_field
+from .. import CUT_QUALITY, DISOpticalFlow, error
 from .._arrays import Floats
+from .._fields import write_bytes
 from .._reading.frames import Frames
 from .._reading.images import read_mask
 from .._reading.shaping import Frame
+from .flow_files import lost_files, write_flow
 from .folders import remove_result, work_folder
 from .recipe import Recipe, names_of
 from .record import (
@@ -27,8 +26,6 @@ from .record import (
     is_of_method,
     read_record,
 )
-
-_JPEG_QUALITY = 95
 
 
 def _flows(
@@ -51,20 +48,6 @@ def _flows(
             yield flow
 
 
-def _write(folder: Path, index: int, flow: Floats, recipe: Recipe) -> None:
-    paths = [folder / name for name in names_of(recipe.format, index)]
-    if recipe.format == "jpg":
-        for axis, path in enumerate(paths):
-            levels = flow[..., axis] * np.float32(255 / (2 * recipe.bound)) + np.float32(255 / 2)
-            grey = np.rint(levels).clip(0, 255).astype(np.uint8)
-            Image.fromarray(grey).save(path, quality=_JPEG_QUALITY)
-    elif recipe.format == "picture":  # one scale for all clips, so that they can be compared
-        picture = colorize(flow, recipe.scale or flow.shape[1] / 50)
-        Image.fromarray(picture[..., ::-1]).save(paths[0], compress_level=1)
-    else:
-        write_field(paths[0], flow, np.dtype(recipe.dtype))
-
-
 @dataclass(frozen=True)
 class Clip:
     video: Path
@@ -75,34 +58,45 @@ class Clip:
     mask: Path | None = None
 
     def is_finished(self) -> bool:
-        """Raises if the folder holds anything but this job's result."""
+        return self._lost_files() == set()
+
+    def _lost_files(self) -> set[str] | None:
+        """None if there is no folder. Raises if it holds anything but this job's result."""
         if not self.folder.exists():
-            return False
+            return None
         record = read_record(self.folder)
         same_job = self.recipe.matches(record) and is_of_method(record, self.method)
         if not (same_job and is_of_input(record, self.video)):
             raise FileExistsError(
                 f"{self.folder} holds the flow of another input or other settings: move it away"
             )
-        return True
+        return lost_files(self.folder, self.recipe.format, record["pairs"])
 
-    def _fill(self, work: Path, frames: Frames) -> tuple[int, str]:
-        """Returns the number of pairs, and what ended them early."""
+    def _fill(self, work: Path, frames: Frames, only: set[str] | None) -> tuple[int, str]:
+        """Writes all files, or only those. Returns the number of pairs, and what ended them."""
         method, step = copy.copy(self.method), self.recipe.step  # a stream of its own
         record = describe_method(self.method) | describe_input(self.video) | vars(self.recipe)
         pairs, cuts, fault = 0, [0], ""
         try:
             for flow in _flows(method, frames, step, self.mask):
-                _write(work, pairs, flow, self.recipe)
+                if only is None or only.intersection(names_of(self.recipe.format, pairs)):
+                    write_flow(work, pairs, flow, self.recipe)
                 if method.match_quality < CUT_QUALITY and cuts[-1] <= pairs:
                     cuts.append(pairs + step)
                 pairs += 1
         except error as cause:
             fault = str(cause)
-        (work / RECORD).write_text(
-            json.dumps(record | {"pairs": pairs, "cuts": cuts[1:]}, indent=1)
-        )
+        text = json.dumps(record | {"pairs": pairs, "cuts": cuts[1:]}, indent=1)
+        write_bytes(work / RECORD, text.encode())
         return pairs, fault
+
+    def _refill(self, work: Path, frames: Frames, lost: set[str]) -> str:
+        pairs, fault = self._fill(work, frames, lost)
+        if pairs != (expected := read_record(self.folder)["pairs"]):
+            raise ValueError(fault or f"it gives {pairs} pairs, but {self.folder} had {expected}")
+        for name in lost:
+            (work / name).replace(self.folder / name)
+        return f"{pairs} pairs; {len(lost)} lost files were written again"
 
     def extract(self) -> str:
         """Returns a few words on the result. It is safe to run twice, even at the same time."""
@@ -111,7 +105,9 @@ class Clip:
         incomplete = self.folder.with_name(f"{self.folder.name}.incomplete")
         inputs = files_of(self.video) + ([self.mask] if self.mask else [])
         with work_folder(self.folder) as work:
-            pairs, fault = self._fill(work, frames)
+            if lost := self._lost_files():
+                return self._refill(work, frames, lost)
+            pairs, fault = self._fill(work, frames, None)
             if pairs == 0:
                 raise ValueError(
                     fault or f"it has fewer than {self.recipe.step + 1} frames that can be read"

@@ -1,14 +1,14 @@
 """Running clips on Dask, so that one that kills its worker harms no other, and the run ends."""
 
 import logging
-import os
 import queue
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import dask.config
+import dask.system
 from distributed import Client, Future, KilledWorker
 
 from .clip import Clip
@@ -29,9 +29,9 @@ _LOCAL_SETTINGS = {
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that the process may run on, or its container's quota if that is less."""
+    count: Callable[[], int] = dask.system.cpu_count
+    return max(count(), 1)
 
 
 @contextmanager

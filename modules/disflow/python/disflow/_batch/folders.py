@@ -1,6 +1,7 @@
 """The folders that a batch makes and removes. It removes only what it can show that it wrote."""
 
 import glob
+import importlib
 import os
 import shutil
 import sys
@@ -12,12 +13,27 @@ from pathlib import Path
 from .recipe import names_of
 from .record import RECORD, read_record
 
+_LOCK = "lock"
+
+
+@contextmanager
+def _locked_on_windows(folder: Path) -> Iterator[None]:
+    """It locks files, but not folders."""
+    msvcrt = importlib.import_module("msvcrt")
+    with (folder / _LOCK).open("ab") as file:
+        try:
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            raise BlockingIOError(f"another run is writing {folder}") from None
+        yield
+
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Raises BlockingIOError if a process that still lives has the lock. Windows has none."""
+    """Raises BlockingIOError if a process that still lives has the lock."""
     if sys.platform == "win32":
-        yield
+        with _locked_on_windows(folder):
+            yield
         return
     import fcntl
 
@@ -54,9 +70,14 @@ def remove_leftovers(result: Path) -> None:
     """Removes the work folders of killed workers, but not those of another run."""
     if result.parent.is_dir():
         for path in result.parent.glob(f"{glob.escape(_work_prefix(result))}*"):
-            with suppress(OSError), _locked(path):
-                if os.listdir(path) in ([], ["flow"]):
-                    shutil.rmtree(path)
+            with suppress(OSError):
+                if set(os.listdir(path)) <= {"flow", _LOCK}:
+                    with _locked(path):
+                        shutil.rmtree(path / "flow", ignore_errors=True)
+                        if not (path / _LOCK).exists():
+                            path.rmdir()
+                            continue
+                    shutil.rmtree(path)  # a file that is open cannot go
 
 
 def remove_result(folder: Path, inputs: list[Path]) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from .._clips import check_size_and_channel
+from .._reading.sizes import MIN_SIDE
 
 EXTENSIONS = {
     "flo": ".flo",
@@ -36,6 +37,12 @@ class Recipe:
         if self.dtype != "float32" and (self.format, self.dtype) != ("npy", "float16"):
             raise ValueError("dtype is float32, or float16 with the format npy")
         check_size_and_channel(self.size, self.channel)
+        if isinstance(self.size, tuple) and max(self.size) < MIN_SIDE:
+            raise ValueError(
+                "size: a frame of {}x{} is too small: one side must be at least {}".format(
+                    *self.size, MIN_SIDE
+                )
+            )
         for name in ("step", "bound", "scale"):
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise ValueError(f"{name} must be above 0")

@@ -6,6 +6,7 @@ releases improve.
 
 import hashlib
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from .._reading.playlists import files_of_playlist
 from .._reading.sequences import is_sequence, list_frames
 
 RECORD = "clip.json"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -35,6 +36,14 @@ def files_of(clip: Path) -> list[Path]:
     return list_frames(clip) if is_sequence(clip) else files_of_playlist(clip)
 
 
+def _with_companions(files: list[Path]) -> list[Path]:
+    """And the file that holds their layout, if they are OME-TIFFs that name one."""
+    from .._reading.images import open_tiff
+
+    tiff = open_tiff(files[0]) if files else None
+    return [*files, tiff.layout.companion] if tiff and tiff.layout.companion else files
+
+
 def digest_of(files: list[Path]) -> str:
     """Of their contents, in order."""
     digest = hashlib.sha256()
@@ -47,12 +56,15 @@ def digest_of(files: list[Path]) -> str:
 
 def _stamp_of(files: list[Path]) -> str:
     """Changes whenever a file may have, and also when it was only copied."""
-    facts = [(f.name, (s := f.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns) for f in files]
+    facts = [
+        (file.name, (s := file.stat()).st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
+        for file in files
+    ]
     return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
 
 def describe_input(clip: Path) -> dict[str, Any]:
-    files = files_of(clip)
+    files = _with_companions(files_of(clip))
     size = sum(file.stat().st_size for file in files)
     return {"bytes": size, "stamp": _stamp_of(files), "digest": digest_of(files)}
 
@@ -63,7 +75,9 @@ def is_of_input(record: dict[str, Any], clip: Path) -> bool:
         files = list_frames(clip) if is_sequence(clip) else [clip]
         return bool(record["bytes"] == sum(file.stat().st_size for file in files))
     files = files_of(clip)
-    return bool(record["stamp"] == _stamp_of(files) or record["digest"] == digest_of(files))
+    files = files if record["format_version"] == 3 else _with_companions(files)
+    is_stamped = os.name != "nt" and record["stamp"] == _stamp_of(files)  # there, ctime is birth
+    return bool(is_stamped or record["digest"] == digest_of(files))
 
 
 def describe_method(method: DISOpticalFlow) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Still images and masks."""
 
+import struct
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +11,22 @@ from .._arrays import Bytes
 from .._native import error
 from .kinds import is_tiff, refuse_animated_webp
 from .shaping import Frame, turn_of_orientation, turned, with_channels
+from .sizes import TooLarge, require_frame_size
 from .streams import ByteStream, open_stream
 from .tiff import TiffFile
 from .video import read_video
 
 _EXIF_ORIENTATION = 274
+_NO_IMAGE = "it is empty, truncated, damaged or not an image"
+_PILLOWS_ERRORS = (
+    OSError,
+    SyntaxError,
+    ValueError,
+    LookupError,
+    TypeError,
+    struct.error,
+    Image.DecompressionBombError,
+)
 NO_CHANNELS = "cannot choose a channel of it: that needs a TIFF"
 
 
@@ -23,14 +36,31 @@ def _needs_ffmpeg(head: bytes) -> bool:
     return head.startswith(others) or (head[1:4] == b"PNG" and head[24:25] == b"\x10")
 
 
-def _decode(source: ByteStream, with_alpha: bool) -> Frame:
+def _open_by_pillow(source: ByteStream) -> Image.Image:
+    """Reads the header alone. Image.open would apply Pillow's cap on pixels, which is not ours."""
+    Image.init()
+    for factory, accepts in Image.OPEN.values():
+        if accepts is not None and accepts(source.head) is True:
+            with suppress(*_PILLOWS_ERRORS):
+                source.seek(0)
+                return factory(source.file, "")
+    raise error(_NO_IMAGE)
+
+
+def _decode(source: ByteStream, with_alpha: bool, will_be_scaled: bool) -> Frame:
     refuse_animated_webp(source.head)
+    try:
+        require_frame_size(*_open_by_pillow(source).size, will_be_scaled)
+    except TooLarge:
+        raise
+    except error:  # FFmpeg may know it
+        pass
+    source.seek(0)
     if _needs_ffmpeg(source.head) and not with_alpha:
         for frame in read_video(source, color=True):
             return frame
-    source.seek(0)
     try:
-        with Image.open(source.file) as image:
+        with _open_by_pillow(source) as image:
             turn = turn_of_orientation(image.getexif().get(_EXIF_ORIENTATION, 1))
             if image.mode in ("L", "I", "I;16", "F") and "transparency" not in image.info:
                 return turned(np.asarray(image), turn)
@@ -38,32 +68,38 @@ def _decode(source: ByteStream, with_alpha: bool) -> Frame:
                 return turned(np.asarray(image.convert("RGBA"))[..., [2, 1, 0, 3]], turn)
             packed = np.frombuffer(image.convert("RGB").tobytes("raw", "BGR"), np.uint8)
             return turned(packed.reshape(image.height, image.width, 3), turn)
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
-        raise error("it is empty, truncated, damaged or not an image") from None
+    except _PILLOWS_ERRORS:
+        raise error(_NO_IMAGE) from None
 
 
-def read_image(path: Path, channel: int | None = None, with_alpha: bool = False) -> Frame:
+def read_image(
+    path: Path, channel: int | None = None, with_alpha: bool = False, will_be_scaled: bool = True
+) -> Frame:
     """Grey, BGR or BGRA at the file's own depth, turned as its EXIF data says."""
     try:
         with open_stream(path) as source:
             if is_tiff(source.head):
                 if (file := TiffFile(source)).frames > 1:
                     raise error(f"it is a stack of {file.frames} frames")
-                return next(file.read(channel))
+                return next(file.read(channel, will_be_scaled))
             if channel is not None:
                 raise error(NO_CHANNELS)
-            return _decode(source, with_alpha)
+            return _decode(source, with_alpha, will_be_scaled)
     except error as cause:
-        raise error(f"cannot read {path}: {cause}") from None
+        raise type(cause)(f"cannot read {path}: {cause}") from None
+
+
+def open_tiff(path: Path) -> TiffFile | None:
+    """For what it says of its pages. None for a file that is not a readable TIFF."""
+    try:
+        with open_stream(path) as source:
+            return TiffFile(source) if is_tiff(source.head) else None
+    except (OSError, error):  # reading it will say why
+        return None
 
 
 def is_stack(path: Path) -> bool:
-    """False for a file that is not a readable TIFF."""
-    try:
-        with open_stream(path) as source:
-            return is_tiff(source.head) and TiffFile(source).frames > 1
-    except (OSError, error):  # reading it will say why
-        return False
+    return (file := open_tiff(path)) is not None and file.frames > 1
 
 
 def is_damaged_tiff(path: Path) -> bool:

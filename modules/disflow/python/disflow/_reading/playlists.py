@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from .._native import error
+from .dash import is_dash, require_listed, segments_of_dash
 from .kinds import HEAD_BYTES
 from .streams import ByteStream
 
@@ -11,8 +12,7 @@ _EXTENSIONS = {".concat", ".ffcat", ".ffconcat", ".list", ".lst", ".m3u", ".m3u8
 
 
 def is_playlist(head: bytes) -> bool:
-    is_dash = head.startswith(b"<") and b"<MPD" in head
-    return is_dash or head.startswith((b"#EXTM3U", b"ffconcat version"))
+    return is_dash(head) or head.startswith((b"#EXTM3U", b"ffconcat version"))
 
 
 def _text_of_playlist(path: Path) -> bytes:
@@ -22,15 +22,19 @@ def _text_of_playlist(path: Path) -> bytes:
 
 
 def files_of_playlist(playlist: Path) -> list[Path]:
-    """It, the files that it names on lines of their own, and theirs in turn."""
+    """It, the files that it names, and theirs in turn."""
     files, seen = [playlist], {playlist.resolve()}
     for file in files:
         text = _text_of_playlist(file)
         is_live = b"#EXT-X-TARGETDURATION" in text and b"#EXT-X-ENDLIST" not in text
         if is_live or b'type="dynamic"' in text:
             raise error(f"{file.name} is an open-ended playlist, of a live stream")
+        files += segments_of_dash(file) if is_dash(text) else []
         for line in text.splitlines():
-            entry = file.parent / os.fsdecode(line.removeprefix(b"file ").strip(b" \t'"))
+            name = line.removeprefix(b"file ").strip(b" \t'")
+            entry = file.parent / os.fsdecode(name)
+            if text.startswith(b"#") and name and not line.startswith(b"#") and b":" not in line:
+                require_listed(entry)  # FFmpeg would pass over it
             if os.path.isfile(entry) and entry.resolve() not in seen:
                 seen.add(entry.resolve())
                 files.append(entry)

@@ -43,7 +43,7 @@ def with_channels(frame: Frame, color: bool) -> Frame:
     """Grey or BGR, from those or BGRA."""
     if frame.shape[2:] == ((3,) if color else ()):
         return frame
-    frame = frame if frame.dtype.kind == "u" else frame.astype(np.float32)
+    frame = frame if frame.dtype.kind in "uf" else frame.astype(np.float32)
     if color:
         return np.dstack([frame] * 3) if frame.ndim == 2 else frame[..., :3]
     if frame.dtype == np.uint8:
@@ -93,6 +93,10 @@ def _resampled(values: Frame, axis: int, count: int, averages: bool) -> Frame:
 
 def resized(frame: Frame, size: Size) -> Frame:
     """Exact halvings are many times quicker than one resampling by area."""
+    if frame.dtype == np.float64 and size_of(frame) != size:  # weights are floats
+        lowest = frame.min(where=np.isfinite(frame), initial=np.inf)
+        above: Frame = resized((frame - lowest).astype(np.float32), size).astype(np.float64)
+        return np.asarray(above + lowest)
     while all(
         side >= 2 * goal and side % 2 == 0 for side, goal in zip(size_of(frame), size, strict=True)
     ):

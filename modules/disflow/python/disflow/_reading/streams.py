@@ -86,3 +86,13 @@ def open_stream(path: Path) -> Iterator[ByteStream]:
             yield ByteStream(copy, str(path), can_seek=True)
         else:
             yield ByteStream(file, str(path), can_seek=False, head=head)
+
+
+@contextmanager
+def open_joined(files: list[Path], name: str) -> Iterator[ByteStream]:
+    """Those files, one after the other, in a temporary file."""
+    with tempfile.TemporaryFile() as copy:
+        for path in files:
+            with path.open("rb") as file:
+                shutil.copyfileobj(file, copy)
+        yield ByteStream(copy, name, can_seek=True)

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,22 @@ import tifffile
 
 from .._native import error
 from .shaping import Frame, turn_of_orientation, turned
+from .sizes import MAX_PIXELS, TooLarge, require_frame_size
 from .stack_axes import (
     choose_planes,
     fitted,
     frames_of,
     has_channels,
-    parse_description,
     planes_of,
     require_channel,
 )
+from .stack_layout import layout_of_stack, note_of_page
+from .stack_tags import StackTags
 from .streams import ByteStream
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _PALETTE, _CMYK = 0, 1, 3, 5
 _THUMBNAIL_OR_MASK = 1 | 4
+_MICRO_MANAGER = 51123
 _LOST_TAG = "invalid value offset"  # only a warning, though it may be the tag for the axes
 
 
@@ -61,9 +65,8 @@ def _as_frame_type(samples: Frame) -> Frame:
         return samples * np.uint8(255)
     if kind[0] == "c":
         raise error("its samples are of an unknown kind")
-    return samples.astype(
-        {"u1": "u1", "u2": "u2", "i1": "i2", "i2": "i2"}.get(kind, "f4"), copy=False
-    )
+    narrow = {"u1": "u1", "u2": "u2", "i1": "i2", "i2": "i2", "f2": "f4", "f4": "f4"}
+    return samples.astype(narrow.get(kind, "f8"), copy=False)
 
 
 def _as_rgb(samples: Frame, page: Any) -> Frame:
@@ -82,6 +85,14 @@ def _as_rgb(samples: Frame, page: Any) -> Frame:
     return samples
 
 
+def _require_size(page: Any, will_be_scaled: bool) -> None:
+    require_frame_size(page.imagewidth, page.imagelength, will_be_scaled)
+    require_frame_size(page.tilewidth, page.tilelength, True)
+    pixels = max(page.imagewidth * page.imagelength, page.tilewidth * page.tilelength)
+    if pixels * page.samplesperpixel > 4 * MAX_PIXELS:
+        raise TooLarge(f"a page is too large: the limit is {4 * MAX_PIXELS} samples")
+
+
 class TiffFile:
     def __init__(self, source: ByteStream) -> None:
         self._source, self._pages = source, []
@@ -92,6 +103,7 @@ class TiffFile:
             self._first: Any = self._file.pages[0]
         if errors:
             raise error("its first page is cut short or damaged")
+        notes = []
         with _tifffile_errors() as errors:
             pages: Any = self._file.pages
             for index, page in enumerate(pages):
@@ -99,26 +111,48 @@ class TiffFile:
                     break
                 if index == 0 or not page.subfiletype & _THUMBNAIL_OR_MASK:
                     self._pages.append(index)
+                    text = self._bytes_of(page, _MICRO_MANAGER).decode(errors="replace")
+                    notes.append(note_of_page(page.description, text))
         self.is_cut = bool(errors)
         """Whether its list of pages breaks off."""
         first: Any = self._first
         planes = len(self._pages)
         if first.imagedepth > 1:
             raise error("a page holds a volume, with depths (Z)")
-        pixels = first.imagewidth * first.imagelength
-        axes, may_be_raw = parse_description(
-            first.description, planes, pixels, first.samplesperpixel
+        self.layout = layout_of_stack(
+            StackTags(
+                Path(source.name) if source.name != "-" and Path(source.name).is_file() else None,
+                first.description,
+                first.software,
+                notes,
+                first.imagewidth * first.imagelength,
+                first.samplesperpixel,
+                lambda code: first.tags[code].count if code in first.tags else 0,
+                lambda code, count: self._bytes_of(first, code, count),
+            )
         )
+        axes, may_be_raw = self.layout.axes, self.layout.may_have_one_directory
         self._is_raw = bool(planes == 1 and axes and may_be_raw and first.is_contiguous)
         self._is_raw = self._is_raw and source.size >= first.dataoffsets[0] + 2 * first.nbytes
-        self._axes = fitted(axes, planes_of(axes) if self._is_raw else planes, self.is_cut)
+        planes = planes_of(axes) if self._is_raw else planes
+        self._axes = axes if self.layout.pages else fitted(axes, planes, self.is_cut)
         self.frames = frames_of(self._axes)
 
-    def _stored(self, plane: int) -> tuple[Frame, Any]:
+    def _bytes_of(self, page: Any, code: int, count: int | None = None) -> bytes:
+        """Of a tag whose data lies outside its entry."""
+        if code not in page.tags:
+            return b""
+        self._file.filehandle.seek(page.tags[code].valueoffset)
+        return bytes(self._file.filehandle.read(page.tags[code].count if count is None else count))
+
+    def _stored(self, plane: int, will_be_scaled: bool) -> tuple[Frame, Any]:
+        if self.layout.pages:
+            plane = self.layout.pages.get(plane, len(self._pages))
         if not self._is_raw and plane >= len(self._pages):
             raise error("its page is missing")
         with _tifffile_errors() as errors:
             page = self._file.pages[self._pages[0 if self._is_raw else plane]]
+            _require_size(page, will_be_scaled)
             shift = plane * page.nbytes if self._is_raw else 0
             ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
             if max(ends) + shift > self._source.size:
@@ -130,11 +164,11 @@ class TiffFile:
             else:
                 values = page.asarray(maxworkers=1)
             layers = values.reshape(page.shaped)[:, 0]
-            return np.concatenate(layers, axis=-1), page
+            return layers[0] if len(layers) == 1 else np.concatenate(layers, axis=-1), page
         raise error(f"its data is cut short or damaged: {errors[-1]}")
 
-    def _read(self, plane: int, sample: int | None) -> Frame:
-        samples, page = self._stored(plane)
+    def _read(self, plane: int, sample: int | None, will_be_scaled: bool) -> Frame:
+        samples, page = self._stored(plane, will_be_scaled)
         if self._is_raw and page.photometric == _PALETTE:  # as stored, like the command's
             return _as_frame_type(samples[..., 0])
         samples = _as_rgb(samples, page)
@@ -147,22 +181,23 @@ class TiffFile:
             frame = samples[..., 0] if is_grey else samples[..., 2::-1]
         return turned(frame, turn_of_orientation(page.tags.valueof(274, 1)))
 
-    def read(self, channel: int | None) -> Iterator[Frame]:
+    def read(self, channel: int | None, will_be_scaled: bool) -> Iterator[Frame]:
         """Upright; grey, BGR or, if the file has alpha, BGRA. Raises after the last good frame."""
         planes, sample, samples = (
             choose_planes(self._axes, channel),
             None,
             self._first.samplesperpixel,
         )
-        are_channels = self._first.photometric <= _MIN_IS_BLACK and samples > 1 + _has_alpha(
-            self._first
-        )
+        is_grey = self._first.photometric <= _MIN_IS_BLACK or self.layout.samples_are_channels
+        are_channels = is_grey and samples > 1 + _has_alpha(self._first)
         choice = None if has_channels(self._axes) else channel
         if are_channels or choice is not None:
             sample = require_channel(choice, samples, [*self._axes, ("C", samples)])
         for index, plane in enumerate(planes):
             try:
-                yield self._read(plane, sample)
+                yield self._read(plane, sample, will_be_scaled)
+            except TooLarge:
+                raise
             except error as cause:
                 raise error(f"it is truncated or damaged (frame {index}: {cause})") from None
         if self.is_cut:
