@@ -129,10 +129,10 @@ TEST_F(VideoOutputs, HoldNoMoreThanTheFramesAskedFor) {
     EXPECT_TRUE(gives("disflow video in.avi -o out --frames 4", 0, "wrote 3 pairs"));
     writeVideo("long.avi", 150, [](int i) { return i; });
     const std::string command =
-        "disflow video long.avi -o x.avi --scale 2 --preset paper-4 --finest-scale 0 "
+        "disflow video long.avi -o x.avi --arrows --preset paper-4 --finest-scale 0 "
         "--sor-iterations 40";
     ASSERT_TRUE(gives(command + " & for i in $(seq 3000); do test -s x.avi.partial/video.avi && "
-                                "break; sleep 0.01; done; sleep 0.5; kill $!; wait $!",
+                                "break; sleep 0.01; done; sleep 0.1; kill $!; wait $!",
                       143));
     EXPECT_TRUE(gives(command + " --restart --codec none", 1));
     EXPECT_TRUE(gives(command + " --frames 3", 0, "resuming after 2 pairs"));

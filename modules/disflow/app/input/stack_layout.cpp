@@ -153,7 +153,8 @@ Axes fluoViewAxes(const StackTags &tags) {
     const std::string header = tags.bytesOf(kFluoView, kStart + kRecords * kRecord);
     Axes axes;
     for (size_t at = kStart + (kRecords - 1) * kRecord; at >= kStart + 2 * kRecord; at -= kRecord) {
-        const std::string name = cv::toLowerCase(after(partOf(header, at, kName).c_str(), "", " "));
+        const std::string name = cv::toLowerCase(partOf(
+            header, at, std::min(header.find_first_of(std::string(" \0", 2), at) - at, kName)));
         axes.push_back(
             {kLetters.count(name) > 0 ? kLetters.at(name) : 'Q', sizeAt(header, at + kName)});
     }
