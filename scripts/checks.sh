@@ -15,7 +15,7 @@ task_lint() {
     # Files that this machine's build lacks borrow the flags of their neighbours.
     sources '*.cpp' '*.c' | grep -v neon.c | xargs python scripts/join_for_tidy.py build build/lint |
         xargs -P "$jobs" -n 1 clang-tidy -p build/lint --quiet 2> >(grep -v 'warnings\? generated' >&2)
-    clang-tidy --quiet modules/disflow/core/kernels/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
+    clang-tidy --quiet modules/disflow/core/simd/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
         -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include -Imodules/disflow/core
     echo "The linters found nothing."
 }

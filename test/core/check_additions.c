@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "densify/spread.h"
 #include "oracle.h"
-#include "steps/densify/spread.h"
-#include "steps/matching/fill.h"
+#include "wide/fill.h"
 
 static const df_kernels *kernels;
 

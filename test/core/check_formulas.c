@@ -5,7 +5,7 @@
 
 #include "base/sample.h"
 #include "oracle.h"
-#include "steps/search/search.h"
+#include "search/search.h"
 
 static const df_kernels *kernels;
 

@@ -5,14 +5,14 @@
 #include <string.h>
 
 #include "base/sample.h"
+#include "densify/densify.h"
+#include "densify/spread.h"
+#include "light/light.h"
+#include "points/descent.h"
+#include "pyramid/padding.h"
 #include "rig.h"
-#include "steps/densify/densify.h"
-#include "steps/densify/spread.h"
-#include "steps/light/light.h"
-#include "steps/points/descent.h"
-#include "steps/pyramid/padding.h"
-#include "steps/search/hidden.h"
-#include "steps/search/smoothing.h"
+#include "search/hidden.h"
+#include "search/smoothing.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 

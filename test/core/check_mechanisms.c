@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "rig.h"
-#include "steps/matching/fill.h"
-#include "steps/search/borders.h"
-#include "steps/search/hidden.h"
-#include "steps/search/holes.h"
-#include "steps/search/smoothing.h"
+#include "search/borders.h"
+#include "search/hidden.h"
+#include "search/holes.h"
+#include "search/smoothing.h"
+#include "wide/fill.h"
 
 static const df_kernels *kernels;
 

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/sample.h"
-#include "steps/densify/densify.h"
-#include "steps/refine/refine.h"
+#include "densify/densify.h"
+#include "refine/refine.h"
 
 double pixel(const disflow_image *image, int x, int y) {
     return df_image_row(image, df_clamp(y, 0, image->height - 1))[df_clamp(x, 0, image->width - 1)];

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 static rig current;
 

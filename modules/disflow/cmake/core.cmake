@@ -2,7 +2,7 @@
 
 include("${CMAKE_CURRENT_LIST_DIR}/compiler.cmake")
 
-# Sets flags_NAME for each kernels/for_NAME.c. A file that is for another architecture is empty.
+# Sets flags_NAME for each simd/for_NAME.c. A file that is for another architecture is empty.
 macro(disflow_choose_kernel_flags)
   disflow_check_target(DISFLOW_IS_X86_64 "defined(__x86_64__)")
   disflow_check_target(DISFLOW_IS_ARM "defined(__arm__) || defined(__aarch64__)")
@@ -56,7 +56,7 @@ function(disflow_list_core)
   disflow_choose_kernel_flags()
   foreach(set IN ITEMS scalar sse4 avx2 avx512 neon)
     disflow_spell_flags(flags ${common} -fno-trapping-math -ffp-contract=fast ${flags_${set}})
-    set_source_files_properties("${core}/kernels/for_${set}.c" PROPERTIES
+    set_source_files_properties("${core}/simd/for_${set}.c" PROPERTIES
       COMPILE_OPTIONS "${CMAKE_C11_STANDARD_COMPILE_OPTION};${flags}")
   endforeach()
   set(DISFLOW_CORE_SOURCES "${sources}" PARENT_SCOPE)

@@ -4,8 +4,8 @@
 
 #include "base/checks.h"
 #include "base/error.h"
-#include "job/parallel.h"
-#include "steps/pyramid/stuck.h"
+#include "base/parallel.h"
+#include "pyramid/stuck.h"
 
 #define PATCHES_ALONG_COARSEST 4.0 /* its longer side, roughly */
 /* In pixels. Larger patches reach no further, and may overhang a level. */

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "api/context.h"
-#include "steps/output/upscale.h"
+#include "output/upscale.h"
 
 enum { DF_FLOW_BYTES = 2 * sizeof(float) };
 

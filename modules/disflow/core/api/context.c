@@ -6,7 +6,7 @@
 
 #include "base/cpu.h"
 #include "base/error.h"
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 const char *disflow_version(void) { return DISFLOW_VERSION; }
 

@@ -3,7 +3,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "steps/between/blend.h"
+#include "fields/blend.h"
 
 static int pixel_bytes(const disflow_image *frame) {
     return frame->channels * df_depth_bytes(frame->depth);

@@ -1,7 +1,7 @@
 /* Filling, changing and checking settings. */
 #pragma once
 
-#include "job/settings.h"
+#include "base/settings.h"
 
 disflow_status df_load_preset(int preset, bool stereo, df_settings *settings, disflow_error *error);
 disflow_status df_set_option(df_settings *settings, int option, double value, disflow_error *error);

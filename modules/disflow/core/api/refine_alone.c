@@ -3,7 +3,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "steps/refine/refine.h"
+#include "refine/refine.h"
 
 static void import_flow(const disflow_map *map, float reach, const df_flow *flow) {
     for (int y = 0; y < flow->height; y++) {

@@ -1,7 +1,7 @@
 /* Correspondences at given points. */
 #include "api/call.h"
 #include "base/error.h"
-#include "steps/points/paper_points.h"
+#include "points/paper_points.h"
 
 enum { POINTS_PER_ROUND = 1 << 18 };
 /* On a frame whose light level is coarser than this, the dense flow stops as much sooner. */

@@ -5,7 +5,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "steps/pyramid/stuck.h"
+#include "pyramid/stuck.h"
 
 #define RANGE_SLACK 0.05 /* of the range: how far its ends may move before it follows */
 

@@ -1,7 +1,7 @@
 /* Flow in both directions, with occlusion and confidence. */
 #include "api/call.h"
 #include "base/error.h"
-#include "steps/output/confidence.h"
+#include "output/confidence.h"
 
 typedef struct two_way_outputs {
     const disflow_map *forward, *backward, *occlusion, *confidence;

@@ -2,9 +2,9 @@
 #include "api/call.h"
 #include "base/checks.h"
 #include "base/error.h"
+#include "base/parallel.h"
 #include "base/sample.h"
-#include "job/parallel.h"
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 enum { MOST_PIXEL_BYTES = 1 << 15 }; /* so that a row's bytes fit in an int */
 #define NANOSECONDS_PER_PIXEL 2.0

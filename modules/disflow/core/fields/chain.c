@@ -2,7 +2,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 disflow_status disflow_chain(const disflow_map *total, const disflow_map *valid,
                              const disflow_map *step, const disflow_map *occlusion,

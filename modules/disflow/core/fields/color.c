@@ -5,7 +5,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 disflow_status disflow_colorize(const disflow_map *flow, float radius, const disflow_map *picture,
                                 disflow_error *error) {

@@ -4,7 +4,7 @@
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
-#include "kernels/choice.h"
+#include "simd/choice.h"
 
 static double mean_of(double sum, double count) { return count > 0 ? sum / count : NAN; }
 static double all_speeds(const double *sums) { return sums[0] + sums[1] + sums[2]; }

@@ -1,10 +1,10 @@
 /* Algorithm 1 of the paper: the levels from coarse to fine. level.c has what each one does. */
 #include "pipeline/pipeline.h"
 
+#include "light/light.h"
 #include "pipeline/level.h"
-#include "steps/light/light.h"
-#include "steps/pyramid/survey.h"
-#include "steps/search/quality.h"
+#include "pyramid/survey.h"
+#include "search/quality.h"
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
 #define BLANK_MATCHED_SHARE 0.05F

@@ -1,9 +1,9 @@
 #include "pipeline/scout.h"
 
 #include "base/error.h"
-#include "job/parallel.h"
+#include "base/parallel.h"
+#include "light/light.h"
 #include "pipeline/level.h"
-#include "steps/light/light.h"
 
 #define FLATTENING_NANOSECONDS 2.0 /* for a pixel */
 

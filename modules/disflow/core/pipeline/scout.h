@@ -6,7 +6,7 @@
 #pragma once
 
 #include "pipeline/state.h"
-#include "steps/search/quality.h"
+#include "search/quality.h"
 
 typedef struct df_scout {
     df_settings settings;

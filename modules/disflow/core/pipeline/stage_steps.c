@@ -2,15 +2,15 @@
 
 #include <string.h>
 
-#include "steps/densify/densify.h"
-#include "steps/densify/spread.h"
-#include "steps/matching/fill.h"
-#include "steps/refine/median.h"
-#include "steps/refine/refine.h"
-#include "steps/search/hidden.h"
-#include "steps/search/holes.h"
-#include "steps/search/plain_patches.h"
-#include "steps/search/smoothing.h"
+#include "densify/densify.h"
+#include "densify/spread.h"
+#include "refine/median.h"
+#include "refine/refine.h"
+#include "search/hidden.h"
+#include "search/holes.h"
+#include "search/plain_patches.h"
+#include "search/smoothing.h"
+#include "wide/fill.h"
 
 static df_tiles tiles_of(const df_level_run *level, const df_direction *direction) {
     return level->stages.settles_tiles ? direction->tiling.still : (df_tiles){0};

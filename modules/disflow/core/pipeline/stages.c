@@ -1,6 +1,6 @@
 #include "pipeline/stages.h"
 
-#include "steps/refine/refine.h"
+#include "refine/refine.h"
 
 /* Counts of the finest levels. On coarser ones, too few patches can vouch for each other; the
  * median would wipe out whole objects; and the fine filters' blur would only do harm. */

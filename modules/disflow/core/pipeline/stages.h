@@ -1,7 +1,7 @@
 /* The call's plan, worked out for one level. */
 #pragma once
 
-#include "steps/search/search.h"
+#include "search/search.h"
 
 typedef struct df_stages {
     int scale;

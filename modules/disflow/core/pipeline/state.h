@@ -1,11 +1,11 @@
 /* What the pipeline works on. */
 #pragma once
 
-#include "steps/matching/wide.h"
-#include "steps/output/writer.h"
-#include "steps/pyramid/pyramid.h"
-#include "steps/refine/occlusion.h"
-#include "steps/tiles/tiles.h"
+#include "output/writer.h"
+#include "pyramid/pyramid.h"
+#include "refine/occlusion.h"
+#include "tiles/tiles.h"
+#include "wide/wide.h"
 
 /* What becomes of a direction's finest flow. */
 typedef enum df_result {

@@ -1,13 +1,13 @@
 /* The layout of a call's working memory, other than the pyramids. */
+#include "densify/densify.h"
+#include "densify/spread.h"
+#include "fields/blend.h"
+#include "light/light.h"
+#include "output/upscale.h"
 #include "pipeline/state.h"
-#include "steps/between/blend.h"
-#include "steps/densify/densify.h"
-#include "steps/densify/spread.h"
-#include "steps/light/light.h"
-#include "steps/output/upscale.h"
-#include "steps/pyramid/stuck.h"
-#include "steps/refine/refine.h"
-#include "steps/search/search.h"
+#include "pyramid/stuck.h"
+#include "refine/refine.h"
+#include "search/search.h"
 
 static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
     /* Kernels read up to a block before the first row and after the last. */

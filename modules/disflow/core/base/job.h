@@ -1,0 +1,81 @@
+/* What every step needs to know about the call that it serves. */
+#pragma once
+
+#include "base/pacing.h"
+#include "base/pool.h"
+#include "pipeline/plan.h"
+#include "simd/kernels.h"
+
+enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1 };
+
+typedef struct df_threads {
+    int count;
+    disflow_parallel_for run;
+    void *user;
+    uint64_t callers_float_mode;
+    df_pacing *pacing; /* needed if count is above 1 */
+} df_threads;
+
+typedef struct df_timings {
+    double mark, seconds[DF_STEPS][DF_LEVELS];
+} df_timings;
+
+/* Which pixels of the frames hold data: those whose byte is not 0. */
+typedef struct df_mask {
+    uint8_t *bytes; /* packed rows; NULL for no mask */
+    bool *row_has_zeros;
+    int width, height;
+    uint64_t version; /* changes with the bytes */
+} df_mask;
+
+/* NULL if the row masks nothing. */
+static inline const uint8_t *df_mask_row(const df_mask *mask, int y) {
+    return mask->bytes && mask->row_has_zeros[y] ? mask->bytes + (ptrdiff_t)y * mask->width : NULL;
+}
+
+typedef struct df_stuck_pixels {
+    bool found;
+    uint32_t *bits; /* one for each pixel of the frames; each row starts a new word */
+} df_stuck_pixels;
+
+typedef struct df_job {
+    const df_kernels *kernels;
+    const df_settings *settings;
+    df_plan plan;
+    const df_mask *mask;
+    df_stuck_pixels stuck;
+    df_threads threads;
+    df_timings *timings;
+    int width, height, channels; /* of the frames, as they are matched */
+    int finest, coarsest;        /* the settings' levels, adapted to the frames */
+    int finest_searched;
+    int light_scale; /* the level on which light is measured, and the frames' match is judged */
+    bool stereo;
+    char *scratch; /* scratch_size bytes for each of threads.count tasks */
+    size_t scratch_size;
+} df_job;
+
+/* A flow, and planes of the same size for a step that cannot work in place. */
+typedef struct df_flow_pair {
+    df_flow current, spare;
+} df_flow_pair;
+
+static inline void df_swap_flows(df_flow_pair *flows) {
+    *flows = (df_flow_pair){flows->spare, flows->current};
+}
+
+static inline bool df_has_size_of(const df_flow *flow, const df_level *level) {
+    return flow->width == level->width && flow->height == level->height;
+}
+
+/* Gives both a level's size; their planes have room for the finest. */
+void df_shape_flows(df_flow_pair *flows, const df_level *level);
+ptrdiff_t df_flow_stride(int width);
+
+df_bounds df_level_bounds(const df_job *job, int scale);
+df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
+                              int scale);
+
+/* Starts the timings; then each df_charge adds the time since the call before to a step. */
+void df_start_timings(df_timings *timings);
+void df_charge(const df_job *job, disflow_step step, int scale);

@@ -1,0 +1,65 @@
+#include "fields/blend.h"
+
+#include "base/buffer.h"
+#include "base/parallel.h"
+#include "base/sample.h"
+
+enum { MOST_PIXEL_BYTES = 4 * sizeof(double) };
+#define NANOSECONDS_PER_PIXEL 6.0
+
+typedef struct rows {
+    float *flow, *shares;
+    uint8_t *moved[2];
+    void *upscaling;
+} rows;
+
+static uint64_t lay_out_rows(const df_job *job, rows *out, df_carver carver) {
+    const uint64_t width = (uint64_t)df_round_up(job->width, DF_BLOCK);
+    out->flow = df_carve(&carver, width * sizeof(float[2]));
+    out->shares = df_carve(&carver, width * sizeof(float));
+    out->moved[0] = df_carve(&carver, width * MOST_PIXEL_BYTES);
+    out->moved[1] = df_carve(&carver, width * MOST_PIXEL_BYTES);
+    out->upscaling = df_carve(&carver, df_upscale_scratch(job));
+    return carver.used;
+}
+
+size_t df_blend_scratch(const df_job *job) {
+    rows unused;
+    return job->plan.interpolates ? (size_t)lay_out_rows(job, &unused, (df_carver){0}) : 0;
+}
+
+typedef struct blending {
+    const disflow_image *frames;
+    const df_middle *middle;
+    df_resampling how;
+    float time;
+    const disflow_map *result;
+} blending;
+
+static void blend_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    const blending *work = argument;
+    rows row;
+    lay_out_rows(job, &row, (df_carver){scratch, 0});
+    df_flow shares = work->middle->shares;
+    shares.v = NULL;
+    for (int y = begin; y < end; y++) {
+        df_resampling how = work->how;
+        for (int i = 0; i < 2; i++) {
+            how.gain = work->how.gain * ((float)i - work->time);
+            df_upscale_row(job, &work->middle->motion, how, y, job->width, row.flow, row.upscaling);
+            job->kernels->warp_image_row(&work->frames[i], row.flow, y, row.moved[i]);
+        }
+        how.gain = 1;
+        df_upscale_row(job, &shares, how, y, job->width, row.shares, row.upscaling);
+        job->kernels->mix_image_rows(work->frames, row.moved[0], row.moved[1], row.shares,
+                                     df_map_row(work->result, y));
+    }
+}
+
+void df_blend_frames(const df_job *job, const disflow_image frames[2], const df_middle *middle,
+                     df_resampling how, float time, const disflow_map *result) {
+    assert(job->plan.interpolates &&
+           frames->channels * df_depth_bytes(frames->depth) <= MOST_PIXEL_BYTES);
+    df_parallel(job, job->height, NANOSECONDS_PER_PIXEL * job->width * job->height, blend_rows,
+                &(blending){frames, middle, how, time, result});
+}

@@ -1,8 +1,0 @@
-#include "base/cpu.h"
-
-#if defined(DF_HAS_X86_SETS)
-#define DF_TARGET_AVX2
-#define DF_SET_NAME "avx2"
-#define DF_TABLE df_kernels_avx2
-#include "kernels/table.h"
-#endif

@@ -1,3 +1,0 @@
-#define DF_SET_NAME "scalar"
-#define DF_TABLE df_kernels_scalar
-#include "kernels/table.h"

@@ -1,0 +1,156 @@
+#include "light/light.h"
+
+#include <math.h>
+
+#include "base/parallel.h"
+#include "output/upscale.h"
+#include "pyramid/padding.h"
+
+/* Of the pixels. Below it, a second look would seldom find anything, and is not worth its time. */
+#define SUSPICIOUS_VOTE 0.26F
+#define FITTING_NANOSECONDS 2.0 /* for a pixel, in each part */
+#define RELIGHTING_NANOSECONDS 0.4
+
+static float *carve_plane(const df_light_room *room, df_carver *carver) {
+    return df_carve(carver, (uint64_t)room->stride * (uint64_t)room->height * sizeof(float));
+}
+
+static df_light_room carve_room(const df_job *job, df_carver *carver) {
+    df_light_room room = {.width = df_level_side(job->width, job->light_scale),
+                          .height = df_level_side(job->height, job->light_scale)};
+    room.stride = df_flow_stride(room.width);
+    room.own = carve_plane(&room, carver);
+    room.other = carve_plane(&room, carver);
+    room.weight = carve_plane(&room, carver);
+    room.spare = carve_plane(&room, carver);
+    room.row = df_carve(carver, (uint64_t)room.stride * sizeof(float));
+    return room;
+}
+
+df_light_planes df_carve_light_planes(const df_job *job, df_carver *carver) {
+    df_light_planes planes;
+    for (int i = 0; i < 2; i++) {
+        planes.rooms[i] = carve_room(job, carver);
+        planes.flat[i].values = carve_plane(planes.rooms, carver);
+        planes.flat[i].texture = carve_plane(planes.rooms, carver);
+    }
+    /* Flattened values are of no more use once they are in the scout's pyramids. */
+    planes.mismatch = planes.flat[0].values;
+    planes.proof = planes.flat[1].values;
+    planes.row_sums = df_carve(carver, (uint64_t)planes.rooms->height * sizeof *planes.row_sums);
+    return planes;
+}
+
+bool df_light_may_have_changed(const df_job *job, const df_level *first, const df_level *second,
+                               const df_flow *flow, const df_light_planes *planes) {
+    assert(df_has_size_of(flow, first) && first->width <= planes->rooms->width);
+    return job->kernels->vote_on_light(first, second, flow, planes->rooms->row) > SUSPICIOUS_VOTE;
+}
+
+disflow_image df_flatten(const df_job *job, const df_pyramid *pyramid, int frame,
+                         const df_light_planes *planes) {
+    const df_light_room *room = &planes->rooms[frame];
+    job->kernels->flatten_level(&pyramid->levels[job->light_scale], room, planes->flat[frame]);
+    return (disflow_image){planes->flat[frame].values,
+                           room->width,
+                           room->height,
+                           room->stride * (ptrdiff_t)sizeof(float),
+                           DISFLOW_F32,
+                           1};
+}
+
+typedef struct fitting {
+    const df_light_fit *fit;
+    const df_light_planes *planes;
+    float whole; /* the frame's gain */
+} fitting;
+
+static void compare_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    (void)scratch;
+    const fitting *work = argument;
+    job->kernels->compare_light_rows(work->fit, work->planes->rooms, begin, end);
+}
+
+enum { BLURRED_SUMS = 3 };
+
+static void blur_sums(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const df_light_room *rooms = ((const fitting *)argument)->planes->rooms;
+    float *const sums[BLURRED_SUMS] = {rooms[0].own, rooms[0].other, rooms[0].weight};
+    float *const spares[BLURRED_SUMS] = {rooms[0].spare, rooms[1].own, rooms[1].other};
+    for (int i = begin; i < end && i < BLURRED_SUMS; i++) {
+        job->kernels->blur_plane(rooms, sums[i], spares[begin]);
+        job->kernels->blur_plane(rooms, spares[begin], sums[i]);
+    }
+}
+
+static void divide_rows(const df_job *job, const void *argument, int begin, int end,
+                        void *scratch) {
+    (void)scratch;
+    const fitting *work = argument;
+    job->kernels->divide_light_rows(work->fit, work->planes, work->whole, begin, end);
+}
+
+df_relighting df_fit_light(const df_job *job, const df_light_fit *fit,
+                           const df_light_planes *planes) {
+    const int height = planes->rooms->height;
+    const double nanoseconds = FITTING_NANOSECONDS * planes->rooms->width * height;
+    fitting work = {fit, planes, 1};
+    df_parallel(job, height, nanoseconds, compare_rows, &work);
+    work.whole = job->kernels->weigh_light_matches(planes);
+    df_parallel(job, BLURRED_SUMS, nanoseconds, blur_sums, &work);
+    df_parallel(job, height, nanoseconds, divide_rows, &work);
+    return job->kernels->settle_light(planes);
+}
+
+typedef struct relighting {
+    df_flow light; /* the gain and the offset */
+    df_resampling how;
+    const df_level *level;
+} relighting;
+
+/* Of a gain and an offset for each pixel of a row. */
+static size_t row_bytes(int width) {
+    return (size_t)df_round_up(width, DF_BLOCK) * sizeof(float[2]);
+}
+
+size_t df_relight_scratch(const df_job *job) {
+    return row_bytes(df_level_side(job->width, job->finest)) + df_upscale_scratch(job);
+}
+
+static void relight_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    const relighting *work = argument;
+    const df_level *level = work->level;
+    for (int y = begin; y < end; y++) {
+        df_upscale_row(job, &work->light, work->how, y, df_round_up(level->width, DF_BLOCK),
+                       scratch, (char *)scratch + row_bytes(level->width));
+        for (int channel = 0; channel < level->channels; channel++) {
+            int16_t *row = level->pixels + channel * level->channel_stride + y * level->stride;
+            job->kernels->relight_row(scratch, level->width, row);
+            df_pad_row(level, row, y);
+        }
+    }
+}
+
+void df_relight(const df_job *job, df_relighting light, const df_light_planes *planes,
+                df_pyramid *first, df_pyramid *second) {
+    const int top = job->light_scale;
+    assert(top >= job->finest && top <= job->coarsest && light.strength > 0);
+    const df_light_room *room = planes->rooms;
+    relighting work = {
+        .light = {light.gain, light.offset, room->stride, room->width, room->height}};
+    for (int scale = job->finest; scale <= top; scale++) {
+        const float shift = df_level_origin(first, scale) - df_level_origin(first, top);
+        work.how = (df_resampling){ldexpf(1, scale - top), ldexpf(shift, -top), 1};
+        work.level = &first->levels[scale];
+        df_parallel(job, work.level->height,
+                    RELIGHTING_NANOSECONDS * work.level->width * work.level->height, relight_rows,
+                    &work);
+    }
+    df_build_levels_above(job, top, first);
+    if (second->last_given > top) { /* so that its levels lie where the first's now do */
+        df_build_levels_above(job, top, second);
+    }
+}

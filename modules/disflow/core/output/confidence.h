@@ -1,0 +1,10 @@
+/* Occlusion and confidence, from the finished flows of both directions. */
+#pragma once
+
+#include "search/grid.h"
+
+/* Fills results->u with the visibility, which is negative where a pixel is hidden in the other
+ * frame, and results->v with the confidence. matching is for the finest searched level. The grid is
+ * overwritten. */
+void df_measure_confidence(const df_job *job, const df_matching *matching, const df_flow *flow,
+                           const df_flow *opposite, df_grid *grid, const df_flow *results);

@@ -1,0 +1,31 @@
+#include "pyramid/survey.h"
+
+/* Ratios of contrast: from one level to the next, and between the frames. */
+#define COLLAPSE 5.0F
+#define BLANK 20.0F
+/* Of the step between neighbours. In a true level, even one of noise, pixels that are two apart
+ * differ more than neighbours. They differ less where the halving has folded a fine pattern back.
+ */
+#define ALIASED 0.7F
+
+int df_last_true_level(const df_job *job, const df_pyramid *pyramid) {
+    assert(job->finest >= pyramid->shape.finest && job->coarsest <= pyramid->shape.coarsest);
+    float finer = 0;
+    /* Not from level 0, whose noise the first halving may remove almost as thoroughly. */
+    for (int scale = df_max(job->finest_searched, 1); scale <= job->coarsest; scale++) {
+        const df_level *level = &pyramid->levels[scale];
+        const float contrast = job->kernels->measure_contrast(level, 1);
+        if (contrast * COLLAPSE < finer ||
+            (contrast < finer && job->kernels->measure_contrast(level, 2) < ALIASED * contrast)) {
+            return scale - 1;
+        }
+        finer = contrast;
+    }
+    return job->coarsest;
+}
+
+bool df_one_is_blank(const df_job *job, const df_level *first, const df_level *second) {
+    const float a = job->kernels->measure_contrast(first, 1),
+                b = job->kernels->measure_contrast(second, 1);
+    return a * BLANK < b || b * BLANK < a;
+}

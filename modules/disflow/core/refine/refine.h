@@ -1,0 +1,28 @@
+/* Step 5 of Algorithm 1: variational refinement. */
+#pragma once
+
+#include "output/writer.h"
+
+/* The most that a level of the job has. A quick search leaves noise that they must spread out. */
+static inline int df_most_sweeps(const df_job *job) {
+    const bool has_quick_level = job->plan.searches_quickly && job->finest < job->finest_searched;
+    return job->settings->sor_iterations * (has_quick_level ? 2 : 1);
+}
+
+size_t df_refine_scratch(const df_job *job);
+
+typedef struct df_refining {
+    int iterations, sweeps; /* of the solver, in each iteration */
+    bool uses_fine_filters;
+    df_tiles later_tiles; /* for all but the first iteration; they include the matching's */
+    bool weighs_by_trust; /* each pixel's data terms */
+    const float *trust;   /* a plane like the flow's */
+    bool writes_output;   /* the last iteration does, and leaves no flow */
+    df_output output;
+} df_refining;
+
+/* A wide level goes in strips, which do not give whole rows. */
+bool df_refinement_can_write_output(int width);
+
+void df_refine(const df_job *job, const df_matching *matching, const df_refining *how,
+               df_flow_pair *flows);

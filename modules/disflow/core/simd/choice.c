@@ -1,0 +1,44 @@
+#include "simd/choice.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cpu.h"
+#include "base/error.h"
+
+/* NULL where the build lacks the set. */
+static const df_kernels *const tables[DF_SET_COUNT] = {
+    [DF_SCALAR] = &df_kernels_scalar,
+#if defined(DF_HAS_X86_SETS)
+    [DF_SSE4] = &df_kernels_sse4,
+    [DF_AVX2] = &df_kernels_avx2,
+    [DF_AVX512] = &df_kernels_avx512,
+#elif defined(DF_HAS_NEON)
+    [DF_NEON] = &df_kernels_neon,
+#endif
+};
+
+disflow_status df_choose_kernels(const char *cap, const df_kernels **kernels,
+                                 disflow_error *error) {
+    static const char *const names[DF_SET_COUNT] = {"scalar", "neon", "sse4", "avx2", "avx512"};
+    int set = DF_SET_COUNT - 1;
+    while (cap && *cap && set >= 0 && strcmp(cap, names[set]) != 0) {
+        set--;
+    }
+    if (set < 0) {
+        return DF_FAIL(error, DISFLOW_BAD_SETTING,
+                       "DISFLOW_CPU is \"%s\", but must be scalar, sse4, avx2, avx512 or neon",
+                       cap);
+    }
+    while (set > DF_SCALAR && !(tables[set] && df_cpu_runs((df_instruction_set)set))) {
+        set--;
+    }
+    *kernels = tables[set];
+    return DISFLOW_OK;
+}
+
+const df_kernels *df_usual_kernels(void) {
+    const df_kernels *kernels = &df_kernels_scalar;
+    df_choose_kernels(getenv("DISFLOW_CPU"), &kernels, NULL);
+    return kernels;
+}

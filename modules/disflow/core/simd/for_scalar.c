@@ -1,0 +1,3 @@
+#define DF_SET_NAME "scalar"
+#define DF_TABLE df_kernels_scalar
+#include "simd/table.h"

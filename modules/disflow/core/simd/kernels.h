@@ -1,0 +1,43 @@
+/* The inner loops, as one table per instruction set. A stage's contract.h says what its own do. */
+#pragma once
+
+#include <assert.h>
+
+#include "densify/contract.h"
+#include "fields/contract.h"
+#include "light/contract.h"
+#include "output/contract.h"
+#include "points/contract.h"
+#include "pyramid/contract.h"
+#include "refine/contract.h"
+#include "search/contract.h"
+#include "tiles/contract.h"
+#include "wide/contract.h"
+
+/* clang-format off */
+#define DF_EACH_KERNEL(X) \
+    X(import_row) X(grey_row) X(halve_bytes) X(halve_pixels) X(halve_with_holes) X(find_pixel) \
+    X(measure_contrast) X(find_stuck_pixels) \
+    X(vote_on_light) X(flatten_level) X(blur_plane) X(compare_light_rows) X(weigh_light_matches) \
+    X(divide_light_rows) X(settle_light) X(relight_row) \
+    X(survey_tile) X(tile_speed) \
+    X(search) X(median_row) X(widen_extremes) X(count_matches) X(shade_row) X(smooth_patch_row) \
+    X(claim_row) X(mark_hidden_row) X(mend_hidden_row) \
+    X(load_window) X(load_byte_window) X(shift_window) X(prepare_point) X(compare_point) \
+    X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
+    X(spread_row) X(blend_spread_rows) X(accumulate) X(normalize_row) \
+    X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
+    X(confidence_row) X(guided_median_row) \
+    X(upscale_rows) \
+    X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row)
+/* clang-format on */
+
+#define DF_KERNEL_MEMBER(name) df_##name##_kernel *name;
+
+typedef struct df_kernels {
+    const char *name;
+    DF_EACH_KERNEL(DF_KERNEL_MEMBER)
+} df_kernels;
+
+extern const df_kernels df_kernels_scalar, df_kernels_sse4, df_kernels_avx2, df_kernels_avx512,
+    df_kernels_neon;

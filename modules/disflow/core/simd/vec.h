@@ -1,0 +1,85 @@
+/* The primitives of the instruction set that the including file names, and helpers on top. */
+#pragma once
+
+#if defined(DF_TARGET_AVX512)
+#include "simd/vec_avx512.h"
+#elif defined(DF_TARGET_AVX2)
+#include "simd/vec_avx2.h"
+#elif defined(DF_TARGET_SSE4)
+#include "simd/vec_sse4.h"
+#elif defined(DF_TARGET_NEON)
+#include "simd/vec_neon.h"
+#else
+#include "simd/vec_scalar.h"
+#endif
+
+#include "simd/kernels.h"
+
+/* NaN becomes low. */
+DF_INLINE vf vf_clamp(vf value, float low, float high) {
+#if defined(DF_TARGET_NEON) /* whose maximum passes NaN on */
+    return vf_min(vf_select(vf_less(vf_set(low), value), value, vf_set(low)), vf_set(high));
+#else
+    return vf_min(vf_max(value, vf_set(low)), vf_set(high));
+#endif
+}
+DF_INLINE vi vi_select(vm mask, vi yes, vi no) { return (vi)vf_select(mask, (vf)yes, (vf)no); }
+DF_INLINE vf vf_keep(vm mask, vf value) {
+#if defined(DF_TARGET_AVX512)
+    return vf_select(mask, value, vf_set(0));
+#else
+    return (vf)(mask & (vi)value);
+#endif
+}
+/* Set where the value is outside 0 to last. */
+DF_INLINE vm vi_outside(vi value, int last) { return vi_less(value | (last - value), vi_set(0)); }
+/* Set for the first count elements. */
+DF_INLINE vm vm_first(int count) { return vi_less(vi_ramp(), vi_set(count)); }
+/* A hint only: the address need not exist. */
+DF_INLINE void prefetch_ahead(const void *from, ptrdiff_t bytes) {
+    __builtin_prefetch(
+        (const void *)((uintptr_t)from + (uintptr_t)bytes)); // NOLINT(performance-no-int-to-ptr)
+}
+/* Only as far as the second cache, which can wait for many more lines at a time than the first. */
+DF_INLINE void prefetch_from_memory(const void *from, ptrdiff_t bytes) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)from + (uintptr_t)bytes), 0, 2);
+}
+DF_INLINE void prefetch_vectors(const void *from, ptrdiff_t floats_ahead, int count) {
+    for (int line = 0; line < count * DF_VECTOR_BYTES; line += 64) {
+        prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof(float) + line);
+    }
+}
+DF_INLINE vf vf_gather(const float *base, vi index) {
+    return (vf)vi_gather_pairs((const int16_t *)(const void *)base, index * 2);
+}
+/* Linear interpolation moves fine detail less than its fraction says, towards the nearest pixel.
+ * This leans the other way; 0, 1/2 and 1 stay as they are. */
+DF_INLINE vf corrected_fraction(vf fraction, vf correction) {
+    return fraction + (fraction - fraction * fraction) * (correction - 2 * correction * fraction);
+}
+DF_INLINE float vf_total(vf values) {
+    float total = 0;
+    for (int i = 0; i < VF_COUNT; i++) {
+        total += values[i];
+    }
+    return total;
+}
+/* All bits set where a pixel holds data. */
+DF_INLINE vs data_mask(vs pixels) { return -(pixels & DF_HAS_DATA); }
+DF_INLINE vi pair_sums(vs values) {
+#if defined(DF_TARGET_NEON)
+    return vpaddlq_s16(values);
+#else
+    return vs_dot_pairs(values, vs_set(1));
+#endif
+}
+DF_INLINE vf vf_load_pixels(const int16_t *from) { return vf_from(vi_load_widened(from)); }
+/* Adds the products of a and b to elements of their lane, in whichever way is quickest. */
+DF_INLINE vi add_products(vi sums, vs a, vs b) {
+#if defined(DF_TARGET_NEON)
+    return vmlal_high_s16(vmlal_s16(sums, vget_low_s16(a), vget_low_s16(b)), a, b);
+#else
+    return sums + vs_dot_pairs(a, b);
+#endif
+}

@@ -1,8 +1,0 @@
-/* The cells that wide matching's descriptors are made of. */
-#pragma once
-
-#include "base/buffer.h"
-#include "job/job.h"
-
-df_cells df_carve_cells(const df_job *job, int scale, df_carver *carver);
-void df_describe_level(const df_job *job, const df_level *level, const df_cells *cells);

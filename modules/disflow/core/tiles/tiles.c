@@ -1,0 +1,138 @@
+#include "tiles/tiles.h"
+
+#include <math.h>
+
+#include "base/parallel.h"
+
+#define STILL_SPEED 0.2F /* pixels of the frame */
+/* Squared grey levels. The least noise allows for codecs, which copy most of a still picture
+ * exactly and code the rest anew. */
+#define LEAST_NOISE 0.4F
+#define MOST_NOISE 9.0F
+/* No cell of a still tile has changed by more than this many times the noise, plus this share of
+ * its texture, for the ringing at edges. */
+#define CHANGE_OVER_NOISE 12.0F
+#define CHANGE_PER_TEXTURE 0.1F
+/* Nor would a shift explain more than this share of its change, unless it is below this many
+ * pixels. */
+#define SHIFTED_SHARE 0.08F
+#define LEAST_SHIFT 0.015F
+/* Likewise for shifts of its cells, as eddies make; a codec's own make this many squared grey
+ * levels. */
+#define STIRRED_SHARE 0.13F
+#define LEAST_STIRRING 0.2F
+#define PLAIN_TEXTURE 150.0F /* squared grey levels a pixel */
+#define NANOSECONDS_PER_TILE 100.0
+
+static df_tiles shaped(df_tiles tiles, int width, int height) {
+    return (df_tiles){false, tiles.settled, tiles.remote,
+                      (width + DF_TILE_WIDTH - 1) / DF_TILE_WIDTH,
+                      (height + DF_TILE_HEIGHT - 1) / DF_TILE_HEIGHT};
+}
+
+void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_carver *carver) {
+    const df_tiles finest = shaped((df_tiles){0}, df_level_side(job->width, job->finest),
+                                   df_level_side(job->height, job->finest));
+    const uint64_t count = (uint64_t)finest.columns * (uint64_t)finest.rows;
+    tiling->still.settled = df_carve(carver, count);
+    tiling->still.remote = df_carve(carver, count);
+    tiling->still_or_plain.settled = df_carve(carver, count);
+    tiling->still_or_plain.remote = df_carve(carver, count);
+    tiling->evidence = df_carve(carver, count * sizeof(df_tile_evidence));
+}
+
+typedef struct surveying {
+    const df_level *first, *second;
+    const df_flow *coarser;
+    float pixel_size; /* of the coarser level */
+    bool finds_plain;
+    const df_tiling *tiling;
+} surveying;
+
+static void survey_rows(const df_job *job, const void *argument, int begin, int end,
+                        void *scratch) {
+    (void)scratch;
+    const surveying *work = argument;
+    df_tile_evidence *tile =
+        work->tiling->evidence + (ptrdiff_t)begin * work->tiling->still.columns;
+    for (int top = begin * DF_TILE_HEIGHT; top < end * DF_TILE_HEIGHT; top += DF_TILE_HEIGHT) {
+        for (int left = 0; left < work->first->width; left += DF_TILE_WIDTH, tile++) {
+            tile->speed =
+                work->pixel_size * job->kernels->tile_speed(work->coarser, left / 2, top / 2);
+            if (work->finds_plain || tile->speed < STILL_SPEED) {
+                tile->frames = job->kernels->survey_tile(work->first, work->second, left, top);
+            }
+        }
+    }
+}
+
+/* From a harmonic mean over the slow tiles, which the quiet ones decide. */
+static float measure_noise(const df_tile_evidence *tiles, int count) {
+    float slow = DF_TINY, inverses = DF_TINY;
+    for (int i = 0; i < count; i++) {
+        if (tiles[i].speed < STILL_SPEED) {
+            slow++;
+            inverses += 1 / sqrtf(tiles[i].frames.change + LEAST_NOISE);
+        }
+    }
+    return fminf(slow * slow / (inverses * inverses), MOST_NOISE);
+}
+
+static bool is_still(const df_tile_evidence *tile, float noise) {
+    const df_tile_survey *frames = &tile->frames;
+    const float negligible = LEAST_SHIFT * LEAST_SHIFT * frames->texture;
+    return tile->speed < STILL_SPEED &&
+           frames->worst_change <
+               CHANGE_OVER_NOISE * noise + CHANGE_PER_TEXTURE * frames->texture &&
+           frames->shifted <= SHIFTED_SHARE * frames->change + negligible &&
+           frames->stirred <= STIRRED_SHARE * frames->change + LEAST_STIRRING;
+}
+
+static void settle(df_tiles *tiles, int index, bool settled) {
+    tiles->settled[index] = settled;
+    tiles->any_settled |= settled;
+}
+
+static bool is_remote(const df_tiles *tiles, int row, int column) {
+    for (int y = df_max(row - 1, 0); y < df_min(row + 2, tiles->rows); y++) {
+        for (int x = df_max(column - 1, 0); x < df_min(column + 2, tiles->columns); x++) {
+            if (!tiles->settled[y * tiles->columns + x]) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* From a 0 or 1 for each settled tile, to both sets. */
+static void count_runs(const df_tiles *tiles) {
+    for (int row = 0; tiles->any_settled && row < tiles->rows; row++) {
+        for (int column = tiles->columns - 1, settled = 0, remote = 0; column >= 0; column--) {
+            const int at = row * tiles->columns + column;
+            settled = tiles->settled[at] ? df_min(settled + 1, UINT8_MAX) : 0;
+            remote = settled && is_remote(tiles, row, column) ? df_min(remote + 1, UINT8_MAX) : 0;
+            tiles->settled[at] = (uint8_t)settled;
+            tiles->remote[at] = (uint8_t)remote;
+        }
+    }
+}
+
+void df_settle_tiles(const df_job *job, const df_level *first, const df_level *second,
+                     const df_flow *coarser, bool finds_plain, df_tiling *tiling) {
+    assert(job->plan.skips_tiles && coarser->width == (first->width + 1) / 2);
+    tiling->still = shaped(tiling->still, first->width, first->height);
+    tiling->still_or_plain = shaped(tiling->still_or_plain, first->width, first->height);
+    const int count = tiling->still.columns * tiling->still.rows;
+    df_parallel(job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
+                &(surveying){first, second, coarser, (float)job->width / (float)coarser->width,
+                             finds_plain, tiling});
+    const float noise = measure_noise(tiling->evidence, count);
+    for (int i = 0; i < count; i++) {
+        const bool still = is_still(&tiling->evidence[i], noise);
+        settle(&tiling->still, i, still);
+        settle(&tiling->still_or_plain, i,
+               still || (finds_plain && tiling->evidence[i].frames.texture < PLAIN_TEXTURE));
+    }
+    count_runs(&tiling->still);
+    count_runs(&tiling->still_or_plain);
+}
