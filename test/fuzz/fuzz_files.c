@@ -1,12 +1,13 @@
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
 #include "disflow/disflow.h"
 
 /* What is accepted must fit in the file, and be usable. */
-static void use_field(const disflow_field *field, size_t file_size) {
+static void use_field(const disflow_field *field, size_t most_values) {
     const size_t pixels = (size_t)field->width * (size_t)field->height;
-    if (pixels * (size_t)field->channels * sizeof(float) > file_size) {
+    if (pixels * (size_t)field->channels > most_values) {
         abort();
     }
     const disflow_map map = {field->values, field->width, field->height,
@@ -31,7 +32,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     disflow_field field;
     disflow_check_kitti_png(bytes, size, &error);
     if (disflow_decode_field(bytes, size, &field, &error) == DISFLOW_OK) {
-        use_field(&field, size);
+        const bool may_hold_halves = bytes[0] == 0x93; /* as .npy files start */
+        use_field(&field, size / (may_hold_halves ? sizeof(uint16_t) : sizeof(float)));
         disflow_free_field(&field);
     }
     return 0;
