@@ -163,7 +163,7 @@ task_fuzz() {
     wait "${running[1]}"
 }
 
-releases=(2f7bdf6 6f5d7a1) # 1.0.0 and 1.1.0
+releases=(2f7bdf6 6f5d7a1 f80a1d7) # 1.0.0, 1.1.0 and 1.2.0
 
 # build_for_abi SOURCE FOLDER: both libraries, with the debug information that abidiff reads.
 build_for_abi() {

@@ -6,7 +6,7 @@ target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE
 target_include_directories(disflow_check PUBLIC core "${core}")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
-foreach(name kernels formulas additions mechanisms pipeline properties release)
+foreach(name kernels formulas additions mechanisms vote pipeline properties release)
   disflow_add_program(check_${name} core/check_${name}.c)
   target_link_libraries(disflow_check_${name} PRIVATE disflow_check disflow_objects)
   add_test(NAME ${name} COMMAND disflow_check_${name})
@@ -24,6 +24,10 @@ endforeach()
 
 disflow_add_program(one_call ../perf/one_call.c)
 target_link_libraries(disflow_one_call PRIVATE disflow_check disflow_objects)
+
+add_library(disflow_probe MODULE EXCLUDE_FROM_ALL ../scripts/fit/probe.c)
+target_include_directories(disflow_probe PRIVATE "${core}")
+target_link_libraries(disflow_probe PRIVATE disflow_objects)
 
 if(DISFLOW_FUZZERS)
   foreach(name api files)

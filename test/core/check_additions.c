@@ -2,22 +2,11 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "densify/spread.h"
+#include "densify/separable.h"
 #include "oracle.h"
 #include "wide/fill.h"
 
 static const df_kernels *kernels;
-
-/* The kernel's cube is only within a tenth of the true one. A square would be off by 0.2 px. */
-static void densification_weighs_by_a_tent_and_the_inverse_cube(void) {
-    for (int stride = 3; stride <= 4; stride++) {
-        df_settings settings = rig_settings();
-        settings.patch_stride = stride;
-        settings.use_paper_weights = 0;
-        const double error = densification_error(open_rig(kernels, settings, WIDTH, HEIGHT, false));
-        CHECK(error < 0.08, "stride %d is off by %g", stride, error);
-    }
-}
 
 /* The small spread takes the warp for smooth blocks, and the large one the general warp. Both
  * round to 1 / DF_GREY, which moves the worst pixel by several thousandths. */
@@ -114,7 +103,7 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
     }
 }
 
-static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
+static void separable_densification_weighs_by_a_tent_and_the_vote_or_the_residual(void) {
     for (int stride = 3; stride <= SIZE; stride++) {
         df_settings settings = rig_settings();
         settings.patch_stride = stride;
@@ -122,18 +111,21 @@ static void spreading_weighs_by_a_tent_the_cost_and_the_contrast(void) {
         scatter_flow(test, 1);
         const df_grid *grid = &test->direction->grid;
         const df_flow *flow = &test->direction->flows.current;
-        df_spread_flow(&test->call.job, grid, flow);
+        const bool has_voted = stride % 2;
+        if (has_voted) {
+            vote(test, DF_FINE_VOTE, false);
+        }
+        df_densify_separably(&test->call.job, grid, has_voted, flow);
         for (int i = 0; i < WIDTH * HEIGHT; i++) {
             const int x = i % WIDTH, y = i / WIDTH;
             double total = 0, sum = 0;
             for (int k = 0; k < grid->rows * grid->columns; k++) {
                 const int row = k / grid->columns, column = k % grid->columns;
                 const ptrdiff_t at = row * grid->pitch + column;
-                const double tent = fmax(4.5 - fabs(x - grid->x[column] - 3.5), 0) *
-                                    fmax(4.5 - fabs(y - df_patch_y(grid, row) - 3.5), 0);
+                const double tent = fmax(4 - fabs(x - grid->x[column] - 3.5), 0) *
+                                    fmax(4 - fabs(y - df_patch_y(grid, row) - 3.5), 0);
                 const double weight =
-                    tent * fmax(grid->evidence.xx[at] + grid->evidence.yy[at] + 0.64, 1600) /
-                    pow(grid->evidence.cost[at] + 0.17, 3);
+                    tent * (has_voted ? grid->weight[at] : pow(grid->evidence.cost[at] + 0.17, -3));
                 total += weight;
                 sum += weight * grid->flow.u[at];
             }
@@ -193,11 +185,10 @@ static void a_small_group_of_matches_fills_only_what_is_near(void) {
         const df_grid *grid = &pipeline->directions[i].grid;
         pipeline->seeds[i].level = level;
         pipeline->seeds[i].bounds = test->matching.bounds;
-        df_shade_patches(&test->call.job, level, grid);
         for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
             const bool in_group = at >= 0 && at % grid->pitch < 4 && at / grid->pitch < 4;
             grid->flow.u[at] = i ? -8.0F : in_group ? 8.0F : 1.0F;
-            grid->flow.v[at] = grid->evidence.xy[at] = 0;
+            grid->flow.v[at] = grid->evidence.xy[at] = grid->grey[at] = 0;
             grid->evidence.xx[at] = grid->evidence.yy[at] = 100;
             grid->evidence.cost[at] = 0.1F;
         }
@@ -254,12 +245,11 @@ int main(void) {
     for (int i = 0, count = list_kernels(all); i < count; i++) {
         kernels = all[i];
         printf("%s:\n", kernels->name);
-        RUN(densification_weighs_by_a_tent_and_the_inverse_cube);
         RUN(edges_weaken_the_smoothness);
         RUN(fine_filters_are_a_b_spline_and_five_point_slopes);
         RUN(the_fraction_correction_leans_from_whole_pixels);
         RUN(the_guided_median_halves_the_weight_of_its_taps);
-        RUN(spreading_weighs_by_a_tent_the_cost_and_the_contrast);
+        RUN(separable_densification_weighs_by_a_tent_and_the_vote_or_the_residual);
         RUN(the_fit_finds_a_plane_among_false_matches);
         RUN(a_small_group_of_matches_fills_only_what_is_near);
         RUN(a_seed_costs_the_mean_difference_of_its_cells_and_a_scan_finds_the_least);

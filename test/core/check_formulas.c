@@ -106,8 +106,12 @@ static void search_one(const rig *test, int x, int y, int iterations, float flow
     const int32_t ys[16] = {y};
     float u[16] = {flow[0]};
     float v[16] = {flow[1]};
-    const df_descent descent = {&(df_vectors){u, v}, 1, iterations, 0.01F, false,
-                                {NULL, NULL},        u, v,          {0}};
+    const df_descent descent = {.candidates = &(df_vectors){u, v},
+                                .candidate_count = 1,
+                                .iterations = iterations,
+                                .tolerance = 0.01F,
+                                .u = u,
+                                .v = v};
     kernels->search(&test->matching, &(df_patches){xs, ys, 1, 0}, &descent, test->call.job.scratch);
     flow[0] = u[0];
     flow[1] = v[0];

@@ -6,13 +6,13 @@
 
 #include "base/sample.h"
 #include "densify/densify.h"
-#include "densify/spread.h"
+#include "densify/separable.h"
+#include "densify/still_pixels.h"
 #include "light/light.h"
 #include "points/descent.h"
 #include "pyramid/padding.h"
 #include "rig.h"
-#include "search/hidden.h"
-#include "search/smoothing.h"
+#include "verdict/quality.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -125,7 +125,7 @@ static const struct patch_kind {
     int size, stride, norm, color, stereo;
 } patch_kinds[] = {{8, 4, 3, 0, 0},  {8, 4, 0, 0, 0},  {8, 3, 3, 0, 0}, {8, 4, 3, 0, 1},
                    {12, 4, 3, 0, 0}, {12, 3, 0, 0, 0}, {4, 4, 1, 0, 0}, {8, 5, 2, 1, 0},
-                   {19, 4, 0, 1, 1}, {32, 9, 3, 0, 0}};
+                   {19, 4, 0, 1, 1}, {32, 9, 3, 0, 0}, {6, 4, 3, 0, 0}, {6, 3, 3, 0, 0}};
 
 static rig *patch_rig(const df_kernels *kernels, int width, int variant) {
     const struct patch_kind kind = patch_kinds[variant];
@@ -135,7 +135,6 @@ static rig *patch_rig(const df_kernels *kernels, int width, int variant) {
     settings.norm = kind.norm;
     settings.fraction_correction = kind.norm == 3 ? 0.2 : 0;
     settings.use_color = kind.color;
-    settings.use_paper_weights = kind.norm == 0;
     settings.use_forward_backward_merging = variant % 3 == 2;
     rig *test = open_rig(kernels, settings, width, HEIGHT, kind.stereo);
     scatter_flow(test, 0.9F);
@@ -151,10 +150,15 @@ static void search(const df_kernels *kernels, int width, int variant, record *ou
         const df_patches patches = df_grid_row(grid, row, y);
         const df_vectors candidates[] = {df_flow_row(grid, grid->flow, row, 0),
                                          df_flow_row(grid, grid->flow, 0, 1)};
-        const df_descent descent = {
-            candidates, 2,           2,
-            0.05F,      variant % 2, {NULL, NULL},
-            results[0], results[1],  {results[2], results[3], results[4], results[5]}};
+        const df_descent descent = {.candidates = candidates,
+                                    .candidate_count = 2,
+                                    .iterations = 2,
+                                    .tolerance = 0.05F,
+                                    .cautious = variant % 2,
+                                    .tries_rest = variant % 4 == 1,
+                                    .u = results[0],
+                                    .v = results[1],
+                                    .evidence = {results[2], results[3], results[4], results[5]}};
         kernels->search(&test->matching, &patches, &descent, test->call.job.scratch);
         for (int i = 0; i < 6 * patches.count; i++) {
             note(out, results[i % 6][i / 6]);
@@ -167,7 +171,7 @@ static void densify(const df_kernels *kernels, int width, int variant, record *o
     const df_flow *flow = &test->direction->flows.current;
     const df_job *job = &test->call.job;
     const df_direction *both = test->call.pipeline.directions;
-    if (job->plan.merges_directions) {
+    if (job->settings->use_forward_backward_merging) {
         df_densify_merging(job, &test->matching, &both[0].grid, &both[1].grid, flow);
     } else {
         df_densify(job, &test->matching, &both[0].grid, flow);
@@ -290,23 +294,12 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
     note_plane(out, flows->spare.u, &flows->spare);
     note_plane(out, flows->spare.v, &flows->spare);
     note_plane(out, other->spare.u, &flows->spare);
-    const df_grid *grid = &test->direction->grid;
-    const df_evidence evidence = df_evidence_row(grid, 1);
-    for (int row = 0; row < 3; row++) {
-        df_extend_row(grid, grid->flow, row);
-    }
-    kernels->median_row(
-        (df_vectors[]){df_flow_row(grid, grid->flow, 0, 0), df_flow_row(grid, grid->flow, 1, 0),
-                       df_flow_row(grid, grid->flow, 2, 0)},
-        &evidence, grid->columns, variant % 2, flows->spare.u, flows->spare.v);
-    note_plane(out, flows->spare.u, &(df_flow){.width = grid->columns, .height = 1});
-    note_plane(out, flows->spare.v, &(df_flow){.width = grid->columns, .height = 1});
 }
 
 static void spread(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *flow = &test->direction->flows.current;
-    df_spread_flow(&test->call.job, &test->direction->grid, flow);
+    df_densify_separably(&test->call.job, &test->direction->grid, false, flow);
     note_plane(out, flow->u, flow);
     note_plane(out, flow->v, flow);
 }
@@ -316,9 +309,11 @@ static void spread(const df_kernels *kernels, int width, int variant, record *ou
 static void still_pixels(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *plain = &test->direction->flows.current, *flow = &test->direction->flows.spare;
-    df_spread_flow(&test->call.job, &test->direction->grid, plain);
-    df_spread_flow_stopping_still_pixels(&test->call.job, &test->matching, &test->direction->grid,
-                                         flow);
+    const df_grid *grid = &test->direction->grid;
+    memset(grid->change - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof(float));
+    df_densify_separably(&test->call.job, grid, false, plain);
+    df_densify_separably(&test->call.job, grid, false, flow);
+    df_stop_still_pixels(&test->call.job, &test->matching, grid, flow);
     for (int i = 0; i < width * HEIGHT; i++) {
         const ptrdiff_t at = i / width * flow->stride + i % width;
         const bool kept = flow->u[at] == plain->u[at] && flow->v[at] == plain->v[at];
@@ -402,10 +397,10 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
     scatter_flow(test, 0.1F);
     const df_level *first = test->matching.first, *second = test->matching.second;
     const df_flow *flow = &test->direction->flows.current;
-    df_carver carver = {0};
-    df_carve_light_planes(&test->call.job, &carver);
-    carver = (df_carver){guarded((size_t)carver.used, false), 0};
-    const df_light_planes planes = df_carve_light_planes(&test->call.job, &carver);
+    df_arena arena = {0};
+    df_allocate_light_planes(&test->call.job, &arena);
+    arena = (df_arena){guarded((size_t)arena.used, false), 0};
+    const df_light_planes planes = df_allocate_light_planes(&test->call.job, &arena);
     float dimming[160][2];
     for (int x = 0; x < COUNT_OF(dimming); x++) {
         dimming[x][0] = 0.875F - (float)x / 1024;
@@ -418,10 +413,17 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
     }
     note(out, kernels->measure_contrast(first, 1));
     note(out, kernels->measure_contrast(first, 2));
-    note(out, kernels->vote_on_light(first, second, flow, planes.rooms->row));
+    note(out, kernels->vote_on_light(first, second, flow, planes.buffers->row));
     for (int frame = 0; frame < 2; frame++) {
-        kernels->flatten_level(frame ? second : first, &planes.rooms[frame], planes.flat[frame]);
-        note_plane(out, planes.flat[frame].values, flow);
+        const df_level *level = frame ? second : first;
+        df_level flat = *level;
+        flat.pixels = guarded((size_t)(flat.stride * HEIGHT) * sizeof *flat.pixels, false);
+        kernels->flatten_level(level, &planes.buffers[frame], &flat, planes.textures[frame]);
+        for (int i = 0; i < width * HEIGHT; i++) {
+            note(out, planes.textures[frame][i / width * flow->stride + i % width] /
+                          96); /* of the mean */
+            note(out, flat.pixels[i / width * flat.stride + i % width]);
+        }
     }
     const df_relighting found =
         df_fit_light(&test->call.job, &(df_light_fit){first, second, first, second, flow}, &planes);
@@ -452,22 +454,46 @@ static void stuck(const df_kernels *kernels, int width, int variant, record *out
     note(out, (float)counts.stuck);
 }
 
-static void patch_smoothing(const df_kernels *kernels, int width, int variant, record *out) {
+/* Each kind of network, on a grid of the presets' stride and on a closer one. */
+static void votes(const df_kernels *kernels, int width, int variant, record *out) {
+    const df_vote_kind kind = (df_vote_kind)(variant % DF_VOTE_KINDS);
     df_settings settings = rig_settings();
-    settings.use_patch_smoothing = 1;
-    rig *test = open_rig(kernels, settings, 4 * width, 2 * HEIGHT, false);
-    scatter_flow(test, variant ? 6.0F : 0.5F);
-    df_grid *grid = &test->direction->grid;
+    settings.patch_stride = variant < DF_VOTE_KINDS ? 4 : 3;
+    rig *test = open_rig(kernels, settings, 3 * width, 2 * HEIGHT, kind == DF_STEREO_VOTE);
+    scatter_flow(test, 0.5F);
+    const df_grid *grid = &test->direction->grid;
     const df_flow shape = {.stride = grid->pitch, .width = grid->columns, .height = grid->rows};
-    for (int row = 0; row < grid->rows; row++) {
-        df_extend_row(grid, grid->flow, row);
-    }
-    df_shade_patches(&test->call.job, test->matching.first, grid);
-    note_plane(out, grid->shade, &shape);
-    variant ? df_mend_hidden_patches(&test->call.job, grid)
-            : df_smooth_patches(&test->call.job, grid, 3);
+    vote(test, kind, false);
+    note_plane(out, grid->grey, &shape);
+    note_plane(out, grid->change, &shape);
     note_plane(out, grid->flow.u, &shape);
     note_plane(out, grid->flow.v, &shape);
+    for (int i = 0; i < grid->rows * grid->columns; i++) { /* only their ratios matter */
+        note(out, 0.1F * log2f(grid->weight[i / grid->columns * grid->pitch + i % grid->columns]));
+    }
+}
+
+static void match_counts(const df_kernels *kernels, int width, int variant, record *out) {
+    rig *test = open_rig(kernels, rig_settings(), 4 * width, HEIGHT, false);
+    scatter_flow(test, variant ? 2 : 0.1F);
+    const df_match_verdict verdict = df_judge_match(&test->call.job, &test->direction->grid);
+    note(out, verdict.quality);
+    note(out, verdict.matched_share);
+}
+
+static void pixel_rows(const df_kernels *kernels, int width, int variant, record *out) {
+    const int channels = 3 + variant;
+    uint8_t grey[256];
+    kernels->grey_row(seeded_bytes((size_t)width * (size_t)channels, true), width, channels, 0,
+                      grey);
+    int16_t pixels[256];
+    for (int x = 0; x < COUNT_OF(pixels); x++) {
+        pixels[x] = (int16_t)((x / 41 + variant) % 2 * DF_HAS_DATA);
+    }
+    for (int x = 0; x < width; x++) {
+        note(out, grey[x]);
+        note(out, (float)kernels->find_pixel(pixels, x, width, x % 2));
+    }
 }
 
 static void tiles(const df_kernels *kernels, int width, int variant, record *out) {
@@ -532,9 +558,30 @@ static void image_warp(const df_kernels *kernels, int width, int variant, record
     }
 }
 
+static void image_mixing(const df_kernels *kernels, int width, int variant, record *out) {
+    const disflow_image kind = {
+        NULL, width, 1, 0, (disflow_depth)(variant % 4), 1 + variant / 4 * 2};
+    const int count = width * kind.channels, bytes = count * df_depth_bytes(kind.depth);
+    uint8_t *rows = seeded_bytes(2 * (size_t)bytes, true), *mixed = guarded((size_t)bytes, true);
+    float shares[160];
+    for (int i = 0; i < COUNT_OF(shares); i++) { /* in quarters, so that every blend is exact */
+        shares[i] = (float)(i % 5) / 4;
+    }
+    for (int i = 0; kind.depth == DISFLOW_F32 && i < 2 * count; i++) {
+        df_write_float(rows, i, i == 5 ? NAN : (float)(i * 977 % 700));
+    }
+    kernels->mix_image_rows(&kind, rows, rows + bytes, shares, mixed);
+    for (int i = 0; i < count; i++) {
+        note(out, df_sample(mixed, i, kind.depth, 1, 0));
+    }
+}
+
 static void points_match(void) { compare(points, 2, 0.01F, 0, 1); }
 static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
-static void patch_smoothing_matches(void) { compare(patch_smoothing, 2, 0.003F, 0, 1); }
+static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }
+static void match_counts_match(void) { compare(match_counts, 2, 0, 0, 1); }
+static void pixel_rows_match(void) { compare(pixel_rows, 2, 0, 0, 1); }
+static void image_mixing_matches(void) { compare(image_mixing, 8, 1e-6F, 0, 1); }
 static void tiles_match(void) { compare(tiles, 2, 1e-4F, 0, 1); }
 static void stuck_pixels_match(void) { compare(stuck, 2, 0, 0, 1); }
 static void light_matches(void) { compare(light, 2, 0.002F, 0, 1); }
@@ -547,7 +594,9 @@ static void densification_matches(void) {
 static void refinement_matches(void) { compare(refine, 20, 0.01F, 0.001F, 5); }
 static void medians_match(void) { compare(medians, 4, 0.002F, 0.002F, 250); }
 static void consistency_matches(void) { compare(consistency, 2, 0.001F, 0, 1); }
-static void spreading_matches(void) { compare(spread, COUNT_OF(patch_kinds), 0.002F, 0, 1); }
+static void separable_densification_matches(void) {
+    compare(spread, COUNT_OF(patch_kinds), 0.002F, 0, 1);
+}
 static void the_same_pixels_stand_still(void) {
     compare(still_pixels, COUNT_OF(patch_kinds), 0.25F, 0.002F, 4);
 }
@@ -567,7 +616,10 @@ int main(void) {
         RUN(halving_matches);
         RUN(stuck_pixels_match);
         RUN(light_matches);
-        RUN(patch_smoothing_matches);
+        RUN(votes_match);
+        RUN(match_counts_match);
+        RUN(pixel_rows_match);
+        RUN(image_mixing_matches);
         RUN(tiles_match);
         RUN(points_match);
         RUN(image_warp_matches);
@@ -577,7 +629,7 @@ int main(void) {
         RUN(medians_match);
         RUN(consistency_matches);
         RUN(upscaling_matches);
-        RUN(spreading_matches);
+        RUN(separable_densification_matches);
         RUN(the_same_pixels_stand_still);
         RUN(fields_match);
     }

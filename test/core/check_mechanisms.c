@@ -3,10 +3,6 @@
 #include <string.h>
 
 #include "rig.h"
-#include "search/borders.h"
-#include "search/hidden.h"
-#include "search/holes.h"
-#include "search/smoothing.h"
 #include "wide/fill.h"
 
 static const df_kernels *kernels;
@@ -97,9 +93,9 @@ static void a_wide_match_needs_neighbours_that_move_alike(void) {
     CHECK(count == 0, "%d patches follow a speck", count);
 }
 
-static void seeds_in_settled_tiles_look_for_no_match(void) {
-    uint8_t settled[7] = {1, 1, 1, 1, 1, 1, 1}; /* one row, which serves all */
-    const int count = patches_that_jump(36, false, (df_tiles){true, settled, settled, 7, 1});
+static void seeds_in_skipped_tiles_look_for_no_match(void) {
+    uint8_t skipped[7] = {1, 1, 1, 1, 1, 1, 1}; /* one row, which serves all */
+    const int count = patches_that_jump(36, false, (df_tiles){true, skipped, skipped, 7, 1});
     CHECK(count == 0, "%d patches follow the thing", count);
 }
 
@@ -157,12 +153,12 @@ static const df_tiling *tiles_of_waves(double height, double shift) {
     memset(coarser.v, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
     coarser.width /= 2;
     coarser.height /= 2;
-    df_settle_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser, true,
-                    &test->direction->tiling);
+    df_find_tiles_to_skip(&test->call.job, test->matching.first, test->matching.second, &coarser,
+                          true, &test->direction->tiling);
     return &test->direction->tiling;
 }
 
-static bool has_middle(const df_tiles *tiles) { return df_is_settled(df_tile_row(tiles, 20), 40); }
+static bool has_middle(const df_tiles *tiles) { return df_is_skipped(df_tile_row(tiles, 20), 40); }
 
 static void a_tile_that_drifts_faintly_is_not_still(void) {
     CHECK(has_middle(&tiles_of_waves(15, 0)->still), "waves at rest are not still");
@@ -187,7 +183,9 @@ static float filled_flow(box dark) {
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = &pipeline->directions[i].grid;
         set_patches(grid, 0, 0, 0.1F);
-        df_shade_patches(&test->call.job, pipeline->seeds[i].level, grid);
+        df_matching frames = test->matching;
+        frames.first = pipeline->seeds[i].level;
+        df_measure_centres(&test->call.job, &frames, grid);
         for (int k = 0; k < grid->rows * grid->columns; k++) {
             const int column = k % grid->columns;
             const ptrdiff_t at = k / grid->columns * grid->pitch + column;
@@ -202,67 +200,6 @@ static float filled_flow(box dark) {
 static void filling_does_not_cross_an_edge(void) {
     const float open = filled_flow((box){0}), walled = filled_flow((box){68, 0, 8, 40});
     CHECK(open < -1 && walled > 1, "the flow is %g, and behind a wall %g", open, walled);
-}
-
-static void flow_is_carried_out_over_all_four_borders(void) {
-    for (int side = 0; side < 4; side++) {
-        rig *test = open_rig(kernels, rig_settings(), 100, 100, false);
-        const df_grid *grid = &test->direction->grid;
-        const float motion = side % 2 ? 14.0F : -14.0F;
-        float *along = side / 2 ? grid->flow.v : grid->flow.u;
-        paint(test->matching.first, whole(test->matching.first), 0, 100);
-        set_patches(grid, side / 2 ? 0 : motion, side / 2 ? motion : 0, 0.5F);
-        const int rim = side % 2 ? grid->columns - 1 : 0;
-        const ptrdiff_t at = side / 2 ? rim * grid->pitch + 9 : 9 * grid->pitch + rim;
-        along[at] = 0; /* a false match inside */
-        grid->evidence.cost[at] = 10;
-        df_carry_flow_outwards(&test->call.job, test->matching.first, grid);
-        CHECK(along[at] == motion, "side %d moves by %g", side, along[at]);
-    }
-}
-
-static void unseen_patches_take_the_nearest_flow_and_then_the_mean(void) {
-    rig *test = open_rig(kernels, rig_settings(), 400, 40, false);
-    const df_grid *grid = &test->direction->grid;
-    set_patches(grid, 9, 9, DF_UNSEEN_COST);
-    const ptrdiff_t row = 4 * grid->pitch;
-    grid->evidence.cost[row + 2] = grid->evidence.cost[row + 20] = 1;
-    grid->flow.u[row + 2] = -3;
-    grid->flow.u[row + 20] = 5;
-    df_fill_unseen_patches(grid);
-    const float *u = grid->flow.u + row;
-    CHECK(u[1] < -2.9F && u[19] > 4.9F && fabsf(u[95] - 1) < 0.1F, "the flow is %g, %g and %g",
-          u[1], u[19], u[95]);
-}
-
-static void a_patch_at_the_rim_does_not_decide_a_hole(void) {
-    rig *test = open_rig(kernels, rig_settings(), 100, 40, false);
-    const df_grid *grid = &test->direction->grid;
-    set_patches(grid, 2, 2, 1);
-    for (int row = 0; row < grid->rows; row++) {
-        grid->flow.u[row * grid->pitch + 9] = 7;
-        for (int column = 10; column < grid->columns; column++) {
-            grid->evidence.cost[row * grid->pitch + column] = DF_UNSEEN_COST;
-        }
-    }
-    df_fill_unseen_patches(grid);
-    CHECK(fabsf(grid->flow.u[12] - 2) < 0.001F, "the flow is %g", grid->flow.u[12]);
-}
-
-static void a_patch_on_an_edge_gives_way_only_along_it(void) {
-    df_settings settings = rig_settings();
-    settings.use_patch_smoothing = 1;
-    rig *test = open_rig(kernels, settings, 100, 40, false);
-    df_grid *grid = &test->direction->grid;
-    set_patches(grid, 0, 0, 1);
-    const ptrdiff_t at = 4 * grid->pitch + 9;
-    grid->flow.u[at] = grid->flow.v[at] = 1;
-    grid->evidence.xx[at] = 400;
-    grid->evidence.yy[at] = grid->evidence.xy[at] = 0;
-    df_shade_patches(&test->call.job, test->matching.first, grid);
-    df_smooth_patches(&test->call.job, grid, 2);
-    CHECK(grid->flow.u[at] > 0.9F && grid->flow.v[at] < 0.1F, "the flow is %g, %g",
-          grid->flow.u[at], grid->flow.v[at]);
 }
 
 static void threads_rest_only_while_they_lose_time(void) {
@@ -286,49 +223,6 @@ static void threads_rest_only_while_they_lose_time(void) {
     CHECK(!df_threads_rest(&pacing, now + 1), "they never return");
 }
 
-/* What the median leaves of a lone patch's jump of 5 px, if the patch has that cost. */
-static float jump_after_median(float cost, bool is_strict) {
-    const df_grid *grid = &open_wide_rig(80, 40)->direction->grid;
-    set_patches(grid, 0, 0, cost);
-    grid->flow.u[grid->pitch + 7] = 5;
-    const df_evidence evidence = df_evidence_row(grid, 1);
-    kernels->median_row(
-        (df_vectors[]){df_flow_row(grid, grid->flow, 0, 0), df_flow_row(grid, grid->flow, 1, 0),
-                       df_flow_row(grid, grid->flow, 2, 0)},
-        &evidence, grid->columns, is_strict, grid->spare.u, grid->spare.v);
-    return grid->spare.u[7];
-}
-
-static void a_strict_median_spares_only_a_better_match(void) {
-    CHECK(jump_after_median(8, true) == 5 && jump_after_median(13, false) == 5,
-          "a good match is lost");
-    CHECK(jump_after_median(13, true) == 0 && jump_after_median(20, false) == 0,
-          "a poor match stays");
-}
-
-/* A patch on still ground jumps onto another's place. Returns the flow that it is left with. */
-static float jump_after_mending(float cost, int direction) {
-    df_settings settings = rig_settings();
-    settings.use_patch_smoothing = 1;
-    rig *test = open_rig(kernels, settings, 200, 60, false);
-    df_grid *grid = &test->direction->grid;
-    paint(test->matching.first, whole(test->matching.first), 0, 100);
-    df_shade_patches(&test->call.job, test->matching.first, grid);
-    set_patches(grid, 0, 0, 1);
-    const ptrdiff_t at = 5 * grid->pitch + 16;
-    grid->flow.u[at] = (float)(3 * grid->stride * direction);
-    grid->evidence.cost[at] = cost;
-    df_mend_hidden_patches(&test->call.job, grid);
-    return grid->flow.u[at];
-}
-
-static void only_the_worse_of_two_patches_on_one_place_gives_way(void) {
-    for (int direction = -1; direction <= 1; direction += 2) {
-        CHECK(jump_after_mending(2, direction) == 0, "a hidden patch keeps its flow");
-        CHECK(jump_after_mending(0.5F, direction) * (float)direction > 0, "a visible one loses it");
-    }
-}
-
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -336,16 +230,10 @@ int main(void) {
     RUN(a_wide_match_needs_the_way_back);
     RUN(a_wide_match_needs_neighbours_that_move_alike);
     RUN(a_wide_match_is_not_taken_where_the_pattern_repeats);
-    RUN(seeds_in_settled_tiles_look_for_no_match);
+    RUN(seeds_in_skipped_tiles_look_for_no_match);
     RUN(a_tile_that_drifts_faintly_is_not_still);
     RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
-    RUN(flow_is_carried_out_over_all_four_borders);
-    RUN(unseen_patches_take_the_nearest_flow_and_then_the_mean);
-    RUN(a_patch_at_the_rim_does_not_decide_a_hole);
-    RUN(a_patch_on_an_edge_gives_way_only_along_it);
-    RUN(a_strict_median_spares_only_a_better_match);
-    RUN(only_the_worse_of_two_patches_on_one_place_gives_way);
     RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();

@@ -44,19 +44,6 @@ static double worse(double error, double another) {
     return isnan(another) ? INFINITY : fmax(error, another);
 }
 
-/* Of a patch's pixel: the paper's, or a tent over the cube of its and the patch's residual. */
-static double pixel_weight(const rig *test, const double errors[SIZE * SIZE], int x, int y) {
-    const double own = fabs(errors[y * SIZE + x]);
-    if (test->call.job.settings->use_paper_weights) {
-        return 1 / fmax(1, own);
-    }
-    double mean = 0;
-    for (int i = 0; i < SIZE * SIZE; i++) {
-        mean += fabs(errors[i]) / (SIZE * SIZE);
-    }
-    return (5 - fabs(x - 3.5)) * (5 - fabs(y - 3.5)) / pow(own + mean + 0.5, 3);
-}
-
 /* Adds the patches of a grid that cover (x, y) to the sums of equation 3. */
 static void add_covering(const rig *test, const df_grid *grid, bool backward, int x, int y,
                          double sums[3]) {
@@ -69,7 +56,7 @@ static void add_covering(const rig *test, const df_grid *grid, bool backward, in
             const double sign = backward ? -1 : 1;
             double errors[SIZE * SIZE];
             residuals(test, left, top, sign * *flow.u, sign * *flow.v, errors);
-            const double weight = pixel_weight(test, errors, x - left, y - top);
+            const double weight = 1 / fmax(1, fabs(errors[(y - top) * SIZE + x - left]));
             sums[0] += weight;
             sums[1] += weight * sign * *flow.u;
             sums[2] += weight * sign * *flow.v;

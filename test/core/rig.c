@@ -36,7 +36,7 @@ rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int he
                      stereo ? DF_FOR_STEREO : DF_FOR_FLOW, call, NULL) != DISFLOW_OK) {
         abort();
     }
-    call->job.plan.has_both_directions = true;
+    call->pipeline.plan.directions = 2;
     if (df_prepare_pair(call, (df_source){&current.images[0], 1},
                         (df_source){&current.images[1], 1}, NULL) != DISFLOW_OK) {
         abort();
@@ -75,6 +75,9 @@ void scatter_flow(rig *test, float spread) {
              seed + 1);
         fill(grid->flow.v, grid->pitch, grid->columns + DF_GRID_MARGIN, grid->rows, v,
              stereo ? 0 : spread, seed + 2);
+        for (int row = 0; row < grid->rows; row++) {
+            df_extend_row(grid, grid->flow, row);
+        }
         const df_evidence evidence = grid->evidence;
         const int patches = df_round_up(grid->columns, 16);
         fill(evidence.cost, grid->pitch, patches, grid->rows, 4, 3.9F, seed + 11);
@@ -84,6 +87,15 @@ void scatter_flow(rig *test, float spread) {
         fill(flow->u, flow->stride, columns, flow->height, u, spread, seed + 3);
         fill(flow->v, flow->stride, columns, flow->height, v, stereo ? 0 : spread, seed + 4);
     }
+}
+
+void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
+    const df_pipeline *pipeline = &test->call.pipeline;
+    const df_ballot ballot = {.weights = &df_fitted_votes[kind],
+                              .frames = &test->matching,
+                              .moves_only_unseen = moves_only_unseen,
+                              .terms = pipeline->vote_terms};
+    df_vote(&test->call.job, &ballot, &test->direction->grid);
 }
 
 int list_kernels(const df_kernels *all[DF_SET_COUNT]) {

@@ -24,5 +24,8 @@ void close_rig(void);
  * some evidence for the patches. */
 void scatter_flow(rig *test, float spread);
 
+/* Replaces the flow of the forward patches, and gives them their weights. */
+void vote(rig *test, df_vote_kind kind, bool moves_only_unseen);
+
 /* Returns how many sets this CPU runs; the first is scalar. */
 int list_kernels(const df_kernels *all[DF_SET_COUNT]);

@@ -90,7 +90,8 @@ TEST_P(Frames, OfAnyDepthAndRangeMatchThe8BitError) {
 }
 
 TEST_P(Frames, KeepPrecisionBelow8Bits) {
-    const Scene scene = shiftedScene(kFrameSize, {3, 1}, 1, CV_32F);
+    // A uniform shift could be found by averaging over the whole frame.
+    const Scene scene = affineScene(kFrameSize, cv::getRotationMatrix2D({99, 99}, 1, 1), 1, CV_32F);
     const auto faint = [&](int depth, double gain) {
         Scene result{{}, {}, scene.truth};
         scene.first.convertTo(result.first, depth, gain / 100, 100 * gain);

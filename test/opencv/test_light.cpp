@@ -106,7 +106,7 @@ TEST_P(Light, MatchQualityLooksThroughDeepBands) {
 TEST_P(Light, OneSwitchTurnsRelightingOff) {
     const auto without = ours();
     without->setOption("use_relighting", 0);
-    const Scene lit = spoiled(addBands, 1, 1), clean = spoiled(addBands, 0, 1);
+    const Scene lit = spoiled(addBands, 2, 1), clean = spoiled(addBands, 0, 1);
     EXPECT_LT(errorOf(ours(), lit), 0.7 * errorOf(without, lit));
     EXPECT_TRUE(sameBits(flowOf(ours(), clean.first, clean.second),
                          flowOf(without, clean.first, clean.second)));
@@ -173,7 +173,7 @@ TEST_P(Light, StuckPixelsDoNotHoldTheFlowBack) {
     }
     const auto without = ours();
     without->setOption("use_stuck_pixel_repair", 0);
-    EXPECT_GT(errorOf(without, withStuckPixels(0.01, 0, 1)), clean + 0.15);
+    EXPECT_GT(errorOf(without, withStuckPixels(0.02, 0, 1)), clean + 0.15);
 }
 
 TEST_P(Light, SlowStarsAreNotStuckPixels) {

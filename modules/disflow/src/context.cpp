@@ -115,6 +115,7 @@ void Context::read(const FileNode &node, const std::set<String> &classKeys) cons
     applySettings(node, trial);
     checkStride(node, trial);
     applySettings(node, *this);
+    applySettings(node, *this); // a later setting may have changed an earlier one
 }
 
 const Context &contextOfThread() {

@@ -1,66 +1,9 @@
 #include "api/call.h"
 
-#include <math.h>
-
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/parallel.h"
 #include "pyramid/stuck.h"
-
-#define PATCHES_ALONG_COARSEST 4.0 /* its longer side, roughly */
-/* In pixels. Larger patches reach no further, and may overhang a level. */
-enum { FARTHEST_REACHING_PATCH = 32 };
-/* A frame that ends where it should start gets this many finer levels. */
-enum { LEVELS_BELOW_SMALL_FRAME = 2 };
-
-/* Light is measured on the last level whose longer side has this many pixels, or on the first that
- * is cheap beside FAST's finest, if that is coarser. */
-enum { LIGHT_LEVEL_SIDE = 90, FINEST_LIGHT_LEVEL = 3 };
-
-/* The last level on which a side still has that many pixels. */
-static int last_level_with(int side, int pixels) {
-    int scale = 0;
-    while (scale < DISFLOW_MAX_SCALE && df_level_side(side, scale + 1) >= pixels) {
-        scale++;
-    }
-    return scale;
-}
-
-static int automatic_coarsest(const df_settings *settings, int width, int height) {
-    const int size = settings->patch_size;
-    const int shorter = df_min(width, height);
-    if (settings->motion_fraction > 0) { /* paper, section 3.1 */
-        const double scale = ceil(log2(2.0 * width / (settings->motion_fraction * size)));
-        return (int)fmin(fmax(scale, 0), last_level_with(shorter, size / 2));
-    }
-    /* At least one patch fits along the shorter side. */
-    const int side = df_min(size, FARTHEST_REACHING_PATCH);
-    const int scale = (int)lround(log2(df_max(width, height) / (PATCHES_ALONG_COARSEST * side)));
-    return df_clamp(scale, 0, last_level_with(shorter, df_max(side, size / 2)));
-}
-
-static void choose_levels(df_job *job) {
-    const df_settings *settings = job->settings;
-    const int automatic = automatic_coarsest(settings, job->width, job->height);
-    job->finest = settings->finest_scale;
-    if (settings->coarsest_scale >= 0) {
-        job->coarsest =
-            df_min(settings->coarsest_scale, last_level_with(df_min(job->width, job->height), 2));
-        job->finest = df_min(job->finest, job->coarsest);
-    } else if (df_is_given(settings, DISFLOW_FINEST_SCALE)) {
-        job->finest = df_min(job->finest, last_level_with(df_max(job->width, job->height), 2));
-        job->coarsest = df_max(automatic, job->finest);
-    } else {
-        job->coarsest = automatic;
-        job->finest =
-            job->finest > automatic ? df_max(automatic - LEVELS_BELOW_SMALL_FRAME, 0) : job->finest;
-    }
-    const int unsearched = job->plan.refines ? settings->unsearched_scales : 0;
-    job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
-    const int small = last_level_with(df_max(job->width, job->height), LIGHT_LEVEL_SIDE);
-    job->light_scale =
-        df_clamp(df_max(small, FINEST_LIGHT_LEVEL), job->finest_searched, job->coarsest);
-}
 
 static disflow_status plan_size(disflow_context *context, int width, int height, df_purpose purpose,
                                 df_call *call, disflow_error *error) {
@@ -70,7 +13,6 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
     *call = (df_call){.context = context,
                       .job = {.kernels = context->kernels,
                               .settings = settings,
-                              .plan = df_plan_stages(settings, purpose),
                               .mask = &context->mask,
                               .threads = context->threads,
                               .timings = &context->timings,
@@ -78,7 +20,7 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
                               .height = height,
                               .stereo = purpose == DF_FOR_STEREO},
                       .pipeline.directions[1].is_backward = true};
-    choose_levels(&call->job);
+    call->pipeline.plan = df_plan_job(&call->job, purpose, context->probe);
     return DISFLOW_OK;
 }
 
@@ -130,27 +72,25 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
                               df_level_side(call->job.height, scale), error);
 }
 
-static void lay_out_call(df_call *call, df_carver *carver) {
-    df_lay_out_pipeline(&call->job, &call->pipeline, carver);
-    if (call->job.plan.relights) {
-        df_lay_out_scout(&call->job, &call->scout, carver);
-    }
-}
-
 disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
                                disflow_error *error) {
     disflow_context *context = call->context;
     call->job.threads.count = df_useful_threads(&call->job);
-    df_carver carver = {0};
-    lay_out_call(call, &carver);
-    DF_TRY(df_reserve(&context->workspace, &context->allocator, carver.used, error));
-    carver = (df_carver){context->workspace.start, 0};
-    lay_out_call(call, &carver);
+    df_arena arena = {0};
+    df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
+    DF_TRY(df_reserve(&context->workspace, &context->allocator, arena.used, error));
+    arena = (df_arena){context->workspace.start, 0};
+    df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
     DF_TRY(df_reserve_pyramid(first, &call->job, &context->allocator, error));
     DF_TRY(df_reserve_pyramid(second, &call->job, &context->allocator, error));
-    if (call->job.plan.relights) {
-        DF_TRY(df_reserve_scout(&call->scout, context->flat_pyramids, &context->allocator, error));
+    df_job flat = call->job;
+    flat.finest = flat.light_scale;
+    flat.channels = 1;
+    for (int i = 0; call->pipeline.plan.relights && i < 2; i++) {
+        DF_TRY(df_reserve_pyramid(&context->flat_pyramids[i], &flat, &context->allocator, error));
     }
+    call->pipeline.prepass.from = &context->flat_pyramids[0];
+    call->pipeline.prepass.to = &context->flat_pyramids[1];
     df_direction *directions = call->pipeline.directions;
     directions[0].from = directions[1].to = first;
     directions[0].to = directions[1].from = second;
@@ -165,14 +105,14 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     const df_range range = df_span_range(
         df_join_spans(df_measure_span(job, first.levels), df_measure_span(job, second.levels)));
     call->range = range;
-    call->job.stuck.found = job->plan.repairs_stuck_pixels && first.count == 1 &&
+    call->job.stuck.found = call->pipeline.plan.repairs_stuck_pixels && first.count == 1 &&
                             df_find_stuck_pixels(job, first.levels, second.levels, range);
     df_build_pyramids(job, (df_source[]){first, second}, 2, range, pyramids);
     return DISFLOW_OK;
 }
 
 void df_run_call(df_call *call) {
-    call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline, &call->scout);
+    call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
 }
 
 df_resampling df_frame_resampling(const df_call *call) {

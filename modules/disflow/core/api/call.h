@@ -11,7 +11,6 @@ typedef struct df_call {
     disflow_context *context;
     df_job job;
     df_pipeline pipeline;
-    df_scout scout;
     df_range range; /* with which df_prepare_pair has read the frames */
 } df_call;
 

@@ -23,6 +23,7 @@ struct disflow_context {
     df_buffer own_memory; /* holds this struct */
     const df_kernels *kernels;
     df_settings settings;
+    df_probe probe;
     df_threads threads;
     df_pool pool;
     df_pacing pacing;

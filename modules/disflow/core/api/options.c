@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/integers.h"
 
 typedef struct option_row {
     disflow_option_info info;
@@ -45,9 +46,7 @@ static const option_row options[] = {
     [DISFLOW_USE_MEAN_NORMALIZATION] =
         FLAG(use_mean_normalization, "ignore a patch's change of brightness"),
     [DISFLOW_USE_SPATIAL_PROPAGATION] =
-        FLAG(use_spatial_propagation,
-             "let patches take their neighbours' flow: as candidates, as medians, and where they "
-             "leave the frame"),
+        FLAG(use_spatial_propagation, "let patches try their neighbours' flow in the search"),
     [DISFLOW_PROPAGATION_PASSES] = INTEGER(
         propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
     [DISFLOW_PROPAGATION_NEIGHBORS] =
@@ -55,25 +54,27 @@ static const option_row options[] = {
     [DISFLOW_LIGHT_SCALES] = INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
                                      "how many of the finest searched levels get a single quick "
                                      "pass; setting the descent's iterations resets it"),
-    [DISFLOW_PATCH_MEDIANS] = INTEGER(
-        patch_medians, 0, 16,
-        "3x3 medians of the patches' flow after each pass; they spare patches that match well"),
+    [DISFLOW_PATCH_MEDIANS] =
+        INTEGER(patch_medians, 0, 16,
+                "any value above 0 switches the vote on, as use_patch_smoothing does"),
     [DISFLOW_NORM] = INTEGER(norm, 0, 3,
                              "how a patch's error counts: 0 squared, 1 absolute, 2 Huber, 3 "
                              "squared for its steps and absolute for its cost"),
     [DISFLOW_HUBER_THRESHOLD] =
         REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
-    [DISFLOW_FRACTION_CORRECTION] = REAL(fraction_correction, 0, 1,
-                                         "how strongly to correct the pull of bilinear sampling "
-                                         "towards half pixels; 0 is not at all"),
+    [DISFLOW_FRACTION_CORRECTION] =
+        REAL(fraction_correction, 0, 1,
+             "how strongly to correct the pull of bilinear sampling "
+             "towards half pixels, on the finest texture; 0 is not at all"),
     [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
     [DISFLOW_LOW_PASS_SCALE] =
         INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,
                 "first level that is blurred before halving, not a plain 2x2 average; 0 for none"),
-    [DISFLOW_USE_PAPER_WEIGHTS] =
-        FLAG(use_paper_weights, "densify with the paper's weights, 1 / max(1, residual)"),
+    [DISFLOW_USE_PAPER_WEIGHTS] = FLAG(
+        use_paper_weights, "densify with the paper's weights, 1 / max(1, residual) for each pixel"),
     [DISFLOW_USE_FORWARD_BACKWARD_MERGING] =
-        FLAG(use_forward_backward_merging, "densify from the patches of both directions"),
+        FLAG(use_forward_backward_merging,
+             "densify from the patches of both directions, with the paper's weights"),
     [DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS] =
         INTEGER(variational_refinement_iterations, 0, 1000,
                 "fixed-point iterations of the refinement per level; 0 turns it off"),
@@ -131,18 +132,19 @@ static const option_row options[] = {
         FLAG(use_last_flow, "in a stream, offer the last flow as a candidate"),
     [DISFLOW_USE_WIDE_MATCHING] =
         FLAG(use_wide_matching,
-             "find small things that move far, and fill hidden parts from reliable matches"),
+             "find small things that move far, and fill occluded parts from reliable matches"),
     [DISFLOW_USE_RELIGHTING] =
         FLAG(use_relighting,
              "follow changes of light, such as of the exposure, a lamp, shadows or flicker"),
     [DISFLOW_USE_STUCK_PIXEL_REPAIR] =
         FLAG(use_stuck_pixel_repair, "leave out a sensor's dead and hot pixels"),
-    [DISFLOW_USE_PATCH_SMOOTHING] = FLAG(
-        use_patch_smoothing, "let weak and hidden patches take their flow from those around them"),
-    [DISFLOW_USE_QUICK_SEARCH] = FLAG(
-        use_quick_search,
-        "give the first of the unsearched levels one quick pass, where its pixels are not hidden, "
-        "and twice the sweeps"),
+    [DISFLOW_USE_PATCH_SMOOTHING] =
+        FLAG(use_patch_smoothing,
+             "the vote: after the search, blend each patch's flow with its neighbours'"),
+    [DISFLOW_USE_QUICK_SEARCH] = FLAG(use_quick_search,
+                                      "give the first of the unsearched levels one quick pass, "
+                                      "where its pixels are not occluded, "
+                                      "and twice the sweeps"),
     [DISFLOW_USE_TILE_SKIPPING] =
         FLAG(use_tile_skipping,
              "on the fine levels, leave out the tiles in which there is nothing more to find"),
@@ -153,6 +155,9 @@ static const option_row options[] = {
         FLAG(use_dense_coarse_levels,
              "space the patches a quarter closer on the level above the finest searched one, and "
              "twice as close on coarser ones"),
+    [DISFLOW_INNER_SCALES] = INTEGER(inner_scales, 0, DISFLOW_MAX_SCALE,
+                                     "on how many of the finest searched levels a patch of 8x8 is "
+                                     "matched by its inner 6x6 alone"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };
@@ -223,6 +228,13 @@ disflow_status df_set_option(df_settings *settings, int option, double value,
     if (!in_range || (!real && value != floor(value))) {
         return DF_FAIL(error, DISFLOW_BAD_SETTING, "%s is %g, but must be a %snumber from %g to %g",
                        info->name, value, real ? "" : "whole ", info->min, info->max);
+    }
+    /* FAST has no refinement of its own, but OpenCV's has, and programs tune it. */
+    if (settings->refines_if_tuned && option >= DISFLOW_REFINEMENT_RAMP &&
+        option <= DISFLOW_UNSEARCHED_SCALES && value != df_get_option(settings, option) &&
+        !df_is_given(settings, DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS)) {
+        settings->variational_refinement_iterations =
+            df_max(settings->variational_refinement_iterations, 1);
     }
     void *member = (char *)settings + options[option].offset;
     if (real) {

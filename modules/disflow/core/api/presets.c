@@ -43,13 +43,14 @@ static df_settings fast(void) {
     settings.descent_tolerance = 0.2;
     settings.use_spatial_propagation = 1;
     settings.light_scales = 1;
+    settings.inner_scales = 2;
     settings.propagation_neighbors = 2;
-    settings.patch_medians = 1;
     settings.norm = DISFLOW_NORM_MIXED;
-    settings.fraction_correction = 0.3;
+    settings.fraction_correction = 0.4;
     settings.low_pass_scale = 1;
     settings.use_paper_weights = 0;
-    settings.variational_refinement_iterations = 1;
+    settings.variational_refinement_iterations = 0;
+    settings.refines_if_tuned = true;
     settings.unrefined_scales = DISFLOW_MAX_SCALE;
     settings.use_iterations_per_scale = 0;
     settings.sor_iterations = 3;
@@ -71,9 +72,11 @@ static df_settings ultrafast(void) {
     settings.gradient_descent_iterations = 4;
     settings.low_pass_scale = 2;
     settings.light_scales = 3;
-    settings.use_patch_smoothing = 0;
     settings.propagation_neighbors = 1;
-    settings.variational_refinement_iterations = 0;
+    settings.extra_row_stride = 1;
+    settings.inner_scales = 0;
+    settings.refines_if_tuned = false;
+    settings.descent_tolerance = 0.3;
     return settings;
 }
 
@@ -81,9 +84,7 @@ static df_settings medium(void) {
     df_settings settings = fast();
     settings.finest_scale = 1;
     settings.extra_row_stride = 1;
-    settings.gradient_descent_iterations = 5;
-    settings.propagation_neighbors = 1;
-    settings.patch_medians = 2;
+    settings.gradient_descent_iterations = 6;
     settings.unrefined_scales = 2;
     settings.variational_refinement_iterations = 3;
     settings.refinement_ramp = 3;
@@ -101,8 +102,7 @@ static df_settings accurate(void) {
     settings.gradient_descent_iterations = 10;
     settings.propagation_neighbors = 2;
     settings.unrefined_scales = 0;
-    settings.light_scales = 0;
-    settings.patch_medians = 0;
+    settings.light_scales = settings.inner_scales = 0;
     settings.refinement_ramp = 2;
     settings.sor_iterations = 5;
     settings.variational_refinement_gamma = 14;
@@ -111,7 +111,7 @@ static df_settings accurate(void) {
     settings.sor_omega = 1.86;
     settings.variational_refinement_delta = 2.5;
     settings.variational_refinement_epsilon = 0.002;
-    settings.fraction_correction = 0.22;
+    settings.fraction_correction = 0.26;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;
@@ -121,12 +121,13 @@ static df_settings accurate(void) {
 }
 
 static void adapt_to_stereo(int preset, df_settings *settings) {
+    settings->inner_scales = 0;
     if (preset >= DISFLOW_PRESET_PAPER_1) {
         settings->gradient_descent_iterations /= 2; /* as in the paper's supplement */
         settings->motion_fraction = 4;              /* disparities are longer than motions */
     } else if (preset >= DISFLOW_PRESET_MEDIUM) {
         /* A search along one line is cheap and has few outliers, so it gets the time. */
-        settings->extra_row_stride = settings->light_scales = settings->patch_medians = 0;
+        settings->extra_row_stride = settings->light_scales = 0;
         settings->propagation_neighbors = 4;
         settings->use_fine_filters = 0;
     }

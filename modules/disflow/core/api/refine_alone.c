@@ -25,7 +25,6 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
     DF_TRY(df_plan_pair(context, first, second, DF_FOR_REFINEMENT_ALONE, &call, error));
     DF_TRY(df_check_sized_map("flow", flow, DF_FLOW_BYTES, first->width, first->height, error));
     df_job *job = &call.job;
-    job->finest = job->finest_searched = job->coarsest = 0;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const df_matching matching =
         df_level_matching(job, context->pyramids[0].levels, context->pyramids[1].levels, 0);
@@ -36,9 +35,9 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
         .iterations = job->settings->variational_refinement_iterations,
         .sweeps = job->settings->sor_iterations,
         .uses_fine_filters = job->settings->use_fine_filters,
-        .writes_output = job->plan.refines && df_refinement_can_write_output(job->width),
+        .writes_output = call.pipeline.plan.refines && df_refinement_can_write_output(job->width),
         .output = {flow, df_output_resampling(&call)}};
-    if (job->plan.refines) {
+    if (call.pipeline.plan.refines) {
         df_refine(job, &matching, &how, flows);
     }
     df_charge(job, DISFLOW_STEP_REFINE, 0);

@@ -4,8 +4,8 @@
 #include "points/paper_points.h"
 
 enum { POINTS_PER_ROUND = 1 << 18 };
-/* On a frame whose light level is coarser than this, the dense flow stops as much sooner. */
-enum { USUAL_LIGHT_LEVEL = 3 };
+/* On a frame that is judged on a coarser level than this, the dense flow stops as much sooner. */
+enum { USUAL_JUDGED_LEVEL = 3 };
 
 /* Finished points need neither the refinement's precision nor a large frame's finest levels. */
 static void find_dense_flow(df_call *call, df_tracker *tracker) {
@@ -13,9 +13,9 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
     df_job *job = &call->job;
     if (job->settings->use_point_finishing) {
         job->finest = job->finest_searched =
-            df_min(job->finest_searched + df_max(job->light_scale - USUAL_LIGHT_LEVEL, 0),
-                   job->light_scale);
-        job->plan.refines = job->plan.refines && job->plan.fills_untrusted_pixels;
+            df_min(job->finest_searched + df_max(job->judged_scale - USUAL_JUDGED_LEVEL, 0),
+                   job->judged_scale);
+        call->pipeline.plan.refines &= job->settings->use_occlusion_filling;
     }
     df_run_call(call);
     tracker->flow = &call->pipeline.directions[0].flows.current;

@@ -29,7 +29,7 @@ static disflow_status stereo(disflow_context *context, const disflow_image *left
     df_run_call(&call);
     df_flow across = call.pipeline.directions[0].flows.current;
     across.v = NULL;
-    if (call.job.plan.keeps_backward) {
+    if (call.pipeline.plan.keeps_backward) {
         drop_mismatches(&across, &call.pipeline.directions[1].flows.current,
                         ldexpf((float)tolerance, -call.job.finest));
     }

@@ -113,7 +113,7 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
     }
     const df_span both = span_for_pair(stream, job, frame, span);
     call.job.stuck.found =
-        stream->has_frame && job->plan.repairs_stuck_pixels &&
+        stream->has_frame && call.pipeline.plan.repairs_stuck_pixels &&
         df_find_stuck_pixels(job, &stream->last_frame, frame, df_span_range(both));
     prepare_last_frame(stream, job, both);
     df_build_pyramids(job, &(df_source){frame, 1}, 1, df_span_range(stream->span), next);

@@ -1,4 +1,4 @@
-/* Working memory: blocks that only grow, and are carved into aligned parts. */
+/* Working memory: blocks that only grow, and are divided into aligned parts. */
 #pragma once
 
 #include <assert.h>
@@ -18,14 +18,14 @@ disflow_status df_reserve(df_buffer *buffer, const disflow_allocator *allocator,
 void df_release(df_buffer *buffer, const disflow_allocator *allocator);
 
 /* A layout is walked twice: with no start to add up its size, then to hand out its parts. */
-typedef struct df_carver {
+typedef struct df_arena {
     char *start;
     uint64_t used;
-} df_carver;
+} df_arena;
 
-static inline void *df_carve(df_carver *carver, uint64_t bytes) {
-    assert((uintptr_t)carver->start % 64 == 0);
-    void *part = carver->start ? carver->start + carver->used : NULL;
-    carver->used += (bytes + 63) / 64 * 64;
+static inline void *df_allocate(df_arena *arena, uint64_t bytes) {
+    assert((uintptr_t)arena->start % 64 == 0);
+    void *part = arena->start ? arena->start + arena->used : NULL;
+    arena->used += (bytes + 63) / 64 * 64;
     return part;
 }

@@ -25,20 +25,6 @@ df_bounds df_level_bounds(const df_job *job, int scale) {
     return (df_bounds){min_u, max_u, 0};
 }
 
-df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
-                              int scale) {
-    const df_settings *settings = job->settings;
-    return (df_matching){.first = first,
-                         .second = second,
-                         .patch_size = settings->patch_size,
-                         .norm = (disflow_norm)settings->norm,
-                         .huber_threshold = (float)settings->huber_threshold,
-                         .fraction_correction = (float)settings->fraction_correction,
-                         .mean_normalization = settings->use_mean_normalization,
-                         .stereo = job->stereo,
-                         .bounds = df_level_bounds(job, scale)};
-}
-
 void df_start_timings(df_timings *timings) { *timings = (df_timings){.mark = df_seconds()}; }
 
 void df_charge(const df_job *job, disflow_step step, int scale) {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "base/pacing.h"
+#include "base/planes.h"
 #include "base/pool.h"
-#include "pipeline/plan.h"
-#include "simd/kernels.h"
+#include "base/settings.h"
 
 enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1 };
 
@@ -39,9 +39,8 @@ typedef struct df_stuck_pixels {
 } df_stuck_pixels;
 
 typedef struct df_job {
-    const df_kernels *kernels;
+    const struct df_kernels *kernels;
     const df_settings *settings;
-    df_plan plan;
     const df_mask *mask;
     df_stuck_pixels stuck;
     df_threads threads;
@@ -49,7 +48,8 @@ typedef struct df_job {
     int width, height, channels; /* of the frames, as they are matched */
     int finest, coarsest;        /* the settings' levels, adapted to the frames */
     int finest_searched;
-    int light_scale; /* the level on which light is measured, and the frames' match is judged */
+    int judged_scale; /* the level on which the frames' match is judged */
+    int light_scale;  /* the level on which a change of light is measured */
     bool stereo;
     char *scratch; /* scratch_size bytes for each of threads.count tasks */
     size_t scratch_size;
@@ -73,8 +73,6 @@ void df_shape_flows(df_flow_pair *flows, const df_level *level);
 ptrdiff_t df_flow_stride(int width);
 
 df_bounds df_level_bounds(const df_job *job, int scale);
-df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
-                              int scale);
 
 /* Starts the timings; then each df_charge adds the time since the call before to a step. */
 void df_start_timings(df_timings *timings);

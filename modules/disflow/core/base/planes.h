@@ -29,6 +29,10 @@ _Static_assert(2 * DF_WHITE <= INT16_MAX, "kernels add two pixels, or two residu
 /* Grey levels a pixel: a flat patch counts as having this much, so that noise can match. */
 #define DF_LEAST_CONTRAST 0.8F
 
+/* Grey levels: what no match gets below. Without a vote, a patch weighs by the inverse cube of its
+ * residual plus this. */
+#define DF_RESIDUAL_FLOOR 0.17F
+
 /* Keeps a divisor above 0, and is too small to matter otherwise. */
 #define DF_TINY 1e-6F
 

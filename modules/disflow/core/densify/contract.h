@@ -4,16 +4,20 @@
 #include "search/contract.h"
 
 /* Pixel x of a row takes shares[k * pitch + x] of patch first[x] + k, for each k below taps. */
-typedef struct df_spreading {
+typedef struct df_row_filter {
     const int32_t *first;
     const float *shares;
     ptrdiff_t pitch;
     int taps, columns, width;
-    float outline_contrast; /* from which a patch counts as lying on an outline */
-} df_spreading;
+} df_row_filter;
 
-/* A spread row has this many floats per pixel. */
-enum { DF_SPREAD_PLANES = 4 };
+/* A filtered row has this many floats per pixel. */
+enum { DF_FILTERED_PLANES = 3 };
+
+/* A row of patches' weights: the inverse cubes of their residuals, or given ones, or else all 1. */
+typedef struct df_patch_weights {
+    const float *residuals, *given;
+} df_patch_weights;
 
 /* The paper's densification keeps running sums in a ring of rows, each with planes for weight, u
  * and v. */
@@ -22,19 +26,26 @@ typedef struct df_sums {
     ptrdiff_t pitch;
     int row_mask;
     int first_row, end_row; /* other rows are left alone */
-    bool paper_weights;
-    float window[2 * DF_MAX_PATCH]; /* weight by offset in the patch; 0 past its size */
 } df_sums;
 
-/* Weighs a row of patches by their evidence, or all alike if that is NULL, and spreads them
- * along a row of pixels. scratch has room for a spread row of columns + taps + DF_BLOCK. */
-typedef void df_spread_row_kernel(const df_spreading *spreading, df_vectors flow,
-                                  const df_evidence *evidence, float *scratch, float *out);
-/* Row y of the flow, from shares of count spread rows. With frames, a pixel that has hardly
- * changed between them, where the patches match badly, gets no motion. */
-typedef void df_blend_spread_rows_kernel(float *const *rows, const float *shares, int count,
-                                         const df_matching *frames, int y, const df_flow *flow);
+/* Filters a row of patches along a row of pixels. scratch has room for a filtered row of
+ * columns + taps + DF_BLOCK. */
+typedef void df_filter_patch_row_kernel(const df_row_filter *filtering, df_vectors flow,
+                                        df_patch_weights weights, float *scratch, float *out);
+/* Row y of the flow, from shares of count filtered rows. */
+typedef void df_blend_filtered_rows_kernel(float *const *rows, const float *shares, int count,
+                                           int y, const df_flow *flow);
 typedef void df_accumulate_kernel(const df_matching *matching, const df_patches *patches,
                                   df_vectors flow, const df_sums *sums, void *scratch);
 /* Divides row y of the sums into the flow, and clears it. */
 typedef void df_normalize_row_kernel(const df_sums *sums, int y, const df_flow *flow);
+
+/* A row of patches, and the rows of pixels that are nearest to it. */
+typedef struct df_patch_band {
+    const float *residuals; /* that the search has left */
+    const float *changes;   /* between the frames, in place, at each patch's centre */
+    int columns, stride, size, top, bottom;
+} df_patch_band;
+
+typedef void df_stop_still_pixels_kernel(const df_matching *frames, const df_patch_band *patches,
+                                         const df_flow *flow);

@@ -8,7 +8,6 @@
 #include "base/parallel.h"
 
 enum { LIST_SIZE = 64 };
-#define WINDOW_AT_RIM 1.5F /* a pixel's weight there; it grows by 1 a pixel towards the centre */
 #define NANOSECONDS_PER_SAMPLE 0.3
 
 typedef struct densification {
@@ -31,10 +30,10 @@ static int overhang(const df_settings *settings) {
     return df_round_up(settings->patch_size, DF_BLOCK);
 }
 
-static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver carver) {
+static uint64_t lay_out_band(const df_job *job, int width, band *out, df_arena arena) {
     const df_settings *settings = job->settings;
     /* Merged patches start anywhere between two rows of the grid. */
-    const int reach = settings->patch_size * (1 + job->plan.merges_directions);
+    const int reach = settings->patch_size * (1 + settings->use_forward_backward_merging);
     int rows = 8;
     while (rows < reach) {
         rows *= 2;
@@ -43,24 +42,16 @@ static uint64_t lay_out_band(const df_job *job, int width, band *out, df_carver 
     out->sums.pitch = df_round_up(width, DF_BLOCK) + overhang(settings) + 16;
     out->sums.row_mask = rows - 1;
     out->ring_bytes = (size_t)(out->sums.pitch * 3 * rows + overhang(settings)) * sizeof(float);
-    out->ring_start = df_carve(&carver, out->ring_bytes);
-    out->patch_scratch = df_carve(&carver, df_patch_scratch(settings->patch_size, job->channels));
-    out->y = df_carve(&carver, (uint64_t)df_round_up(width, DF_BLOCK) * sizeof *out->y);
-    return carver.used;
+    out->ring_start = df_allocate(&arena, out->ring_bytes);
+    out->patch_scratch = df_allocate(&arena, df_patch_scratch(settings->patch_size, job->channels));
+    out->y = df_allocate(&arena, (uint64_t)df_round_up(width, DF_BLOCK) * sizeof *out->y);
+    return arena.used;
 }
 
 size_t df_densify_scratch(const df_job *job) {
     band unused;
     return (size_t)lay_out_band(job, df_level_side(job->width, job->finest), &unused,
-                                (df_carver){0});
-}
-
-/* A tent: a patch knows most about its centre. */
-static void fill_window(df_sums *sums, int size) {
-    for (int i = 0; i < size; i++) {
-        sums->window[i] =
-            sums->paper_weights ? 1.0F : (float)df_min(i, size - 1 - i) + WINDOW_AT_RIM;
-    }
+                                (df_arena){0});
 }
 
 /* A patch of the other direction acts as one of ours at the place where it lands, with its
@@ -104,13 +95,10 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
                          void *scratch) {
     const densification *work = argument;
     const df_grid *grid = work->grid;
-    band state = {.sums = {.first_row = begin,
-                           .end_row = end,
-                           .paper_weights = job->settings->use_paper_weights}};
-    lay_out_band(job, work->flow->width, &state, (df_carver){scratch, 0});
+    band state = {.sums = {.first_row = begin, .end_row = end}};
+    lay_out_band(job, work->flow->width, &state, (df_arena){scratch, 0});
     memset(state.ring_start, 0, state.ring_bytes);
     state.sums.ring = (float *)state.ring_start + overhang(job->settings);
-    fill_window(&state.sums, grid->patch_size);
     for (int row = 0, y = begin; y < end; row++) {
         const int top = df_patch_y(grid, row);
         const int next_top = row + 1 < grid->rows ? df_patch_y(grid, row + 1) : work->flow->height;
@@ -156,6 +144,6 @@ void df_densify(const df_job *job, const df_matching *matching, const df_grid *g
 
 void df_densify_merging(const df_job *job, const df_matching *matching, const df_grid *grid,
                         const df_grid *opposite, const df_flow *flow) {
-    assert(job->plan.merges_directions);
+    assert(job->settings->use_forward_backward_merging);
     run(job, (densification){matching, grid, flow, true, opposite, vertical_reach(opposite)});
 }

@@ -3,12 +3,12 @@
 
 #include "search/patch_residuals.h"
 
-/* In the unit of pixels. Residuals are capped, so that two of them and the floor, which no match
- * gets below, add up within 16 bits. Pixels without data count as a poor match. */
-enum { MAX_MISMATCH = 250 * DF_GREY, NOISE_FLOOR = DF_GREY / 2, POOR_MATCH = 10 * DF_GREY };
+/* In the unit of pixels. Residuals are capped, so that two of them add up within 16 bits.
+ * Pixels without data count as a poor match. */
+enum { MAX_MISMATCH = 250 * DF_GREY, POOR_MATCH = 10 * DF_GREY };
 #define UNSEEN_WEIGHT 0.1F /* of such a pixel in its patch's mean */
 
-_Static_assert(2 * MAX_MISMATCH + NOISE_FLOOR <= INT16_MAX, "a mismatch has 16 bits");
+_Static_assert(2 * MAX_MISMATCH <= INT16_MAX, "a mismatch has 16 bits");
 
 typedef struct densify_state {
     df_matching matching;
@@ -45,7 +45,7 @@ DF_INLINE vs colour_distance(const vs *residuals, int channel_step) {
                     vi_truncate(vf_min(vf_sqrt(second), vf_set(MAX_MISMATCH))));
 }
 
-/* How badly each pixel of the groups matches: its residual, plus its patch's mean residual. */
+/* The size of each pixel's residual, for the groups. */
 DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_shape shape,
                                 bool masked, bool in_registers) {
     const int rows = channel_rows(shape);
@@ -63,30 +63,21 @@ DF_INLINE void measure_mismatch(densify_state *state, unsigned groups, patch_sha
                                       masked, template, residuals + channel * rows, masks)
                         .count;
         }
+        vs *restrict out = state->mismatch + group * rows;
         vi sum = {0};
         DF_UNROLL(8)
         for (int i = 0; i < rows; i++) {
-            residuals[i] = shape.channels == 1 ? vs_min(vs_abs(residuals[i]), vs_set(MAX_MISMATCH))
-                                               : colour_distance(residuals + i, rows);
-            if (i % 2 || i == rows - 1) {
-                sum += pair_sums(i % 2 ? residuals[i - 1] + residuals[i] : residuals[i]);
-            }
+            out[i] = shape.channels == 1 ? vs_min(vs_abs(residuals[i]), vs_set(MAX_MISMATCH))
+                                         : colour_distance(residuals + i, rows);
+            sum += pair_sums(out[i]);
         }
         /* Pixels without data take the patch's mean, which leans to a poor match when few are seen.
          */
         const vf doubt = ((float)(shape.size * shape.size) - vf_from(count)) * UNSEEN_WEIGHT;
-        const vi total = vi_lane_total(sum);
-        const vs mean = to_pixels(
-            masked ? vi_truncate((vf_from(total) + doubt * (float)POOR_MATCH) /
-                                 (vf_from(count) + doubt))
-            : is_plain(shape)
-                ? total >> PLAIN_PIXEL_BITS
-                : vi_truncate(vf_from(total) * (1.0F / (float)(shape.size * shape.size))));
-        const vs base = state->sums->paper_weights ? vs_set(0) : mean + NOISE_FLOOR;
-        vs *restrict out = state->mismatch + group * rows;
-        DF_UNROLL(8)
-        for (int i = 0; i < rows; i++) {
-            out[i] = (masked ? residuals[i] | (mean & ~masks[i]) : residuals[i]) + base;
+        const vs mean = to_pixels(vi_truncate(
+            (vf_from(vi_lane_total(sum)) + doubt * (float)POOR_MATCH) / (vf_from(count) + doubt)));
+        for (int i = 0; masked && i < rows; i++) {
+            out[i] |= mean & ~masks[i];
         }
     }
 }
@@ -102,16 +93,10 @@ DEFINE_MISMATCH(mismatch_12, ((patch_shape){12, 1, false}), true, false)
 DEFINE_MISMATCH(mismatch_12_whole, ((patch_shape){12, 1, false}), false, false)
 DEFINE_MISMATCH(mismatch_any, shape_of(&state->matching), true, false)
 
-/* The bits of a float x are nearly (log2(x) + 127) * 2^23. So these less three times those of x
- * are, modulo 2^32, the bits of 2^30 / x^3, which is a normal float for every mismatch. */
-#define INVERSE_CUBE_BITS ((4U * 127 + 30) << 23)
-
-/* The paper's 1 / max(1, mismatch); or else about mismatch^-3. Only ratios of weights matter. */
-DF_INLINE vf pixel_weights(vi mismatch, bool paper_weights) {
-    const vf error = vf_from(mismatch);
-    const vu bits = (vu)error;
-    return paper_weights ? vf_reciprocal(vf_max(error, vf_set(DF_GREY)))
-                         : (vf)(INVERSE_CUBE_BITS - bits - bits - bits);
+/* 1 / max(1, residual), in a unit of its own; 0 past the patch's last column. */
+DF_INLINE vf pixel_weights(vi mismatch, vi columns, int size) {
+    return vf_keep(vi_less(columns, vi_set(size)),
+                   vf_reciprocal(vf_max(vf_from(mismatch), vf_set(DF_GREY))));
 }
 
 DF_INLINE float *sums_row(const df_sums *sums, int y) {
@@ -128,32 +113,30 @@ DF_INLINE int end_row_in(const df_sums *sums, int y, int size) {
 
 /* A row of patches at stride 4: the same four columns of a group's patches lie side by side, and
  * so make one vector of the sums. */
-DF_INLINE void add_tiled(const densify_state *state, int x, int y, vf u, vf v, unsigned groups,
-                         bool paper_weights) {
+DF_INLINE void add_tiled(const densify_state *state, int x, int y, vf u, vf v, unsigned groups) {
     const df_sums sums = *state->sums;
     const patch_shape shape = shape_of(&state->matching);
     const int begin = first_row_in(&sums, y);
     const int end = end_row_in(&sums, y, shape.size);
     const vf present = vf_keep(state->patches.present, vf_set(1));
     for (int column = 0; column < shape.size; column += 4) {
-        const vf window = (vf)vi_permute(vi_load(state->sums->window + column), vi_ramp() & 3);
         vf across[GROUP_COUNT], group_u[GROUP_COUNT], group_v[GROUP_COUNT];
         for (int group = 0; group < GROUP_COUNT; group++) {
-            across[group] = window * (vf)spread_to_lanes((vi)present, group);
+            across[group] = (vf)spread_to_lanes((vi)present, group);
             group_u[group] = (vf)spread_to_lanes((vi)u, group);
             group_v[group] = (vf)spread_to_lanes((vi)v, group);
         }
         for (int r = begin; r < end; r++) {
             const vs *mismatch = state->mismatch + column / 8 * shape.size + r;
             float *row = sums_row(&sums, y + r) + x + column;
-            const float down = state->sums->window[r];
             DF_UNROLL(4)
             for (int group = 0; group < GROUP_COUNT; group++) {
                 if (groups >> group * LANE_COUNT & 1) {
                     const vs pixels = mismatch[group * channel_rows(shape)];
                     const vi four =
                         column % 8 ? vi_widen_half(pixels, 1) : vi_widen_half(pixels, 0);
-                    const vf weight = pixel_weights(four, paper_weights) * across[group] * down;
+                    const vf weight =
+                        pixel_weights(four, column + (vi_ramp() & 3), shape.size) * across[group];
                     float *to = row + group * VF_COUNT;
                     vf_store(to, vf_load(to) + weight);
                     vf_store(to + sums.pitch, vf_load(to + sums.pitch) + weight * group_u[group]);
@@ -166,21 +149,16 @@ DF_INLINE void add_tiled(const densify_state *state, int x, int y, vf u, vf v, u
 }
 
 DF_INLINE void group_weights(const densify_state *state, int group, patch_shape shape) {
-    const df_sums *sums = state->sums;
-    const bool paper_weights = sums->paper_weights;
     const int16_t *mismatch = (const int16_t *)(state->mismatch + group * channel_rows(shape));
     float *restrict weights = state->weights + group * channel_rows(shape) * VS_COUNT;
     for (int strip = 0; strip < strip_count(shape); strip++) {
         for (int half = 0; half < 2; half++) {
-            const float *window = sums->window + strip * 8;
-            const vf across = VF_COUNT < 8 ? vf_load(window + half * VF_COUNT)
-                                           : (vf)vi_permute(vi_load(window), vi_ramp() & 7);
+            const vi columns = strip * 8 + ((vi_ramp() + half * VF_COUNT) & 7);
             DF_UNROLL(4)
             for (int r = 0; r < shape.size; r++) {
                 const int at = (strip * shape.size + r) * VS_COUNT + half * VF_COUNT;
                 vf_store(weights + at,
-                         pixel_weights(vi_load_widened(mismatch + at), paper_weights) * across *
-                             sums->window[r]);
+                         pixel_weights(vi_load_widened(mismatch + at), columns, shape.size));
             }
         }
     }
@@ -224,7 +202,7 @@ DF_INLINE void add_scattered(const densify_state *state, const df_patches *patch
 DF_INLINE void measure_batch(densify_state *state, patch_shape shape) {
     const unsigned present = vm_bits(state->patches.present);
     const unsigned partial = groups_of(state->target.partial & present);
-    if (is_plain(shape)) {
+    if (shape.size == 8 && shape.channels == 1) {
         mismatch_whole(state, groups_of(present) & ~partial);
         mismatch_partial(state, partial);
     } else if (shape.size == 12 && shape.channels == 1) {
@@ -254,17 +232,14 @@ static void accumulate(const df_matching *matching, const df_patches *patches, d
         place_batch(&limits, &state.patches, u, v, &state.target);
         measure_batch(&state, shape);
         const unsigned groups = groups_of(vm_bits(state.patches.present));
-        if (patches->stride != 4 && is_plain(shape)) {
+        if (patches->stride != 4 && shape.size == 8 && shape.channels == 1) {
             add_scattered(&state, patches, flow, first, (patch_shape){8, 1, shape.stereo});
         } else if (patches->stride != 4 && shape.size == 12 && !shape.stereo) {
             add_scattered(&state, patches, flow, first, (patch_shape){12, 1, false});
         } else if (patches->stride != 4) {
             add_scattered(&state, patches, flow, first, shape);
-        } else if (groups == ALL_GROUPS && !sums->paper_weights) {
-            add_tiled(&state, patches->x[first], patches->y[first], u, v, ALL_GROUPS, false);
         } else {
-            add_tiled(&state, patches->x[first], patches->y[first], u, v, groups,
-                      sums->paper_weights);
+            add_tiled(&state, patches->x[first], patches->y[first], u, v, groups);
         }
     }
 }

@@ -13,19 +13,19 @@ typedef struct rows {
     void *upscaling;
 } rows;
 
-static uint64_t lay_out_rows(const df_job *job, rows *out, df_carver carver) {
+static uint64_t lay_out_rows(const df_job *job, rows *out, df_arena arena) {
     const uint64_t width = (uint64_t)df_round_up(job->width, DF_BLOCK);
-    out->flow = df_carve(&carver, width * sizeof(float[2]));
-    out->shares = df_carve(&carver, width * sizeof(float));
-    out->moved[0] = df_carve(&carver, width * MOST_PIXEL_BYTES);
-    out->moved[1] = df_carve(&carver, width * MOST_PIXEL_BYTES);
-    out->upscaling = df_carve(&carver, df_upscale_scratch(job));
-    return carver.used;
+    out->flow = df_allocate(&arena, width * sizeof(float[2]));
+    out->shares = df_allocate(&arena, width * sizeof(float));
+    out->moved[0] = df_allocate(&arena, width * MOST_PIXEL_BYTES);
+    out->moved[1] = df_allocate(&arena, width * MOST_PIXEL_BYTES);
+    out->upscaling = df_allocate(&arena, df_upscale_scratch(job));
+    return arena.used;
 }
 
 size_t df_blend_scratch(const df_job *job) {
     rows unused;
-    return job->plan.interpolates ? (size_t)lay_out_rows(job, &unused, (df_carver){0}) : 0;
+    return (size_t)lay_out_rows(job, &unused, (df_arena){0});
 }
 
 typedef struct blending {
@@ -39,7 +39,7 @@ typedef struct blending {
 static void blend_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
     const blending *work = argument;
     rows row;
-    lay_out_rows(job, &row, (df_carver){scratch, 0});
+    lay_out_rows(job, &row, (df_arena){scratch, 0});
     df_flow shares = work->middle->shares;
     shares.v = NULL;
     for (int y = begin; y < end; y++) {
@@ -58,8 +58,7 @@ static void blend_rows(const df_job *job, const void *argument, int begin, int e
 
 void df_blend_frames(const df_job *job, const disflow_image frames[2], const df_middle *middle,
                      df_resampling how, float time, const disflow_map *result) {
-    assert(job->plan.interpolates &&
-           frames->channels * df_depth_bytes(frames->depth) <= MOST_PIXEL_BYTES);
+    assert(frames->channels * df_depth_bytes(frames->depth) <= MOST_PIXEL_BYTES);
     df_parallel(job, job->height, NANOSECONDS_PER_PIXEL * job->width * job->height, blend_rows,
                 &(blending){frames, middle, how, time, result});
 }

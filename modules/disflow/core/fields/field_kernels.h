@@ -138,7 +138,7 @@ DF_INLINE vm are_inside(const vf at[2], const disflow_map *map) {
              vf_less(vf_set((float)map->height - 0.5F), at[1]));
 }
 
-/* Returns where all the flow that the points touch is known, and the nearest pixel is not hidden.
+/* Returns where all the flow that the points touch is known, and the nearest pixel is not occluded.
  * A caller's rows may lie too far apart for a gather. */
 DF_INLINE vm sample_field(const disflow_map *field, const disflow_map *occlusion, const vf at[2],
                           vf out[2]) {
@@ -153,7 +153,7 @@ DF_INLINE vm sample_field(const disflow_map *field, const disflow_map *occlusion
         vi_store(nearest[c], vi_select(vf_less(vf_set(0.5F), shares[c]), whole + 1, whole));
     }
     float pairs[4][VF_COUNT][2];
-    uint8_t hidden[VF_COUNT];
+    uint8_t occluded[VF_COUNT];
     for (int i = 0; i < VF_COUNT; i++) {
         for (int k = 0; k < 4; k++) {
             memcpy(pairs[k][i],
@@ -161,9 +161,9 @@ DF_INLINE vm sample_field(const disflow_map *field, const disflow_map *occlusion
                        (size_t)(k % 2 ? second : first)[0][i] * sizeof pairs[k][i],
                    sizeof pairs[k][i]);
         }
-        hidden[i] = occlusion ? df_map_row(occlusion, nearest[1][i])[nearest[0][i]] : 0;
+        occluded[i] = occlusion ? df_map_row(occlusion, nearest[1][i])[nearest[0][i]] : 0;
     }
-    vm usable = ~load_flags(hidden, VF_COUNT);
+    vm usable = ~load_flags(occluded, VF_COUNT);
     vf corners[4][2];
     for (int k = 0; k < 4; k++) {
         load_field(pairs[k], 0, VF_COUNT, 2, corners[k]);

@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A pixel is half hidden where its round trip misses by this many squared pixels, and this share of
- * its squared motion. Its motion then earns it no weight. */
-#define HIDDEN_MISS 2.0F
-#define HIDDEN_MISS_SHARE 0.3F
+/* A pixel is half occluded where its round trip misses by this many squared pixels, and this share
+ * of its squared motion. Its motion then earns it no weight. */
+#define OCCLUDED_MISS 2.0F
+#define OCCLUDED_MISS_SHARE 0.3F
 /* A pixel's weight is halved by this mismatch, in grey levels, and doubled by this motion, in
  * pixels: ground lies behind a fast thing more often than in front of it. */
 #define HALVING_MISMATCH 8.0F
@@ -53,10 +53,10 @@ static void carry_pixel(const carrying *side, int x, int y, const df_middle *mid
     const float miss_u = u + side->opposite->u[to_y * flow->stride + to_x],
                 miss_v = v + side->opposite->v[to_y * flow->stride + to_x];
     const float miss = miss_u * miss_u + miss_v * miss_v;
-    const float doubt = miss / (HIDDEN_MISS + HIDDEN_MISS_SHARE * square);
-    const float hidden = doubt * doubt / (1 + doubt * doubt);
+    const float doubt = miss / (OCCLUDED_MISS + OCCLUDED_MISS_SHARE * square);
+    const float occluded = doubt * doubt / (1 + doubt * doubt);
     const float mismatch = mismatch_at(side, x, y, to_x, to_y) * (1 / HALVING_MISMATCH);
-    const float weight = (1 + square * (1 / (DOUBLING_MOTION * DOUBLING_MOTION)) * (1 - hidden)) /
+    const float weight = (1 + square * (1 / (DOUBLING_MOTION * DOUBLING_MOTION)) * (1 - occluded)) /
                          (1 + mismatch * mismatch);
     const ptrdiff_t at = nearest_within((float)y + v * side->way, flow->height) * flow->stride +
                          nearest_within((float)x + u * side->way, flow->width);
@@ -125,8 +125,7 @@ static void divide_by_weights(const df_flow flows[2], float time, const df_middl
 
 void df_find_middle(const df_job *job, const df_flow flows[2], const df_level *const levels[2],
                     float time, const df_middle *middle) {
-    assert(job->plan.interpolates && time > 0 && time < 1 &&
-           df_has_size_of(&middle->motion, levels[0]));
+    assert(time > 0 && time < 1 && df_has_size_of(&middle->motion, levels[0]));
     assert(job->scratch_size >= 2 * (size_t)flows->stride * sizeof(float));
     float *const planes[] = {middle->motion.u, middle->motion.v, middle->shares.v};
     for (int i = 0; i < 3; i++) {

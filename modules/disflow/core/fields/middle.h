@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* Planes of the flows' level. */
 typedef struct df_middle {

@@ -11,52 +11,70 @@
 #define FITTING_NANOSECONDS 2.0 /* for a pixel, in each part */
 #define RELIGHTING_NANOSECONDS 0.4
 
-static float *carve_plane(const df_light_room *room, df_carver *carver) {
-    return df_carve(carver, (uint64_t)room->stride * (uint64_t)room->height * sizeof(float));
+static float *allocate_plane(const df_light_buffers *buffers, df_arena *arena) {
+    return df_allocate(arena,
+                       (uint64_t)buffers->stride * (uint64_t)buffers->height * sizeof(float));
 }
 
-static df_light_room carve_room(const df_job *job, df_carver *carver) {
-    df_light_room room = {.width = df_level_side(job->width, job->light_scale),
-                          .height = df_level_side(job->height, job->light_scale)};
-    room.stride = df_flow_stride(room.width);
-    room.own = carve_plane(&room, carver);
-    room.other = carve_plane(&room, carver);
-    room.weight = carve_plane(&room, carver);
-    room.spare = carve_plane(&room, carver);
-    room.row = df_carve(carver, (uint64_t)room.stride * sizeof(float));
-    return room;
+static df_light_buffers allocate_buffers(const df_job *job, df_arena *arena) {
+    df_light_buffers buffers = {.width = df_level_side(job->width, job->light_scale),
+                                .height = df_level_side(job->height, job->light_scale)};
+    buffers.stride = df_flow_stride(buffers.width);
+    buffers.own = allocate_plane(&buffers, arena);
+    buffers.other = allocate_plane(&buffers, arena);
+    buffers.weight = allocate_plane(&buffers, arena);
+    buffers.spare = allocate_plane(&buffers, arena);
+    buffers.row = df_allocate(arena, (uint64_t)buffers.stride * sizeof(float));
+    return buffers;
 }
 
-df_light_planes df_carve_light_planes(const df_job *job, df_carver *carver) {
+df_light_planes df_allocate_light_planes(const df_job *job, df_arena *arena) {
     df_light_planes planes;
     for (int i = 0; i < 2; i++) {
-        planes.rooms[i] = carve_room(job, carver);
-        planes.flat[i].values = carve_plane(planes.rooms, carver);
-        planes.flat[i].texture = carve_plane(planes.rooms, carver);
+        planes.buffers[i] = allocate_buffers(job, arena);
+        planes.textures[i] = allocate_plane(planes.buffers, arena);
     }
-    /* Flattened values are of no more use once they are in the scout's pyramids. */
-    planes.mismatch = planes.flat[0].values;
-    planes.proof = planes.flat[1].values;
-    planes.row_sums = df_carve(carver, (uint64_t)planes.rooms->height * sizeof *planes.row_sums);
+    planes.mismatch = planes.buffers[1].weight;
+    planes.proof = planes.buffers[1].spare;
+    planes.row_sums =
+        df_allocate(arena, (uint64_t)planes.buffers->height * sizeof *planes.row_sums);
     return planes;
 }
 
 bool df_light_may_have_changed(const df_job *job, const df_level *first, const df_level *second,
                                const df_flow *flow, const df_light_planes *planes) {
-    assert(df_has_size_of(flow, first) && first->width <= planes->rooms->width);
-    return job->kernels->vote_on_light(first, second, flow, planes->rooms->row) > SUSPICIOUS_VOTE;
+    assert(df_has_size_of(flow, first) && first->width <= planes->buffers->width);
+    return job->kernels->vote_on_light(first, second, flow, planes->buffers->row) > SUSPICIOUS_VOTE;
 }
 
-disflow_image df_flatten(const df_job *job, const df_pyramid *pyramid, int frame,
-                         const df_light_planes *planes) {
-    const df_light_room *room = &planes->rooms[frame];
-    job->kernels->flatten_level(&pyramid->levels[job->light_scale], room, planes->flat[frame]);
-    return (disflow_image){planes->flat[frame].values,
-                           room->width,
-                           room->height,
-                           room->stride * (ptrdiff_t)sizeof(float),
-                           DISFLOW_F32,
-                           1};
+typedef struct flattening {
+    const df_pyramid *const *frames;
+    df_pyramid *flat;
+    const df_light_planes *planes;
+} flattening;
+
+static void flatten_frames(const df_job *job, const void *argument, int begin, int end,
+                           void *scratch) {
+    (void)scratch;
+    const flattening *work = argument;
+    for (int i = begin; i < end; i++) {
+        const df_level *level = &work->frames[i]->levels[job->light_scale];
+        df_level *flat = &work->flat[i].levels[job->light_scale];
+        job->kernels->flatten_level(level, &work->planes->buffers[i], flat,
+                                    work->planes->textures[i]);
+        flat->has_holes = level->has_holes;
+        for (int y = 0; y < flat->height; y++) {
+            df_pad_row(flat, flat->pixels + y * flat->stride, y);
+        }
+    }
+}
+
+void df_flatten(const df_job *job, const df_pyramid *const frames[2], const df_light_planes *planes,
+                df_pyramid flat[2]) {
+    df_parallel(job, 2, 2 * FITTING_NANOSECONDS * planes->buffers->width * planes->buffers->height,
+                flatten_frames, &(flattening){frames, flat, planes});
+    df_build_levels_above(job, job->light_scale, &flat[0]);
+    df_build_levels_above(job, job->light_scale, &flat[1]);
 }
 
 typedef struct fitting {
@@ -69,19 +87,19 @@ static void compare_rows(const df_job *job, const void *argument, int begin, int
                          void *scratch) {
     (void)scratch;
     const fitting *work = argument;
-    job->kernels->compare_light_rows(work->fit, work->planes->rooms, begin, end);
+    job->kernels->compare_light_rows(work->fit, work->planes->buffers, begin, end);
 }
 
 enum { BLURRED_SUMS = 3 };
 
 static void blur_sums(const df_job *job, const void *argument, int begin, int end, void *scratch) {
     (void)scratch;
-    const df_light_room *rooms = ((const fitting *)argument)->planes->rooms;
-    float *const sums[BLURRED_SUMS] = {rooms[0].own, rooms[0].other, rooms[0].weight};
-    float *const spares[BLURRED_SUMS] = {rooms[0].spare, rooms[1].own, rooms[1].other};
+    const df_light_buffers *buffers = ((const fitting *)argument)->planes->buffers;
+    float *const sums[BLURRED_SUMS] = {buffers[0].own, buffers[0].other, buffers[0].weight};
+    float *const spares[BLURRED_SUMS] = {buffers[0].spare, buffers[1].own, buffers[1].other};
     for (int i = begin; i < end && i < BLURRED_SUMS; i++) {
-        job->kernels->blur_plane(rooms, sums[i], spares[begin]);
-        job->kernels->blur_plane(rooms, spares[begin], sums[i]);
+        job->kernels->blur_plane(buffers, sums[i], spares[begin]);
+        job->kernels->blur_plane(buffers, spares[begin], sums[i]);
     }
 }
 
@@ -94,14 +112,14 @@ static void divide_rows(const df_job *job, const void *argument, int begin, int 
 
 df_relighting df_fit_light(const df_job *job, const df_light_fit *fit,
                            const df_light_planes *planes) {
-    const int height = planes->rooms->height;
-    const double nanoseconds = FITTING_NANOSECONDS * planes->rooms->width * height;
+    const int height = planes->buffers->height;
+    const double nanoseconds = FITTING_NANOSECONDS * planes->buffers->width * height;
     fitting work = {fit, planes, 1};
     df_parallel(job, height, nanoseconds, compare_rows, &work);
     work.whole = job->kernels->weigh_light_matches(planes);
     df_parallel(job, BLURRED_SUMS, nanoseconds, blur_sums, &work);
     df_parallel(job, height, nanoseconds, divide_rows, &work);
-    return job->kernels->settle_light(planes);
+    return job->kernels->finish_light(planes);
 }
 
 typedef struct relighting {
@@ -138,9 +156,9 @@ void df_relight(const df_job *job, df_relighting light, const df_light_planes *p
                 df_pyramid *first, df_pyramid *second) {
     const int top = job->light_scale;
     assert(top >= job->finest && top <= job->coarsest && light.strength > 0);
-    const df_light_room *room = planes->rooms;
+    const df_light_buffers *buffers = planes->buffers;
     relighting work = {
-        .light = {light.gain, light.offset, room->stride, room->width, room->height}};
+        .light = {light.gain, light.offset, buffers->stride, buffers->width, buffers->height}};
     for (int scale = job->finest; scale <= top; scale++) {
         const float shift = df_level_origin(first, scale) - df_level_origin(first, top);
         work.how = (df_resampling){ldexpf(1, scale - top), ldexpf(shift, -top), 1};

@@ -4,16 +4,15 @@
 
 #include "pyramid/pyramid.h"
 
-df_light_planes df_carve_light_planes(const df_job *job, df_carver *carver);
+df_light_planes df_allocate_light_planes(const df_job *job, df_arena *arena);
 
 /* From a level's flow, which may itself have followed the light in plain parts. */
 bool df_light_may_have_changed(const df_job *job, const df_level *first, const df_level *second,
                                const df_flow *flow, const df_light_planes *planes);
 
-/* Level job->light_scale of frame 0 or 1, over its own local mean. It lasts until df_fit_light. The
- * two frames may be flattened side by side. */
-disflow_image df_flatten(const df_job *job, const df_pyramid *pyramid, int frame,
-                         const df_light_planes *planes);
+/* Fills two grey pyramids from the light level up, with the frames over their own local means. */
+void df_flatten(const df_job *job, const df_pyramid *const frames[2], const df_light_planes *planes,
+                df_pyramid flat[2]);
 
 /* After both frames were flattened. The result lies in the planes. */
 df_relighting df_fit_light(const df_job *job, const df_light_fit *fit,

@@ -1,4 +1,4 @@
-/* Measuring a change of light along a flow, on a small level. steps/light/light.c has the order. */
+/* Measuring a change of light along a flow, on a small level. light.c has the order. */
 #pragma once
 
 #include "light/light_kernels.h"
@@ -13,19 +13,16 @@
 
 /* Fills own and other with the frames along the flow, weight with 1 where both have data, and spare
  * with their mismatch. */
-static void compare_light_rows(const df_light_fit *fit, const df_light_room *room, int begin,
+static void compare_light_rows(const df_light_fit *fit, const df_light_buffers *buffers, int begin,
                                int end) {
-    const df_light_room in = *room;
+    const df_light_buffers in = *buffers;
     assert(fit->first->width == in.width && fit->flow->width == in.width);
     for (int y = begin; y < end; y++) {
         for (int x = 0; x < in.width; x += VF_COUNT) {
             const ptrdiff_t at = y * in.stride + x;
-            landing target = land_along(fit->second, fit->flow, x, y);
+            const landing target = land_along(fit->second, fit->flow, x, y);
             const grey_vector own = load_greys(fit->first, x, y);
             const grey_vector other = warp_greys(fit->second, target, x);
-            if (fit->flat_second->stride != fit->second->stride) {
-                target = land_along(fit->flat_second, fit->flow, x, y);
-            }
             const vf mismatch = vf_abs(load_greys(fit->flat_first, x, y).values -
                                        warp_greys(fit->flat_second, target, x).values);
             vf_store(in.own + at, own.values);
@@ -37,7 +34,7 @@ static void compare_light_rows(const df_light_fit *fit, const df_light_room *roo
 }
 
 /* The harmonic mean, which the parts that match decide. */
-DF_INLINE float typical_mismatch(const df_light_room in, const float *mismatch) {
+DF_INLINE float typical_mismatch(const df_light_buffers in, const float *mismatch) {
     vf count = {0}, inverses = {0};
     for (int y = 0; y < in.height; y++) {
         for (ptrdiff_t at = y * in.stride; at < y * in.stride + in.width; at += VF_COUNT) {
@@ -56,8 +53,8 @@ DF_INLINE float typical_mismatch(const df_light_room in, const float *mismatch) 
 /* Multiplies own, other and weight by how well each pixel matches, and notes what it proves: a
  * plain part matches anywhere. Returns the gain of the whole frame. */
 static float weigh_light_matches(const df_light_planes *planes) {
-    const df_light_room in = planes->rooms[0];
-    const float *textures = planes->flat[0].texture, *mismatches = planes->mismatch;
+    const df_light_buffers in = planes->buffers[0];
+    const float *textures = planes->textures[0], *mismatches = planes->mismatch;
     float *proof = planes->proof;
     blur_plane(&in, in.spare, planes->mismatch);
     const float strictness = 1 / (OUTLYING_MISMATCH * typical_mismatch(in, mismatches));
@@ -97,12 +94,12 @@ static float weigh_light_matches(const df_light_planes *planes) {
 /* The mean change of brightness on proven texture, each pixel's counted up to the first share, must
  * pass the second for any relighting, and the third for all of it. */
 #define MOST_COUNTED_CHANGE 0.05F
-#define DOUBTFUL_CHANGE 0.006F
-#define CERTAIN_CHANGE 0.011F
+#define DOUBTFUL_CHANGE 0.01F
+#define CERTAIN_CHANGE 0.018F
 #define LEAST_PROVEN_SHARE 0.01F /* of the pixels, below which the proof fades */
 
-DF_INLINE vf texture_along(const df_light_room in, const float *texture, const df_flow *flow, int x,
-                           int y) {
+DF_INLINE vf texture_along(const df_light_buffers in, const float *texture, const df_flow *flow,
+                           int x, int y) {
     const vf to_x = vf_from(vi_ramp() + x) + vf_load(flow->u + y * flow->stride + x) + 0.5F;
     const vf to_y = vf_load(flow->v + y * flow->stride + x) + ((float)y + 0.5F);
     return vf_gather(texture,
@@ -128,7 +125,7 @@ DF_INLINE vf trusted_gain(vf local, float whole, vf weight, vf mismatch) {
 static void divide_light_rows(const df_light_fit *fit, const df_light_planes *planes, float whole,
                               int begin, int end) {
     const df_light_planes all = *planes;
-    const df_light_room in = all.rooms[0];
+    const df_light_buffers in = all.buffers[0];
     for (int y = begin; y < end; y++) {
         vf proven = {0}, followed = {0}, expected = {0};
         for (int x = 0; x < in.width; x += VF_COUNT) {
@@ -137,11 +134,11 @@ static void divide_light_rows(const df_light_fit *fit, const df_light_planes *pl
             const vf local =
                 vf_min((vf_load(in.other + at) + DARKEST_SUM * whole) / (own + DARKEST_SUM),
                        vf_set(MOST_GAIN));
-            const vf proof = vf_load(all.proof + at), texture = vf_load(all.flat[0].texture + at);
+            const vf proof = vf_load(all.proof + at), texture = vf_load(all.textures[0] + at);
             proven += proof;
             const vf change = proof * (local - 1.0F) * vf_reciprocal(local * local + 1.0F);
-            followed += change *
-                        (local * texture_along(in, all.flat[1].texture, fit->flow, x, y) - texture);
+            followed +=
+                change * (local * texture_along(in, all.textures[1], fit->flow, x, y) - texture);
             expected += change * (local - 1.0F) * texture;
             vf_store(in.other + at, trusted_gain(local, whole, weight, vf_load(all.mismatch + at)));
             vf_store(in.own + at, (own + DARKEST_SUM * load_greys(fit->first, x, y).values) /
@@ -157,7 +154,7 @@ typedef struct light_evidence {
 } light_evidence;
 
 DF_INLINE light_evidence sum_light_evidence(const df_light_planes *planes) {
-    const df_light_room in = planes->rooms[0];
+    const df_light_buffers in = planes->buffers[0];
     line_sums changes = start_line_sums(in.row, in.width);
     df_light_sums sums = {LEAST_PROVEN_SHARE * (float)in.width * (float)in.height, DF_TINY,
                           DF_TINY};
@@ -182,8 +179,8 @@ DF_INLINE float share_within(float value, float low, float high) {
     return value > low ? (value < high ? (value - low) / (high - low) : 1) : 0;
 }
 
-static df_relighting settle_light(const df_light_planes *planes) {
-    const df_light_room in = planes->rooms[0];
+static df_relighting finish_light(const df_light_planes *planes) {
+    const df_light_buffers in = planes->buffers[0];
     const light_evidence evidence = sum_light_evidence(planes);
     const float strength = share_within(evidence.change, DOUBTFUL_CHANGE, CERTAIN_CHANGE);
     const float gained = share_within(evidence.gained_share, 0, 1);

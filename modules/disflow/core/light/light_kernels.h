@@ -111,33 +111,26 @@ static float vote_on_light(const df_level *first, const df_level *second, const 
     return coherent_sum(&votes, first->width) / (vf_total(voters) + DF_TINY);
 }
 
-DF_INLINE vf blur_down(const float *const rows[5], const float weights[5], int x, int width) {
+DF_INLINE vf blur_down(const float *const rows[3], int x, int width) {
     if (x >= width) {
         return vf_set(0);
     }
-    const vf sum = vf_load(rows[0] + x) * weights[0] + vf_load(rows[1] + x) * weights[1] +
-                   vf_load(rows[2] + x) * weights[2] + vf_load(rows[3] + x) * weights[3] +
-                   vf_load(rows[4] + x) * weights[4];
-    return vf_keep(vm_first(width - x), sum);
+    return vf_keep(vm_first(width - x), (vf_load(rows[0] + x) + vf_load(rows[2] + x)) * 0.15F +
+                                            vf_load(rows[1] + x) * 0.7F);
 }
 
-/* By (1, 4, 6, 4, 1) / 16 both ways, with zeros outside. */
-static void blur_plane(const df_light_room *planes, const float *from, float *to) {
-    static const float taps[] = {1.0F / 16, 4.0F / 16, 6.0F / 16, 4.0F / 16, 1.0F / 16};
+/* By (1, 4, 6, 4, 1) / 16 along the rows, with zeros beside them. It blurs less across them, since
+ * flicker under a rolling shutter comes in bands that are only a few rows high. */
+static void blur_plane(const df_light_buffers *planes, const float *from, float *to) {
+    static const float taps[] = {1.0F / 16, 4.0F / 16, 6.0F / 16};
     const int width = planes->width, height = planes->height;
     const ptrdiff_t stride = planes->stride;
     for (int y = 0; y < height; y++, to += stride) {
-        const float *rows[5];
-        float weights[5];
-        DF_UNROLL(5)
-        for (int i = 0; i < 5; i++) {
-            const int tap = df_clamp(y + i - 2, 0, height - 1);
-            rows[i] = from + tap * stride;
-            weights[i] = tap == y + i - 2 ? taps[i] : 0;
-        }
-        vf before = {0}, left_before = {0}, here = blur_down(rows, weights, 0, width);
+        const float *const rows[3] = {from + df_max(y - 1, 0) * stride, from + y * stride,
+                                      from + df_min(y + 1, height - 1) * stride};
+        vf before = {0}, left_before = {0}, here = blur_down(rows, 0, width);
         for (int x = 0; x < width; x += VF_COUNT) {
-            const vf after = blur_down(rows, weights, x + VF_COUNT, width);
+            const vf after = blur_down(rows, x + VF_COUNT, width);
             const vf left = vf_previous(before, here), right = vf_next(here, after);
             const vf outer = vf_previous(left_before, left) + vf_next(right, vf_next(after, after));
             vf_store(to + x, outer * taps[0] + (left + right) * taps[1] + here * taps[2]);
@@ -153,8 +146,9 @@ static void blur_plane(const df_light_room *planes, const float *from, float *to
 #define FLAT_MEAN 96.0F
 #define DARKEST 4.0F
 
-static void flatten_level(const df_level *level, const df_light_room *room, df_flattened out) {
-    const df_light_room in = *room;
+static void flatten_level(const df_level *level, const df_light_buffers *buffers,
+                          const df_level *out, float *texture) {
+    const df_light_buffers in = *buffers;
     assert(level->width == in.width && level->height == in.height);
     for (int y = 0; y < in.height; y++) {
         for (int x = 0; x < in.width; x += VF_COUNT) {
@@ -163,19 +157,27 @@ static void flatten_level(const df_level *level, const df_light_room *room, df_f
             vf_store(in.weight + y * in.stride + x, vf_keep(pixels.has_data, vf_set(1)));
         }
     }
-    blur_plane(room, in.own, in.other);
-    blur_plane(room, in.weight, in.spare);
+    blur_plane(buffers, in.own, in.other);
+    blur_plane(buffers, in.weight, in.spare);
     for (int y = 0; y < in.height; y++) {
-        for (ptrdiff_t at = y * in.stride; at < y * in.stride + in.width; at += VF_COUNT) {
-            const vm has_data = vf_less(vf_set(0), vf_load(in.weight + at));
-            const vf weight = vf_load(in.spare + at) + DF_TINY;
-            const vf flat = FLAT_MEAN * weight * (vf_load(in.own + at) + DARKEST) /
-                            (vf_load(in.other + at) + DARKEST * weight);
-            vf_store(out.values + at, vf_select(has_data, flat, vf_set(__builtin_nanf(""))));
-            vf_store(in.own + at, vf_keep(has_data, vf_abs(flat - FLAT_MEAN)));
+        for (int x = 0; x < in.width; x += VS_COUNT) {
+            vi halves[2];
+            for (int h = 0; h < 2; h++) {
+                const ptrdiff_t at = y * in.stride + x + h * VF_COUNT;
+                const vm has_data = vm_first(in.width - x - h * VF_COUNT) &
+                                    vf_less(vf_set(0), vf_load(in.weight + at));
+                const vf weight = vf_load(in.spare + at) + DF_TINY;
+                const vf flat = FLAT_MEAN * weight * (vf_load(in.own + at) + DARKEST) *
+                                vf_reciprocal(vf_load(in.other + at) + DARKEST * weight);
+                halves[h] =
+                    vi_select(has_data, vi_truncate(vf_clamp(flat, 0, 255) * DF_GREY) | DF_HAS_DATA,
+                              vi_set((int)FLAT_MEAN * DF_GREY));
+                vf_store(in.own + at, vf_keep(has_data, vf_abs(flat - FLAT_MEAN)));
+            }
+            vs_store(out->pixels + y * out->stride + x, vs_narrow(halves[0], halves[1]));
         }
     }
-    blur_plane(room, in.own, out.texture);
+    blur_plane(buffers, in.own, texture);
 }
 
 static void relight_row(const float *gains_and_offsets, int width, int16_t *pixels) {

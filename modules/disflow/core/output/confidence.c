@@ -3,13 +3,13 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "densify/spread.h"
+#include "densify/separable.h"
 #include "search/search.h"
 
 /* A patch's score falls from 1 to the least between these two costs over contrast. Noise against
  * noise has about 1. */
-#define PROVEN_MISFIT 0.4F
-#define UNPROVEN_MISFIT 0.85F
+#define PROVEN_RESIDUAL_SHARE 0.4F
+#define UNPROVEN_RESIDUAL_SHARE 0.85F
 #define LEAST_SCORE 0.25F   /* so that pixels without a match are still ranked */
 #define ROUNDING_COST 0.05F /* grey levels: even a perfect match of a flat patch proves nothing */
 #define NANOSECONDS_PER_PIXEL 1.5
@@ -17,9 +17,10 @@
 static float score_of(const df_evidence *patches, int at) {
     const float contrast = sqrtf(patches->xx[at] + patches->yy[at]);
     const float cost = patches->cost[at] + ROUNDING_COST;
-    const float share = cost >= UNPROVEN_MISFIT * contrast ? 0
-                                                           : (UNPROVEN_MISFIT - cost / contrast) /
-                                                                 (UNPROVEN_MISFIT - PROVEN_MISFIT);
+    const float share = cost >= UNPROVEN_RESIDUAL_SHARE * contrast
+                            ? 0
+                            : (UNPROVEN_RESIDUAL_SHARE - cost / contrast) /
+                                  (UNPROVEN_RESIDUAL_SHARE - PROVEN_RESIDUAL_SHARE);
     return share < 1 ? LEAST_SCORE + (1 - LEAST_SCORE) * share : 1;
 }
 
@@ -30,15 +31,18 @@ static void score_matches(const df_job *job, const df_matching *matching, const 
     const df_hint dense = df_hint_of(flow, job->finest);
     df_create_grid(job, job->finest_searched, grid);
     df_sample_hint(job, &dense, job->finest_searched, grid);
-    df_judge_hint(job, matching, grid);
+    const df_patch_flow sampled = grid->hint;
+    grid->hint = grid->flow;
+    grid->flow = sampled;
+    df_rescore(job, matching, grid);
     for (int row = 0; row < grid->rows; row++) {
         const df_evidence patches = df_evidence_row(grid, row);
         for (int column = 0; column < grid->columns; column++) {
             grid->spare.u[row * grid->pitch + column] = score_of(&patches, column);
         }
     }
-    df_spread_values(job, grid, (df_patch_flow){grid->spare.u, grid->spare.u},
-                     job->finest_searched - job->finest, scores);
+    df_interpolate_patch_values(job, grid, (df_patch_flow){grid->spare.u, grid->spare.u},
+                                job->finest_searched - job->finest, scores);
 }
 
 typedef struct comparison {
@@ -52,7 +56,7 @@ static void confidence_rows(const df_job *job, const void *argument, int begin, 
     for (int y = begin; y < end; y++) {
         const ptrdiff_t at = y * work->flow->stride;
         job->kernels->confidence_row(work->flow, work->opposite, y, (float)(1 << job->finest),
-                                     job->plan.fills_unreliable_patches, work->results->u + at,
+                                     job->settings->use_wide_matching, work->results->u + at,
                                      work->results->v + at);
     }
 }

@@ -3,7 +3,7 @@
 
 #include "search/grid.h"
 
-/* Fills results->u with the visibility, which is negative where a pixel is hidden in the other
+/* Fills results->u with the visibility, which is negative where a pixel is occluded in the other
  * frame, and results->v with the confidence. matching is for the finest searched level. The grid is
  * overwritten. */
 void df_measure_confidence(const df_job *job, const df_matching *matching, const df_flow *flow,

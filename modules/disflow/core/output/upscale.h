@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* Target pixel x samples the source at x * step + start, and likewise y. */
 typedef struct df_resampling {

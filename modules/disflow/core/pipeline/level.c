@@ -1,55 +1,307 @@
-/* The loop's body in Algorithm 1 of the paper. The numbers are its steps; the other stages are
- * ours. */
+/* df_run_level, at the end, is the loop's body in Algorithm 1. The functions before it run one
+ * step each for the level's directions, and charge its time. */
 #include "pipeline/level.h"
 
-df_level_run df_level_at(const df_job *job, df_pipeline *pipeline, int scale) {
-    return (df_level_run){.job = job,
-                          .pipeline = pipeline,
-                          .stages = df_stages_of(job, scale),
-                          .is_last = scale == job->finest};
+#include <string.h>
+
+#include "densify/densify.h"
+#include "densify/separable.h"
+#include "densify/still_pixels.h"
+#include "refine/median.h"
+#include "refine/refine.h"
+#include "wide/fill.h"
+
+static df_tiles tiles_of(const df_level_run *level, const df_direction *direction) {
+    return level->plan.skips_still_tiles ? direction->tiling.still : (df_tiles){0};
 }
 
+static const df_level *first_level(const df_level_run *level, const df_direction *direction) {
+    return &direction->from->levels[level->plan.scale];
+}
+
+static df_matching matching_of(const df_level_run *level, const df_direction *direction) {
+    const int scale = level->plan.scale;
+    df_matching matching = df_level_matching(level->job, first_level(level, direction),
+                                             &direction->to->levels[scale], scale);
+    matching.tiles = tiles_of(level, direction);
+    /* The bias that it corrects grows with the texture's frequency. */
+    matching.fraction_correction *= 1 - 0.5F * direction->smoothness;
+    if (direction->is_backward) {
+        matching.bounds =
+            (df_bounds){-matching.bounds.max_u, -matching.bounds.min_u, matching.bounds.max_v};
+    }
+    return matching;
+}
+
+static df_matching patch_matching_of(const df_level_run *level, const df_direction *direction) {
+    df_matching matching = matching_of(level, direction);
+    matching.trim = level->plan.trim;
+    matching.patch_size -= 2 * matching.trim;
+    return matching;
+}
+
+/* The forward direction's hint serves both. */
+static bool has_hint(const df_level_run *level) {
+    return level->directions->has_hint && level->directions->hint.scale <= level->plan.scale;
+}
+
+static void charge(const df_level_run *level, disflow_step step) {
+    df_charge(level->job, step, level->plan.scale);
+}
+
+/* Whether the level's last step may write the output in place of a flow. */
+static bool needs_only_output(const df_level_run *level, const df_direction *direction) {
+    return direction->result == DF_WRITTEN && level->is_last;
+}
+
+static void find_tiles_to_skip(const df_level_run *level) {
+    for (int i = 0; i < level->plan.directions; i++) {
+        df_direction *direction = &level->directions[i];
+        df_find_tiles_to_skip(level->job, first_level(level, direction),
+                              &direction->to->levels[level->plan.scale], &direction->flows.current,
+                              level->plan.skips_plain_tiles, &direction->tiling);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void start_patches(const df_level_run *level) {
+    for (int i = 0; i < level->plan.directions; i++) {
+        df_direction *direction = &level->directions[i];
+        df_create_grid(level->job, level->plan.scale, &direction->grid);
+        if (level->plan.is_coarsest) {
+            df_start_patches_at_rest(&direction->grid);
+        } else {
+            df_start_patches_from(level->job, &direction->flows.current, &direction->grid);
+        }
+        if (has_hint(level) && direction->is_backward) {
+            df_reverse_hint(&level->directions->grid, &direction->grid);
+        } else if (has_hint(level)) {
+            df_sample_hint(level->job, &direction->hint, level->plan.scale, &direction->grid);
+        }
+    }
+    charge(level, DISFLOW_STEP_SEARCH);
+}
+
+static df_seeds *seeds_of(const df_level_run *level) {
+    df_seeds *seeds = level->pipeline->seeds;
+    for (int i = 0; i < 2; i++) {
+        const df_matching matching = matching_of(level, &level->directions[i]);
+        seeds[i].level = matching.first;
+        seeds[i].bounds = matching.bounds;
+        seeds[i].tiles = matching.tiles;
+    }
+    return seeds;
+}
+
+static void match_wide(const df_level_run *level) {
+    df_match_widely(level->job,
+                    (const df_pyramid *[]){level->directions->from, level->directions->to},
+                    &level->pipeline->descriptions, seeds_of(level));
+    charge(level, DISFLOW_STEP_SEARCH);
+}
+
+static void search_patches(const df_level_run *level) {
+    df_search_plan plan = level->plan.search;
+    plan.tries_hint = has_hint(level);
+    for (int i = 0; i < level->plan.directions; i++) {
+        const df_matching matching = patch_matching_of(level, &level->directions[i]);
+        df_search(level->job, &matching, &plan, &level->directions[i].grid);
+    }
+    if (level->verdict) {
+        *level->verdict = df_judge_match(level->job, &level->directions->grid);
+    }
+    charge(level, DISFLOW_STEP_SEARCH);
+}
+
+static bool has_holes(const df_level_run *level) {
+    return first_level(level, level->directions)->has_holes ||
+           level->directions->to->levels[level->plan.scale].has_holes;
+}
+
+/* Without a vote in the plan, it only inpaints the patches that see no data. */
+static void vote(const df_level_run *level) {
+    const df_level_plan *plan = &level->plan;
+    const df_probe *probe = &level->pipeline->plan.probe;
+    for (int i = 0; i < plan->directions; i++) {
+        const df_matching frames = matching_of(level, &level->directions[i]);
+        const df_ballot ballot = {
+            .weights = (probe->votes ? probe->votes : df_fitted_votes) + plan->vote_kind,
+            .frames = &frames,
+            .is_coarsest = plan->is_coarsest,
+            .moves_only_unseen = !plan->votes,
+            .terms = level->pipeline->vote_terms};
+        df_vote(level->job, &ballot, &level->directions[i].grid);
+        if (probe->sees_vote && i == 0) {
+            probe->sees_vote(level->job, &ballot, plan->vote_kind, &level->directions->grid);
+        }
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void fill_patches(const df_level_run *level) {
+    for (int i = 0; i < 2; i++) {
+        const df_matching frames = matching_of(level, &level->directions[i]);
+        df_measure_centres(level->job, &frames, &level->directions[i].grid);
+    }
+    df_fill_unreliable_patches(level->job, seeds_of(level));
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void densify(const df_level_run *level) {
+    const df_job *job = level->job;
+    df_direction *directions = level->directions;
+    for (int i = 0; i < level->plan.directions; i++) {
+        const df_matching matching = matching_of(level, &directions[i]);
+        const df_grid *grid = &directions[i].grid;
+        const df_flow *flow = &directions[i].flows.current;
+        if (level->plan.inherits_occluded_pixels) { /* which needs the coarser flow */
+            df_swap_flows(&directions[i].flows);
+        }
+        df_shape_flows(&directions[i].flows, matching.first);
+        if (level->plan.densifier == DF_BY_PATCH) {
+            df_densify_separably(job, grid, level->plan.votes || level->plan.fills_patches, flow);
+        } else if (level->plan.densifier == DF_BY_PIXEL) {
+            df_densify(job, &matching, grid, flow);
+        } else {
+            df_densify_merging(job, &matching, grid, &directions[1 - i].grid, flow);
+        }
+        if (level->plan.stops_still_pixels) {
+            df_stop_still_pixels(job, &matching, grid, flow);
+        }
+    }
+    charge(level, DISFLOW_STEP_DENSIFY);
+}
+
+static void upsample_flow(const df_level_run *level) {
+    const int scale = level->plan.scale;
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        df_direction *direction = &level->directions[i];
+        const df_flow coarser = direction->flows.current;
+        const float shift =
+            df_level_origin(direction->from, scale) - df_level_origin(direction->from, scale + 1);
+        df_shape_flows(&direction->flows, first_level(level, direction));
+        df_upscale_planes(level->job, &coarser,
+                          (df_resampling){0.5F, shift / (float)(2 << scale), 2},
+                          &direction->flows.spare);
+        df_swap_flows(&direction->flows);
+    }
+    charge(level, DISFLOW_STEP_UPSCALE);
+}
+
+static void inherit_occluded_pixels(const df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        const df_direction *direction = &level->directions[i];
+        df_flow_pair coarser = direction->flows;
+        df_shape_flows(&coarser, &direction->from->levels[level->plan.scale + 1]);
+        df_inherit_untrusted_pixels(level->job, &coarser.spare, &direction->trust,
+                                    &direction->flows.current);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void fill_occlusions(const df_level_run *level) {
+    df_direction *directions = level->directions;
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        const df_tiles tiles = tiles_of(level, &directions[i]);
+        df_measure_trust(level->job, &directions[i].flows.current, &directions[1 - i].flows.current,
+                         &tiles, &directions[i].trust);
+    }
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        df_fill_untrusted_pixels(level->job, first_level(level, &directions[i]),
+                                 &directions[i].trust, &directions[i].flows);
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void refine(df_level_run *level) {
+    const df_level_plan *plan = &level->plan;
+    for (int i = 0; i < plan->finished_directions; i++) {
+        df_direction *direction = &level->directions[i];
+        const df_matching matching = matching_of(level, direction);
+        level->is_written[i] = needs_only_output(level, direction) && !plan->takes_median &&
+                               df_refinement_can_write_output(matching.first->width);
+        const df_refining how = {.iterations = plan->iterations,
+                                 .sweeps = plan->sweeps,
+                                 .uses_fine_filters = plan->uses_fine_filters,
+                                 .later_tiles = plan->skips_still_tiles
+                                                    ? direction->tiling.still_or_plain
+                                                    : (df_tiles){0},
+                                 .weighs_by_trust = plan->fills_occlusions,
+                                 .trust = direction->trust.values,
+                                 .writes_output = level->is_written[i],
+                                 .output = direction->output};
+        df_refine(level->job, &matching, &how, &direction->flows);
+    }
+    charge(level, DISFLOW_STEP_REFINE);
+}
+
+static void take_median(df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        df_direction *direction = &level->directions[i];
+        const df_matching frames = matching_of(level, direction);
+        level->is_written[i] = needs_only_output(level, direction);
+        if (level->is_written[i]) {
+            df_write_median(level->job, &frames, &direction->flows, direction->output);
+        } else {
+            df_take_median(level->job, &frames, &direction->flows);
+        }
+    }
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+void df_stand_still(const df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        df_direction *direction = &level->directions[i];
+        df_shape_flows(&direction->flows, first_level(level, direction));
+        const df_flow *flow = &direction->flows.current;
+        memset(flow->u, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->u);
+        memset(flow->v, 0, (size_t)(flow->stride * flow->height) * sizeof *flow->v);
+    }
+}
+
+void df_write_output(const df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        const df_direction *direction = &level->directions[i];
+        if (direction->result != DF_KEPT && !level->is_written[i]) {
+            df_upscale(level->job, &direction->flows.current, direction->output.how,
+                       direction->output.target);
+        }
+    }
+    charge(level, DISFLOW_STEP_UPSCALE);
+}
+
+/* The numbers are the paper's steps. */
 void df_run_level(df_level_run *level) {
-    const df_stages *stages = &level->stages;
-    if (stages->settles_tiles) {
-        df_tile_stage(level);
+    const df_level_plan *plan = &level->plan;
+    if (plan->skips_still_tiles) {
+        find_tiles_to_skip(level);
     }
-    if (stages->is_searched) {
-        df_start_patches_stage(level); /* 1 and 2 */
-    }
-    if (stages->matches_widely) {
-        df_wide_matching_stage(level);
-    }
-    if (stages->is_searched) {
-        df_search_stage(level); /* 3 */
-    }
-    if (stages->mends_hidden_patches) {
-        df_hidden_patches_stage(level);
-    }
-    if (stages->smoothing_sweeps > 0) {
-        df_patch_smoothing_stage(level);
-    }
-    if (stages->moves_plain_patches) {
-        df_plain_patches_stage(level);
-    }
-    if (stages->fills_unreliable_patches) {
-        df_patch_filling_stage(level);
-    }
-    if (stages->is_searched) {
-        df_densify_stage(level); /* 4 */
+    if (plan->searches) {
+        start_patches(level); /* 1 and 2 */
+        if (plan->matches_wide) {
+            match_wide(level);
+        }
+        search_patches(level); /* 3 */
+        if (plan->votes || has_holes(level)) {
+            vote(level);
+        }
+        if (plan->fills_patches) {
+            fill_patches(level);
+        }
+        densify(level); /* 4 */
     } else {
-        df_inherit_stage(level);
+        upsample_flow(level);
     }
-    if (stages->inherits_untrusted_pixels) {
-        df_untrusted_inheriting_stage(level);
+    if (plan->inherits_occluded_pixels) {
+        inherit_occluded_pixels(level);
     }
-    if (stages->fills_untrusted_pixels) {
-        df_pixel_filling_stage(level);
+    if (plan->fills_occlusions) {
+        fill_occlusions(level);
     }
-    if (stages->refinement_iterations > 0) {
-        df_refine_stage(level); /* 5 */
+    if (plan->iterations > 0) {
+        refine(level); /* 5 */
     }
-    if (stages->takes_median) {
-        df_median_stage(level);
+    if (plan->takes_median) {
+        take_median(level);
     }
 }

@@ -4,80 +4,115 @@
 #include "light/light.h"
 #include "pipeline/level.h"
 #include "pyramid/survey.h"
-#include "search/quality.h"
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
 #define BLANK_MATCHED_SHARE 0.05F
 
-/* From one level down to another, with no output yet. Returns the next level to run. */
-static int run_levels(const df_job *job, df_pipeline *pipeline, int from, int to) {
-    int scale = from;
-    for (; scale >= to; scale--) {
-        df_level_run level = df_level_at(job, pipeline, scale);
-        level.is_last = false;
-        df_run_level(&level);
-    }
-    return scale;
+typedef struct descent {
+    df_job job;
+    df_pipeline *pipeline;
+    int next;   /* the level to run */
+    int judged; /* the level that gives the verdict */
+    df_match_verdict verdict, prepass_verdict;
+} descent;
+
+static df_level_run level_at(descent *state, int scale) {
+    df_pipeline *pipeline = state->pipeline;
+    return (df_level_run){.job = &state->job,
+                          .pipeline = pipeline,
+                          .directions = pipeline->directions,
+                          .plan = df_plan_level(&state->job, &pipeline->plan, scale),
+                          .verdict = scale == state->judged ? &state->verdict : NULL};
 }
 
-/* Looks at the flow of a level, and may give the first frame the second's light. */
-static df_scout_report follow_light(const df_job *job, const df_direction *forward, df_scout *scout,
-                                    int scale) {
-    df_scout_report report = {0};
-    if (df_light_may_have_changed(job, &forward->from->levels[scale], &forward->to->levels[scale],
-                                  &forward->flows.current, &scout->planes)) {
-        report = df_scout_light(job, scout, forward, scale);
+static void descend_to(descent *state, int last) {
+    for (; state->next >= last; state->next--) {
+        df_level_run level = level_at(state, state->next);
+        df_run_level(&level);
     }
-    if (report.light.strength > 0) {
-        df_relight(job, report.light, &scout->planes, forward->from, forward->to);
+}
+
+/* The illumination pre-pass: the coarse levels again, between the flattened frames. Flattening
+ * removes any light, but also large shapes, so it tries the flow of level `scale` too. */
+static df_relighting measure_light(descent *state, int scale) {
+    const df_job *job = &state->job;
+    df_pipeline *pipeline = state->pipeline;
+    const df_direction *forward = pipeline->directions;
+    df_direction *prepass = &pipeline->prepass;
+    const int light = job->light_scale;
+    df_flatten(job, (const df_pyramid *[]){forward->from, forward->to}, &pipeline->light,
+               prepass->from);
+    df_charge(job, DISFLOW_STEP_PYRAMID, light);
+    prepass->has_hint = true;
+    prepass->hint = df_hint_of(&forward->flows.current, scale);
+    for (int level = job->coarsest; level >= light; level--) {
+        df_run_level(&(df_level_run){job,
+                                     pipeline,
+                                     prepass,
+                                     df_plan_prepass_level(job, level),
+                                     level == light ? &state->prepass_verdict : NULL,
+                                     false,
+                                     {false}});
+    }
+    const df_light_fit fit = {&forward->from->levels[light], &forward->to->levels[light],
+                              &prepass->from->levels[light], &prepass->to->levels[light],
+                              &prepass->flows.current};
+    return df_fit_light(job, &fit, &pipeline->light);
+}
+
+/* If the light has changed, the first frame is given the second's, and the descent starts again. */
+static void follow_light(descent *state) {
+    const df_job *job = &state->job;
+    const df_direction *forward = state->pipeline->directions;
+    const df_light_planes *planes = &state->pipeline->light;
+    const int scale = df_min(job->judged_scale + 1, job->coarsest);
+    descend_to(state, scale);
+    if (df_light_may_have_changed(job, &forward->from->levels[scale], &forward->to->levels[scale],
+                                  &forward->flows.current, planes)) {
+        const df_relighting light = measure_light(state, scale);
+        if (light.strength > 0) {
+            df_relight(job, light, planes, forward->from, forward->to);
+            state->next = job->coarsest;
+        }
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
-    return report;
 }
 
-/* Runs the levels that are left, and writes the output. */
-static void finish(const df_job *job, df_pipeline *pipeline, int next) {
-    next = run_levels(job, pipeline, next, job->finest + 1);
-    df_level_run level = df_level_at(job, pipeline, job->finest);
-    if (next == job->finest) {
-        df_run_level(&level);
+float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
+    const df_plan *plan = &pipeline->plan;
+    const df_direction *forward = pipeline->directions;
+    descent state = {.job = *planned, .pipeline = pipeline};
+    df_job *job = &state.job;
+    if (plan->skips_aliased_levels) {
+        job->coarsest = df_last_true_level(planned, forward->to);
     }
-    df_output_stage(&level);
-}
-
-static void stand_still(const df_job *job, df_pipeline *pipeline) {
-    const df_level_run level = df_level_at(job, pipeline, job->finest);
-    df_standstill_stage(&level);
-    df_output_stage(&level);
-}
-
-float df_run_pipeline(const df_job *planned, df_pipeline *pipeline, df_scout *scout) {
-    const df_direction *forward = &pipeline->directions[0];
-    df_job job = *planned;
-    if (job.plan.skips_false_levels) {
-        job.coarsest = df_last_true_level(planned, forward->to);
+    for (int i = 0; job->settings->fraction_correction > 0 && i < plan->directions; i++) {
+        const df_pyramid *to = pipeline->directions[i].to;
+        pipeline->directions[i].smoothness =
+            df_smoothness(job, &to->levels[df_min(job->finest_searched + 1, job->coarsest)]);
     }
-    const int judged = df_clamp(job.light_scale, job.finest_searched, job.coarsest);
+    state.next = job->coarsest;
+    state.judged = df_clamp(job->judged_scale, job->finest_searched, job->coarsest);
     /* Asked before relighting, which would blank the first frame to match a blank second. */
     const bool may_be_blank =
-        job.plan.stops_at_blank_frames &&
-        df_one_is_blank(&job, &forward->from->levels[judged], &forward->to->levels[judged]);
-    int next = job.coarsest;
-    df_scout_report report = {0};
-    if (job.plan.relights && job.light_scale <= job.coarsest) {
-        const int looked_at = df_min(job.light_scale + 1, job.coarsest);
-        next = run_levels(&job, pipeline, next, looked_at);
-        report = follow_light(&job, forward, scout, looked_at);
-        next = report.light.strength > 0 ? job.coarsest : next;
+        plan->stops_at_blank_frames && df_one_is_blank(job, &forward->from->levels[state.judged],
+                                                       &forward->to->levels[state.judged]);
+    df_charge(job, DISFLOW_STEP_PYRAMID, job->coarsest);
+    if (plan->relights && job->light_scale <= job->coarsest) {
+        follow_light(&state);
     }
-    next = run_levels(&job, pipeline, next, judged);
+    descend_to(&state, may_be_blank ? state.judged : df_max(state.judged, job->finest + 1));
+    df_level_run last = level_at(&state, job->finest);
+    last.is_last = true;
+    const float matched = df_better_verdict(state.verdict, state.prepass_verdict).matched_share;
+    const bool is_blank = may_be_blank && matched < BLANK_MATCHED_SHARE;
+    if (is_blank) {
+        df_stand_still(&last);
+    } else if (state.next >= job->finest) {
+        descend_to(&state, job->finest + 1);
+        df_run_level(&last);
+    }
+    df_write_output(&last);
     /* Relighting may leave some of a sharp change of light, which flattened frames do not show. */
-    const df_match_verdict verdict =
-        df_better_verdict(df_judge_match(&job, &forward->grid), report.verdict);
-    if (may_be_blank && verdict.matched_share < BLANK_MATCHED_SHARE) {
-        stand_still(&job, pipeline);
-        return verdict.matched_share;
-    }
-    finish(&job, pipeline, next);
-    return verdict.quality;
+    return is_blank ? matched : df_better_verdict(state.verdict, state.prepass_verdict).quality;
 }

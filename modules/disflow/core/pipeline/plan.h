@@ -1,29 +1,9 @@
-/* Which stages a call has. df_plan_stages is the one place where settings switch them. */
+/* What a call does, and what each of its levels does. plan.c turns settings into steps; a step
+ * reads only its own parameters from the settings. */
 #pragma once
 
-#include "base/settings.h"
-
-typedef struct df_plan {
-    bool has_both_directions;
-    bool keeps_backward; /* else the backward flow only serves the forward one */
-
-    bool repairs_stuck_pixels, skips_false_levels, relights, stops_at_blank_frames;
-
-    bool skips_tiles, has_dense_coarse_levels;
-
-    bool propagates, carries_flow_outwards, takes_patch_medians, moves_plain_patches;
-    bool smooths_patches; /* and mends hidden ones */
-    bool matches_widely, fills_unreliable_patches;
-
-    bool searches_quickly; /* on the level below finest_searched, if there is one */
-
-    bool merges_directions;
-    bool weighs_all_pixels, weighs_finest_pixels; /* else a patch has one weight */
-    bool stops_still_pixels;
-
-    bool fills_untrusted_pixels, refines, takes_median;
-    bool interpolates;
-} df_plan;
+#include "search/search.h"
+#include "vote/vote.h"
 
 typedef enum df_purpose {
     DF_FOR_FLOW,
@@ -33,4 +13,54 @@ typedef enum df_purpose {
     DF_FOR_REFINEMENT_ALONE
 } df_purpose;
 
-df_plan df_plan_stages(const df_settings *settings, df_purpose purpose);
+/* Our additions that no option switches alone. Tests and `./run ablate` leave them out. */
+typedef enum df_addition {
+    DF_ALIASING_CHECK = 1 << 0,
+    DF_BLANK_CHECK = 1 << 1,
+    DF_REST_CANDIDATE = 1 << 2,
+    DF_PATCH_FILLING = 1 << 3,
+    DF_WIDE_SEARCH = 1 << 4,
+    DF_STILL_PIXELS = 1 << 5,
+    DF_OCCLUDED_INHERITANCE = 1 << 6,
+    DF_PLAIN_TILES = 1 << 7
+} df_addition;
+
+/* How fitting and tests reach into a call. It is all 0 in use. */
+typedef struct df_probe {
+    unsigned without;             /* df_additions */
+    const df_vote_weights *votes; /* in place of df_fitted_votes */
+    void (*sees_vote)(const df_job *job, const df_ballot *ballot, df_vote_kind kind,
+                      const df_grid *grid);
+} df_probe;
+
+typedef struct df_plan {
+    df_purpose purpose;
+    df_probe probe;
+    int directions;
+    bool keeps_backward; /* else the backward flow only serves the forward one */
+    bool repairs_stuck_pixels, skips_aliased_levels, relights, stops_at_blank_frames, refines;
+} df_plan;
+
+typedef enum df_densifier { DF_BY_PATCH, DF_BY_PIXEL, DF_BY_PIXEL_OF_BOTH_DIRECTIONS } df_densifier;
+
+typedef struct df_level_plan {
+    int scale;
+    int directions;          /* that are searched and densified */
+    int finished_directions; /* that go on from there */
+    bool is_coarsest, skips_still_tiles, skips_plain_tiles, searches, matches_wide, fills_patches;
+    df_search_plan search;
+    int trim;
+    bool votes;
+    df_vote_kind vote_kind;
+    df_densifier densifier;
+    bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
+    int iterations, sweeps; /* of the refinement, and of its solver */
+    bool uses_fine_filters, takes_median;
+} df_level_plan;
+
+/* Also chooses the job's levels. */
+df_plan df_plan_job(df_job *job, df_purpose purpose, df_probe probe);
+df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale);
+/* For the illumination pre-pass: one direction, a short search and the vote, whatever the preset.
+ */
+df_level_plan df_plan_prepass_level(const df_job *job, int scale);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "output/writer.h"
+#include "pipeline/plan.h"
 #include "pyramid/pyramid.h"
 #include "refine/occlusion.h"
 #include "tiles/tiles.h"
@@ -18,6 +19,7 @@ typedef enum df_result {
 typedef struct df_direction {
     df_pyramid *from, *to;
     bool is_backward, has_hint;
+    float smoothness; /* of the frame that it points into; see df_smoothness */
     df_hint hint;
     df_tiling tiling;
     df_grid grid;
@@ -29,10 +31,14 @@ typedef struct df_direction {
 
 /* Each part has memory only if the job's plan needs it. */
 typedef struct df_pipeline {
+    df_plan plan;
     df_direction directions[2];
+    df_direction prepass; /* between the flattened frames */
+    df_light_planes light;
+    float *vote_terms;
     df_seeds seeds[2];
     df_descriptions descriptions;
 } df_pipeline;
 
 /* Takes room for the directions, and for job's scratch. */
-void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver);
+void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_arena *arena);

@@ -1,6 +1,6 @@
 /* The layout of a call's working memory, other than the pyramids. */
 #include "densify/densify.h"
-#include "densify/spread.h"
+#include "densify/separable.h"
 #include "fields/blend.h"
 #include "light/light.h"
 #include "output/upscale.h"
@@ -9,25 +9,31 @@
 #include "refine/refine.h"
 #include "search/search.h"
 
-static float *carve_plane(const df_job *job, int scale, df_carver *carver) {
+static float *allocate_plane(const df_job *job, int scale, df_arena *arena) {
     /* Kernels read up to a block before the first row and after the last. */
     const uint64_t stride = (uint64_t)df_flow_stride(df_level_side(job->width, scale));
     const uint64_t floats = stride * (uint64_t)df_level_side(job->height, scale) + 2 * DF_BLOCK;
-    float *plane = df_carve(carver, floats * sizeof(float));
+    float *plane = df_allocate(arena, floats * sizeof(float));
     return plane ? plane + DF_BLOCK : NULL;
 }
 
-static df_flow carve_flow(const df_job *job, int scale, df_carver *carver) {
-    df_flow flow = {.u = carve_plane(job, scale, carver)};
-    flow.v = carve_plane(job, scale, carver);
+static df_flow allocate_flow(const df_job *job, int scale, df_arena *arena) {
+    df_flow flow = {.u = allocate_plane(job, scale, arena)};
+    flow.v = allocate_plane(job, scale, arena);
     return flow;
 }
 
-static size_t task_scratch(const df_job *job) {
-    const size_t needs[] = {
-        df_pyramid_scratch(job), df_search_scratch(job), df_densify_scratch(job),
-        df_refine_scratch(job),  df_writer_scratch(job), df_spread_scratch(job),
-        df_relight_scratch(job), df_stuck_scratch(job),  df_blend_scratch(job)};
+static size_t task_scratch(const df_job *job, const df_plan *plan, int sweeps) {
+    const size_t needs[] = {df_pyramid_scratch(job),
+                            df_search_scratch(job),
+                            df_vote_scratch(job),
+                            df_densify_scratch(job),
+                            plan->refines ? df_refine_scratch(job, sweeps) : 0,
+                            df_writer_scratch(job),
+                            df_separable_scratch(job),
+                            df_relight_scratch(job),
+                            df_stuck_scratch(job),
+                            plan->purpose == DF_FOR_INTERPOLATION ? df_blend_scratch(job) : 0};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;
@@ -35,34 +41,48 @@ static size_t task_scratch(const df_job *job) {
     return (most + 63) / 64 * 64;
 }
 
-void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_carver *carver) {
-    job->scratch_size = task_scratch(job);
-    job->scratch = df_carve(carver, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
-    const df_plan *plan = &job->plan;
+static void lay_out_direction(const df_job *job, df_pipeline *pipeline, int index,
+                              int last_searched, df_arena *arena) {
+    const df_plan *plan = &pipeline->plan;
+    const df_level_plan level = df_plan_level(job, plan, job->finest_searched);
+    df_direction *direction = &pipeline->directions[index];
+    const int scale = index == 0 || plan->keeps_backward ? job->finest : job->finest_searched;
+    df_lay_out_grid(job, df_max(last_searched, scale), &direction->grid, arena);
+    if (level.matches_wide || level.fills_patches) {
+        df_lay_out_seeds(job, &direction->grid, &pipeline->seeds[index], arena);
+    }
+    df_lay_out_tiling(job, &direction->tiling, arena);
+    direction->flows.current = allocate_flow(job, scale, arena);
+    if (plan->directions > 1 || plan->refines || level.takes_median) {
+        direction->flows.spare = allocate_flow(job, scale, arena);
+    }
+    if (level.fills_occlusions) {
+        direction->trust.values = allocate_plane(job, job->finest_searched, arena);
+        direction->trust.spare[0] = allocate_plane(job, job->finest_searched, arena);
+        direction->trust.spare[1] = allocate_plane(job, job->finest_searched, arena);
+    }
+}
+
+void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_arena *arena) {
+    const df_plan *plan = &pipeline->plan;
+    const df_level_plan below =
+        df_plan_level(job, plan, df_max(job->finest_searched - 1, job->finest));
+    job->scratch_size = task_scratch(job, plan, below.sweeps);
+    job->scratch = df_allocate(arena, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
     if (plan->repairs_stuck_pixels) {
-        job->stuck = df_carve_stuck_pixels(job, carver);
+        job->stuck = df_allocate_stuck_pixels(job, arena);
     }
-    if (plan->matches_widely) {
-        df_lay_out_descriptions(job, &pipeline->descriptions, carver);
+    if (df_plan_level(job, plan, job->finest_searched).matches_wide) {
+        df_lay_out_descriptions(job, &pipeline->descriptions, arena);
     }
-    const bool needs_spare = plan->has_both_directions || plan->refines || plan->takes_median;
-    for (int i = 0; i < (plan->has_both_directions ? 2 : 1); i++) {
-        df_direction *direction = &pipeline->directions[i];
-        const int scale = i == 0 || plan->keeps_backward ? job->finest : job->finest_searched;
-        df_lay_out_grid(job, df_max(job->finest_searched - plan->searches_quickly, scale),
-                        &direction->grid, carver);
-        if (plan->matches_widely || plan->fills_unreliable_patches) {
-            df_lay_out_seeds(job, &direction->grid, &pipeline->seeds[i], carver);
-        }
-        if (plan->skips_tiles) {
-            df_lay_out_tiling(job, &direction->tiling, carver);
-        }
-        direction->flows.current = carve_flow(job, scale, carver);
-        direction->flows.spare = needs_spare ? carve_flow(job, scale, carver) : (df_flow){0};
-        if (plan->fills_untrusted_pixels) {
-            direction->trust.values = carve_plane(job, job->finest_searched, carver);
-            direction->trust.spare[0] = carve_plane(job, job->finest_searched, carver);
-            direction->trust.spare[1] = carve_plane(job, job->finest_searched, carver);
-        }
+    for (int i = 0; i < plan->directions; i++) {
+        lay_out_direction(job, pipeline, i, below.searches ? below.scale : job->finest_searched,
+                          arena);
+    }
+    pipeline->vote_terms = df_allocate_vote_terms(&pipeline->directions->grid, arena);
+    if (plan->relights) {
+        pipeline->light = df_allocate_light_planes(job, arena);
+        df_lay_out_grid(job, job->light_scale, &pipeline->prepass.grid, arena);
+        pipeline->prepass.flows.current = allocate_flow(job, job->light_scale, arena);
     }
 }

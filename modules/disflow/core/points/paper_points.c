@@ -4,6 +4,7 @@
 
 #include "base/bilinear.h"
 #include "base/parallel.h"
+#include "search/search.h"
 
 enum { CHUNK = 64 };
 #define NANOSECONDS_PER_POINT 100.0

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* A stored level, or else a frame. */
 typedef struct df_picture {

@@ -37,7 +37,7 @@ bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job) {
 }
 
 /* Rows share their padding: the left of one is the end of the right of the one before. */
-static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_carver carver) {
+static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_arena arena) {
     const int padding = df_padding(job->settings->patch_size);
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         df_level *level = &pyramid->levels[scale];
@@ -46,19 +46,19 @@ static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_carver carver
         level->channels = job->channels;
         level->stride = level_stride(job, scale);
         level->channel_stride = level->stride * (level->height + 2 * padding);
-        int16_t *start = df_carve(
-            &carver, (uint64_t)level->channel_stride * (uint64_t)job->channels * sizeof *start);
+        int16_t *start = df_allocate(
+            &arena, (uint64_t)level->channel_stride * (uint64_t)job->channels * sizeof *start);
         level->pixels = start ? start + padding * level->stride : NULL;
     }
-    return carver.used;
+    return arena.used;
 }
 
 disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
                                   const disflow_allocator *allocator, disflow_error *error) {
     if (!df_pyramid_fits(pyramid, job)) {
-        const uint64_t size = lay_out(pyramid, job, (df_carver){0});
+        const uint64_t size = lay_out(pyramid, job, (df_arena){0});
         DF_TRY(df_reserve(&pyramid->memory, allocator, size, error));
-        lay_out(pyramid, job, (df_carver){pyramid->memory.start, 0});
+        lay_out(pyramid, job, (df_arena){pyramid->memory.start, 0});
         memset(pyramid->memory.start, 0, (size_t)size);
         pyramid->shape = shape_for(job);
     }
@@ -91,19 +91,19 @@ typedef struct row_rings {
 
 static ptrdiff_t grey_stride(const df_job *job) { return df_round_up(job->width, 2 * DF_BLOCK); }
 
-static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_carver carver) {
-    df_carve(&carver, DF_BLOCK * sizeof(int16_t));
+static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_arena arena) {
+    df_allocate(&arena, DF_BLOCK * sizeof(int16_t));
     for (int scale = 0; scale < job->finest; scale++) {
         const ptrdiff_t stride = rings->strides[scale] = level_stride(job, scale);
-        rings->rows[scale] = df_carve(&carver, (uint64_t)stride * RING_ROWS * sizeof(int16_t));
+        rings->rows[scale] = df_allocate(&arena, (uint64_t)stride * RING_ROWS * sizeof(int16_t));
     }
-    rings->grey = df_carve(&carver, (uint64_t)grey_stride(job) * RING_ROWS);
-    return carver.used;
+    rings->grey = df_allocate(&arena, (uint64_t)grey_stride(job) * RING_ROWS);
+    return arena.used;
 }
 
 size_t df_pyramid_scratch(const df_job *job) {
     row_rings rings;
-    return (size_t)lay_out_rings(job, &rings, (df_carver){0});
+    return (size_t)lay_out_rings(job, &rings, (df_arena){0});
 }
 
 /* Gives pixels without data the values between their row's neighbours, so that a hole's rim is not
@@ -220,7 +220,7 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
 static void build_rows(const df_job *job, const build *work, int begin, int end, void *scratch) {
     const df_level *level = &work->pyramid->levels[work->scale];
     row_rings rings;
-    lay_out_rings(job, &rings, (df_carver){scratch, 0});
+    lay_out_rings(job, &rings, (df_arena){scratch, 0});
     for (rings.channel = 0; rings.channel < level->channels; rings.channel++) {
         memset(rings.held, -1, sizeof rings.held);
         memset(rings.held_grey, -1, sizeof rings.held_grey);

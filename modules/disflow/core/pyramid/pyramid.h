@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* A frame alone, or with the coarser levels that its owner has built. */
 typedef struct df_source {

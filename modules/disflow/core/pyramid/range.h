@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* Empty, with low above high, for a frame without data. */
 typedef struct df_span {

@@ -15,9 +15,9 @@ static ptrdiff_t ring_stride(const df_job *job) {
     return df_round_up(job->width, DF_BLOCK) + 2 * DF_BLOCK;
 }
 
-df_stuck_pixels df_carve_stuck_pixels(const df_job *job, df_carver *carver) {
+df_stuck_pixels df_allocate_stuck_pixels(const df_job *job, df_arena *arena) {
     const uint64_t words = (uint64_t)words_in_row(job) * (uint64_t)job->height;
-    return (df_stuck_pixels){.bits = df_carve(carver, words * sizeof(uint32_t))};
+    return (df_stuck_pixels){.bits = df_allocate(arena, words * sizeof(uint32_t))};
 }
 
 size_t df_stuck_scratch(const df_job *job) {
@@ -83,7 +83,7 @@ static void scan_bands(const df_job *job, const void *argument, int begin, int e
 
 bool df_find_stuck_pixels(const df_job *job, const disflow_image *first,
                           const disflow_image *second, df_range range) {
-    assert(job->plan.repairs_stuck_pixels && first->width == job->width);
+    assert(job->stuck.bits && first->width == job->width);
     df_speck_counts bands[SAMPLED_BANDS] = {0}, counts = {0};
     const frame_pair pair = {{first, second}, range, bands};
     df_parallel(job, SAMPLED_BANDS,

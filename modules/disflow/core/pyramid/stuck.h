@@ -4,8 +4,9 @@
 
 #include "base/buffer.h"
 #include "base/job.h"
+#include "simd/kernels.h"
 
-df_stuck_pixels df_carve_stuck_pixels(const df_job *job, df_carver *carver);
+df_stuck_pixels df_allocate_stuck_pixels(const df_job *job, df_arena *arena);
 size_t df_stuck_scratch(const df_job *job);
 
 /* Looks at a few rows, and only if those have stuck pixels, fills job->stuck.bits for all rows.

@@ -1,5 +1,7 @@
 #include "pyramid/survey.h"
 
+#include <math.h>
+
 /* Ratios of contrast: from one level to the next, and between the frames. */
 #define COLLAPSE 5.0F
 #define BLANK 20.0F
@@ -7,6 +9,8 @@
  * differ more than neighbours. They differ less where the halving has folded a fine pattern back.
  */
 #define ALIASED 0.7F
+#define FINE_GROWTH 1.4F
+#define SMOOTH_GROWTH 1.7F
 
 int df_last_true_level(const df_job *job, const df_pyramid *pyramid) {
     assert(job->finest >= pyramid->shape.finest && job->coarsest <= pyramid->shape.coarsest);
@@ -28,4 +32,12 @@ bool df_one_is_blank(const df_job *job, const df_level *first, const df_level *s
     const float a = job->kernels->measure_contrast(first, 1),
                 b = job->kernels->measure_contrast(second, 1);
     return a * BLANK < b || b * BLANK < a;
+}
+
+/* Pixels two apart differ twice as much as neighbours on a slope, and no more than they in noise.
+ */
+float df_smoothness(const df_job *job, const df_level *level) {
+    const float growth = job->kernels->measure_contrast(level, 2) /
+                         (job->kernels->measure_contrast(level, 1) + DF_TINY);
+    return fminf(fmaxf((growth - FINE_GROWTH) / (SMOOTH_GROWTH - FINE_GROWTH), 0), 1);
 }

@@ -10,3 +10,6 @@ int df_last_true_level(const df_job *job, const df_pyramid *pyramid);
 
 /* Whether one level has almost none of the other's contrast. */
 bool df_one_is_blank(const df_job *job, const df_level *first, const df_level *second);
+
+/* From 0 for texture as fine as the pixels, such as particles, to 1 for that of a photograph. */
+float df_smoothness(const df_job *job, const df_level *level);

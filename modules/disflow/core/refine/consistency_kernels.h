@@ -6,11 +6,12 @@
 #include "simd/vec.h"
 
 /* How far a round trip may miss, in squared pixels of the level: a least value, and a share of the
- * squared motion. At the first pair a pixel's trust is a quarter; past the second it is hidden. */
+ * squared motion. At the first pair a pixel's trust is a quarter; past the second it is occluded.
+ */
 #define TRUST_LEAST_MISS 0.6F
 #define TRUST_MISS_SHARE 0.016F
-#define HIDDEN_LEAST_MISS 1.0F
-#define HIDDEN_MISS_SHARE 0.015F
+#define OCCLUDED_LEAST_MISS 1.0F
+#define OCCLUDED_MISS_SHARE 0.015F
 /* That share between fitted flows, and the share of the miss of the pixel at the turning point. */
 #define FITTED_MISS_SHARE 0.04F
 #define OWNERS_MISS_SHARE 0.8F
@@ -45,7 +46,7 @@ DF_INLINE round_trip go_and_return(const df_flow *flow, const df_flow *opposite,
                      vf_load(flow->v + y * flow->stride + x), opposite);
 }
 
-/* Two fitted flows can disagree where nothing is hidden. A miss then shows occlusion only as far
+/* Two fitted flows can disagree where nothing is occluded. A miss then shows occlusion only as far
  * as the pixel at the turning point does come back, and so belongs to something else. */
 DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
                                const df_flow *opposite) {
@@ -53,14 +54,14 @@ DF_INLINE vf tolerance_of_fits(const round_trip *trip, const df_flow *flow,
     const round_trip owner =
         trip_from(vf_from(trip->to_x), vf_from(trip->to_y), vf_gather(opposite->u, at),
                   vf_gather(opposite->v, at), flow);
-    return HIDDEN_LEAST_MISS + FITTED_MISS_SHARE * trip->length +
+    return OCCLUDED_LEAST_MISS + FITTED_MISS_SHARE * trip->length +
            vf_keep(~owner.outside, OWNERS_MISS_SHARE * owner.miss);
 }
 
 static void trust_row(const df_flow *flow, const df_flow *opposite, int y, const uint8_t *tile_row,
                       float outside, float *trust) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
-        if (df_is_settled(tile_row, x)) {
+        if (df_is_skipped(tile_row, x)) {
             vf_store(trust + x, vf_set(1));
             continue;
         }
@@ -91,23 +92,46 @@ static void inherit_row(const df_flow *coarser, const float *trust, float truste
     }
 }
 
+/* Pixels of flow a pixel. Where flow converges this fast along one axis, a surface is being
+ * covered. */
+#define COVERING_CONVERGENCE 0.2F
+
+/* Both directions blur a thin occlusion alike, and so agree across it. But the flow still converges
+ * there. Returns 1 for the covering rate. A zoom, which converges along both axes, does not count.
+ */
+DF_INLINE vf covering_at(const df_flow *flow, int x, int y) {
+    const float *u = flow->u + y * flow->stride + x, *v = flow->v + y * flow->stride + x;
+    const ptrdiff_t up = y > 0 ? -flow->stride : 0, down = y < flow->height - 1 ? flow->stride : 0;
+    const vm inner = ~vi_outside(vi_ramp() + x - 1, flow->width - 3);
+    const vf ux = vf_keep(inner, vf_load(u + 1) - vf_load(u - 1)),
+             uy = vf_load(u + down) - vf_load(u + up);
+    const vf vx = vf_keep(inner, vf_load(v + 1) - vf_load(v - 1)),
+             vy = vf_load(v + down) - vf_load(v + up);
+    const vf strain = vf_sqrt((ux - vy) * (ux - vy) + (uy + vx) * (uy + vx));
+    return vf_max(vf_min(-(ux + vy), strain), vf_set(0)) * (0.5F / COVERING_CONVERGENCE);
+}
+
 static void confidence_row(const df_flow *flow, const df_flow *opposite, int y, float pixel_size,
                            bool fitted, float *visibility, float *confidence) {
     for (int x = 0; x < df_round_up(flow->width, DF_BLOCK); x += VF_COUNT) {
         const round_trip trip = go_and_return(flow, opposite, x, y);
         const vf tolerance = fitted ? tolerance_of_fits(&trip, flow, opposite)
-                                    : HIDDEN_LEAST_MISS + HIDDEN_MISS_SHARE * trip.length;
-        vf_store(visibility + x, vf_select(trip.outside, vf_set(-1),
-                                           (tolerance - trip.miss) / (tolerance + trip.miss)));
-        const vf doubt = (vf_sqrt(trip.miss) + DOUBT_SHARE * vf_sqrt(trip.length)) * pixel_size;
+                                    : OCCLUDED_LEAST_MISS + OCCLUDED_MISS_SHARE * trip.length;
+        /* Filling leaves sharp boundaries, where the round trip tells enough. */
+        const vf covering = fitted ? vf_set(0) : covering_at(flow, x, y);
+        const vf miss = trip.miss + covering * covering * tolerance;
+        vf_store(visibility + x,
+                 vf_select(trip.outside, vf_set(-1), (tolerance - miss) / (tolerance + miss)));
+        const vf doubt =
+            (vf_sqrt(trip.miss) + DOUBT_SHARE * vf_sqrt(trip.length)) * pixel_size + covering;
         vf_store(confidence + x, vf_keep(~trip.outside, vf_min(vf_load(confidence + x), vf_set(1)) /
                                                             (1.0F + doubt)));
     }
 }
 
-#define WORTHLESS_MISFIT 1.3F /* cost over contrast */
-#define WORTH_PER_MISFIT 2.0F /* below that, up to 1 */
-#define TINY_TEXTURE 1e-3F    /* squared grey levels; it keeps a flat patch from dividing by 0 */
+#define WORTHLESS_RESIDUAL_SHARE 1.3F /* cost over contrast */
+#define WORTH_PER_RESIDUAL_SHARE 2.0F /* below that, up to 1 */
+#define TINY_TEXTURE 1e-3F /* squared grey levels; it keeps a flat patch from dividing by 0 */
 /* Of the squared cost: the texture across at which a patch counts half. */
 #define SLIDING_SHARE 0.115F
 #define SQUARED_NOISE 0.1F /* squared grey levels */
@@ -119,9 +143,10 @@ DF_INLINE vf worth_of_evidence(const df_evidence *evidence, int at) {
     const vf xy = vf_load(evidence->xy + at);
     const vf yy = vf_load(evidence->yy + at);
     const vf cost = vf_load(evidence->cost + at);
-    const vf fit = vf_clamp(
-        (WORTHLESS_MISFIT - cost * vf_reciprocal_sqrt(xx + yy + SQUARED_NOISE)) * WORTH_PER_MISFIT,
-        0, 1);
+    const vf fit =
+        vf_clamp((WORTHLESS_RESIDUAL_SHARE - cost * vf_reciprocal_sqrt(xx + yy + SQUARED_NOISE)) *
+                     WORTH_PER_RESIDUAL_SHARE,
+                 0, 1);
     const vf weakest =
         vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + TINY_TEXTURE) + DF_TINY;
     return fit * weakest * vf_reciprocal(weakest + SLIDING_SHARE * (cost * cost + SQUARED_NOISE));

@@ -58,10 +58,10 @@ typedef void df_system_row_kernel(const df_refinement *refinement, int y, void *
 /* Goes from rows[sweeps.count] up to rows[1]. */
 typedef void df_relax_rows_kernel(const df_refinement *refinement, void *const *rows,
                                   df_sweeps sweeps);
-/* Writes the columns from begin, a multiple of DF_BLOCK, up to end, but for settled tiles. */
+/* Writes the columns from begin, a multiple of DF_BLOCK, up to end, but for skipped tiles. */
 typedef void df_unpack_row_kernel(const df_refinement *refinement, const void *solver, int y,
                                   int begin, int end, const df_flow *flow);
-/* outside is the trust of pixels that leave the level. Those of settled tiles have 1. */
+/* outside is the trust of pixels that leave the level. Those of skipped tiles have 1. */
 typedef void df_trust_row_kernel(const df_flow *flow, const df_flow *opposite, int y,
                                  const uint8_t *tile_row, float outside, float *trust);
 /* Where the coarser level's trust is below trusted, row y takes its nearest flow, doubled. */

@@ -1,7 +1,7 @@
 /* The edge-aware median of a dense flow. */
 #pragma once
 
-#include "simd/median_of_9.h"
+#include "refine/median_of_9.h"
 #include "simd/prefetch.h"
 
 enum { TAPS = 9, CENTRE_TAP = 4 };
@@ -138,7 +138,7 @@ static void guided_median_row(const df_guided_median *filter, int y, df_prefetch
         vf trust = row.trust ? vf_load(row.trust + x) : vf_set(1);
         vm replace = vm_first(from.width - x) & vf_less(trust, vf_set(local.trusted));
         vf result[2] = {vf_load(row.flow[0] + x), vf_load(row.flow[1] + x)};
-        if (df_is_settled(tile_row, x)) {
+        if (df_is_skipped(tile_row, x)) {
             replace = vm_first(0);
         } else if (local.smooth > 0) {
             replace &= ~filter_smooth_flow(&local, &from, x, y, result);

@@ -21,7 +21,7 @@ static void trust_rows(const df_job *job, const void *argument, int begin, int e
     (void)scratch;
     const comparison *work = argument;
     /* Pixels that leave the level are filled here, unless their patches already have been. */
-    const float outside = job->plan.fills_unreliable_patches ? TRUSTED : BARELY_TRUSTED;
+    const float outside = job->settings->use_wide_matching ? TRUSTED : BARELY_TRUSTED;
     for (int y = begin; y < end; y++) {
         job->kernels->trust_row(work->flow, work->opposite, y, df_tile_row(work->tiles, y), outside,
                                 work->trust + y * work->flow->stride);

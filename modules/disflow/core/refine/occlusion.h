@@ -1,8 +1,9 @@
-/* Pixels that are hidden in the other frame. A pixel's trust, from 0 to 1, says how closely the
+/* Pixels that are occluded in the other frame. A pixel's trust, from 0 to 1, says how closely the
  * opposite flow leads back to it. */
 #pragma once
 
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* Planes like a flow's. */
 typedef struct df_trust {

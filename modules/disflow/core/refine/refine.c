@@ -22,7 +22,7 @@ typedef struct iteration {
     const df_flow *flow;
     const float *trust; /* NULL for all 1 */
     df_destination destination;
-    df_tiles in_place; /* settled ones that the destination has already, or does not need */
+    df_tiles in_place; /* skipped ones that the destination has already, or does not need */
 } iteration;
 
 /* Each ring is listed by row. Rows outside the level are zeros for the solver, and repeat the
@@ -35,39 +35,38 @@ typedef struct rings {
     int solver_count;
 } rings;
 
-static char *carve_solver_rows(df_carver *carver, const rings *ring, int count) {
-    char *rows = df_carve(carver, (uint64_t)ring->solver_bytes * (uint64_t)count);
+static char *allocate_solver_rows(df_arena *arena, const rings *ring, int count) {
+    char *rows = df_allocate(arena, (uint64_t)ring->solver_bytes * (uint64_t)count);
     return rows ? rows + sizeof(float[DF_SOLVER_PLANES][DF_BLOCK]) : NULL;
 }
 
-static char *carve_warped_rows(df_carver *carver, const rings *ring) {
-    char *rows = df_carve(carver, (uint64_t)ring->warped_bytes * WARPED_ROWS);
+static char *allocate_warped_rows(df_arena *arena, const rings *ring) {
+    char *rows = df_allocate(arena, (uint64_t)ring->warped_bytes * WARPED_ROWS);
     return rows ? rows + sizeof(int16_t[DF_BLOCK]) : NULL;
 }
 
 static uint64_t lay_out_rings(const df_job *job, int width, int height, int sweeps, rings *out,
-                              df_carver carver) {
+                              df_arena arena) {
     const uint64_t list_bytes = (uint64_t)(height + 2 * FILTER_REACH) * sizeof(void *);
     out->solver_count = df_min(2 * sweeps + 2 + FILTER_REACH, height);
     out->solver_bytes =
         (size_t)(df_round_up(width, DF_BLOCK) + 2 * DF_BLOCK) * sizeof(float[DF_SOLVER_PLANES]);
     out->warped_bytes =
         (size_t)(df_warped_pitch(width) * (2 + 2 * job->channels)) * sizeof(int16_t);
-    out->solver = df_carve(&carver, list_bytes);
-    out->warped = df_carve(&carver, list_bytes);
-    out->solver_rows = carve_solver_rows(&carver, out, out->solver_count);
-    out->warped_rows = carve_warped_rows(&carver, out);
-    out->zeros = carve_solver_rows(&carver, out, 1);
-    out->writer_scratch = df_carve(&carver, df_writer_scratch(job));
-    return carver.used;
+    out->solver = df_allocate(&arena, list_bytes);
+    out->warped = df_allocate(&arena, list_bytes);
+    out->solver_rows = allocate_solver_rows(&arena, out, out->solver_count);
+    out->warped_rows = allocate_warped_rows(&arena, out);
+    out->zeros = allocate_solver_rows(&arena, out, 1);
+    out->writer_scratch = df_allocate(&arena, df_writer_scratch(job));
+    return arena.used;
 }
 
-size_t df_refine_scratch(const df_job *job) {
+size_t df_refine_scratch(const df_job *job, int sweeps) {
     rings unused;
-    return job->plan.refines ? (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
-                                                     df_level_side(job->height, job->finest),
-                                                     df_most_sweeps(job), &unused, (df_carver){0})
-                             : 0;
+    return (size_t)lay_out_rings(job, df_level_side(job->width, job->finest),
+                                 df_level_side(job->height, job->finest), sweeps, &unused,
+                                 (df_arena){0});
 }
 
 /* Afterwards both lists can be indexed from -FILTER_REACH. */
@@ -114,16 +113,16 @@ static void relax_fronts(const df_job *job, const df_refinement *terms, const ri
     }
 }
 
-static void copy_settled_tiles(const iteration *work, tile part, int y, const df_flow *to) {
-    const uint8_t *settled = df_tile_row(&work->terms.tiles, y);
+static void copy_skipped_tiles(const iteration *work, tile part, int y, const df_flow *to) {
+    const uint8_t *skipped = df_tile_row(&work->terms.tiles, y);
     const uint8_t *in_place = df_tile_row(&work->in_place, y);
     const df_flow *from = work->flow;
-    for (int x = part.left; settled && x < part.right;) {
-        if (df_is_settled(in_place, x)) {
+    for (int x = part.left; skipped && x < part.right;) {
+        if (df_is_skipped(in_place, x)) {
             x += df_run_at(in_place, x);
             continue;
         }
-        if (df_is_settled(settled, x)) {
+        if (df_is_skipped(skipped, x)) {
             memcpy(to->u + y * to->stride + x, from->u + y * from->stride + x,
                    sizeof(float[DF_TILE_WIDTH]));
             memcpy(to->v + y * to->stride + x, from->v + y * from->stride + x,
@@ -143,7 +142,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
     strip.left = df_max(part.left - margin, 0);
     strip.width = df_min(part.right + margin, flow->width) - strip.left;
     rings ring;
-    lay_out_rings(job, strip.width, flow->height, work->sweeps, &ring, (df_carver){scratch, 0});
+    lay_out_rings(job, strip.width, flow->height, work->sweeps, &ring, (df_arena){scratch, 0});
     list_rows(&ring, strip.width, flow->height);
     df_writer writer = {&work->destination, part.begin, part.end, ring.writer_scratch, {0, 0}};
     strip.prefetch = &writer.prefetch;
@@ -170,7 +169,7 @@ __attribute__((nonnull)) static void refine_tile(const df_job *job, const iterat
         for (; y <= front - lag && y < end; y++) {
             const df_flow result = df_writer_row(&writer, y);
             kernels->unpack_row(&strip, ring.solver[y], y, part.left, part.right, &result);
-            copy_settled_tiles(work, part, y, &result);
+            copy_skipped_tiles(work, part, y, &result);
             df_finish_row(job, &writer, y);
         }
     }
@@ -213,12 +212,12 @@ static float omega_of(const df_settings *settings) {
 }
 
 /* Iterations go to and fro between two flows. If they end where they began, the other flow needs
- * no remote tiles, since nothing reads those. */
+ * no interior tiles, since nothing reads those. */
 static df_tiles tiles_in_place(df_tiles still, const df_refining *how, int iteration_index) {
     if (iteration_index > 0) {
         return how->writes_output && iteration_index == how->iterations - 1 ? (df_tiles){0} : still;
     }
-    still.settled = still.remote;
+    still.skipped = still.interior;
     return how->iterations % 2 == 0 && !how->writes_output ? still : (df_tiles){0};
 }
 
@@ -226,8 +225,8 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                df_flow_pair *flows) {
     const df_settings *settings = job->settings;
     const df_level *level = matching->first;
-    assert(job->plan.refines && how->iterations > 0 && df_has_size_of(&flows->current, level));
-    assert(how->sweeps > 0 && how->sweeps <= df_most_sweeps(job));
+    assert(how->iterations > 0 && df_has_size_of(&flows->current, level));
+    assert(how->sweeps > 0 && df_refine_scratch(job, how->sweeps) <= job->scratch_size);
     assert(!how->writes_output || df_refinement_can_write_output(level->width));
     iteration work = {.terms = {.first = level,
                                 .second = matching->second,

@@ -3,13 +3,7 @@
 
 #include "output/writer.h"
 
-/* The most that a level of the job has. A quick search leaves noise that they must spread out. */
-static inline int df_most_sweeps(const df_job *job) {
-    const bool has_quick_level = job->plan.searches_quickly && job->finest < job->finest_searched;
-    return job->settings->sor_iterations * (has_quick_level ? 2 : 1);
-}
-
-size_t df_refine_scratch(const df_job *job);
+size_t df_refine_scratch(const df_job *job, int sweeps);
 
 typedef struct df_refining {
     int iterations, sweeps; /* of the solver, in each iteration */

@@ -89,28 +89,28 @@ DF_INLINE void system_row_as(const df_refinement *refinement, int y, void *const
     const int blocks = block_count(local.width);
     const uint8_t *tile_row = df_tile_row(&local.tiles, y),
                   *tiles_below = df_tile_row(&local.tiles, y + 1);
-    const uint8_t *remote_row = df_remote_row(&local.tiles, y);
+    const uint8_t *interior_row = df_interior_row(&local.tiles, y);
     df_prefetch prefetch = *local.prefetch;
     for (int i = 0; i < blocks; i++) {
-        const int remote = df_run_at(remote_row, local.left + i * VS_COUNT);
-        if (remote) {
-            i += remote / VS_COUNT - 1;
+        const int interior = df_run_at(interior_row, local.left + i * VS_COUNT);
+        if (interior) {
+            i += interior / VS_COUNT - 1;
             continue;
         }
         const window around = {rows, (ptrdiff_t)i * VS_COUNT, df_warped_pitch(local.width)};
         const int columns_left = local.width - 1 - i * VS_COUNT;
         const int x = local.left + i * VS_COUNT;
-        const bool is_settled = df_is_settled(tile_row, x);
+        const bool is_skipped = df_is_skipped(tile_row, x);
         prefetch_some(&prefetch);
-        /* A settled block keeps its flow. Its links serve the blocks to its right and below it. */
-        if (is_settled && df_is_settled(tiles_below, x) &&
-            (i == blocks - 1 || df_is_settled(tile_row, x + VS_COUNT))) {
+        /* A skipped block keeps its flow. Its links serve the blocks to its right and below it. */
+        if (is_skipped && df_is_skipped(tiles_below, x) &&
+            (i == blocks - 1 || df_is_skipped(tile_row, x + VS_COUNT))) {
             continue;
         }
         set_links(&local, &row[i], &below[i], around, 0, columns_left, stereo);
         set_links(&local, &row[i], &below[i], around, 1, columns_left, stereo);
         prefetch_some(&prefetch);
-        if (is_settled) {
+        if (is_skipped) {
             continue;
         }
         derivatives each[3];
@@ -158,20 +158,20 @@ DF_INLINE block_flow flow_of(const solver_block *block) {
 DF_INLINE void relax_cell(solver_block *block, const block_flow *upper, block_flow *own,
                           const block_flow *under, float keep, int parity, bool stereo) {
     solver_cell *cell = &block->columns[parity];
-    vf sum[2], settled[2];
+    vf sum[2], kept[2];
     for (int i = 0; i < 2; i++) {
         const vf beside = own->flow[1 - parity][i];
         const vf left = parity ? beside : vf_previous(block[-1].columns[1].flow[i], beside);
         const vf right = parity ? vf_next(beside, block[1].columns[0].flow[i]) : beside;
-        settled[i] = cell->c[i] + keep * own->flow[parity][i];
+        kept[i] = cell->c[i] + keep * own->flow[parity][i];
         sum[i] = upper->below[parity] * upper->flow[parity][i] + cell->right * right +
                  link_to_left(block, parity) * left + own->below[parity] * under->flow[parity][i];
     }
     if (stereo) {
-        cell->flow[0] = own->flow[parity][0] = settled[0] + cell->m11 * sum[0];
+        cell->flow[0] = own->flow[parity][0] = kept[0] + cell->m11 * sum[0];
     } else {
-        cell->flow[0] = own->flow[parity][0] = settled[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
-        cell->flow[1] = own->flow[parity][1] = settled[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
+        cell->flow[0] = own->flow[parity][0] = kept[0] + cell->m11 * sum[0] + cell->m12 * sum[1];
+        cell->flow[1] = own->flow[parity][1] = kept[1] + cell->m12 * sum[0] + cell->m22 * sum[1];
     }
 }
 
@@ -216,9 +216,9 @@ DF_INLINE void relax_rows_as(const df_refinement *refinement, void *const *rows,
                                 sweeps.starts_even && end == sweeps.top + sweeps.count,
                                 sweeps.ends_odd && top == sweeps.top};
         for (int i = 0; i < blocks; i++) {
-            const int settled = df_run_at(tile_row, left + i * VS_COUNT);
-            if (settled) {
-                i += settled / VS_COUNT - 1;
+            const int skipped = df_run_at(tile_row, left + i * VS_COUNT);
+            if (skipped) {
+                i += skipped / VS_COUNT - 1;
                 continue;
             }
             relax_column(rows + (top - sweeps.top), i, part, keep, stereo);
@@ -244,9 +244,9 @@ static void unpack_row(const df_refinement *refinement, const void *solver, int 
         float *out = (component ? flow->v : flow->u) + y * flow->stride;
         int x = begin;
         while (x < end) {
-            const int settled = df_run_at(tile_row, x);
-            if (settled) {
-                x += settled;
+            const int skipped = df_run_at(tile_row, x);
+            if (skipped) {
+                x += skipped;
                 continue;
             }
             const solver_block *block =

@@ -192,7 +192,7 @@ DF_INLINE bool warp_smooth_block(const df_level *level, df_vectors flow, split u
     return true;
 }
 
-/* A settled block has no data, but still guides the smoothness beside it. */
+/* A skipped block has no data, but still guides the smoothness beside it. */
 DF_INLINE void skip_block(const int16_t *guide, int channels, ptrdiff_t pitch, int16_t *warped) {
     for (int plane = 0; plane < warped_planes(channels); plane++) {
         vs_store(warped + plane * pitch, plane == GUIDE ? vs_load(guide) : vs_set(0));
@@ -213,14 +213,14 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
     const float *row_trust = trust ? trust + y * flow->stride : NULL;
     const ptrdiff_t pitch = df_warped_pitch(refinement->width);
     const uint8_t *tile_row = df_tile_row(&refinement->tiles, y);
-    const uint8_t *remote_row = df_remote_row(&refinement->tiles, y);
+    const uint8_t *interior_row = df_interior_row(&refinement->tiles, y);
     fill_guards(refinement->width, channels, solver_row, warped_row);
     df_prefetch prefetch = *refinement->prefetch;
     const int left = refinement->left, end = left + refinement->width;
     for (int x = left; x < end; x += VS_COUNT) {
-        const int remote = df_run_at(remote_row, x);
-        if (remote) {
-            x += remote - VS_COUNT;
+        const int interior = df_run_at(interior_row, x);
+        if (interior) {
+            x += interior - VS_COUNT;
             continue;
         }
         solver_block *solver = solver_row + (unsigned)(x - left) / VS_COUNT;
@@ -233,7 +233,7 @@ DF_INLINE void warp_row_as(const df_refinement *refinement, const df_flow *flow,
             solver->columns[parity].flow[0] = u.columns[parity];
             solver->columns[parity].flow[1] = v.columns[parity];
         }
-        if (df_is_settled(tile_row, x)) {
+        if (df_is_skipped(tile_row, x)) {
             skip_block(first.pixels + channels / 2 * first.channel_stride + y * first.stride + x,
                        channels, pitch, warped);
             continue;

@@ -14,8 +14,11 @@ static int patches_along(int side, int size, int stride) {
 
 /* A coarse level has few patches, so more cost little. There, a small thing has just one or two. */
 int df_patch_stride(const df_job *job, int scale) {
-    const int above = job->plan.has_dense_coarse_levels ? scale - job->finest_searched : 0;
-    return (job->settings->patch_stride * df_clamp(4 - above, 2, 4) + 3) / 4;
+    const df_settings *settings = job->settings;
+    const int above =
+        settings->patch_stride <= settings->patch_size ? scale - job->finest_searched : 0;
+    const int quarters = settings->use_dense_coarse_levels ? df_clamp(4 - above, 2, 4) : 4;
+    return (settings->patch_stride * quarters + 3) / 4;
 }
 
 /* Everything about a grid but its memory. */
@@ -35,7 +38,7 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
 }
 
 /* A coarser level's closer rows may be more. Its columns never are. */
-uint64_t df_grid_room(const df_job *job, int scale) {
+uint64_t df_grid_capacity(const df_job *job, int scale) {
     df_grid grid, coarser;
     shape_grid(job, scale, &grid);
     int rows = grid.rows;
@@ -46,37 +49,34 @@ uint64_t df_grid_room(const df_job *job, int scale) {
     return (uint64_t)grid.pitch * (uint64_t)rows;
 }
 
-float *df_carve_grid_plane(uint64_t room, df_carver *carver) {
-    float *plane = df_carve(carver, room * sizeof(float));
+float *df_allocate_grid_plane(uint64_t capacity, df_arena *arena) {
+    float *plane = df_allocate(arena, capacity * sizeof(float));
     return plane ? plane + DF_GRID_MARGIN : NULL;
 }
 
-df_patch_flow df_carve_patch_flow(uint64_t room, df_carver *carver) {
-    float *u = df_carve_grid_plane(room, carver);
-    return (df_patch_flow){u, df_carve_grid_plane(room, carver)};
+df_patch_flow df_allocate_patch_flow(uint64_t capacity, df_arena *arena) {
+    float *u = df_allocate_grid_plane(capacity, arena);
+    return (df_patch_flow){u, df_allocate_grid_plane(capacity, arena)};
 }
 
-void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_carver *carver) {
+void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_arena *arena) {
     shape_grid(job, scale, grid);
-    const uint64_t room = grid->room = df_grid_room(job, scale);
-    grid->x = df_carve(carver, (uint64_t)grid->pitch * sizeof *grid->x);
-    grid->flow = df_carve_patch_flow(room, carver);
-    grid->spare = df_carve_patch_flow(room, carver);
-    grid->hint = df_carve_patch_flow(room, carver);
-    const df_patch_flow first = df_carve_patch_flow(room, carver);
-    const df_patch_flow second = df_carve_patch_flow(room, carver);
+    const uint64_t capacity = grid->capacity = df_grid_capacity(job, scale);
+    grid->x = df_allocate(arena, (uint64_t)grid->pitch * sizeof *grid->x);
+    grid->flow = df_allocate_patch_flow(capacity, arena);
+    grid->spare = df_allocate_patch_flow(capacity, arena);
+    grid->hint = df_allocate_patch_flow(capacity, arena);
+    const df_patch_flow first = df_allocate_patch_flow(capacity, arena);
+    const df_patch_flow second = df_allocate_patch_flow(capacity, arena);
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
-    if (job->plan.smooths_patches) {
-        grid->second_spare = df_carve_patch_flow(room, carver);
-    }
-    if (job->plan.smooths_patches || job->plan.fills_unreliable_patches) {
-        grid->shade = df_carve_grid_plane(room, carver);
-    }
+    grid->weight = df_allocate_grid_plane(capacity, arena);
+    grid->change = df_allocate_grid_plane(capacity, arena);
+    grid->grey = df_allocate_grid_plane(capacity, arena);
 }
 
 void df_create_grid(const df_job *job, int scale, df_grid *grid) {
     shape_grid(job, scale, grid);
-    assert((uint64_t)grid->pitch * (uint64_t)grid->rows <= grid->room);
+    assert((uint64_t)grid->pitch * (uint64_t)grid->rows <= grid->capacity);
     for (int column = 0; column < df_round_up(grid->columns, 16); column++) {
         grid->x[column] = column * grid->stride;
     }
@@ -120,14 +120,14 @@ static void extend_right(float *row, int columns) {
     *(four *)(row + df_round_up(columns, 16)) = last - (four){0};
 }
 
-static void extend(float *row, int columns) {
+void df_extend_values(float *row, int columns) {
     extend_left(row);
     extend_right(row, columns);
 }
 
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row) {
-    extend(flow.u + row * grid->pitch, grid->columns);
-    extend(flow.v + row * grid->pitch, grid->columns);
+    df_extend_values(flow.u + row * grid->pitch, grid->columns);
+    df_extend_values(flow.v + row * grid->pitch, grid->columns);
 }
 
 void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is_right) {
@@ -135,31 +135,6 @@ void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is
         float *values = (i ? flow.v : flow.u) + row * grid->pitch;
         is_right ? extend_right(values, grid->columns) : extend_left(values);
     }
-}
-
-typedef struct shading {
-    const df_level *level;
-    const df_grid *grid;
-} shading;
-
-static void shade_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
-    (void)scratch;
-    const shading *work = argument;
-    const df_grid *grid = work->grid;
-    for (int row = begin; row < end; row++) {
-        const int32_t top = df_patch_y(grid, row);
-        float *shade = grid->shade + row * grid->pitch;
-        job->kernels->shade_row(work->level,
-                                &(df_patches){grid->x, &top, grid->columns, grid->stride},
-                                grid->patch_size, shade);
-        extend(shade, grid->columns);
-    }
-}
-
-void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid) {
-    assert(grid->shade && df_is_grid_of(grid, level));
-    df_parallel(job, grid->rows, NANOSECONDS_PER_PATCH * grid->rows * grid->columns, shade_rows,
-                &(shading){level, grid});
 }
 
 typedef struct initialization {
@@ -219,16 +194,16 @@ void df_start_patches_at_rest(const df_grid *grid) {
 }
 
 void df_sample_hint(const df_job *job, const df_hint *hint, int scale, const df_grid *grid) {
-    assert(hint->u && hint->v && hint->scale <= scale);
+    assert(hint->u && hint->v);
     const float gain = ldexpf(1, hint->scale - scale);
     const float reach = df_level_bounds(job, scale).max_v;
     const int centre = grid->patch_size / 2;
     for (int row = 0; row < grid->rows; row++) {
         const int y =
-            df_min((df_patch_y(grid, row) + centre) << (scale - hint->scale), hint->height - 1);
+            df_min((df_patch_y(grid, row) + centre) << scale >> hint->scale, hint->height - 1);
         for (int column = 0; column < grid->columns; column++) {
             const int x =
-                df_min((grid->x[column] + centre) << (scale - hint->scale), hint->width - 1);
+                df_min((grid->x[column] + centre) << scale >> hint->scale, hint->width - 1);
             const ptrdiff_t at = y * hint->row_bytes + x * hint->column_bytes;
             const float u = gain * df_read_float((const char *)hint->u + at, 0);
             const float v = gain * df_read_float((const char *)hint->v + at, 0);

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/job.h"
+#include "simd/kernels.h"
 
 /* How far to the side a patch can look for a neighbour's flow. */
 enum { DF_GRID_MARGIN = 16 };
@@ -16,12 +17,12 @@ typedef struct df_patch_flow {
 typedef struct df_grid {
     int scale, columns, rows, patch_size, stride, row_stride, last_y;
     ptrdiff_t pitch;
-    uint64_t room; /* floats in a plane */
+    uint64_t capacity; /* floats in a plane */
     int32_t *x;
     df_patch_flow flow, spare, hint;
-    df_patch_flow second_spare; /* if the plan smooths patches */
-    float *shade;               /* each patch's grey level, if it smooths or fills them */
-    df_evidence evidence;       /* in rows like the flow's */
+    float *weight;        /* of each patch in the densification, after a vote or filling */
+    float *grey, *change; /* at each patch's centre, and between the frames there; likewise */
+    df_evidence evidence; /* in rows like the flow's */
 } df_grid;
 
 /* A flow to try besides the coarser level's: the caller's, or a stream's last. */
@@ -40,10 +41,10 @@ static inline df_hint df_hint_of(const df_flow *flow, int scale) {
 int df_patch_stride(const df_job *job, int scale);
 
 /* Floats in a plane that serves that level and all coarser ones. */
-uint64_t df_grid_room(const df_job *job, int scale);
-float *df_carve_grid_plane(uint64_t room, df_carver *carver);
-df_patch_flow df_carve_patch_flow(uint64_t room, df_carver *carver);
-void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_carver *carver);
+uint64_t df_grid_capacity(const df_job *job, int scale);
+float *df_allocate_grid_plane(uint64_t capacity, df_arena *arena);
+df_patch_flow df_allocate_patch_flow(uint64_t capacity, df_arena *arena);
+void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_arena *arena);
 void df_create_grid(const df_job *job, int scale, df_grid *grid);
 
 static inline int df_patch_y(const df_grid *grid, int row) {
@@ -78,11 +79,11 @@ static inline df_evidence df_evidence_row(const df_grid *grid, int row) {
  * the one before it. It depends on the grid alone, so every thread count gives the same flow. */
 int df_stripe_count(const df_grid *grid, int least_rows);
 
+/* These fill the margins. */
+void df_extend_values(float *row, int columns);
 void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
 /* The same at one end alone. */
 void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is_right);
-
-void df_shade_patches(const df_job *job, const df_level *level, const df_grid *grid);
 
 void df_start_patches_at_rest(const df_grid *grid);
 /* Each starts at twice the coarser flow under its centre. */

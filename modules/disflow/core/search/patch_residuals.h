@@ -21,8 +21,10 @@ typedef struct patch_shape {
     bool stereo;
 } patch_shape;
 
-/* Grey 8x8 patches: one strip, and small enough to stay in registers. */
-DF_INLINE bool is_plain(patch_shape shape) { return shape.size == 8 && shape.channels == 1; }
+/* Grey patches of 8x8 or 6x6: one strip, and small enough to stay in registers. */
+DF_INLINE bool is_plain(patch_shape shape) {
+    return (shape.size == 8 || shape.size == 6) && shape.channels == 1;
+}
 DF_INLINE int strip_count(patch_shape shape) { return (shape.size + 7) / 8; }
 DF_INLINE int channel_rows(patch_shape shape) { return strip_count(shape) * shape.size; }
 DF_INLINE int patch_rows(patch_shape shape) { return channel_rows(shape) * shape.channels; }
@@ -58,8 +60,8 @@ DF_INLINE void load_batch(const df_matching *matching, const df_patches *patches
                           patch_shape shape, batch *out) {
     const df_level *level = matching->first;
     out->present = vm_first(patches->count - first);
-    const vi x = vi_select(out->present, vi_load(patches->x + first), vi_set(0));
-    const vi y = vi_select(out->present, vi_load(patches->y + first), vi_set(0));
+    const vi x = vi_select(out->present, vi_load(patches->x + first) + matching->trim, vi_set(0));
+    const vi y = vi_select(out->present, vi_load(patches->y + first) + matching->trim, vi_set(0));
     assert(!vm_bits(vi_outside(x + shape.size, level->width + shape.size) |
                     vi_outside(y + shape.size, level->height + shape.size)));
     out->x = vf_from(x);
@@ -121,10 +123,14 @@ DF_INLINE vs spread_to_lanes(vi per_patch, int group) {
     return (vs)vi_permute(per_patch, (vi_ramp() >> 2) + group * LANE_COUNT);
 }
 
+DF_INLINE vs first_columns(int count) {
+    const vi even = (vi_ramp() & 3) * 2;
+    return vs_pairs(even, even + 1) < (int16_t)count;
+}
+
 /* All bits set in the columns of a strip that belong to the patch. */
 DF_INLINE vs strip_columns(patch_shape shape, int strip) {
-    const vi even = (vi_ramp() & 3) * 2;
-    return vs_pairs(even, even + 1) < (int16_t)(shape.size - strip * 8);
+    return first_columns(shape.size - strip * 8);
 }
 
 DF_INLINE vi unsigned_pair_sums(vs values) {

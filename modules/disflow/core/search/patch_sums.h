@@ -48,25 +48,39 @@ DF_INLINE vs_run load_run(const int16_t *const *rows, ptrdiff_t offset, bool til
                  : vs_load_runs(rows, offset);
 }
 
+/* An edge just beyond a trimmed patch gives its rim a gradient but no residual, and so would pass
+ * for a firm match at any flow. So the rim's gradient is at most twice its inward slope. */
+DF_INLINE vs limit_rim(vs gradient, vs inward, vs off_rim) {
+    const vs limit = vs_abs(inward) | off_rim;
+    return -vs_min(-vs_min(gradient, limit), limit);
+}
+
 /* With holes, a gradient needs data on both sides. */
 DF_INLINE void load_strip(const int16_t *const *rows, ptrdiff_t stride, patch_shape shape,
-                          bool masked, bool holes, bool tiled, vs columns, vs *restrict out,
-                          gradient_sums *sums) {
+                          bool trimmed, bool masked, bool holes, bool tiled, vs columns,
+                          vs *restrict out, gradient_sums *sums) {
     vi xx = {0}, xy = {0}, yy = {0};
     vs x = {0}, y = {0};
     vs above = tiled ? vs_load_overlapping(rows[0] - stride) : vs_load_lanes(rows, -stride);
     vs_run here = load_run(rows, -1, tiled);
+    const vs left = first_columns(1), unlimited = vs_set(trimmed ? 0 : INT16_MAX);
+    const vs inside = (first_columns(5) & ~left & INT16_MAX) | unlimited;
     DF_UNROLL(8)
     for (int r = 0; r < shape.size; r++) {
         const vs_run below = load_run(rows, (r + 1) * stride - 1, tiled);
         const vs mask = masked           ? data_mask(here.from[1]) & columns
                         : shape.size % 8 ? columns
                                          : vs_set(-1);
-        const vs gx = (here.from[2] - here.from[0]) >> GRADIENT_SHIFT & mask &
-                      (holes ? data_mask(here.from[2] & here.from[0]) : mask);
-        const vs gy = shape.stereo ? vs_set(0)
-                                   : (below.from[1] - above) >> GRADIENT_SHIFT & mask &
-                                         (holes ? data_mask(below.from[1] & above) : mask);
+        vs gx = (here.from[2] - here.from[0]) >> GRADIENT_SHIFT;
+        vs gy = (below.from[1] - above) >> GRADIENT_SHIFT;
+        if (shape.size == 6) {
+            gx = limit_rim(gx, ((here.from[2] & left) | (here.from[0] & ~left)) - here.from[1],
+                           inside);
+            gy = r % 5 ? gy : limit_rim(gy, (r ? above : below.from[1]) - here.from[1], unlimited);
+        }
+        gx &= mask & (holes ? data_mask(here.from[2] & here.from[0]) : mask);
+        gy &= mask & (holes ? data_mask(below.from[1] & above) : mask) &
+              vs_set(shape.stereo ? 0 : -1);
         out[r] = here.from[1] & mask;
         out[patch_rows(shape) + r] = gx;
         xx = add_products(xx, gx, gx);
@@ -108,8 +122,9 @@ DF_INLINE void load_templates(search_state *state, unsigned groups, patch_shape 
             for (int strip = 0; strip < strip_count(shape); strip++, out += shape.size) {
                 const int16_t *rows[LANE_COUNT];
                 group_rows(level, &state->patches.home, group, channel, strip, rows);
-                load_strip(rows, level->stride, shape, masked, masked && level->has_holes, tiled,
-                           strip_columns(shape, strip), out, &sums);
+                load_strip(rows, level->stride, shape, state->matching.trim > 0, masked,
+                           masked && level->has_holes, tiled, strip_columns(shape, strip), out,
+                           &sums);
             }
             /* Mean normalisation takes the mean out of the gradients too. */
             const vf count = masked ? vf_from(vi_lane_total(pair_sums(sums.count)))
@@ -249,6 +264,8 @@ DF_INLINE void run_groups(group_job job, search_state *state, unsigned wanted, u
 DEFINE_PLAIN_JOB(load_plain, load_templates, PLAIN(false), false);
 DEFINE_PLAIN_JOB(load_tiled, load_templates, PLAIN(false), true);
 DEFINE_PLAIN_JOB(load_stereo, load_templates, PLAIN(true), false);
+DEFINE_PLAIN_JOB(load_6, load_templates, GREY(6), LANE_COUNT > 1);
+DEFINE_PLAIN_JOB(sum_6, sum_residuals, GREY(6), DISFLOW_NORM_MIXED);
 DEFINE_PLAIN_JOB(load_12, load_templates, GREY(12), false);
 DEFINE_MASKED_JOB(load_any, load_templates, ANY, false);
 DEFINE_PLAIN_JOB(sum_plain, sum_residuals, PLAIN(false), DISFLOW_NORM_MIXED);
@@ -267,6 +284,10 @@ DF_INLINE patch_jobs choose_jobs(const df_matching *matching, int stride) {
     const patch_shape shape = shape_of(matching);
     const bool mixed = matching->norm == DISFLOW_NORM_MIXED;
     const bool simple = !shape.stereo && (mixed || matching->norm == DISFLOW_NORM_L2);
+    if (is_plain(shape) && shape.size == 6) {
+        return simple && mixed ? (patch_jobs){stride == 4 ? load_6 : load_any, sum_6}
+                               : (patch_jobs){load_any, sum_any};
+    }
     if (is_plain(shape) && simple) {
         return (patch_jobs){LANE_COUNT > 1 && stride == 4 ? load_tiled : load_plain,
                             mixed ? sum_plain : sum_plain_l2};

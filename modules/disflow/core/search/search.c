@@ -7,26 +7,23 @@
 #include <string.h>
 
 #include "base/parallel.h"
-#include "search/borders.h"
 
 /* Rows of patches in a stripe. With fewer, flow does not travel far enough. A tall grid's level
  * only finishes what coarser ones have found, and can do with one less. */
 enum { LEAST_STRIPE_ROWS = 6, TALL_GRID_ROWS = 40 };
 enum { ENOUGH_STRIPES = 8, LEAST_HALVED_COLUMNS = 28 };
-enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 3, MAX_SHIFT = 4 };
-enum { LOOK_AHEAD = 3 }; /* patches, both down and sideways */
+enum { MAX_NEIGHBORS = 4, MAX_CANDIDATES = MAX_NEIGHBORS + 2, MAX_SHIFT = 4 };
 
-/* For a pixel of a patch that is searched or only judged, and for a patch's median. */
+/* For a pixel of a patch that is searched or only rescored. */
 #define SEARCH_NANOSECONDS 0.8
-#define JUDGING_NANOSECONDS 0.25
-#define MEDIAN_NANOSECONDS 3.0
+#define RESCORING_NANOSECONDS 0.25
 
 /* Reads grid->flow and writes grid->spare. */
 typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, halves, iterations, neighbors;
-    bool tries_hint, looks_ahead;
+    bool tries_hint, tries_rest;
 } pass;
 
 /* Of each of three lists that follow the kernel's scratch: the tops of a row's patches, and the u
@@ -43,6 +40,20 @@ size_t df_search_scratch(const df_job *job) {
 static int32_t *row_of_tops(const df_job *job, void *scratch) {
     return (int32_t *)((char *)scratch +
                        df_patch_scratch(job->settings->patch_size, job->channels));
+}
+
+df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
+                              int scale) {
+    const df_settings *settings = job->settings;
+    return (df_matching){.first = first,
+                         .second = second,
+                         .patch_size = settings->patch_size,
+                         .norm = (disflow_norm)settings->norm,
+                         .huber_threshold = (float)settings->huber_threshold,
+                         .fraction_correction = (float)settings->fraction_correction,
+                         .mean_normalization = settings->use_mean_normalization,
+                         .stereo = job->stereo,
+                         .bounds = df_level_bounds(job, scale)};
 }
 
 /* The patches that are searched in order. Left is a multiple of the widest vector. */
@@ -76,11 +87,6 @@ static int list_candidates(const pass *work, int row, int left, df_vectors befor
     for (int i = 0; i < work->neighbors; i++) {
         const int shift = side * shifts[work->neighbors - 1][i];
         candidates[count++] = (df_vectors){before.u + shift, before.v + shift};
-    }
-    if (work->looks_ahead) {
-        candidates[count++] =
-            df_flow_row(grid, grid->flow, df_clamp(row + LOOK_AHEAD * direction, 0, grid->rows - 1),
-                        left - side * LOOK_AHEAD);
     }
     return count;
 }
@@ -134,10 +140,11 @@ static void search_part(const df_job *job, const pass *work, part own, void *scr
             .candidate_count = list_candidates(work, row, own.left, before, candidates),
             .iterations = work->iterations,
             .tolerance = (float)job->settings->descent_tolerance,
-            .cautious = work->neighbors > 0,
+            .cautious = job->settings->use_spatial_propagation,
             .tile_rows = {df_tile_row(tiles, y[0]),
                           df_tile_row(tiles, y[0] + grid->patch_size - 1)},
             .evidence = {all->cost + at, all->xx + at, all->xy + at, all->yy + at},
+            .tries_rest = work->tries_rest,
             .u = grid->spare.u + at,
             .v = grid->spare.v + at};
         job->kernels->search(work->matching, &patches, &descent, scratch);
@@ -152,60 +159,37 @@ static void search_parts(const df_job *job, const void *argument, int begin, int
     }
 }
 
-static void take_medians(const df_job *job, const void *argument, int begin, int end,
-                         void *scratch) {
-    (void)scratch;
-    const df_grid *grid = argument;
-    for (int row = begin; row < end; row++) {
-        const df_vectors rows[] = {
-            df_flow_row(grid, grid->flow, df_max(row - 1, 0), 0),
-            df_flow_row(grid, grid->flow, row, 0),
-            df_flow_row(grid, grid->flow, df_min(row + 1, grid->rows - 1), 0)};
-        const df_evidence evidence = df_evidence_row(grid, row);
-        /* Without the smoothing, nothing else would remove an outlier such as a raindrop. */
-        job->kernels->median_row(rows, &evidence, grid->columns, !job->plan.smooths_patches,
-                                 grid->spare.u + row * grid->pitch,
-                                 grid->spare.v + row * grid->pitch);
-        df_extend_row(grid, grid->spare, row);
-    }
-}
-
 void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid) {
     assert(plan->passes > 0 && plan->neighbors <= MAX_NEIGHBORS);
-    assert(df_is_grid_of(grid, matching->first) && grid->patch_size == matching->patch_size);
+    assert(df_is_grid_of(grid, matching->first) &&
+           grid->patch_size == matching->patch_size + 2 * matching->trim);
     const double patches = (double)grid->rows * grid->columns;
     pass work = {
         .matching = matching,
         .grid = grid,
         .stripes = df_stripe_count(grid, LEAST_STRIPE_ROWS - (grid->rows >= TALL_GRID_ROWS)),
-        .looks_ahead = plan->looks_ahead,
         .neighbors = plan->neighbors};
     work.halves = work.stripes < ENOUGH_STRIPES && grid->columns >= LEAST_HALVED_COLUMNS ? 2 : 1;
     for (; work.index < plan->passes; work.index++) {
         work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;
+        work.tries_rest = plan->tries_rest && work.index == 0;
         work.tries_hint = plan->tries_hint && work.index == 0;
         df_parallel(job, work.stripes * work.halves,
                     SEARCH_NANOSECONDS * patches * grid->patch_size * grid->patch_size,
                     search_parts, &work);
         df_swap_patch_flows(grid);
-        if (plan->carries_flow_outwards && work.index == plan->passes - 1) {
-            df_carry_flow_outwards(job, matching->first, grid);
-        }
-        for (int i = 0; i < plan->medians; i++) {
-            df_parallel(job, grid->rows, MEDIAN_NANOSECONDS * patches, take_medians, grid);
-            df_swap_patch_flows(grid);
-        }
     }
 }
 
-static void judge_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+static void rescore_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
     const pass *work = argument;
     const df_grid *grid = work->grid;
     for (int row = begin; row < end; row++) {
         const df_patches patches = df_grid_row(grid, row, row_of_tops(job, scratch));
-        const df_vectors hint = df_flow_row(grid, grid->hint, row, 0);
-        const df_descent descent = {.candidates = &hint,
+        const df_vectors flow = df_flow_row(grid, grid->flow, row, 0);
+        const df_descent descent = {.candidates = &flow,
                                     .candidate_count = 1,
                                     .u = grid->spare.u + row * grid->pitch,
                                     .v = grid->spare.v + row * grid->pitch,
@@ -214,9 +198,9 @@ static void judge_rows(const df_job *job, const void *argument, int begin, int e
     }
 }
 
-void df_judge_hint(const df_job *job, const df_matching *matching, const df_grid *grid) {
+void df_rescore(const df_job *job, const df_matching *matching, const df_grid *grid) {
     assert(df_is_grid_of(grid, matching->first));
     const double samples = (double)grid->rows * grid->columns * grid->patch_size * grid->patch_size;
-    df_parallel(job, grid->rows, JUDGING_NANOSECONDS * samples, judge_rows,
+    df_parallel(job, grid->rows, RESCORING_NANOSECONDS * samples, rescore_rows,
                 &(pass){.matching = matching, .grid = grid});
 }

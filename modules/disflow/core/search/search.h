@@ -5,20 +5,21 @@
 
 size_t df_search_scratch(const df_job *job);
 
+df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
+                              int scale);
+
 typedef struct df_search_plan {
-    int passes;    /* down and up in turn */
-    int steps;     /* of the descent, in all passes together */
-    int neighbors; /* whose flow a patch tries in each pass */
-    bool
-        looks_ahead; /* it also tries one that the pass has yet to reach, in place of a pass back */
+    int passes;      /* down and up in turn */
+    int steps;       /* of the descent, in all passes together */
+    int neighbors;   /* whose flow a patch tries in each pass */
+    bool tries_rest; /* and no motion, in the first pass: a fast thing may have captured a slow
+                        ground */
     bool tries_hint; /* and grid->hint, in the first pass */
-    bool carries_flow_outwards; /* after the last pass */
-    int medians;                /* after each pass */
 } df_search_plan;
 
 /* Improves grid->flow. */
 void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid);
 
-/* Fills the grid's evidence for the flow in grid->hint, without a search. */
-void df_judge_hint(const df_job *job, const df_matching *matching, const df_grid *grid);
+/* Gives each patch the evidence of its present flow, without a search. */
+void df_rescore(const df_job *job, const df_matching *matching, const df_grid *grid);

@@ -1,14 +1,17 @@
 /* Inverse search (paper, section 2.1) for a batch of patches at a time. */
 #pragma once
 
-#include "search/evidence.h"
 #include "search/patch_sums.h"
 
 #define LEAST_SEEN 0.25F    /* of a patch, for its cost to count */
 #define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
 #define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
 #define SAME_CANDIDATE 0.5F /* pixels: a candidate this near the best is not worth a look */
-#define NO_MATCH 1.1F       /* cost over contrast, from which a patch has found nothing */
+/* No motion must cost less than this share of the best candidate's, less these grey levels. A lone
+ * edge, such as a road's, matches there by chance. */
+#define REST_SHARE 0.7F
+#define REST_MARGIN 1.5F
+#define NO_MATCH 1.1F /* cost over contrast, from which a patch is unmatched */
 /* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
@@ -43,6 +46,7 @@ DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job su
     const vf damping = (xx + yy) * RELATIVE_DAMPING + LEAST_DAMPING;
     const vf scale =
         GRADIENT_UNIT / DF_GREY * vf_reciprocal((xx + damping) * (yy + damping) - xy * xy);
+    const vf energy = xx + yy + DF_LEAST_CONTRAST * DF_LEAST_CONTRAST;
     return (prepared_batch){sum,
                             xx,
                             xy,
@@ -51,7 +55,7 @@ DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job su
                             -xy * scale,
                             (xx + damping) * scale,
                             share,
-                            contrast_of(xx, yy)};
+                            energy * vf_reciprocal_sqrt(energy)};
 }
 
 /* The cost is a mean or root-mean-square residual in grey levels. Valid for wanted patches. */
@@ -112,6 +116,16 @@ DF_INLINE trial best_candidate(search_state *state, const prepared_batch *known,
                 compare(state, known, bounded_u(bounds, u), bounded_v(bounds, v), vm_bits(wanted));
             best = choose(wanted & vf_less(next.cost, best.cost), next, best);
         }
+        /* A patch that has left the frame would take any wrong match that lies inside. */
+        if (i == 0 && descent->cautious) {
+            state->patches.present &= vf_less(best.cost, vf_set(DF_UNSEEN_COST));
+        }
+    }
+    const vm moves = state->patches.present & longer_than(best.u, best.v, 1);
+    if (descent->tries_rest && vm_bits(moves)) {
+        const trial rest =
+            compare(state, known, bounded_u(bounds, vf_set(0)), vf_set(0), vm_bits(moves));
+        best = choose(moves & vf_less(rest.cost + REST_MARGIN, REST_SHARE * best.cost), rest, best);
     }
     return best;
 }
@@ -177,35 +191,35 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
     }
 }
 
-/* The evidence of a settled patch, in grey levels. */
-#define SETTLED_COST 0.7F
-#define SETTLED_CONTRAST 3.0F
+/* The evidence of a skipped patch, in grey levels: a fair match. */
+#define SKIPPED_COST 0.6F
+#define SKIPPED_CONTRAST 1.4F
 
 /* Of a row of a grid, where a batch spans few tiles. */
-DF_INLINE vm find_settled(const df_matching *matching, const df_patches *patches,
+DF_INLINE vm find_skipped(const df_matching *matching, const df_patches *patches,
                           const uint8_t *const tile_rows[2], int first) {
     const vi left = vi_load(patches->x + first), right = left + (matching->patch_size - 1);
     const int end = df_min(right[VF_COUNT - 1] + 1, matching->first->width);
-    vm settled = vm_first(VF_COUNT);
+    vm skipped = vm_first(VF_COUNT);
     for (int x = left[0] / DF_TILE_WIDTH * DF_TILE_WIDTH; x < end; x += DF_TILE_WIDTH) {
-        if (!df_is_settled(tile_rows[0], x) || !df_is_settled(tile_rows[1], x)) {
-            settled &= vi_less(right, vi_set(x)) | vi_less(vi_set(x + DF_TILE_WIDTH - 1), left);
+        if (!df_is_skipped(tile_rows[0], x) || !df_is_skipped(tile_rows[1], x)) {
+            skipped &= vi_less(right, vi_set(x)) | vi_less(vi_set(x + DF_TILE_WIDTH - 1), left);
         }
     }
-    return settled;
+    return skipped;
 }
 
 DF_INLINE void store_where(vm mask, float *to, vf values) {
     vf_store(to, vf_select(mask, values, vf_load(to)));
 }
 
-DF_INLINE void note_settled(const df_descent *descent, vm settled, int first) {
-    store_where(settled, descent->u + first, vf_load(descent->candidates->u + first));
-    store_where(settled, descent->v + first, vf_load(descent->candidates->v + first));
-    store_where(settled, descent->evidence.cost + first, vf_set(SETTLED_COST));
-    store_where(settled, descent->evidence.xx + first, vf_set(SETTLED_CONTRAST * SETTLED_CONTRAST));
-    store_where(settled, descent->evidence.xy + first, vf_set(0));
-    store_where(settled, descent->evidence.yy + first, vf_set(SETTLED_CONTRAST * SETTLED_CONTRAST));
+DF_INLINE void note_skipped(const df_descent *descent, vm skipped, int first) {
+    store_where(skipped, descent->u + first, vf_load(descent->candidates->u + first));
+    store_where(skipped, descent->v + first, vf_load(descent->candidates->v + first));
+    store_where(skipped, descent->evidence.cost + first, vf_set(SKIPPED_COST));
+    store_where(skipped, descent->evidence.xx + first, vf_set(SKIPPED_CONTRAST * SKIPPED_CONTRAST));
+    store_where(skipped, descent->evidence.xy + first, vf_set(0));
+    store_where(skipped, descent->evidence.yy + first, vf_set(SKIPPED_CONTRAST * SKIPPED_CONTRAST));
 }
 
 static void search(const df_matching *matching, const df_patches *patches,
@@ -226,15 +240,15 @@ static void search(const df_matching *matching, const df_patches *patches,
         state.sums = (residual_sums){0};
     }
     for (int first = 0; first < patches->count; first += VF_COUNT) {
-        const vm settled = descent->tile_rows[0]
-                               ? find_settled(matching, patches, descent->tile_rows, first)
+        const vm skipped = descent->tile_rows[0]
+                               ? find_skipped(matching, patches, descent->tile_rows, first)
                                : vm_first(0);
-        if (!vm_bits(vm_first(patches->count - first) & ~settled)) {
-            note_settled(descent, settled, first);
+        if (!vm_bits(vm_first(patches->count - first) & ~skipped)) {
+            note_skipped(descent, skipped, first);
             continue;
         }
         load_batch(matching, patches, first, shape, &state.patches);
-        state.patches.present &= ~settled;
+        state.patches.present &= ~skipped;
         run_groups(jobs.load, &state, vm_bits(state.patches.present), state.patches.home.partial);
         const prepared_batch known = invert_hessians(&state.hessians, jobs.sum);
         const trial start = best_candidate(&state, &known, descent, first);
@@ -249,8 +263,8 @@ static void search(const df_matching *matching, const df_patches *patches,
         if (descent->evidence.cost) {
             note_evidence(&known, shape, result.cost, &descent->evidence, first);
         }
-        if (vm_bits(settled)) {
-            note_settled(descent, settled, first);
+        if (vm_bits(skipped)) {
+            note_skipped(descent, skipped, first);
         }
     }
 }

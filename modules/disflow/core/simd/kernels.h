@@ -12,6 +12,8 @@
 #include "refine/contract.h"
 #include "search/contract.h"
 #include "tiles/contract.h"
+#include "verdict/contract.h"
+#include "vote/contract.h"
 #include "wide/contract.h"
 
 /* clang-format off */
@@ -19,13 +21,14 @@
     X(import_row) X(grey_row) X(halve_bytes) X(halve_pixels) X(halve_with_holes) X(find_pixel) \
     X(measure_contrast) X(find_stuck_pixels) \
     X(vote_on_light) X(flatten_level) X(blur_plane) X(compare_light_rows) X(weigh_light_matches) \
-    X(divide_light_rows) X(settle_light) X(relight_row) \
+    X(divide_light_rows) X(finish_light) X(relight_row) \
     X(survey_tile) X(tile_speed) \
-    X(search) X(median_row) X(widen_extremes) X(count_matches) X(shade_row) X(smooth_patch_row) \
-    X(claim_row) X(mark_hidden_row) X(mend_hidden_row) \
+    X(search) \
+    X(sum_patches) X(measure_centres) X(describe_patches) X(vote_row) \
+    X(count_matches) \
     X(load_window) X(load_byte_window) X(shift_window) X(prepare_point) X(compare_point) \
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
-    X(spread_row) X(blend_spread_rows) X(accumulate) X(normalize_row) \
+    X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) X(stop_still_pixels) \
     X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
     X(confidence_row) X(guided_median_row) \
     X(upscale_rows) \

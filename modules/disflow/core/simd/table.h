@@ -2,7 +2,8 @@
 #pragma once
 
 #include "densify/densify_kernels.h"
-#include "densify/spread_kernels.h"
+#include "densify/separable_kernels.h"
+#include "densify/still_pixel_kernels.h"
 #include "fields/field_kernels.h"
 #include "fields/image_kernels.h"
 #include "light/light_fit_kernels.h"
@@ -15,11 +16,10 @@
 #include "refine/median_kernels.h"
 #include "refine/refine_kernels.h"
 #include "refine/warp_kernels.h"
-#include "search/grid_kernels.h"
-#include "search/hidden_kernels.h"
 #include "search/search_kernels.h"
-#include "search/smoothing_kernels.h"
 #include "tiles/tile_kernels.h"
+#include "verdict/verdict_kernels.h"
+#include "vote/vote_kernels.h"
 #include "wide/fit_kernels.h"
 #include "wide/seed_kernels.h"
 

@@ -58,6 +58,11 @@ DF_INLINE vf vf_gather(const float *base, vi index) {
 DF_INLINE vf corrected_fraction(vf fraction, vf correction) {
     return fraction + (fraction - fraction * fraction) * (correction - 2 * correction * fraction);
 }
+/* These two are exact at powers of 2, and straight between them. */
+DF_INLINE vf vf_rough_log2(vf positive) { return vf_from((vi)positive) * 0x1p-23F - 127; }
+DF_INLINE vf vf_rough_exp2(vf exponent) {
+    return (vf)vi_truncate(exponent * 0x1p23F + 127 * 0x1p23F);
+}
 DF_INLINE float vf_total(vf values) {
     float total = 0;
     for (int i = 0; i < VF_COUNT; i++) {

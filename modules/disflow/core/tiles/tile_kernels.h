@@ -1,4 +1,4 @@
-/* The evidence by which a tile is settled. */
+/* The evidence by which a tile is skipped. */
 #pragma once
 
 #include "simd/vec.h"

@@ -6,8 +6,10 @@
 
 #define STILL_SPEED 0.2F /* pixels of the frame */
 /* Squared grey levels. The least noise allows for codecs, which copy most of a still picture
- * exactly and code the rest anew. */
+ * exactly and code the rest anew. A descent that ends at a quarter of the frame has no finer level
+ * to notice a dim thing, and has averaged that noise away. */
 #define LEAST_NOISE 0.4F
+#define LEAST_COARSE_NOISE 0.004F
 #define MOST_NOISE 9.0F
 /* No cell of a still tile has changed by more than this many times the noise, plus this share of
  * its texture, for the ringing at edges. */
@@ -25,20 +27,20 @@
 #define NANOSECONDS_PER_TILE 100.0
 
 static df_tiles shaped(df_tiles tiles, int width, int height) {
-    return (df_tiles){false, tiles.settled, tiles.remote,
+    return (df_tiles){false, tiles.skipped, tiles.interior,
                       (width + DF_TILE_WIDTH - 1) / DF_TILE_WIDTH,
                       (height + DF_TILE_HEIGHT - 1) / DF_TILE_HEIGHT};
 }
 
-void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_carver *carver) {
+void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_arena *arena) {
     const df_tiles finest = shaped((df_tiles){0}, df_level_side(job->width, job->finest),
                                    df_level_side(job->height, job->finest));
     const uint64_t count = (uint64_t)finest.columns * (uint64_t)finest.rows;
-    tiling->still.settled = df_carve(carver, count);
-    tiling->still.remote = df_carve(carver, count);
-    tiling->still_or_plain.settled = df_carve(carver, count);
-    tiling->still_or_plain.remote = df_carve(carver, count);
-    tiling->evidence = df_carve(carver, count * sizeof(df_tile_evidence));
+    tiling->still.skipped = df_allocate(arena, count);
+    tiling->still.interior = df_allocate(arena, count);
+    tiling->still_or_plain.skipped = df_allocate(arena, count);
+    tiling->still_or_plain.interior = df_allocate(arena, count);
+    tiling->evidence = df_allocate(arena, count * sizeof(df_tile_evidence));
 }
 
 typedef struct surveying {
@@ -67,12 +69,12 @@ static void survey_rows(const df_job *job, const void *argument, int begin, int 
 }
 
 /* From a harmonic mean over the slow tiles, which the quiet ones decide. */
-static float measure_noise(const df_tile_evidence *tiles, int count) {
+static float measure_noise(const df_tile_evidence *tiles, int count, float least) {
     float slow = DF_TINY, inverses = DF_TINY;
     for (int i = 0; i < count; i++) {
         if (tiles[i].speed < STILL_SPEED) {
             slow++;
-            inverses += 1 / sqrtf(tiles[i].frames.change + LEAST_NOISE);
+            inverses += 1 / sqrtf(tiles[i].frames.change + least);
         }
     }
     return fminf(slow * slow / (inverses * inverses), MOST_NOISE);
@@ -88,15 +90,15 @@ static bool is_still(const df_tile_evidence *tile, float noise) {
            frames->stirred <= STIRRED_SHARE * frames->change + LEAST_STIRRING;
 }
 
-static void settle(df_tiles *tiles, int index, bool settled) {
-    tiles->settled[index] = settled;
-    tiles->any_settled |= settled;
+static void skip(df_tiles *tiles, int index, bool skipped) {
+    tiles->skipped[index] = skipped;
+    tiles->any_skipped |= skipped;
 }
 
-static bool is_remote(const df_tiles *tiles, int row, int column) {
+static bool is_interior(const df_tiles *tiles, int row, int column) {
     for (int y = df_max(row - 1, 0); y < df_min(row + 2, tiles->rows); y++) {
         for (int x = df_max(column - 1, 0); x < df_min(column + 2, tiles->columns); x++) {
-            if (!tiles->settled[y * tiles->columns + x]) {
+            if (!tiles->skipped[y * tiles->columns + x]) {
                 return false;
             }
         }
@@ -104,34 +106,37 @@ static bool is_remote(const df_tiles *tiles, int row, int column) {
     return true;
 }
 
-/* From a 0 or 1 for each settled tile, to both sets. */
+/* From a 0 or 1 for each skipped tile, to both sets. */
 static void count_runs(const df_tiles *tiles) {
-    for (int row = 0; tiles->any_settled && row < tiles->rows; row++) {
-        for (int column = tiles->columns - 1, settled = 0, remote = 0; column >= 0; column--) {
+    for (int row = 0; tiles->any_skipped && row < tiles->rows; row++) {
+        for (int column = tiles->columns - 1, skipped = 0, interior = 0; column >= 0; column--) {
             const int at = row * tiles->columns + column;
-            settled = tiles->settled[at] ? df_min(settled + 1, UINT8_MAX) : 0;
-            remote = settled && is_remote(tiles, row, column) ? df_min(remote + 1, UINT8_MAX) : 0;
-            tiles->settled[at] = (uint8_t)settled;
-            tiles->remote[at] = (uint8_t)remote;
+            skipped = tiles->skipped[at] ? df_min(skipped + 1, UINT8_MAX) : 0;
+            interior =
+                skipped && is_interior(tiles, row, column) ? df_min(interior + 1, UINT8_MAX) : 0;
+            tiles->skipped[at] = (uint8_t)skipped;
+            tiles->interior[at] = (uint8_t)interior;
         }
     }
 }
 
-void df_settle_tiles(const df_job *job, const df_level *first, const df_level *second,
-                     const df_flow *coarser, bool finds_plain, df_tiling *tiling) {
-    assert(job->plan.skips_tiles && coarser->width == (first->width + 1) / 2);
+void df_find_tiles_to_skip(const df_job *job, const df_level *first, const df_level *second,
+                           const df_flow *coarser, bool finds_plain, df_tiling *tiling) {
+    assert(coarser->width == (first->width + 1) / 2);
     tiling->still = shaped(tiling->still, first->width, first->height);
     tiling->still_or_plain = shaped(tiling->still_or_plain, first->width, first->height);
     const int count = tiling->still.columns * tiling->still.rows;
     df_parallel(job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
                 &(surveying){first, second, coarser, (float)job->width / (float)coarser->width,
                              finds_plain, tiling});
-    const float noise = measure_noise(tiling->evidence, count);
+    const bool is_coarse = job->finest > 1;
+    const float noise =
+        measure_noise(tiling->evidence, count, is_coarse ? LEAST_COARSE_NOISE : LEAST_NOISE);
     for (int i = 0; i < count; i++) {
         const bool still = is_still(&tiling->evidence[i], noise);
-        settle(&tiling->still, i, still);
-        settle(&tiling->still_or_plain, i,
-               still || (finds_plain && tiling->evidence[i].frames.texture < PLAIN_TEXTURE));
+        skip(&tiling->still, i, still);
+        skip(&tiling->still_or_plain, i,
+             still || (finds_plain && tiling->evidence[i].frames.texture < PLAIN_TEXTURE));
     }
     count_runs(&tiling->still);
     count_runs(&tiling->still_or_plain);

@@ -9,13 +9,13 @@
 /* A scan reads whole vectors, which may reach into one more row. */
 static int stored_rows(const df_cells *cells) { return cells->height + 2 * DF_CELL_MARGIN + 1; }
 
-df_cells df_carve_cells(const df_job *job, int scale, df_carver *carver) {
+df_cells df_allocate_cells(const df_job *job, int scale, df_arena *arena) {
     df_cells cells = {.width = df_level_side(job->width, scale),
                       .height = df_level_side(job->height, scale)};
     cells.half_row = df_round_up(cells.width, DF_BLOCK) / 2 + DF_CELL_MARGIN;
     cells.stride = 2 * cells.half_row;
-    cells.start = df_carve(
-        carver, (uint64_t)cells.stride * (uint64_t)stored_rows(&cells) * sizeof *cells.start);
+    cells.start = df_allocate(
+        arena, (uint64_t)cells.stride * (uint64_t)stored_rows(&cells) * sizeof *cells.start);
     return cells;
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/job.h"
+#include "simd/kernels.h"
 
-df_cells df_carve_cells(const df_job *job, int scale, df_carver *carver);
+df_cells df_allocate_cells(const df_job *job, int scale, df_arena *arena);
 void df_describe_level(const df_job *job, const df_level *level, const df_cells *cells);

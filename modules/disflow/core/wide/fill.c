@@ -73,7 +73,7 @@ static void mark_sources(const df_job *job, const void *argument, int begin, int
 /* Finds each patch's nearest reliable one among those that the sweep has passed. */
 static void sweep(const df_seeds *seeds, int quadrant) {
     const df_grid grid = *seeds->grid;
-    const float *shade = seeds->grid->shade;
+    const float *grey = seeds->grid->grey;
     const float *reliability = seeds->reliability;
     float *distance = seeds->fill.distance[quadrant];
     int32_t *source = seeds->fill.source[quadrant];
@@ -92,8 +92,8 @@ static void sweep(const df_seeds *seeds, int quadrant) {
             float least = UNREACHED;
             ptrdiff_t best = at;
             for (int k = 0; k < 3; k++) {
-                const float length = distance[from[k]] + (k == 2 ? DF_DIAGONAL_STEP : 1) +
-                                     fabsf(shade[at] - shade[from[k]]) * STEPS_PER_GREY_LEVEL;
+                const float length = distance[from[k]] + (k == 2 ? 1.4F : 1) +
+                                     fabsf(grey[at] - grey[from[k]]) * STEPS_PER_GREY_LEVEL;
                 best = length < least ? from[k] : best;
                 least = length < least ? length : least;
             }
@@ -111,7 +111,7 @@ typedef struct offers {
 static offers collect_offers(const df_seeds *seeds, const df_models *models, int row, int column) {
     const ptrdiff_t pitch = seeds->grid->pitch;
     const ptrdiff_t here = row * pitch + column;
-    const float *shade = seeds->grid->shade;
+    const float *grey = seeds->grid->grey;
     offers all;
     for (int i = 0; i < DF_QUADRANTS; i++) {
         const int source_row = seeds->fill.source[i][here] >> ROW_SHIFT;
@@ -127,7 +127,7 @@ static offers collect_offers(const df_seeds *seeds, const df_models *models, int
         const float distance = seeds->fill.distance[i][here];
         all.weight[i] =
             distance < UNREACHED
-                ? 1 / (distance * distance * (1 + UNLIKENESS * fabsf(shade[here] - shade[at])))
+                ? 1 / (distance * distance * (1 + UNLIKENESS * fabsf(grey[here] - grey[at])))
                 : 0;
     }
     all.flow[0][DF_QUADRANTS] = seeds->grid->flow.u[here];
@@ -161,6 +161,11 @@ static float within(float value, float low, float high) {
     return value < low ? low : value < high ? value : high;
 }
 
+static float weight_of(float residual) {
+    const float error = residual + DF_RESIDUAL_FLOOR;
+    return 1 / (error * error * error);
+}
+
 static void fill_row(const df_seeds *seeds, int row) {
     const df_grid *grid = seeds->grid;
     const df_models models = models_of(seeds);
@@ -171,6 +176,7 @@ static void fill_row(const df_seeds *seeds, int row) {
                                 grid->evidence.cost[at] >= DF_UNSEEN_COST &&
                                 grid->evidence.xx[at] + grid->evidence.yy[at] == 0;
         if (seeds->reliability[at] > 0 || is_in_hole) {
+            grid->weight[at] = weight_of(grid->evidence.cost[at]);
             continue;
         }
         const offers all = collect_offers(seeds, &models, row, column);
@@ -178,10 +184,10 @@ static void fill_row(const df_seeds *seeds, int row) {
         take_median(&all, flow);
         grid->flow.u[at] = within(flow[0], seeds->bounds.min_u, seeds->bounds.max_u);
         grid->flow.v[at] = within(flow[1], -seeds->bounds.max_v, seeds->bounds.max_v);
-        /* It now counts as a poor match, but no longer as none. */
+        /* It counts as a poor match, but no longer as none. */
         const float contrast = sqrtf(grid->evidence.xx[at] + grid->evidence.yy[at] +
                                      DF_LEAST_CONTRAST * DF_LEAST_CONTRAST);
-        grid->evidence.cost[at] = within(grid->evidence.cost[at], 0, contrast);
+        grid->weight[at] = weight_of(within(grid->evidence.cost[at], 0, contrast));
     }
     df_extend_row(grid, grid->flow, row);
 }
@@ -203,7 +209,7 @@ static void fill_rows(const df_job *job, const void *argument, int begin, int en
 }
 
 void df_fill_unreliable_patches(const df_job *job, const df_seeds seeds[2]) {
-    assert(job->plan.fills_unreliable_patches && seeds->grid->columns < 1 << ROW_SHIFT);
+    assert(seeds->grid->columns < 1 << ROW_SHIFT);
     for (int i = 0; i < 2; i++) {
         const df_grid *grid = seeds[i].grid;
         df_check_seeds(job, &seeds[i], grid->flow, seeds[1 - i].grid->flow, SOURCE_ROUND_TRIP,

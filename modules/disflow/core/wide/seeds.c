@@ -7,18 +7,18 @@
 #define NANOSECONDS_PER_CHECK 8.0
 #define NANOSECONDS_PER_TAP 0.3
 
-void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_carver *carver) {
-    const uint64_t room = df_grid_room(job, job->finest_searched);
+void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_arena *arena) {
+    const uint64_t capacity = df_grid_capacity(job, job->finest_searched);
     df_fill_planes *fill = &seeds->fill;
     seeds->grid = grid;
-    seeds->reliability = df_carve_grid_plane(room, carver);
-    seeds->support = df_carve_grid_plane(room, carver);
-    fill->flow = df_carve_patch_flow(room, carver);
-    fill->across = df_carve_patch_flow(room, carver);
-    fill->down = df_carve_patch_flow(room, carver);
+    seeds->reliability = df_allocate_grid_plane(capacity, arena);
+    seeds->support = df_allocate_grid_plane(capacity, arena);
+    fill->flow = df_allocate_patch_flow(capacity, arena);
+    fill->across = df_allocate_patch_flow(capacity, arena);
+    fill->down = df_allocate_patch_flow(capacity, arena);
     for (int i = 0; i < DF_QUADRANTS; i++) {
-        fill->distance[i] = df_carve_grid_plane(room, carver);
-        fill->source[i] = (int32_t *)df_carve_grid_plane(room, carver);
+        fill->distance[i] = df_allocate_grid_plane(capacity, arena);
+        fill->source[i] = (int32_t *)df_allocate_grid_plane(capacity, arena);
     }
     seeds->wide = (df_wide_planes){fill->flow, fill->across, fill->down.u, fill->down.v};
 }

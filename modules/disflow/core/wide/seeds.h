@@ -32,7 +32,7 @@ typedef struct df_seeds {
     df_fill_planes fill;
 } df_seeds;
 
-void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_carver *carver);
+void df_lay_out_seeds(const df_job *job, df_grid *grid, df_seeds *seeds, df_arena *arena);
 
 /* Sets the reliability. It is 0 where the round trip misses by the tolerance, in pixels, where the
  * seed leaves the level, and in the margins. by_evidence lowers it for patches that match badly. */

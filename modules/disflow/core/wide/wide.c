@@ -47,10 +47,10 @@ static int top_level(const df_job *job) {
                   job->finest_searched + DF_WIDE_LEVELS - 1);
 }
 
-void df_lay_out_descriptions(const df_job *job, df_descriptions *descriptions, df_carver *carver) {
+void df_lay_out_descriptions(const df_job *job, df_descriptions *descriptions, df_arena *arena) {
     for (int i = 0; i < 2 * (top_level(job) - job->finest_searched + 1); i++) {
         descriptions->cells[i / 2][i % 2] =
-            df_carve_cells(job, job->finest_searched + i / 2, carver);
+            df_allocate_cells(job, job->finest_searched + i / 2, arena);
     }
 }
 
@@ -99,15 +99,15 @@ static void offer_own_flow(const stage *at, float gain) {
     scale_stripe(at, wide->flow.v, gain, 0, wide->offers.v);
 }
 
-/* A seed in a settled tile costs nothing, and so never looks for a match. */
-static void settle_seeds(const df_seeds *seeds, int row) {
+/* A seed in a skipped tile costs nothing, and so never looks for a match. */
+static void skip_seeds(const df_seeds *seeds, int row) {
     const df_grid *grid = seeds->grid;
     const int centre = grid->patch_size / 2, last = seeds->level->width - 1;
     const uint8_t *tile_row = df_tile_row(&seeds->tiles, df_patch_y(grid, row) + centre);
     float *cost = seeds->wide.cost + row * grid->pitch;
     for (int column = 0; tile_row && column < grid->columns; column++) {
         cost[column] =
-            df_is_settled(tile_row, df_min(grid->x[column] + centre, last)) ? 0 : cost[column];
+            df_is_skipped(tile_row, df_min(grid->x[column] + centre, last)) ? 0 : cost[column];
     }
 }
 
@@ -120,7 +120,7 @@ static void start_seeds(const stage *at) {
     scale_stripe(at, grid->flow.v, shrink, 0, seeds->wide.flow.v);
     scale_stripe(at, grid->flow.u, 0, 2 * DF_UNSEEN_COST, seeds->wide.cost);
     for (int row = at->begin; row < at->end; row++) {
-        settle_seeds(seeds, row);
+        skip_seeds(seeds, row);
         const df_seed_row seeds_of_row = seed_row(at, row);
         at->job->kernels->match_seeds(&seeds_of_row, &(df_vectors){seeds_of_row.u, seeds_of_row.v},
                                       1, false, 0);
@@ -335,7 +335,7 @@ static void measure_support(const df_job *job, const df_seeds *seeds, const df_s
 
 void df_match_widely(const df_job *job, const df_pyramid *const pyramids[2],
                      const df_descriptions *descriptions, const df_seeds seeds[2]) {
-    assert(job->plan.matches_widely && seeds[0].grid->rows == seeds[1].grid->rows);
+    assert(seeds[0].grid->rows == seeds[1].grid->rows);
     const int top = top_level(job) - job->finest_searched;
     assert(top >= 0);
     stage both[2] = {{.job = job, .seeds = &seeds[0]}, {.job = job, .seeds = &seeds[1]}};

@@ -13,7 +13,7 @@ typedef struct df_descriptions {
     df_cells cells[DF_WIDE_LEVELS][2];
 } df_descriptions;
 
-void df_lay_out_descriptions(const df_job *job, df_descriptions *descriptions, df_carver *carver);
+void df_lay_out_descriptions(const df_job *job, df_descriptions *descriptions, df_arena *arena);
 
 /* On the finest searched level, before its search. Where both directions find a clearly better
  * match than the grid's flow, and its neighbours move alike, it replaces that flow. */

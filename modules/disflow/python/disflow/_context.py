@@ -142,7 +142,8 @@ class Context:
         given = state.get("given")
         if given is None:  # release 1.0.0 did not tell the user's settings from the preset's
             given = [n for n in options if options[n] != preset_value_in_1_0(self._preset, n)]
-        for name, value in options.items():
+        # Twice, since a later setting may change an earlier one.
+        for name, value in [*options.items()] * 2:
             if value != self.get_option(name) or (name in given and name == "finest_scale"):
                 self.set_option(name, value)
         self._given = set(given)

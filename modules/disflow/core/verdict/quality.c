@@ -1,4 +1,4 @@
-#include "search/quality.h"
+#include "verdict/quality.h"
 
 df_match_verdict df_judge_match(const df_job *job, const df_grid *grid) {
     assert(grid->rows > 0 && grid->columns > 0);

@@ -1,15 +1,10 @@
-#include "densify/spread.h"
+#include "densify/separable.h"
 
 #include <string.h>
 
 #include "base/parallel.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
-/* In grey levels. On a coarse level, a small thing may have no patches but those on its outline. On
- * a fine one, favouring them would mostly carry its flow onto the ground. */
-enum { FIRST_COARSE_LEVEL = 2 };
-#define COARSE_OUTLINE_CONTRAST 13.0F
-#define FINE_OUTLINE_CONTRAST 40.0F
 #define NANOSECONDS_PER_TAP 0.6
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to
@@ -36,17 +31,16 @@ static int first_patch_over(axis along, int pixel) {
 static float share_of(axis along, int patch, int pixel) {
     const int offset = pixel - df_min(patch * along.stride, along.last_start);
     const int inside = df_min(offset + along.before, along.after - 1 - offset);
-    return patch < along.count && inside >= 0 ? (float)inside + 1 : 0;
+    return patch < along.count && inside >= 0 ? (float)inside + 0.5F : 0;
 }
 
-typedef struct spreading {
+typedef struct filtering {
     const df_grid *grid;
     df_patch_flow values;
-    bool weighted;
-    const df_matching *frames; /* for the kernel to find still pixels in; or NULL */
+    df_patch_weights weights; /* of the first row */
     const df_flow *flow;
     axis across, down;
-} spreading;
+} filtering;
 
 typedef struct band {
     int32_t *first;
@@ -54,24 +48,24 @@ typedef struct band {
     int pitch, ring_rows;
 } band;
 
-static uint64_t lay_out_band(int width, int taps, band *out, df_carver carver) {
+static uint64_t lay_out_band(int width, int taps, band *out, df_arena arena) {
     out->pitch = df_round_up(width, DF_BLOCK);
     out->ring_rows = taps + 1; /* the last row of patches may be nearer than the stride */
     const uint64_t row = (uint64_t)out->pitch * sizeof(float);
-    out->first = df_carve(&carver, row);
-    out->shares = df_carve(&carver, row * (uint64_t)taps);
+    out->first = df_allocate(&arena, row);
+    out->shares = df_allocate(&arena, row * (uint64_t)taps);
     out->weighted =
-        df_carve(&carver, (row + (MAX_TAPS + 2 * DF_BLOCK) * sizeof(float)) * DF_SPREAD_PLANES);
-    out->ring = df_carve(&carver, row * DF_SPREAD_PLANES * (uint64_t)out->ring_rows);
-    return carver.used;
+        df_allocate(&arena, (row + (MAX_TAPS + 2 * DF_BLOCK) * sizeof(float)) * DF_FILTERED_PLANES);
+    out->ring = df_allocate(&arena, row * DF_FILTERED_PLANES * (uint64_t)out->ring_rows);
+    return arena.used;
 }
 
-size_t df_spread_scratch(const df_job *job) {
-    const int taps =
-        most_taps(axis_of(1, job->settings->patch_size, df_patch_stride(job, job->coarsest), 0, 0));
+size_t df_separable_scratch(const df_job *job) {
+    const int taps = most_taps(
+        axis_of(1, job->settings->patch_size, (job->settings->patch_stride + 1) / 2, 0, 0));
     band unused;
     return (size_t)lay_out_band(df_level_side(job->width, job->finest), taps, &unused,
-                                (df_carver){0});
+                                (df_arena){0});
 }
 
 static void fill_column(axis across, int width, int x, const band *state) {
@@ -107,22 +101,16 @@ static void fill_columns(axis across, int width, const band *state) {
     }
 }
 
-static void spread_rows(const df_job *job, const void *argument, int begin, int end,
-                        void *scratch) {
-    const spreading *work = argument;
+static void densify_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    const filtering *work = argument;
     const df_grid *grid = work->grid;
     const int width = work->flow->width;
     band state;
-    lay_out_band(width, most_taps(work->across), &state, (df_carver){scratch, 0});
+    lay_out_band(width, most_taps(work->across), &state, (df_arena){scratch, 0});
     fill_columns(work->across, width, &state);
-    const df_spreading columns = {
-        state.first,
-        state.shares,
-        state.pitch,
-        most_taps(work->across),
-        grid->columns,
-        width,
-        grid->scale < FIRST_COARSE_LEVEL ? FINE_OUTLINE_CONTRAST : COARSE_OUTLINE_CONTRAST};
+    const df_row_filter columns = {
+        state.first, state.shares, state.pitch, most_taps(work->across), grid->columns, width};
     int next = 0; /* the first row of patches that the ring lacks */
     for (int y = begin; y < end; y++) {
         float *rows[MAX_TAPS];
@@ -131,20 +119,22 @@ static void spread_rows(const df_job *job, const void *argument, int begin, int 
         for (int row = first_patch_over(work->down, y);
              (shares[count] = share_of(work->down, row, y)) > 0; row++, count++) {
             rows[count] =
-                state.ring + (ptrdiff_t)(row % state.ring_rows) * DF_SPREAD_PLANES * state.pitch;
+                state.ring + (ptrdiff_t)(row % state.ring_rows) * DF_FILTERED_PLANES * state.pitch;
             if (row >= next) {
-                const df_evidence evidence = df_evidence_row(grid, row);
-                job->kernels->spread_row(&columns, df_flow_row(grid, work->values, row, 0),
-                                         work->weighted ? &evidence : NULL, state.weighted,
-                                         rows[count]);
+                df_patch_weights weights = work->weights;
+                weights.residuals =
+                    weights.residuals ? weights.residuals + row * grid->pitch : NULL;
+                weights.given = weights.given ? weights.given + row * grid->pitch : NULL;
+                job->kernels->filter_patch_row(&columns, df_flow_row(grid, work->values, row, 0),
+                                               weights, state.weighted, rows[count]);
                 next = row + 1;
             }
         }
-        job->kernels->blend_spread_rows(rows, shares, count, work->frames, y, work->flow);
+        job->kernels->blend_filtered_rows(rows, shares, count, y, work->flow);
     }
 }
 
-static void run(const df_job *job, spreading work, int finer) {
+static void run(const df_job *job, filtering work, int finer) {
     const df_grid *grid = work.grid;
     assert(finer >= 0 && work.flow->u && work.flow->v);
     work.across =
@@ -154,23 +144,16 @@ static void run(const df_job *job, spreading work, int finer) {
     const df_flow *flow = work.flow;
     df_parallel_bands(job, flow->height, grid->patch_size,
                       NANOSECONDS_PER_TAP * most_taps(work.across) * flow->width * flow->height,
-                      spread_rows, &work);
+                      densify_rows, &work);
 }
 
-void df_spread_flow(const df_job *job, const df_grid *grid, const df_flow *flow) {
-    run(job, (spreading){.grid = grid, .values = grid->flow, .weighted = true, .flow = flow}, 0);
+void df_densify_separably(const df_job *job, const df_grid *grid, bool has_weights,
+                          const df_flow *flow) {
+    const df_patch_weights weights = {has_weights ? NULL : grid->evidence.cost, grid->weight};
+    run(job, (filtering){.grid = grid, .values = grid->flow, .weights = weights, .flow = flow}, 0);
 }
 
-void df_spread_flow_stopping_still_pixels(const df_job *job, const df_matching *frames,
-                                          const df_grid *grid, const df_flow *flow) {
-    assert(df_has_size_of(flow, frames->first) && df_is_grid_of(grid, frames->first));
-    run(job,
-        (spreading){
-            .grid = grid, .values = grid->flow, .weighted = true, .frames = frames, .flow = flow},
-        0);
-}
-
-void df_spread_values(const df_job *job, const df_grid *grid, df_patch_flow values, int finer,
-                      const df_flow *out) {
-    run(job, (spreading){.grid = grid, .values = values, .flow = out}, finer);
+void df_interpolate_patch_values(const df_job *job, const df_grid *grid, df_patch_flow values,
+                                 int finer, const df_flow *out) {
+    run(job, (filtering){.grid = grid, .values = values, .flow = out}, finer);
 }

@@ -1,0 +1,78 @@
+/* The vote's network, and what its kernels take and give. scripts/fit/vote.py is its twin. */
+#pragma once
+
+#include "base/tile_set.h"
+
+enum {
+    DF_SCENE_FEATURES = 7,
+    DF_PATCH_FEATURES = 12,
+    DF_PAIR_FEATURES = 4,
+    DF_PATCH_UNITS = 12,
+    DF_PAIR_UNITS = 8,
+    DF_MOST_RINGS = 3
+};
+
+/* What the patch units give: a term for each pair unit where the patch is the neighbour, another
+ * where it is the centre, and the binary logarithms of five weights. */
+enum {
+    DF_AS_NEIGHBOUR = 0,
+    DF_AS_CENTRE = DF_PAIR_UNITS,
+    DF_FOR_REST = 2 * DF_PAIR_UNITS,
+    DF_FOR_SCENE,
+    DF_FOR_REGION,
+    DF_FOR_SHARPENED,
+    DF_IN_DENSE_FLOW,
+    DF_PATCH_TERMS
+};
+
+/* A patch's region is the 7x7 patches around it. These rows follow the terms. */
+enum { DF_RELIABILITY = DF_PATCH_TERMS, DF_REGION_U, DF_REGION_V, DF_VOTE_ROWS };
+enum { DF_COLUMN_SUMS = 8 }; /* rows that the regions need in the scratch */
+
+/* A ring is four neighbours: one so many columns and rows away, and its quarter turns. */
+typedef struct df_vote_weights {
+    int rings, ring_steps[DF_MOST_RINGS][2];
+    float unit_bias[DF_PATCH_UNITS];
+    float unit_of_scene[DF_SCENE_FEATURES][DF_PATCH_UNITS];
+    float unit_of_patch[DF_PATCH_FEATURES][DF_PATCH_UNITS];
+    float term_bias[DF_PATCH_TERMS], term_of_unit[DF_PATCH_UNITS][DF_PATCH_TERMS];
+    float ring_bias[DF_MOST_RINGS][DF_PAIR_UNITS], pair_unit[DF_PAIR_FEATURES][DF_PAIR_UNITS];
+    float score_bias[DF_MOST_RINGS], score_of_unit[DF_PAIR_UNITS];
+} df_vote_weights;
+
+/* Sums over a level's patches. The last four count each by its reliability. */
+typedef struct df_patch_sums {
+    float inverse_residual, reliability, u, v, squared_speed, standing;
+} df_patch_sums;
+
+/* A level's patches. Planes have rows pitch apart, with margins that repeat their ends. */
+typedef struct df_voters {
+    const df_vote_weights *weights;
+    const df_level *first, *second;
+    df_vectors flow;
+    df_evidence evidence;
+    df_bounds bounds;
+    df_tiles tiles; /* patches in skipped ones keep their flow */
+    int columns, rows, patch_size, stride, row_stride, last_y;
+    ptrdiff_t pitch;
+    bool stereo, moves_only_unseen;
+    float scene_u, scene_v;
+    float unit_bias[DF_PATCH_UNITS]; /* with the scene's features in it */
+    float *grey, *change;            /* at each patch's centre */
+    float *terms;                    /* for each row of patches, a row of each term */
+    float *u, *v, *weight;           /* the result */
+} df_voters;
+
+static inline float *df_term_row(const df_voters *voters, int row, int term) {
+    return voters->terms + ((ptrdiff_t)row * DF_VOTE_ROWS + term) * voters->pitch;
+}
+
+/* Also fills the rows of reliability. */
+typedef df_patch_sums df_sum_patches_kernel(const df_voters *voters);
+/* Fills a row's grey and change. scratch has room for a row of the level's flow. */
+typedef void df_measure_centres_kernel(const df_voters *voters, int row, int16_t *scratch);
+/* Then its terms and weights, but not their margins. scratch has room for DF_COLUMN_SUMS rows of
+ * terms. */
+typedef void df_describe_patches_kernel(const df_voters *voters, int row, float *scratch);
+/* Once all rows are described. */
+typedef void df_vote_row_kernel(const df_voters *voters, int row);

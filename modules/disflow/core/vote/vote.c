@@ -1,0 +1,109 @@
+#include "vote/vote.h"
+
+#include <math.h>
+
+#include "base/parallel.h"
+
+#define NANOSECONDS_PER_PATCH 4.0 /* in each half of the work */
+
+size_t df_vote_scratch(const df_job *job) {
+    const ptrdiff_t row =
+        df_flow_stride(df_level_side(job->width, job->finest)) + 2 * DF_GRID_MARGIN;
+    return (size_t)row * DF_COLUMN_SUMS * sizeof(float);
+}
+
+float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena) {
+    return df_allocate_grid_plane(largest->capacity * DF_VOTE_ROWS, arena);
+}
+
+/* The scene's motion is the mean of the reliable patches'. */
+static void describe_scene(const df_job *job, const df_ballot *ballot, int scale,
+                           df_voters *voters) {
+    const df_patch_sums sums = job->kernels->sum_patches(voters);
+    const float patches = (float)voters->rows * (float)voters->columns;
+    const float u = voters->scene_u = sums.u / sums.reliability;
+    const float v = voters->scene_v = sums.v / sums.reliability;
+    const float features[DF_SCENE_FEATURES] = {
+        (float)df_clamp(scale - job->finest_searched, -1, 3),
+        (float)df_min(scale, 5),
+        ballot->is_coarsest,
+        log2f(fmaxf(sums.squared_speed / sums.reliability - u * u - v * v, 0) + 1e-3F),
+        sums.reliability / patches,
+        log2f(sums.inverse_residual / patches),
+        sums.standing / sums.reliability};
+    for (int k = 0; k < DF_PATCH_UNITS; k++) {
+        voters->unit_bias[k] = voters->weights->unit_bias[k];
+        for (int i = 0; i < DF_SCENE_FEATURES; i++) {
+            voters->unit_bias[k] += features[i] * voters->weights->unit_of_scene[i][k];
+        }
+    }
+}
+
+static void describe_rows(const df_job *job, const void *argument, int begin, int end,
+                          void *scratch) {
+    const df_voters *voters = argument;
+    for (int row = begin; row < end; row++) {
+        job->kernels->measure_centres(voters, row, scratch);
+        job->kernels->describe_patches(voters, row, scratch);
+        df_extend_values(voters->grey + row * voters->pitch, voters->columns);
+        for (int k = 0; k < DF_PAIR_UNITS; k++) {
+            df_extend_values(df_term_row(voters, row, DF_AS_NEIGHBOUR + k), voters->columns);
+        }
+    }
+}
+
+static void vote_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
+    (void)scratch;
+    const df_voters *voters = argument;
+    for (int row = begin; row < end; row++) {
+        job->kernels->vote_row(voters, row);
+        df_extend_values(voters->u + row * voters->pitch, voters->columns);
+        df_extend_values(voters->v + row * voters->pitch, voters->columns);
+    }
+}
+
+static df_voters voters_of(const df_job *job, const df_matching *frames, const df_grid *grid) {
+    assert(df_is_grid_of(grid, frames->first));
+    return (df_voters){.first = frames->first,
+                       .second = frames->second,
+                       .bounds = frames->bounds,
+                       .tiles = frames->tiles,
+                       .flow = df_flow_row(grid, grid->flow, 0, 0),
+                       .evidence = grid->evidence,
+                       .columns = grid->columns,
+                       .rows = grid->rows,
+                       .patch_size = grid->patch_size,
+                       .stride = grid->stride,
+                       .row_stride = grid->row_stride,
+                       .last_y = grid->last_y,
+                       .pitch = grid->pitch,
+                       .stereo = job->stereo,
+                       .grey = grid->grey,
+                       .change = grid->change,
+                       .u = grid->spare.u,
+                       .v = grid->spare.v,
+                       .weight = grid->weight};
+}
+
+void df_vote(const df_job *job, const df_ballot *ballot, df_grid *grid) {
+    df_voters voters = voters_of(job, ballot->frames, grid);
+    voters.weights = ballot->weights;
+    voters.terms = ballot->terms;
+    voters.moves_only_unseen = ballot->moves_only_unseen;
+    describe_scene(job, ballot, grid->scale, &voters);
+    const double nanoseconds = NANOSECONDS_PER_PATCH * grid->rows * grid->columns;
+    df_parallel(job, grid->rows, nanoseconds, describe_rows, &voters);
+    df_parallel(job, grid->rows, nanoseconds, vote_rows, &voters);
+    df_swap_patch_flows(grid);
+}
+
+static void measure_rows(const df_job *job, const void *voters, int begin, int end, void *scratch) {
+    for (int row = begin; row < end; row++) {
+        job->kernels->measure_centres(voters, row, scratch);
+    }
+}
+
+void df_measure_centres(const df_job *job, const df_matching *frames, const df_grid *grid) {
+    const df_voters voters = voters_of(job, frames, grid);
+    df_parallel(job, grid->rows, (double)grid->rows * grid->columns, measure_rows, &voters);
+}

@@ -1,0 +1,276 @@
+/* The vote, for a vector of patches at a time. */
+#pragma once
+
+#include "vote/region_kernels.h"
+
+/* Grey levels. An unseen patch is told from a bad match by its other features. */
+#define LEAST_RESIDUAL 0.15F /* grey levels: a smaller one is an accident of rounding */
+#define LARGEST_RESIDUAL 100.0F
+#define HOLE_SUPPORT 25.0F /* of a region, out of 841, at which it counts as much as the scene */
+#define EDGE_SHARE_OF_TEXTURE 0.02F /* a lone edge tells little, but more than a flat patch */
+#define LARGEST_SCORE 40.0F
+
+/* A patch's evidence as the vote reads it. */
+typedef struct patch_facts {
+    vf residual, trace;
+    vf weakest; /* about the Hessian's smaller eigenvalue */
+} patch_facts;
+
+DF_INLINE patch_facts facts_at(const df_voters *in, ptrdiff_t at) {
+    const vf xx = vf_load(in->evidence.xx + at), xy = vf_load(in->evidence.xy + at),
+             yy = vf_load(in->evidence.yy + at);
+    const vf weakest = vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + 1e-3F);
+    return (patch_facts){
+        vf_clamp(vf_load(in->evidence.cost + at), LEAST_RESIDUAL, LARGEST_RESIDUAL), xx + yy,
+        in->stereo ? 0.25F * xx : weakest};
+}
+
+/* A patch is reliable as far as its texture outweighs its residual. */
+static df_patch_sums sum_patches(const df_voters *in) {
+    vf inverse = {0}, reliability = {0}, sum_u = {0}, sum_v = {0}, squares = {0}, standing = {0};
+    for (int row = 0; row < in->rows; row++) {
+        for (int x = 0; x < in->columns; x += VF_COUNT) {
+            const ptrdiff_t at = row * in->pitch + x;
+            const vm present = vm_first(in->columns - x);
+            const patch_facts own = facts_at(in, at);
+            const vf u = vf_load(in->flow.u + at), v = vf_load(in->flow.v + at);
+            const vf texture = own.weakest + EDGE_SHARE_OF_TEXTURE * own.trace;
+            const vf share = vf_keep(
+                present, texture * vf_reciprocal(texture + 4 * own.residual * own.residual + 0.2F) +
+                             DF_TINY);
+            inverse += vf_keep(present, vf_reciprocal(own.residual + 0.1F));
+            reliability += share;
+            sum_u += share * u;
+            sum_v += share * v;
+            squares += share * (u * u + v * v);
+            standing += share * vf_reciprocal(1.0F + 100.0F * (u * u + v * v));
+            vf_store(df_term_row(in, row, DF_RELIABILITY) + x, share);
+        }
+    }
+    return (df_patch_sums){vf_total(inverse), vf_total(reliability), vf_total(sum_u),
+                           vf_total(sum_v),   vf_total(squares),     vf_total(standing)};
+}
+
+DF_INLINE vf log_of_square(vf u, vf v) { return vf_rough_log2(u * u + (v * v + 1e-4F)); }
+
+/* From a patch's flow to the mean of its four neighbours'. */
+DF_INLINE vf roughness(const df_voters *in, const float *at, int row) {
+    const ptrdiff_t above = row > 0 ? -in->pitch : 0, below = row < in->rows - 1 ? in->pitch : 0;
+    return (vf_load(at - 1) + vf_load(at + 1) + vf_load(at + above) + vf_load(at + below)) * 0.25F -
+           vf_load(at);
+}
+
+enum { CENTRE_SIDE = 4 };
+
+/* The mean grey level of the 4x4 pixels at each patch's centre, and their mean change in place. */
+static void measure_centres(const df_voters *voters, int row, int16_t *pairs) {
+    const df_voters local = *voters, *in = &local;
+    const df_level *level = in->first;
+    const int corner = in->patch_size / 2 - CENTRE_SIDE / 2;
+    const int top = df_min(df_min(row * in->row_stride, in->last_y) + corner, level->height - 1);
+    const ptrdiff_t start =
+        level->channels / 2 * level->channel_stride + top * level->stride + corner;
+    for (int x = 0; x < level->width + CENTRE_SIDE; x += VS_COUNT) {
+        vs grey = {0}, change = {0};
+        DF_UNROLL(4)
+        for (int y = 0; y < CENTRE_SIDE; y++) {
+            const vs pixels = vs_load(level->pixels + start + y * level->stride + x);
+            grey += pixels >> 2;
+            change +=
+                vs_abs(pixels - vs_load(in->second->pixels + start + y * level->stride + x)) >> 2;
+        }
+        vs_store(pairs + x, vs_pairs(pair_sums(grey) >> 1, pair_sums(change) >> 1));
+    }
+    for (int x = 0; x < in->columns; x += VF_COUNT) {
+        vi left, right;
+        if (in->stride == 4) {
+            const vf low = vf_load(pairs + 4 * x), high = vf_load(pairs + 4 * x + VS_COUNT);
+            left = (vi)vf_even(low, high), right = (vi)vf_odd(low, high);
+        } else {
+            const vi column = vi_select(vm_first(in->columns - x), vi_ramp() + x, vi_set(0));
+            vi_gather_quads(pairs, column * in->stride & ~1, &left, &right);
+        }
+        const vi sums = (vi)((vs)left + (vs)right);
+        vf_store(in->grey + row * in->pitch + x,
+                 vf_from(vi_first_of_pair(sums)) * (0.5F / DF_GREY));
+        vf_store(in->change + row * in->pitch + x,
+                 vf_from(vi_second_of_pair(sums) & INT16_MAX) * (0.5F / DF_GREY));
+    }
+}
+
+DF_INLINE void find_features(const df_voters *in, int row, int column, const float *column_sums,
+                             vf out[DF_PATCH_FEATURES]) {
+    const ptrdiff_t at = row * in->pitch + column;
+    const patch_facts own = facts_at(in, at);
+    const vf u = vf_load(in->flow.u + at), v = vf_load(in->flow.v + at);
+    const vi columns = vi_ramp() + column;
+    const int half = in->patch_size / 2;
+    const vf x = vf_from(columns * in->stride + half) + u;
+    const vf y = (float)(df_min(row * in->row_stride, in->last_y) + half) + v;
+    const vf outside =
+        vf_max(vf_max(-x, x - (float)in->first->width), vf_max(-y, y - (float)in->first->height));
+    out[0] = vf_rough_log2(own.residual + 0.1F);
+    out[1] = vf_rough_log2(own.trace + 0.1F);
+    out[2] = vf_rough_log2(own.weakest + 0.03F);
+    out[3] = vf_clamp(outside * (1 / (float)in->patch_size) + 0.5F, 0, 1);
+    out[4] =
+        log_of_square(roughness(in, in->flow.u + at, row), roughness(in, in->flow.v + at, row));
+    out[5] = log_of_square(u - in->scene_u, v - in->scene_v);
+    out[6] = log_of_square(u, v);
+    out[7] = row > 0 && row < in->rows - 1
+                 ? vf_keep(vi_outside(columns - 1, in->columns - 3), vf_set(1))
+                 : vf_set(1);
+    const region around = fit_region(column_sums + column, in->pitch);
+    /* In a hole in the data, a patch takes this flow. Deep in one, it is the scene's. */
+    const vf reached = in->first->has_holes || in->second->has_holes
+                           ? around.support / (around.support + HOLE_SUPPORT)
+                           : vf_set(1);
+    vf_store(df_term_row(in, row, DF_REGION_U) + column,
+             vf_lerp(vf_set(in->scene_u), around.flow[0], reached));
+    vf_store(df_term_row(in, row, DF_REGION_V) + column,
+             vf_lerp(vf_set(in->scene_v), around.flow[1], reached));
+    out[8] = log_of_square(u - around.flow[0], v - around.flow[1]);
+    out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 1e-3F);
+    out[10] = vf_rough_log2(around.support + 1);
+    out[11] = vf_rough_log2(vf_load(in->change + at) + 0.1F);
+}
+
+DF_INLINE vf weight_of(vf score) {
+    return vf_rough_exp2(vf_clamp(score, -LARGEST_SCORE, LARGEST_SCORE));
+}
+
+static void describe_patches(const df_voters *voters, int row, float *scratch) {
+    const df_voters in = *voters;
+    const df_vote_weights *weights = in.weights;
+    float *column_sums = scratch + VF_COUNT;
+    sum_region_columns(&in, row, column_sums);
+    for (int x = 0; x < in.columns; x += VF_COUNT) {
+        if (lies_in(&in, in.tiles.interior, row, x)) {
+            for (int k = 0; k < DF_PAIR_UNITS; k++) {
+                vf_store(df_term_row(&in, row, DF_AS_NEIGHBOUR + k) + x, vf_set(0));
+            }
+            vf_store(in.weight + row * in.pitch + x, vf_set(1));
+            continue;
+        }
+        vf features[DF_PATCH_FEATURES], units[DF_PATCH_UNITS];
+        find_features(&in, row, x, column_sums, features);
+        DF_UNROLL(16)
+        for (int k = 0; k < DF_PATCH_UNITS; k++) {
+            vf sum = vf_set(in.unit_bias[k]);
+            DF_UNROLL(16)
+            for (int i = 0; i < DF_PATCH_FEATURES; i++) {
+                sum += features[i] * weights->unit_of_patch[i][k];
+            }
+            units[k] = vf_max(sum, vf_set(0));
+        }
+        DF_UNROLL(32)
+        for (int term = 0; term < DF_PATCH_TERMS; term++) {
+            vf sum = vf_set(weights->term_bias[term]);
+            DF_UNROLL(16)
+            for (int k = 0; k < DF_PATCH_UNITS; k++) {
+                sum += units[k] * weights->term_of_unit[k][term];
+            }
+            vf_store(df_term_row(&in, row, term) + x, sum);
+        }
+        vf_store(in.weight + row * in.pitch + x,
+                 weight_of(0.5F * vf_load(df_term_row(&in, row, DF_IN_DENSE_FLOW) + x)));
+    }
+}
+
+/* The weights of a patch's candidates, and their flow's difference from its own times those. */
+typedef struct tally {
+    vf weight, u, v;
+} tally;
+
+DF_INLINE void add_candidate(tally *sum, vf score, vf du, vf dv) {
+    const vf weight = weight_of(score);
+    *sum = (tally){sum->weight + weight, sum->u + weight * du, sum->v + weight * dv};
+}
+
+/* The two neighbours that lie dx columns and dy rows to either side. */
+DF_INLINE void add_opposite_neighbours(const df_voters *in, int ring, int row, int x, int dx,
+                                       int dy, tally *sum) {
+    const df_vote_weights *weights = in->weights;
+    const ptrdiff_t at = row * in->pitch + x;
+    const float per_step = 1 / (float)df_max(df_max(dx, -dx), df_max(dy, -dy));
+    const float *terms[2];
+    vf du[2], dv[2], features[2][DF_PAIR_FEATURES - 1], scores[2];
+    DF_UNROLL(2)
+    for (int side = 0; side < 2; side++) {
+        const int sign = 1 - 2 * side, other_row = df_clamp(row + sign * dy, 0, in->rows - 1);
+        const ptrdiff_t other = other_row * in->pitch + x + sign * dx;
+        terms[side] = df_term_row(in, other_row, DF_AS_NEIGHBOUR) + x + sign * dx;
+        du[side] = vf_load(in->flow.u + other) - vf_load(in->flow.u + at);
+        dv[side] = vf_load(in->flow.v + other) - vf_load(in->flow.v + at);
+        const vf square = du[side] * du[side] + (dv[side] * dv[side] + 1e-4F);
+        features[side][0] = vf_rough_log2(square);
+        features[side][1] =
+            vf_rough_log2(vf_abs(vf_load(in->grey + other) - vf_load(in->grey + at)) + 1);
+        features[side][2] = /* whether the two part or converge */
+            (du[side] * ((float)(sign * dx) * per_step) +
+             dv[side] * ((float)(sign * dy) * per_step)) *
+            vf_reciprocal_sqrt(square + 0.1F);
+        scores[side] = vf_set(weights->score_bias[ring]);
+    }
+    const vf asymmetry = log_of_square(du[0] + du[1], dv[0] + dv[1]); /* least on an even slope */
+    const float *own = df_term_row(in, row, DF_AS_CENTRE) + x;
+    DF_UNROLL(16)
+    for (int k = 0; k < DF_PAIR_UNITS; k++) {
+        const vf shared = vf_load(own + k * in->pitch) + weights->ring_bias[ring][k] +
+                          asymmetry * weights->pair_unit[DF_PAIR_FEATURES - 1][k];
+        DF_UNROLL(2)
+        for (int side = 0; side < 2; side++) {
+            vf unit = shared + vf_load(terms[side] + k * in->pitch);
+            DF_UNROLL(4)
+            for (int i = 0; i < DF_PAIR_FEATURES - 1; i++) {
+                unit += features[side][i] * weights->pair_unit[i][k];
+            }
+            scores[side] += vf_max(unit, vf_set(0)) * weights->score_of_unit[k];
+        }
+    }
+    add_candidate(sum, scores[0], du[0], dv[0]);
+    add_candidate(sum, scores[1], du[1], dv[1]);
+}
+
+DF_INLINE tally count_votes(const df_voters *in, int row, int x, vf u, vf v) {
+    const ptrdiff_t at = row * in->pitch + x, pitch = in->pitch;
+    const float *terms = df_term_row(in, row, 0) + x;
+    tally sum = {vf_set(1), vf_set(0), vf_set(0)};
+    add_candidate(&sum, vf_load(terms + DF_FOR_REST * pitch), -u, -v);
+    add_candidate(&sum, vf_load(terms + DF_FOR_SCENE * pitch), in->scene_u - u, in->scene_v - v);
+    add_candidate(&sum, vf_load(terms + DF_FOR_REGION * pitch),
+                  vf_load(terms + DF_REGION_U * pitch) - u,
+                  vf_load(terms + DF_REGION_V * pitch) - v);
+    add_candidate(&sum, vf_load(terms + DF_FOR_SHARPENED * pitch),
+                  -roughness(in, in->flow.u + at, row), -roughness(in, in->flow.v + at, row));
+    for (int i = 0; i < 2 * in->weights->rings; i++) {
+        const int *step = in->weights->ring_steps[i / 2];
+        add_opposite_neighbours(in, i / 2, row, x, i % 2 ? -step[1] : step[0],
+                                i % 2 ? step[0] : step[1], &sum);
+    }
+    return sum;
+}
+
+static void vote_row(const df_voters *voters, int row) {
+    const df_voters in = *voters;
+    for (int x = 0; x < in.columns; x += VF_COUNT) {
+        const ptrdiff_t at = row * in.pitch + x;
+        vf u = vf_load(in.flow.u + at), v = vf_load(in.flow.v + at);
+        if (!lies_in(&in, in.tiles.skipped, row, x)) {
+            const tally sum = in.moves_only_unseen ? (tally){.weight = vf_set(1)}
+                                                   : count_votes(&in, row, x, u, v);
+            const vf share = 1.0F / sum.weight;
+            u += sum.u * share;
+            v += sum.v * share;
+            if (in.first->has_holes || in.second->has_holes) {
+                const vm sees = vf_less(vf_load(in.evidence.cost + at), vf_set(DF_UNSEEN_COST));
+                u = vf_select(sees, u, vf_load(df_term_row(&in, row, DF_REGION_U) + x));
+                v = vf_select(sees, v, vf_load(df_term_row(&in, row, DF_REGION_V) + x));
+            }
+            u = vf_clamp(u, in.bounds.min_u, in.bounds.max_u);
+            v = vf_clamp(v, -in.bounds.max_v, in.bounds.max_v);
+        }
+        vf_store(in.u + at, u);
+        vf_store(in.v + at, v);
+    }
+}

@@ -1,0 +1,184 @@
+"""Prints the table of doc/algorithm.md: each addition to the paper is switched off alone."""
+
+import argparse
+from typing import NamedTuple
+
+import numpy as np
+
+import trial
+from chance import Chance
+from probe import Method
+from scenes import Scene, make_scenes
+
+
+class Addition(NamedTuple):
+    name: str
+    preset: str
+    switch: str | int
+    """The option that is set to 0, or the bit of its df_addition."""
+    job: str
+
+
+ADDITIONS = (
+    Addition(
+        "stuck pixels",
+        "fast",
+        "use_stuck_pixel_repair",
+        "Replaces specks that both frames have while the scene around them changes.",
+    ),
+    Addition(
+        "aliasing check",
+        "fast",
+        0,
+        "Starts below a level on which the contrast collapses or a pattern folds back.",
+    ),
+    Addition(
+        "blank check",
+        "fast",
+        1,
+        "Gives no motion if one frame has almost no contrast and nothing matches.",
+    ),
+    Addition(
+        "[relighting](#light)",
+        "fast",
+        "use_relighting",
+        "Gives the first frame the second's light.",
+    ),
+    Addition(
+        "[still tiles](#tiles)", "medium", "use_tile_skipping", "Leaves out what has not changed."
+    ),
+    Addition(
+        "[plain tiles](#tiles)", "accurate", 7, "Refines tiles with little texture only once."
+    ),
+    Addition(
+        "propagation",
+        "fast",
+        "use_spatial_propagation",
+        "Patches try their neighbours' flow. An unmatched one returns to its start.",
+    ),
+    Addition(
+        "rest candidate",
+        "fast",
+        2,
+        "On one coarse level, patches also try no motion: a fast thing may drag the ground.",
+    ),
+    Addition(
+        "inner patch",
+        "fast",
+        "inner_scales",
+        "Matches only the inner 6x6 pixels on the finest levels, which keeps outlines sharper.",
+    ),
+    Addition(
+        "fraction correction",
+        "fast",
+        "fraction_correction",
+        "Corrects the bias of bilinear sampling, which shows on fine texture.",
+    ),
+    Addition(
+        "[vote](#the-vote)",
+        "fast",
+        "use_patch_smoothing",
+        "Blends each patch's flow with its neighbours', by fitted weights.",
+    ),
+    Addition(
+        "still pixels",
+        "fast",
+        5,
+        "Under unmatched patches, a pixel that has not changed gets no motion, as on subtitles.",
+    ),
+    Addition(
+        "edge-aware smoothness",
+        "medium",
+        "edge_sensitivity",
+        "Weakens the refinement's smoothness across edges of the image.",
+    ),
+    Addition(
+        "fine filters",
+        "medium",
+        "use_fine_filters",
+        "Refines with cubic B-spline warping and five-point derivatives.",
+    ),
+    Addition(
+        "close coarse patches",
+        "accurate",
+        "use_dense_coarse_levels",
+        "Gives small things more patches on the coarse levels.",
+    ),
+    Addition(
+        "[wide search](#wide-matching)",
+        "accurate",
+        4,
+        "Finds things that move by more than their size.",
+    ),
+    Addition(
+        "[patch filling](#wide-matching)",
+        "accurate",
+        3,
+        "Inpaints the patches that the other direction does not confirm.",
+    ),
+    Addition(
+        "pixel filling",
+        "accurate",
+        "use_occlusion_filling",
+        "Gives occluded pixels a median of those that look alike, and lowers their data terms.",
+    ),
+    Addition(
+        "quick search",
+        "accurate",
+        "use_quick_search",
+        "One pass of the search at full size, and twice the solver's sweeps after it.",
+    ),
+    Addition(
+        "occluded inheritance",
+        "accurate",
+        6,
+        "Keeps that search away from pixels that were occluded on the level above.",
+    ),
+    Addition(
+        "median",
+        "accurate",
+        "use_median_filter",
+        "Ends the two finest levels with an edge-aware median.",
+    ),
+)
+
+
+def add_faults(scenes: list[Scene]) -> None:
+    """Those that the vote has no part in, and so the fit's scenes lack."""
+    chance = Chance(trial.SEED)
+    for scene in scenes[::20]:
+        stuck, grey = (
+            chance.random(scene.frames[0].shape) < chance.scale(1e-3, 1e-2),
+            chance.choice((0, 255)),
+        )
+        for frame in scene.frames:
+            frame[stuck] = grey
+    for scene in scenes[1::100]:  # a fade
+        scene.frames[chance.integers(2)][:] = scene.flow[:] = 0
+
+
+def without(addition: Addition) -> Method:
+    if isinstance(addition.switch, int):
+        return Method(addition.preset).probe(without=1 << addition.switch)
+    return Method(addition.preset, options={addition.switch: 0})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run ablate", description=__doc__)
+    parser.add_argument("--scenes", type=int, default=400)
+    scenes = make_scenes(trial.SEED, parser.parse_args().scenes)
+    add_faults(scenes)
+    print("| addition | what it does | preset | error without | at worst | time without |")
+    print("|---|---|---|--:|--:|--:|")
+    for addition in ADDITIONS:
+        result = trial.compare(without(addition), Method(addition.preset), scenes)
+        worst = np.sort(result.errors)[-3:].mean()
+        figures = f"{result.error:.2f} | {worst:.1f} | {result.time:.2f}"
+        print(
+            f"| {addition.name} | {addition.job} | {addition.preset.upper()} | {figures} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

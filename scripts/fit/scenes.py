@@ -1,0 +1,520 @@
+"""Pairs of frames with exact flow. When a kind of scene goes wrong, it is added here."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+import mishaps
+import surfaces
+from chance import Array, Chance, Size, blurred, cv2, pixel_places, sampled
+
+SIZES = (1024, 436), (640, 480), (512, 384), (704, 400), (1240, 376), (584, 388), (320, 240)
+OVERLAY = 254
+"""The layer of letters and bars. The ground is layer 1."""
+Motion = Callable[[Array], Array]
+"""From places in the first frame to their flow."""
+
+
+@dataclass
+class Scene:
+    kind: str
+    frames: list[Array]
+    flow: Array
+    """Of every second pixel in both directions, like the next two."""
+    evidence: Array
+    """How much the frames tell of each pixel's flow: next to nothing (5), little (128), or all."""
+    layers: Array
+    """Which one each pixel of the first frame shows."""
+    mask: Array | None
+    """0 where neither frame has data."""
+
+
+class Stage:
+    """Layers are painted from the back. Each lies flat in the second frame, and is bent by its flow
+    in the first, so that no flow has to be inverted."""
+
+    def __init__(self, chance: Chance, seed: int, size: Size) -> None:
+        self.chance, self.seed, self.size = chance, seed, size
+        self.places = pixel_places(size)
+        self.frames = [np.zeros(size[::-1], np.float32) for _ in range(2)]
+        self.depths = [np.zeros(size[::-1], np.uint8) for _ in range(2)]
+        self.flow = np.zeros_like(self.places)
+        self.contrast = chance.scale(12, 60)
+        self.shutter = chance.choice((0, 0, chance.uniform(0.1, 0.6)))
+        self.layers = 0
+        self.is_plain = np.zeros(256, np.uint8)
+
+    def surface(self) -> Array:
+        if self.chance.happens(0.08):
+            return surfaces.plain_surface(self.chance, self.seed)
+        return surfaces.any_surface(self.chance, self.seed, self.contrast)
+
+    def anywhere(self) -> Array:
+        return self.chance.uniform((0, 0), self.size).astype(np.float32)
+
+    def _smeared(self, image: Array, flow: Array) -> Array:
+        reach = np.rint(flow[::8, ::8].mean((0, 1)) * self.shutter / 2).clip(-15, 15).astype(int)
+        line = cv2.line(
+            np.zeros((31, 31), np.uint8), (15 - reach).tolist(), (15 + reach).tolist(), 1
+        )
+        return np.asarray(cv2.filter2D(image, -1, line / line.sum())) if reach.any() else image
+
+    def paint(
+        self,
+        surface: Array,
+        motion: Motion,
+        outline: Array | None = None,
+        centre: Array | None = None,
+    ) -> None:
+        """outline is a square that lies around centre in the second frame. Without one, the layer
+        fills the frames."""
+        zoom = self.chance.scale(0.5, 1.3)
+        corner = self.chance.uniform(0, surfaces.SIDE, 2).astype(np.float32)
+        self.layers += 1
+        self.is_plain[self.layers] = np.abs(surface[::16, 4::16] - surface[::16, ::16]).mean() < 0.7
+        for index, (frame, depth) in enumerate(zip(self.frames, self.depths, strict=True)):
+            box = np.s_[:, :]
+            if outline is not None and centre is not None:
+                middle = centre - (1 - index) * motion(centre[None, None])[0, 0]
+                (left, top), (right, bottom) = (
+                    (middle + side * (0.75 * len(outline) + 16)).clip(0).astype(int)
+                    for side in (-1, 1)
+                )
+                box = np.s_[top:bottom, left:right]
+            if (places := self.places[box]).size == 0:
+                continue
+            flow = motion(places)
+            places = places if index else places + flow
+            cover = np.ones(places.shape[:2], np.float32)
+            if outline is not None and centre is not None:
+                cover = sampled(
+                    outline, places - centre + len(outline) / 2, cv2.BORDER_CONSTANT
+                ).clip(0, 1)
+            depth[box][cover > 0.5] = self.layers
+            if index == 0:
+                self.flow[box][cover > 0.5] = flow[cover > 0.5]
+            paint = sampled(surface, places * zoom + corner) * cover
+            frame[box] *= 1 - self._smeared(cover, flow)
+            frame[box] += self._smeared(paint, flow)
+
+    def bending(self, speed: float, centre: Array, radius: float) -> Motion:
+        """A shift, a turn, a zoom and some bends."""
+        chance = self.chance
+        shift = chance.vector(speed * chance.uniform(0.2, 1.5))
+        most = min(speed * chance.scale(0.03, 1) / radius, 0.12)
+        turn, grow, *shear = chance.normal(0, most, 4) * (1, 1, 0.4, 0.4)
+        linear = np.array(
+            [[grow + shear[0], shear[1] + turn], [shear[1] - turn, grow - shear[0]]], np.float32
+        )
+        waves = np.array([chance.vector(chance.scale(1, 5) / radius) for _ in range(3)])
+        sways = np.array([chance.vector(most * radius * chance.scale(0.01, 0.3)) for _ in range(3)])
+        phases = chance.uniform(0, 7, 3).astype(np.float32)
+        return lambda at: shift + (at - centre) @ linear + np.sin(at @ waves.T + phases) @ sways
+
+    def relief(self) -> Motion:
+        """The bumps of a surface, as a factor near 1 on its nearness."""
+        bumps = sum(self.chance.swell(self.size, n) * n / 150 for n in (40, 100, 250))
+        field = np.asarray(1 + self.chance.scale(0.005, 0.12) * bumps, np.float32)
+        return lambda at: cv2.remap(field, at, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)[
+            ..., None
+        ]
+
+    def outline(self, radius: float) -> Array:
+        """A blob or a polygon, with limbs; or thin things alone, such as branches."""
+        chance, side = self.chance, int(3 * radius) + 8
+        image, form = np.zeros((side, side), np.uint8), chance.random()
+        angles = np.sort(chance.uniform(0, 2 * np.pi, chance.integers(4, 16)))
+        rays = np.c_[np.cos(angles), np.sin(angles)] * chance.uniform(0.5, 1.1, (len(angles), 1))
+        if form < 0.25:
+            axes = 2 * radius, 2 * radius * chance.uniform(0.5, 1)
+            cv2.ellipse(
+                image, ((side / 2, side / 2), axes, chance.uniform(0, 180)), 255, -1, cv2.LINE_AA
+            )
+        elif form < 0.88:
+            cv2.fillPoly(image, [(side / 2 + rays * radius).astype(np.int32)], 255, cv2.LINE_AA)
+        for _ in range(chance.integers(0, 4) if form < 0.88 else 4):
+            ends = (side / 2 + chance.uniform(-1.4, 1.4, (2, 2)) * radius * [[0.4], [1]]).astype(
+                int
+            )
+            cv2.line(
+                image, *ends.tolist(), 255, int(2 + radius * chance.scale(0.02, 0.25)), cv2.LINE_AA
+            )
+        return image.astype(np.float32) / 255
+
+    def add_things(self, count: int, speed: float, ground: Motion | None = None) -> None:
+        for _ in range(count):
+            centre, radius = self.anywhere(), self.chance.scale(14, 0.55 * min(self.size))
+            motion = self.bending(speed * self.chance.scale(0.4, 3), centre, radius)
+            if ground is not None and self.chance.happens(0.6):
+                motion = _mixed(ground, self.chance.scale(1, 2), motion, self.chance.scale(0.05, 1))
+            self.paint(self.surface(), motion, self.outline(radius), centre)
+
+    def evidence(self) -> Array:
+        """A covered pixel has little. A plain one beside an outline has next to none: it could as
+        well be the plain rim of the thing."""
+        there = cv2.remap(
+            self.depths[1], self.places + self.flow, None, cv2.INTER_NEAREST, borderValue=255
+        )
+        plain = self.is_plain[self.depths[0]]
+        rims = plain - cv2.erode(plain, np.ones((41, 41), np.uint8))
+        return np.where(rims, 5, np.where(there > self.depths[0], 128, 255)).astype(np.uint8)
+
+
+def _mixed(first: Motion, first_share: float, second: Motion, second_share: float) -> Motion:
+    return lambda at: first(at) * first_share + second(at) * second_share
+
+
+def _camera(stage: Stage, speed: float) -> Motion:
+    return stage.bending(speed, stage.anywhere(), max(stage.size) / 2)
+
+
+def layers(stage: Stage) -> None:
+    speed = stage.chance.scale(0.8, 50)
+    ground = _camera(stage, speed * stage.chance.scale(0.3, 1))
+    stage.paint(stage.surface(), ground)
+    stage.add_things(int(stage.chance.integers(1, 12)), speed, ground)
+
+
+def fog(stage: Stage) -> None:
+    """The camera swings over a faint ground, with a few things that move much like it."""
+    chance = stage.chance
+    speed = chance.scale(8, 100)
+    ground = _camera(stage, speed)
+    stage.paint(
+        blurred(surfaces.any_surface(chance, stage.seed, chance.scale(2, 15)), chance.scale(1, 6)),
+        ground,
+    )
+    for _ in range(chance.integers(1, 4)):
+        centre, radius = stage.anywhere(), chance.scale(40, 0.7 * min(stage.size))
+        motion = _mixed(ground, 1, stage.bending(speed, centre, radius), chance.scale(0.05, 1))
+        stage.paint(stage.surface(), motion, stage.outline(radius), centre)
+
+
+def still_camera(stage: Stage) -> None:
+    """Things pass before a ground that may be a blank wall."""
+    chance = stage.chance
+    stage.paint(stage.surface(), np.zeros_like)
+    if chance.happens(0.6):
+        wall, centre = surfaces.plain_surface(chance, stage.seed), stage.anywhere()
+        stage.paint(
+            wall, np.zeros_like, np.ones((int(chance.uniform(400, 1400)),) * 2, np.float32), centre
+        )
+    stage.add_things(int(chance.scale(1, 6)), chance.scale(1, 25))
+
+
+def small_things(stage: Stage) -> None:
+    """A ball or a few, which stand out from a ground that may be wholly plain."""
+    chance = stage.chance
+    ground = np.zeros_like if chance.happens(0.6) else _camera(stage, chance.scale(0.5, 8))
+    stage.paint(
+        surfaces.plain_surface(chance, stage.seed) if chance.happens(0.35) else stage.surface(),
+        ground,
+    )
+    for _ in range(int(chance.scale(1, 5))):
+        centre, radius = stage.anywhere(), chance.scale(10, 40)
+        skin = surfaces.any_surface(chance, stage.seed, chance.scale(3, 50)) + chance.uniform(0, 50)
+        motion = stage.bending(radius * chance.scale(0.1, 1.5), centre, 20 * radius)
+        stage.paint(skin, motion, stage.outline(radius), centre)
+
+
+def lone(stage: Stage) -> None:
+    """The only thing in a plain frame moves by up to its size."""
+    chance = stage.chance
+    stage.paint(surfaces.plain_surface(chance, stage.seed), np.zeros_like)
+    centre, radius = (stage.anywhere() + stage.anywhere()) / 2, chance.scale(18, 50)
+    motion = stage.bending(chance.scale(8, 35), centre, 300 * radius)
+    skin = surfaces.any_surface(chance, stage.seed, chance.scale(10, 50))
+    stage.paint(skin, motion, stage.outline(radius), centre)
+
+
+def hinted(stage: Stage) -> None:
+    """Things that only an initial flow can find. The search is given the true one."""
+    chance = stage.chance
+    stage.paint(stage.surface(), np.zeros_like if chance.happens(0.5) else _camera(stage, 4))
+    for _ in range(chance.integers(1, 4)):
+        centre, radius = stage.anywhere(), chance.scale(30, 90)
+        motion = stage.bending(chance.scale(40, 250), centre, 300 * radius)
+        stage.paint(stage.surface(), motion, stage.outline(radius), centre)
+
+
+def pattern(stage: Stage) -> None:
+    """Stripes, a grid or a chessboard, with nothing between their edges."""
+    chance = stage.chance
+    period, angle = chance.scale(9, 100), chance.choice((0, 0, chance.uniform(0, np.pi)))
+    axes = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]], np.float32)
+    form, hardness, swing = (
+        chance.integers(3),
+        period * chance.scale(0.05, 1),
+        chance.scale(30, 100),
+    )
+    shift = chance.vector(chance.scale(0.5, min(period / 5, 10)))
+    if form == 0:  # along stripes, no motion can be seen
+        shift = axes[:, 0] * np.linalg.norm(shift)
+    stage.flow[:] = shift
+    for frame, places in zip(stage.frames, (stage.places + shift, stage.places), strict=True):
+        waves = np.tanh(hardness * np.sin(places @ axes * (2 * np.pi / period)))
+        frame[:] = 128 + swing * (waves[..., 0], waves.prod(2), waves.max(2))[form]
+
+
+def parallax(stage: Stage) -> None:
+    """The view from a side window: bands that slide out of the frame, the nearer the faster."""
+    chance, width = stage.chance, stage.size[0]
+    shift = np.array([chance.scale(10, 80), chance.normal(0, 1)], np.float32)
+    tops = np.sort(chance.uniform(0.2, 0.8, chance.integers(1, 4))) * stage.size[1]
+    for band, top in enumerate([-20, *tops]):
+        share = ((band + 0.3) / (len(tops) + 0.3)) * chance.uniform(0.7, 1)
+        slide = _mixed(
+            lambda at: np.broadcast_to(shift, at.shape),
+            share,
+            _camera(stage, 1),
+            chance.scale(0.01, 3),
+        )
+        centre = np.array([width / 2, top + width], np.float32)
+        stage.paint(
+            stage.surface(), slide, np.ones((2 * width,) * 2, np.float32) if band else None, centre
+        )
+
+
+def chase(stage: Stage) -> None:
+    """Either the ground rushes past a large thing, or that rushes over a slow ground."""
+    chance = stage.chance
+    fast = chance.scale(0.03, 0.16) * stage.size[0]
+    speeds = chance.permutation([fast, fast * chance.scale(0.03, 0.5)])
+    ground = _camera(stage, speeds[0])
+    stage.paint(stage.surface(), ground)
+    stage.add_things(int(chance.integers(0, 4)), speeds[0] / 2, ground)
+    centre, radius = stage.anywhere(), chance.uniform(0.25, 0.6) * min(stage.size)
+    motion = stage.bending(speeds[1], centre, radius)
+    stage.paint(stage.surface(), motion, stage.outline(radius), centre)
+
+
+def stereo(stage: Stage) -> None:
+    """A rectified pair: surfaces at several depths, which move only to the left."""
+    chance, relief = stage.chance, stage.relief()
+    nearest, left = chance.scale(8, 0.15 * stage.size[0]), np.array([-1, 0], np.float32)
+
+    def plane(centre: Array, share: float) -> Motion:
+        slope = chance.vector(chance.scale(0.05, 1.5) / stage.size[0]) * np.array(
+            [0.6, 1.5], np.float32
+        )
+        return lambda at: (
+            left * nearest * (share + ((at - centre) @ slope)[..., None]).clip(0) * relief(at)
+        )
+
+    stage.paint(stage.surface(), plane(stage.anywhere(), 0.25))
+    for share in np.sort(chance.uniform(0.3, 1, chance.integers(2, 14))).tolist():
+        centre, radius = stage.anywhere(), chance.scale(15, 0.55 * min(stage.size))
+        stage.paint(stage.surface(), plane(centre, share), stage.outline(radius), centre)
+
+
+def pan(stage: Stage) -> None:
+    """One motion, over plain parts and patterns too."""
+    chance = stage.chance
+    shift = chance.vector(chance.scale(0.7, 40))
+    motion = _mixed(
+        lambda at: np.broadcast_to(shift, at.shape), 1, _camera(stage, 1), chance.scale(0.01, 3)
+    )
+    stage.paint(stage.surface(), motion)
+    for _ in range(chance.integers(0, 3)):
+        part = (
+            surfaces.plain_surface(chance, stage.seed) if chance.happens(0.4) else stage.surface()
+        )
+        stage.paint(
+            part, motion, np.ones((int(chance.scale(100, 800)),) * 2, np.float32), stage.anywhere()
+        )
+
+
+def _add_overlay(stage: Stage) -> None:
+    """Letters or bars that stand still."""
+    chance = stage.chance
+    cover, picture = np.zeros(stage.size[::-1], np.uint8), sampled(stage.surface(), stage.places)
+    if chance.happens(0.6):
+        height, ink = chance.scale(10, 50), np.zeros_like(cover)
+        starts = stage.anywhere() * (0.4, 1) + np.c_[np.arange(30) * height * 0.9, np.zeros(30)]
+        strokes = starts[chance.random(30) < 0.85, None].repeat(5, 1)
+        strokes = (
+            strokes + chance.integers(0, 3, strokes.shape) * (0.3 * height, 0.5 * height)
+        ).astype(np.int32)
+        cv2.polylines(cover, strokes, False, 1, int(2 + height * chance.uniform(0.08, 0.25)))
+        cv2.polylines(ink, strokes, False, 1, int(1 + height / 20))
+        picture = np.where(ink, chance.uniform(200, 255), chance.uniform(0, 60))
+    else:
+        cover[: int(chance.uniform(0, 0.2) * len(cover))] = 1
+        cover[int(chance.uniform(0.7, 0.95) * len(cover)) :] = 1
+        picture *= chance.choice((0.02, 1, 1))
+    for frame, depth in zip(stage.frames, stage.depths, strict=True):
+        frame[cover > 0], depth[cover > 0] = picture[cover > 0], OVERLAY
+    stage.flow[cover > 0] = 0
+
+
+def travel(stage: Stage) -> None:
+    """The camera drives or flies over a ground, between walls, and past things that stand there."""
+    chance, size = stage.chance, np.array(stage.size, np.float32)
+    goal = size * chance.uniform((0.3, 0.3), (0.7, 0.6)).astype(np.float32)
+    forward = chance.scale(0.05, 0.4) * chance.choice((1, 1, 1, -1, 0.2))
+    sideways = chance.vector(chance.scale(0.5, 50) * chance.choice((0.1, 1)))
+    turning = _camera(stage, chance.scale(0.5, 15))
+    walls = np.array(
+        [
+            [0, 1.6],
+            [chance.uniform(0, 1.6), 0],
+            [-chance.uniform(0, 1.6), 0],
+            [0, -chance.uniform(-1, 1)],
+        ],
+        np.float32,
+    )
+    farthest, relief = chance.scale(0.02, 0.3), stage.relief()
+
+    def nearness(at: Array) -> Array:
+        return np.asarray((((at - goal) / size) @ walls.T).max(-1, keepdims=True) + farthest)
+
+    def at_nearness(near: Callable[[Array], Array]) -> Motion:
+        return lambda at: (
+            turning(at)
+            + ((at - goal) * forward + sideways).astype(np.float32) * near(at) * relief(at)
+        )
+
+    stage.paint(stage.surface(), at_nearness(nearness))
+    if chance.happens(0.6):  # a road, with little texture
+        road = surfaces.any_surface(chance, stage.seed, chance.scale(2, 15))
+        below = goal + np.array([0, stage.size[0] * 0.55], np.float32)
+        stage.paint(
+            road,
+            at_nearness(nearness),
+            cv2.circle(
+                np.zeros((stage.size[0],) * 2, np.float32),
+                (stage.size[0] // 2,) * 2,
+                stage.size[0] // 2,
+                1,
+                -1,
+            ),
+            below,
+        )
+    for _ in range(chance.integers(1, 12)):
+        centre = stage.anywhere()
+        near = np.minimum(nearness(centre) * chance.scale(1, 2) + chance.scale(0.02, 0.3), 1.2)
+        slope = chance.vector(chance.scale(0.02, 0.6) / stage.size[0])
+        plane = lambda at, n=near, c=centre, s=slope: n + ((at - c) @ s)[..., None]  # noqa: E731
+        radius = chance.scale(15, 0.5 * min(stage.size))
+        stage.paint(stage.surface(), at_nearness(plane), stage.outline(radius), centre)
+    stage.add_things(int(chance.choice((0, 0, 1, 2))), chance.scale(2, 15))
+
+
+def _stir(stage: Stage, first: Array, second: Array, speed: float) -> None:
+    chance = stage.chance
+    wavelength, wide = chance.scale(30, 400), _camera(stage, chance.scale(0.3, 5))(stage.places)
+    eddies = sum(
+        np.dstack([chance.swell(stage.size, wavelength * n) for _ in "uv"]) * n**0.6
+        for n in (1, 2.5)
+    )
+    stage.flow = np.asarray(
+        wide * (speed > 0.2) + eddies * min(speed, 0.03 * wavelength), np.float32
+    )
+    shift = chance.random(2, np.float32) + 16  # so that both frames are interpolated
+    stage.frames = [
+        sampled(first, stage.places + stage.flow + shift),
+        sampled(second, stage.places + shift),
+    ]
+
+
+def eddies(stage: Stage) -> None:
+    speed = (
+        stage.chance.choice((0.21, 1)) * stage.chance.scale(1, 2)
+        if stage.chance.happens(0.8)
+        else 0.21
+    )
+    _stir(stage, *surfaces.particles(stage.chance, stage.size), speed)
+
+
+def tissue(stage: Stage) -> None:
+    """Speckle as in ultrasound, or cells that give few photons."""
+    chance = stage.chance
+    if chance.happens(0.7):
+        _stir(stage, *surfaces.speckle(chance, stage.size), chance.choice((0.21, 0.21, 1)))
+    else:
+        cells, photon = surfaces.cells(chance, stage.size), chance.scale(2, 50)
+        _stir(stage, cells, cells, chance.scale(0.21, 1))
+        stage.frames = [
+            np.float32(photon) * chance.poisson(f.clip(0) / photon).astype(np.float32)
+            for f in stage.frames
+        ]
+
+
+def ripples(stage: Stage) -> None:
+    """Strain or vibration, of a fraction of a pixel."""
+    surface = stage.surface()
+    _stir(stage, surface, surface, stage.chance.scale(0.02, 0.2))
+
+
+KINDS = {
+    layers: 0.16,
+    lone: 0.03,
+    parallax: 0.02,
+    chase: 0.06,
+    travel: 0.22,
+    hinted: 0.02,
+    fog: 0.07,
+    still_camera: 0.06,
+    small_things: 0.07,
+    pan: 0.08,
+    pattern: 0.03,
+    eddies: 0.1,
+    tissue: 0.05,
+    ripples: 0.03,
+}
+
+
+def _mask(stage: Stage) -> Array:
+    """A logo, or all but a part of the view."""
+    wavelength = stage.chance.scale(100, 1000)
+    return (stage.chance.swell(stage.size, wavelength) < stage.chance.uniform(0, 1.5)).astype(
+        np.uint8
+    )
+
+
+def make_scene(seed: int, index: int, is_stereo: bool = False) -> Scene:
+    """The same for the same arguments. Scenes of different seeds share no surface."""
+    chance = Chance(seed, index, 2 * is_stereo)
+    kind = stereo if is_stereo else list(KINDS)[chance.choice(len(KINDS), p=list(KINDS.values()))]
+    stage = Stage(chance, seed, SIZES[chance.integers(len(SIZES))])
+    kind(stage)
+    if chance.happens({pan: 0.5, layers: 0.1, travel: 0.08}.get(kind, 0)):
+        _add_overlay(stage)
+    frames, flow = stage.frames, stage.flow
+    if kind not in (eddies, tissue) and chance.happens(0.25):
+        sigma = chance.scale(0.5, 2)
+        frames = [blurred(frame, sigma) for frame in frames]
+    if chance.happens(0.3):
+        mishaps.vignette(chance, frames)
+    if kind in (layers, chase, travel, pan, stereo) and chance.happens(0.25):
+        mishaps.clipping(chance, frames)
+    for mishap in mishaps.ALL:
+        if chance.happens(0.02 if kind in (eddies, tissue, ripples) else 0.06):
+            mishap(chance, frames)
+    noise = chance.scale(0.1, 12 if chance.happens(0.25) else 2.5)
+    if kind in (still_camera, hinted, pan) and chance.happens(
+        0.4
+    ):  # rendered, or copied by a codec
+        noise = 0
+    frames = [
+        np.rint(f + noise * chance.noise(stage.size)).clip(0, 255).astype(np.uint8) for f in frames
+    ]
+    maps = [*frames, flow, stage.evidence(), stage.depths[0]]
+    if chance.happens(0.5) and not is_stereo:
+        maps = [image[::-1, ::-1] for image in maps]
+        maps[2] = -maps[2]
+    if chance.happens(0.3) and not is_stereo:
+        maps = [image.swapaxes(0, 1) for image in maps]
+        maps[2] = maps[2][..., ::-1]
+    first, second = map(np.ascontiguousarray, maps[:2])
+    flow, evidence, shown = (image[::2, ::2].copy() for image in maps[2:])
+    mask = cv2.resize(_mask(stage), first.shape[::-1]) if chance.happens(0.05) else None
+    return Scene(kind.__name__, [first, second], flow.astype(np.float32), evidence, shown, mask)
+
+
+def make_scenes(seed: int, count: int, is_stereo: bool = False) -> list[Scene]:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(lambda index: make_scene(seed, index, is_stereo), range(count)))
