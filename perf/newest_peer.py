@@ -1,9 +1,11 @@
 """The Python package beside the installed cv2, on one thread:  newest_peer.py [A B ...]
 
 It also gives what the package adds to a call, as the time of one on a 12x1 frame; the lead for a
-caller who keeps every result; and what a second thread gains in flows and flow_stack.
+caller who keeps every result; what a second thread gains in flows and flow_stack, also beside two
+processes; and what a reversed view costs.
 """
 
+import multiprocessing
 import os
 import statistics
 import sys
@@ -11,6 +13,7 @@ import time
 import timeit
 from collections import deque
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +42,38 @@ def gain_of_two_threads(run: Callable[[int], object]) -> float:
         timeit.timeit(lambda: run(1), number=1) / timeit.timeit(lambda: run(2), number=1)
         for _ in range(7)
     )
+
+
+def flows_per_second(name: str, frames: list[Any], threads: int = 1) -> float:
+    clip = frames * (10 if name == "accurate" else 100 if name == "medium" else 400)
+    steps = disflow.flows(clip, name, threads=threads)
+    deque(islice(steps, 8), 0)  # touches the memory
+    return (len(clip) - 9) / timeit.timeit(lambda: deque(steps, 0), number=1)
+
+
+def report_processes(name: str, frames: list[Any]) -> None:
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        share = statistics.median(
+            flows_per_second(name, frames, 2)
+            / sum(pool.starmap(flows_per_second, [(name, frames)] * 2))
+            for _ in range(7)
+        )
+    print(f"{name}: flows on two threads has {share:.2f} of the pace of two processes")
+
+
+def report_views(grey: list[Any]) -> None:
+    fast, colour = disflow.DISOpticalFlow.create(), [np.dstack([frame] * 3) for frame in grey]
+    for name, frames, axes in (
+        ("frame[..., ::-1]", colour, 2),
+        ("frame[:, ::-1]", colour, 1),
+        ("grey[:, ::-1]", grey, 1),
+    ):
+        views = [np.flip(frame, axes) for frame in frames]
+        copies = [view.copy() for view in views]
+        cost = statistics.median(
+            milliseconds(fast, views) / milliseconds(fast, copies) for _ in range(41)
+        )
+        print(f"{name} takes {cost:.2f} of a plain frame's time")
 
 
 def report_threads(name: str, clip: list[Any]) -> None:
@@ -79,6 +114,9 @@ def main(paths: list[str]) -> None:
         peer_ms, ours_ms = keeping_results(peer, frames), keeping_results(ours, frames)
         print(f"  results kept: {peer_ms:.2f} ms against {ours_ms:.2f}, {peer_ms / ours_ms:.1f}x")
         report_threads(name, frames[:2] * 40)
+    for name in "ultrafast", "fast", "medium", "accurate":
+        report_processes(name, frames[:2])
+    report_views(frames)
     fast, tiny = disflow.DISOpticalFlow.create(), np.zeros((1, 12), np.uint8)
     print(
         f"overhead: at most {timeit.timeit(lambda: fast.calc(tiny, tiny), number=1000):.3f} ms a "

@@ -240,6 +240,23 @@ def scaling(results: Results) -> list[str]:
             ],
         ),
         table(
+            "Video",
+            f"A stream with a depth, at {SINTEL}. The last column is a simulation: eight "
+            "threads run on the cores that there are, and their CPU time counts as evenly shared.",
+            "preset | one thread, over `calc` | two, over two processes "
+            "| eight cores, over `calc` on one",
+            [
+                [
+                    name,
+                    *(
+                        results.get(f"Streams.{test}", name, SINTEL)["speed_up"]
+                        for test in ("overCalc", "overTwoProcesses", "eightCoresSimulated")
+                    ),
+                ]
+                for name in PRESETS
+            ],
+        ),
+        table(
             "Memory",
             "MiB: how far the resident set grows in a first call, less the flow, and what the "
             "context holds. The paper gives the whole process, in MB.",
@@ -250,7 +267,8 @@ def scaling(results: Results) -> list[str]:
             "Ways of use",
             "The first column makes a new object for each pair, on both sides. The last two give "
             f"the time and memory of a pixel at 3840x2160, over those of a pixel at {SINTEL}.",
-            "preset | new object per pair, speed-up over OpenCV's | stream, speed-up over `calc` "
+            "preset | new object per pair, speed-up over OpenCV's "
+            "| `calcNext`, speed-up over `calc` "
             "| 4K time | 4K memory",
             ways,
         ),

@@ -141,6 +141,7 @@ task_test_memory() {
     DISFLOW_CPU=scalar unrandomised build/asan/bin/check_properties 150
     build_sanitized build/tsan -fsanitize=thread
     DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1 unrandomised build/tsan/bin/check_pipeline
+    DISFLOW_TEST_NO_FORK=1 unrandomised build/tsan/bin/check_streams
     echo "With OpenMP's threads"
     build_core build/openmp -DDISFLOW_OPENMP=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -DDF_NO_UNROLL'
     build/openmp/bin/check_pipeline

@@ -1,6 +1,6 @@
 # The tasks of ./run that check builds for other systems, as far as Linux lets them.
 
-checks_in_c=(kernels formulas additions mechanisms vote pipeline properties)
+checks_in_c=(kernels formulas additions mechanisms vote pipeline streams properties)
 
 # unpack_wheel TAG FOLDER
 unpack_wheel() {

@@ -420,8 +420,8 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
         flat.pixels = guarded((size_t)(flat.stride * HEIGHT) * sizeof *flat.pixels, false);
         kernels->flatten_level(level, &planes.buffers[frame], &flat, planes.textures[frame]);
         for (int i = 0; i < width * HEIGHT; i++) {
-            note(out, planes.textures[frame][i / width * flow->stride + i % width] /
-                          96); /* of the mean */
+            const float texture = planes.textures[frame][i / width * flow->stride + i % width];
+            note(out, texture / 96); /* of the mean */
             note(out, flat.pixels[i / width * flat.stride + i % width]);
         }
     }
@@ -576,6 +576,25 @@ static void image_mixing(const df_kernels *kernels, int width, int variant, reco
     }
 }
 
+/* Against the definition, which is simpler than the scalar twin. */
+static void reversal(const df_kernels *kernels, int width, int variant, record *out) {
+    const int channels = 1 + variant / 4 % 2 * 2,
+              bytes = df_depth_bytes((disflow_depth)(variant / 8));
+    const int pixel = channels * bytes;
+    const uint8_t *row = seeded_bytes((size_t)width * (size_t)pixel, width % 2);
+    const disflow_map result = new_map(width, 1, pixel);
+    kernels->reverse_image(
+        &(disflow_image){row, width, 1, 0, (disflow_depth)(variant / 8), channels}, variant & 1,
+        variant & 2, &result);
+    for (int i = 0; i < width * pixel; i++) {
+        const int x = variant & 1 ? width - 1 - i / pixel : i / pixel;
+        const int channel = variant & 2 ? channels - 1 - i % pixel / bytes : i % pixel / bytes;
+        note(out,
+             df_map_row(&result, 0)[i] == row[x * pixel + channel * bytes + i % bytes] ? 0 : NAN);
+    }
+}
+
+static void reversal_matches(void) { compare(reversal, 40, 0, 0, 1); }
 static void points_match(void) { compare(points, 2, 0.01F, 0, 1); }
 static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }
@@ -620,6 +639,7 @@ int main(void) {
         RUN(match_counts_match);
         RUN(pixel_rows_match);
         RUN(image_mixing_matches);
+        RUN(reversal_matches);
         RUN(tiles_match);
         RUN(points_match);
         RUN(image_warp_matches);

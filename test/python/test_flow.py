@@ -228,3 +228,14 @@ def test_the_docs_give_each_presets_settings():
     for row in rows:
         documented = [float(value) for cell in row[-2:] for value in (cell.split(" / ") * 4)[:4]]
         assert documented == [options[row[0].strip("`")] for options in presets], row[0]
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+@pytest.mark.parametrize("channels", [1, 3, 4])
+@pytest.mark.parametrize("axes", [(1,), (2,), (1, 2), (0, 1, 2)])
+def test_a_reversed_view_equals_its_copy(dtype, channels, axes):
+    stored = np.random.default_rng(0).integers(0, 255, (20, 150, channels)).astype(dtype)
+    reversed_view, still = np.flip(stored, axes), np.zeros((20, 150, 2), np.float32)
+    assert np.array_equal(
+        disflow.warp(reversed_view, still), disflow.warp(reversed_view.copy(), still)
+    )

@@ -63,3 +63,11 @@ def test_an_error_follows_all_the_flow_before_it():
         with pytest.raises(kind):
             found.extend(disflow.flows(frames, threads=2))
         assert len(found) == 6
+
+
+def test_dropping_the_iterator_early_is_safe():
+    frames = clip(12)
+    steps = disflow.flows(frames, "accurate", threads=2)
+    first = next(steps)
+    steps.close()
+    assert np.array_equal(first, disflow.flow(frames[0], frames[1], "accurate"))

@@ -1,9 +1,8 @@
-#include <disflow/disflow.h>
-
 #include <climits>
 #include <regex>
 
 #include "commands/commands.hpp"
+#include "commands/paired_frames.hpp"
 #include "commands/progress.hpp"
 #include "input/frame_shaper.hpp"
 #include "input/read_ahead.hpp"
@@ -74,42 +73,15 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
     return openFolderSink(output, chooseFormat(arguments, makePainter), job, inputs);
 }
 
-// Computes the flow from each frame to the one `step` later.
-class PairedFrames {
-public:
-    PairedFrames(DISFlow &dis, int step)
-        : dis_(dis), step_(step), color_(dis.getOption("use_color") != 0) {}
-
-    // Returns the frame that flow() then starts from; it is empty until there is a pair.
-    cv::Mat push(const cv::Mat &frame) {
-        frames_.push_back(frame);
-        if (step_ == 1) {
-            dis_.calcNext(withChannels(frame, color_), flow_);
-        }
-        if (frames_.size() <= static_cast<size_t>(step_)) {
-            return {};
-        }
-        cv::Mat first = frames_.front();
-        frames_.pop_front();
-        if (step_ > 1) {
-            if (dis_.getOption("use_last_flow") == 0 || isCut()) {
-                flow_.release();
-            }
-            dis_.calc(withChannels(first, color_), withChannels(frame, color_), flow_);
-        }
-        return first;
+// Adds the frame's name to OpenCV's errors.
+template <typename Action>
+auto naming(const FrameSource &source, int index, Action action) {
+    try {
+        return action();
+    } catch (const cv::Exception &error) {
+        throw cv::Exception(error.code, source.nameOf(index) + ": " + error.err, "", "", 0);
     }
-
-    [[nodiscard]] const cv::Mat &flow() const { return flow_; }
-    [[nodiscard]] bool isCut() const { return dis_.getMatchQuality() < DISFLOW_CUT_QUALITY; }
-
-private:
-    DISFlow &dis_;
-    int step_;
-    bool color_;
-    std::deque<cv::Mat> frames_;
-    cv::Mat flow_;
-};
+}
 
 struct Span {
     int frames, step;
@@ -139,25 +111,45 @@ Outcome processFrames(const Arguments &arguments, Span span, const cv::Mat &mask
     int asked = start;
     ReadAhead frames([&] { return asked++ < limit ? shaper.shape(source.next()) : cv::Mat(); });
     PairedFrames pairs(dis, step);
-    cv::Mat frame;
-    for (int index = start, lastCut = 0; stopSignal() == 0 && !(frame = frames.next()).empty();
-         index++) {
-        try {
-            if (index == start && !mask.empty()) {
-                dis.setMask(shaper.shapeMask(mask));
-            }
-            const cv::Mat first = pairs.push(frame);
-            if (!first.empty() && pairs.isCut() && lastCut <= index - step) {
-                lastCut = index;
-                outcome.cuts.push_back(index);
-            }
-            if (index - step == outcome.pairs) {
-                sink.write(first, pairs.flow());
-                progress.report(++outcome.pairs);
-            }
-        } catch (const cv::Exception &error) {
-            throw cv::Exception(error.code, source.nameOf(index) + ": " + error.err, "", "", 0);
+    const bool isLive = !source.facts().canReopen;
+    int end = start + step; // the frame at which the oldest pair ends
+    const auto receive = [&] {
+        const auto pair = pairs.receive();
+        if (pair.isCut && (outcome.cuts.empty() || outcome.cuts.back() <= end - step)) {
+            outcome.cuts.push_back(end);
         }
+        if (end++ - step == outcome.pairs) {
+            sink.write(pair.first, pair.flow);
+            progress.report(++outcome.pairs);
+        }
+    };
+    const auto send = [&](int index) {
+        const cv::Mat frame = frames.next();
+        if (index == start && !frame.empty() && !mask.empty()) {
+            dis.setMask(shaper.shapeMask(mask));
+        }
+        if (!frame.empty()) {
+            pairs.send(frame);
+        }
+        return !frame.empty();
+    };
+    std::exception_ptr failure; // it follows the pairs before it
+    for (int index = start, more = 1; more != 0; index++) {
+        try {
+            more = static_cast<int>(stopSignal() == 0 &&
+                                    naming(source, index, [&] { return send(index); }));
+        } catch (...) {
+            failure = std::current_exception();
+            more = 0;
+        }
+        // While no frame is waiting, as with a camera, a finished pair must not wait for one.
+        while (pairs.isDue() ||
+               (pairs.hasPair() && (more == 0 || (isLive && !frames.hasFrame())))) {
+            naming(source, end, receive);
+        }
+    }
+    if (failure) {
+        std::rethrow_exception(failure);
     }
     return outcome;
 }

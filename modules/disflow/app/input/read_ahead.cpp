@@ -32,6 +32,11 @@ void ReadAhead::decode(const std::function<cv::Mat()> &source) {
     }
 }
 
+bool ReadAhead::hasFrame() {
+    const std::lock_guard lock(mutex_);
+    return !frames_.empty();
+}
+
 cv::Mat ReadAhead::next() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return !frames_.empty(); });

@@ -18,6 +18,8 @@ public:
 
     // Empty after the last frame. Throws where the source did.
     cv::Mat next();
+    // Whether next() would return without a wait.
+    bool hasFrame();
 
 private:
     void decode(const std::function<cv::Mat()> &source);

@@ -43,6 +43,16 @@ disflow_status disflow_create_with_allocator(int preset, const disflow_allocator
     return DISFLOW_OK;
 }
 
+disflow_status df_copy_context(const disflow_context *context, disflow_context **copy,
+                               disflow_error *error) {
+    DF_TRY(disflow_create_with_allocator(DISFLOW_PRESET_FAST, &context->allocator, copy, error));
+    (*copy)->settings = context->settings;
+    (*copy)->kernels = context->kernels;
+    const df_mask *mask = &context->mask;
+    const disflow_map bytes = {mask->bytes, mask->width, mask->height, mask->width};
+    return disflow_set_mask(*copy, mask->bytes ? &bytes : NULL, error);
+}
+
 enum { BUFFER_COUNT = 9 };
 
 static df_buffer *buffer_at(disflow_context *context, int index) {

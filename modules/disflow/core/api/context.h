@@ -7,7 +7,7 @@
 /* What a stream keeps between frames. Its pyramids are its own, so other calls leave it alone. */
 typedef struct df_stream {
     bool has_frame, has_flow;
-    disflow_image last_frame; /* its data is in frame_copy */
+    disflow_image last_frame; /* its data is in frame_copy, unless it is borrowed */
     df_buffer frame_copy;     /* for when it must be prepared again */
     uint64_t mask_version;    /* with which its pyramid was built */
     bool was_repaired;        /* of stuck pixels, in that pyramid */
@@ -35,6 +35,11 @@ struct disflow_context {
     df_pyramid pyramids[2], flat_pyramids[2];
     df_stream stream;
 };
+
+/* From a locked context: its settings, mask and allocator, on one thread. The caller destroys the
+ * copy even after a failure. */
+disflow_status df_copy_context(const disflow_context *context, disflow_context **copy,
+                               disflow_error *error);
 
 /* Brackets every use of a context: takes its lock and sets the floating-point mode.
  * df_unlock returns status. */

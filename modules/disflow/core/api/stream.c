@@ -1,7 +1,8 @@
 /* Video, a frame at a time: each frame's pyramid is built once and serves two pairs. */
+#include "api/stream.h"
+
 #include <math.h>
 
-#include "api/call.h"
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
@@ -19,8 +20,8 @@ static size_t row_bytes(const disflow_image *frame) {
 
 /* Both frames need the same range. A measured one is kept while it nearly fits, so that the last
  * frame must seldom be prepared again. */
-static df_span span_for_pair(const df_stream *stream, const df_job *job, const disflow_image *frame,
-                             df_span span) {
+df_span df_span_for_pair(const df_stream *stream, const df_job *job, const disflow_image *frame,
+                         df_span span) {
     if (!stream->has_frame || !measures_range(job, frame)) {
         return span;
     }
@@ -46,11 +47,7 @@ static void prepare_last_frame(df_stream *stream, const df_job *job, df_span spa
     stream->was_repaired = job->stuck.found;
 }
 
-static void remember_frame(df_stream *stream, const disflow_image *frame, df_span span) {
-    stream->has_frame = true;
-    stream->newest = 1 - stream->newest;
-    stream->last_span = span;
-    stream->last_frame = *frame;
+static void copy_last_frame(df_stream *stream, const disflow_image *frame) {
     stream->last_frame.data = stream->frame_copy.start;
     stream->last_frame.stride = (ptrdiff_t)row_bytes(frame);
     for (int y = 0; y < frame->height; y++) {
@@ -87,14 +84,17 @@ static void compute_flow(df_call *call, df_stream *stream, const disflow_map *fl
 }
 
 static disflow_status push(disflow_context *context, const disflow_image *frame,
-                           const disflow_map *flow, int *has_flow, disflow_error *error) {
+                           const disflow_map *flow, bool copies, int *has_flow,
+                           disflow_error *error) {
     df_stream *stream = &context->stream;
     df_call call;
     const df_job *job = &call.job;
     DF_TRY(df_plan_call(context, frame, DF_FOR_FLOW, &call, error));
-    DF_TRY(df_check_output(&call, "flow", flow, DF_FLOW_BYTES, error));
     if (stream->has_frame) {
         DF_TRY(df_check_alike("stream's new frame", frame, &stream->last_frame, 0, error));
+    }
+    if (copies || stream->has_frame) {
+        DF_TRY(df_check_output(&call, "flow", flow, DF_FLOW_BYTES, error));
     }
     const df_span span = df_measure_span(job, frame);
     stream->has_frame &= df_pyramid_fits(&stream->pyramids[stream->newest], job);
@@ -105,23 +105,34 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
                       job->settings->use_last_flow ? 2 * (uint64_t)plane_bytes(job) : 0, error));
     const uint64_t widening = frame->depth == DISFLOW_F32 ? 2 : 1; /* doubles may follow */
     DF_TRY(df_reserve(&stream->frame_copy, &context->allocator,
-                      widening * row_bytes(frame) * (uint64_t)frame->height, error));
+                      copies ? widening * row_bytes(frame) * (uint64_t)frame->height : 0, error));
     *has_flow = stream->has_frame;
     if (stream->has_frame && measures_range(job, frame) &&
         stream->mask_version != job->mask->version) {
         stream->last_span = df_measure_span(job, &stream->last_frame);
     }
-    const df_span both = span_for_pair(stream, job, frame, span);
+    const df_span both = df_span_for_pair(stream, job, frame, span);
     call.job.stuck.found =
         stream->has_frame && call.pipeline.plan.repairs_stuck_pixels &&
         df_find_stuck_pixels(job, &stream->last_frame, frame, df_span_range(both));
     prepare_last_frame(stream, job, both);
     df_build_pyramids(job, &(df_source){frame, 1}, 1, df_span_range(stream->span), next);
-    remember_frame(stream, frame, span);
+    stream->has_frame = true;
+    stream->newest = 1 - stream->newest;
+    stream->last_span = span;
+    stream->last_frame = *frame;
+    if (copies) {
+        copy_last_frame(stream, frame);
+    }
     if (*has_flow) {
         compute_flow(&call, stream, flow);
     }
     return DISFLOW_OK;
+}
+
+disflow_status df_push_borrowed(disflow_context *context, const disflow_image *frame,
+                                const disflow_map *flow, disflow_error *error) {
+    return push(context, frame, flow, false, &(int){0}, error);
 }
 
 disflow_status disflow_stream_push(disflow_context *context, const disflow_image *frame,
@@ -130,7 +141,7 @@ disflow_status disflow_stream_push(disflow_context *context, const disflow_image
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "has_flow is missing (NULL)");
     }
     DF_TRY(df_lock(context, error));
-    return df_unlock(context, push(context, frame, flow, has_flow, error));
+    return df_unlock(context, push(context, frame, flow, true, has_flow, error));
 }
 
 void disflow_stream_reset(disflow_context *context) {

@@ -25,6 +25,8 @@ typedef void df_pick_image_row_kernel(const disflow_map *image, int pixel_bytes,
 /* Two rows of that kind of image, with the second's share in each pixel. */
 typedef void df_mix_image_rows_kernel(const disflow_image *kind, const uint8_t *first,
                                       const uint8_t *second, const float *shares, uint8_t *out);
+typedef void df_reverse_image_kernel(const disflow_image *image, bool columns, bool channels,
+                                     const disflow_map *result);
 typedef void df_score_row_kernel(const void *estimate, const void *truth, const uint8_t *mask,
                                  int width, int channels, double sums[DF_SCORE_SUMS]);
 typedef void df_chain_row_kernel(void *total, uint8_t *valid, int y, const disflow_map *step,

@@ -71,6 +71,11 @@ static void follow_light(descent *state) {
                                   &forward->flows.current, planes)) {
         const df_relighting light = measure_light(state, scale);
         if (light.strength > 0) {
+            if (state->pipeline->spare_pyramid) {
+                df_direction *both = state->pipeline->directions;
+                df_copy_pyramid(job, forward->from, state->pipeline->spare_pyramid);
+                both[0].from = both[1].to = state->pipeline->spare_pyramid;
+            }
             df_relight(job, light, planes, forward->from, forward->to);
             state->next = job->coarsest;
         }

@@ -33,7 +33,8 @@ typedef struct df_direction {
 typedef struct df_pipeline {
     df_plan plan;
     df_direction directions[2];
-    df_direction prepass; /* between the flattened frames */
+    df_direction prepass;      /* between the flattened frames */
+    df_pyramid *spare_pyramid; /* if the first is borrowed, this takes its place to be relit */
     df_light_planes light;
     float *vote_terms;
     df_seeds seeds[2];

@@ -65,6 +65,15 @@ disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
     return DISFLOW_OK;
 }
 
+void df_copy_pyramid(const df_job *job, const df_pyramid *from, df_pyramid *to) {
+    assert(from->memory.size == to->memory.size);
+    memcpy(to->memory.start, from->memory.start, from->memory.size);
+    to->last_given = from->last_given;
+    for (int scale = job->finest; scale <= job->coarsest; scale++) {
+        to->levels[scale].has_holes = from->levels[scale].has_holes;
+    }
+}
+
 float df_level_origin(const df_pyramid *pyramid, int scale) {
     return 0.5F * (float)((1 << scale) - (1 << df_min(scale, pyramid->last_given)));
 }

@@ -29,6 +29,8 @@ size_t df_pyramid_scratch(const df_job *job);
 /* Of one frame or of two. */
 void df_build_pyramids(const df_job *job, const df_source *sources, int count, df_range range,
                        df_pyramid *pyramids);
+/* Both have been reserved for one size of job. */
+void df_copy_pyramid(const df_job *job, const df_pyramid *from, df_pyramid *to);
 /* Builds them anew, from a stored level. */
 void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid);
 

@@ -32,10 +32,11 @@
     X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
     X(confidence_row) X(guided_median_row) \
     X(upscale_rows) \
-    X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row)
+    X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row) \
+    X(reverse_image)
 /* clang-format on */
 
-#define DF_KERNEL_MEMBER(name) df_##name##_kernel *name;
+#define DF_KERNEL_MEMBER(name) df_##name##_kernel *(name);
 
 typedef struct df_kernels {
     const char *name;

@@ -6,6 +6,7 @@
 #include "densify/still_pixel_kernels.h"
 #include "fields/field_kernels.h"
 #include "fields/image_kernels.h"
+#include "fields/reverse_kernels.h"
 #include "light/light_fit_kernels.h"
 #include "output/upscale_kernels.h"
 #include "points/point_kernels.h"

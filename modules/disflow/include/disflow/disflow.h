@@ -293,6 +293,37 @@ DISFLOW_API disflow_status disflow_stream_push(disflow_context *context, const d
 /** Forgets the last frame: after a cut, or before frames of another size or type. */
 DISFLOW_API void disflow_stream_reset(disflow_context *context);
 
+/** A video with several pairs in flight, each on a thread of its own. That uses the cores better
+ * than sharing each pair does. The results come in order, with the bits of disflow_stream_push().
+ * One thread at a time may call a stream. */
+typedef struct disflow_stream disflow_stream;
+
+#define DISFLOW_MAX_DEPTH 128
+
+/** Starts at a video's first frame, with a copy of the context's settings, mask and thread count.
+ * `depth` is the most pairs in flight; 0 picks one that suits the threads and the frames. All
+ * memory is allocated here. No frame is copied: keep each unchanged until the pair that starts at
+ * it has been received, or the stream is closed. */
+DISFLOW_API disflow_status disflow_open_stream(disflow_context *context, const disflow_image *first,
+                                               int depth, disflow_stream **stream,
+                                               disflow_error *error);
+/** Starts the pair that ends at `frame`. Leave `flow` alone until that pair has been received. It
+ * fails only if the stream is full. A bad frame or flow is reported in its turn, by
+ * disflow_stream_receive(); the next pair then starts at the last good frame. */
+DISFLOW_API disflow_status disflow_stream_send(disflow_stream *stream, const disflow_image *frame,
+                                               const disflow_map *flow, disflow_error *error);
+/** Waits for the oldest pair in flight, and returns its status. `quality` may be NULL; see
+ * disflow_match_quality(). */
+DISFLOW_API disflow_status disflow_stream_receive(disflow_stream *stream, double *quality,
+                                                  disflow_error *error);
+/** 1 if it is time to receive: the oldest pair is done, or the stream is full. */
+DISFLOW_API int disflow_stream_is_due(disflow_stream *stream);
+/** The pairs that have been sent and not yet received, and the most that there may be. */
+DISFLOW_API int disflow_stream_pending(const disflow_stream *stream);
+DISFLOW_API int disflow_stream_depth(const disflow_stream *stream);
+/** Drops the pairs in flight; after it, no frame or flow is in use. Accepts NULL. */
+DISFLOW_API void disflow_close_stream(disflow_stream *stream);
+
 /** Disparity d of a rectified pair: left pixel x is seen at x - d in the right frame. */
 DISFLOW_API disflow_status disflow_stereo(disflow_context *context, const disflow_image *left,
                                           const disflow_image *right, const disflow_map *disparity,
@@ -390,6 +421,11 @@ DISFLOW_API disflow_status disflow_warp_bilinear(disflow_context *context,
 DISFLOW_API disflow_status disflow_warp_nearest(disflow_context *context, const disflow_map *image,
                                                 int pixel_bytes, const disflow_map *flow,
                                                 const disflow_map *result, disflow_error *error);
+
+/** Copies an image of 1 or 3 channels, with the order of its columns or of its channels reversed,
+ * or both. So RGB becomes BGR. `result` has the image's size and type, in other memory. */
+DISFLOW_API disflow_status disflow_reverse(const disflow_image *image, int columns, int channels,
+                                           const disflow_map *result, disflow_error *error);
 
 /** Paints flow as BGR bytes by the Middlebury colour wheel, whose rim is `radius` pixels of motion.
  * Unknown flow is black. */

@@ -51,6 +51,29 @@ enum PatchNorm {
     PATCH_NORM_MIXED = 3 //!< L2 steps, judged by their L1 cost
 };
 
+/** @brief A video with several pairs in flight, each on a thread of its own; see
+DISFlow::openStream.
+
+The flows come in order, with the bits of DISFlow::calcNext. One thread at a time may call it.
+Releasing it drops the pairs in flight.
+*/
+class CV_EXPORTS_W DISFlowStream {
+public:
+    virtual ~DISFlowStream();
+
+    /** @brief Starts the pair that ends at this frame. It throws if the stream is full. A frame of
+    another size or type is reported in its turn, by `receive`, and is left out. */
+    CV_WRAP virtual void send(InputArray frame) = 0;
+    //! Waits for the oldest pair's flow. @return false if no pair is in flight.
+    CV_WRAP virtual bool receive(OutputArray flow) = 0;
+    //! Whether it is time to receive: the oldest pair is done, or the stream is full.
+    CV_WRAP virtual bool isDue() = 0;
+    //! The most pairs in flight.
+    CV_WRAP virtual int getDepth() const = 0;
+    //! Of the pair that was received last; see DISFlow::getMatchQuality.
+    CV_WRAP virtual double getMatchQuality() const = 0;
+};
+
 /** @brief Dense optical flow: cv::DISOpticalFlow, and more.
 
 In `calc`, a flow that is CV_32FC2 and of the frames' size is an initial flow. Anything else is
@@ -108,6 +131,15 @@ public:
     @param frames One for each time, of the frames' type. */
     CV_WRAP void interpolate(InputArray first, InputArray second, const std::vector<float> &times,
                              CV_OUT std::vector<Mat> &frames);
+
+    /** @brief Starts a video, with a copy of this object's settings and mask, on up to
+    cv::getNumThreads() threads of its own.
+    @param first Its first frame.
+    @param depth The most pairs in flight; 0 picks one that suits the threads and the frames.
+    @param copyFrames If false, leave each frame's pixels unchanged until the pair that starts at it
+    has been received. */
+    CV_WRAP Ptr<DISFlowStream> openStream(InputArray first, int depth = 0,
+                                          bool copyFrames = true) const;
 
     CV_WRAP static Ptr<DISFlow> create(int preset = disflow::PRESET_FAST);
 };

@@ -1,12 +1,13 @@
 """NumPy arrays as the C library's images and maps."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import Image, Map, error
+from ._native import Image, Map, call, error, library
 
 Floats = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
@@ -87,8 +88,23 @@ def as_image(frame: ArrayLike, name: str, any_channels: bool = False) -> Image:
     elif array.dtype not in _DEPTHS:
         native = array.dtype.newbyteorder("=")
         array = array.astype(native if native in _DEPTHS else _float_type(native))
-    if not has_packed_rows(array):
-        array = np.ascontiguousarray(array)
+    return _image_of(array if has_packed_rows(array) else _packed(array))
+
+
+def _packed(view: NDArray[Any]) -> NDArray[Any]:
+    """A copy. NumPy is slow to reverse columns or channels, so the library does that."""
+    columns, channels = view.strides[1] < 0, view.ndim == 3 and view.strides[2] < 0
+    stored = view[:, ::-1] if columns else view
+    stored = stored[..., ::-1] if channels else stored
+    if view.shape[2:] in ((), (1,), (3,)) and view.size and has_packed_rows(stored):
+        packed = np.empty(view.shape, view.dtype)
+        with suppress(error):  # the call that it serves names a size that is refused
+            call(library.disflow_reverse, _image_of(stored), columns, channels, as_map(packed))
+            return packed
+    return np.ascontiguousarray(view)
+
+
+def _image_of(array: NDArray[Any]) -> Image:
     image = Image(
         array.ctypes.data,
         array.shape[1],

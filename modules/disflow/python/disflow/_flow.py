@@ -132,14 +132,6 @@ class DISOpticalFlow(Context):
             call(library.disflow_stream_push, self._handle, image, as_map(flow), has_flow)
         return flow if has_flow.value else None
 
-    def _calc_into(
-        self, first: Image, second: Image, mask: ArrayLike | None, flow: Floats
-    ) -> Floats:
-        """With no initial flow."""
-        with self._masked(mask):
-            call(library.disflow_calc, self._handle, first, second, None, as_map(flow))
-        return flow
-
     def track(
         self,
         I0: ArrayLike,

@@ -1,8 +1,7 @@
 """Flow in one line."""
 
-import os
+from collections import deque
 from collections.abc import Iterable, Iterator, Sized
-from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, as_image
 from ._flow import DISOpticalFlow
 from ._native import error
-from ._side_by_side import flows_side_by_side, pairs_are_independent
+from ._stream import stream_flows
 
 
 def _configured(
@@ -30,23 +29,17 @@ def _flows(
     mask: ArrayLike | None,
     stack: Floats | None = None,
 ) -> Iterator[Floats]:
-    """Each may or may not lie in its place in the stack."""
-    threads = min(method.threads, os.cpu_count() or 1)
-    is_short = isinstance(frames, Sized) and len(frames) <= threads
-    rest = iter(frames)
-    head = list(islice(rest, 1))
-    if (
-        head
-        and threads > 1
-        and not is_short
-        and pairs_are_independent(method, as_image(head[0], "frame"))
-    ):
-        yield from flows_side_by_side(
-            method, chain(head, rest), mask, threads, () if stack is None else stack
-        )
-    else:
-        steps = (method.calc_next(frame, mask=mask) for frame in chain(head, rest))
-        yield from (step for step in steps if step is not None)
+    """With a stack, the frames are all there, and the flows are written into it."""
+    is_short = isinstance(frames, Sized) and len(frames) <= method.threads
+    pairs = stream_flows(
+        method,
+        frames,
+        mask,
+        depth=int(is_short),  # the threads then share each pair
+        targets=() if stack is None else stack,
+        frames_may_change=stack is None,
+    )
+    return (flow for flow, _ in pairs)
 
 
 def flow(
@@ -90,9 +83,7 @@ def flow_stack(
     if isinstance(frames, (np.ndarray, list, tuple)) and len(frames) > 1:
         shape = method._output_shape(as_image(frames[0], "frame"))
         stack = np.empty((len(frames) - 1, *shape, 2), np.float32)
-        for place, step in zip(stack, _flows(method, frames, mask, stack), strict=True):
-            if step.base is not stack:
-                place[...] = step
+        deque(_flows(method, frames, mask, stack), maxlen=0)
         return stack
     if not (steps := list(_flows(method, frames, mask))):
         raise error("flow needs at least two frames")

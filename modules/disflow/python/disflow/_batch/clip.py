@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
 from .. import CUT_QUALITY, DISOpticalFlow, error
@@ -14,6 +15,7 @@ from .._fields import write_bytes
 from .._reading.frames import Frames
 from .._reading.images import read_mask
 from .._reading.shaping import Frame
+from .._stream import stream_flows
 from .flow_files import lost_files, write_flow
 from .folders import remove_result, work_folder
 from .recipe import Recipe, names_of
@@ -30,22 +32,20 @@ from .record import (
 
 def _flows(
     method: DISOpticalFlow, frames: Frames, step: int, mask_file: Path | None
-) -> Iterator[Floats]:
-    """From each frame to the one that many later."""
-    earlier: deque[Frame] = deque()
-    flow = mask = None
-    for frame in frames:
-        if mask is None and mask_file is not None:
-            mask = frames.shape_mask(read_mask(mask_file))
-        if step == 1:
-            flow = method.calc_next(frame, mask=mask)
-        else:
-            earlier.append(frame)
-            if len(earlier) > step:
-                follows = method.get_option("use_last_flow") and method.match_quality >= CUT_QUALITY
-                flow = method.calc(earlier.popleft(), frame, flow if follows else None, mask=mask)
-        if flow is not None:
-            yield flow
+) -> Iterator[tuple[Floats, float]]:
+    """From each frame to the one that many later, with the match quality."""
+    rest = iter(frames)
+    earlier: deque[Frame] = deque(islice(rest, step))
+    mask = frames.shape_mask(read_mask(mask_file)) if mask_file and earlier else None
+    if step == 1:
+        yield from stream_flows(method, chain(earlier, rest), mask, frames_may_change=False)
+        return
+    flow = None
+    for frame in rest:
+        earlier.append(frame)
+        follows = method.get_option("use_last_flow") and method.match_quality >= CUT_QUALITY
+        flow = method.calc(earlier.popleft(), frame, flow if follows else None, mask=mask)
+        yield flow, method.match_quality
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,14 @@ class Clip:
 
     def _fill(self, work: Path, frames: Frames, only: set[str] | None) -> tuple[int, str]:
         """Writes all files, or only those. Returns the number of pairs, and what ended them."""
-        method, step = copy.copy(self.method), self.recipe.step  # a stream of its own
+        method, step = copy.copy(self.method), self.recipe.step  # calls on one object queue
         record = describe_method(self.method) | describe_input(self.video) | vars(self.recipe)
         pairs, cuts, fault = 0, [0], ""
         try:
-            for flow in _flows(method, frames, step, self.mask):
+            for flow, quality in _flows(method, frames, step, self.mask):
                 if only is None or only.intersection(names_of(self.recipe.format, pairs)):
                     write_flow(work, pairs, flow, self.recipe)
-                if method.match_quality < CUT_QUALITY and cuts[-1] <= pairs:
+                if quality < CUT_QUALITY and cuts[-1] <= pairs:
                     cuts.append(pairs + step)
                 pairs += 1
         except error as cause:

@@ -1,0 +1,119 @@
+#include <algorithm>
+#include <deque>
+#include <limits>
+
+#include "context.hpp"
+#include "opencv2/disflow.hpp"
+
+namespace cv::disflow {
+namespace {
+
+// Arrays whose memory is used again once nobody else refers to it: fresh pages would cost more
+// than a flow does.
+class ArrayPool {
+public:
+    Mat take(Size size, int type, int capacity) {
+        const auto idle = std::find_if(arrays_.rbegin(), arrays_.rend(), [](const Mat &array) {
+            return CV_XADD(&array.u->refcount, 0) == 1 && CV_XADD(&array.u->urefcount, 0) == 0;
+        });
+        Mat array = idle == arrays_.rend() ? Mat() : *idle;
+        if (idle != arrays_.rend()) {
+            arrays_.erase(std::next(idle).base());
+        } else if (static_cast<int>(arrays_.size()) >= capacity) {
+            arrays_.pop_front();
+        }
+        array.create(size, type);
+        return arrays_.emplace_back(array);
+    }
+
+private:
+    std::deque<Mat> arrays_;
+};
+
+class DISFlowStreamImpl final : public DISFlowStream {
+public:
+    DISFlowStreamImpl(const Context &context, InputArray first, int depth, bool copiesFrames)
+        : copiesFrames_(copiesFrames),
+          first_(kept(first)),
+          flowSize_(context.outputSize(first_.size())) {
+        disflow_stream *stream = nullptr;
+        call(disflow_open_stream, context.withThreads(), first_.image(), depth, &stream);
+        stream_.reset(stream);
+    }
+    ~DISFlowStreamImpl() override { stream_.reset(); } // before the frames that it reads
+    DISFlowStreamImpl(const DISFlowStreamImpl &) = delete;
+    DISFlowStreamImpl &operator=(const DISFlowStreamImpl &) = delete;
+
+    void send(InputArray frame) override {
+        const Mat flow = flows_.take(flowSize_, CV_32FC2, getDepth() + kSpareArrays);
+        pairs_.push_back({kept(frame), flow});
+        try {
+            call(disflow_stream_send, stream_.get(), pairs_.back().second.image(),
+                 MapView(flow, CV_32FC2, "flow").map());
+        } catch (...) {
+            pairs_.pop_back();
+            throw;
+        }
+    }
+
+    bool receive(OutputArray flow) override {
+        if (pairs_.empty()) {
+            return false;
+        }
+        if (flow.fixedType() && flow.type() != CV_32FC2) {
+            CV_Error(Error::StsBadArg, "the output must be able to hold CV_32FC2");
+        }
+        const Pair oldest = pairs_.front();
+        pairs_.pop_front();
+        call(disflow_stream_receive, stream_.get(), &quality_);
+        first_ = oldest.second;
+        if (flow.isMat() && !flow.fixedSize() && flow.getMatRef().allocator == nullptr) {
+            flow.getMatRef() = oldest.flow;
+        } else if (flow.needed()) {
+            oldest.flow.copyTo(flow);
+        }
+        return true;
+    }
+
+    bool isDue() override { return disflow_stream_is_due(stream_.get()) != 0; }
+    [[nodiscard]] int getDepth() const override { return disflow_stream_depth(stream_.get()); }
+    [[nodiscard]] double getMatchQuality() const override { return quality_; }
+
+private:
+    static constexpr int kSpareArrays = 2; // that the caller or the oldest pair may hold
+
+    struct Pair {
+        Frame second;
+        Mat flow;
+    };
+
+    // A UMat cannot stay mapped, so it is always copied.
+    Frame kept(InputArray frame) {
+        if (frame.empty() || frame.dims() > 2 || (!copiesFrames_ && !frame.isUMat())) {
+            return {frame.getMat(), "frame"};
+        }
+        Mat copy = frames_.take(frame.size(), frame.type(), getDepth() + kSpareArrays);
+        frame.copyTo(copy);
+        return {copy, "frame"};
+    }
+
+    ArrayPool frames_, flows_;
+    std::deque<Pair> pairs_;
+    std::unique_ptr<disflow_stream, void (*)(disflow_stream *)> stream_{nullptr,
+                                                                        disflow_close_stream};
+    bool copiesFrames_;
+    Frame first_; // of the oldest pair
+    Size flowSize_;
+    double quality_ = std::numeric_limits<double>::quiet_NaN();
+};
+
+} // namespace
+
+DISFlowStream::~DISFlowStream() = default;
+
+Ptr<DISFlowStream> DISFlow::openStream(InputArray first, int depth, bool copyFrames) const {
+    return Ptr<DISFlowStream>(std::shared_ptr<DISFlowStream>(
+        new DISFlowStreamImpl(contextOf(*this), first, depth, copyFrames)));
+}
+
+} // namespace cv::disflow
