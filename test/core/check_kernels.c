@@ -422,7 +422,8 @@ static void light(const df_kernels *kernels, int width, int variant, record *out
         for (int i = 0; i < width * HEIGHT; i++) {
             const float texture = planes.textures[frame][i / width * flow->stride + i % width];
             note(out, texture / 96); /* of the mean */
-            note(out, flat.pixels[i / width * flat.stride + i % width]);
+            const int16_t pixel = flat.pixels[i / width * flat.stride + i % width];
+            note(out, pixel);
         }
     }
     const df_relighting found =
