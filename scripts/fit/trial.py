@@ -32,9 +32,11 @@ def compare(method: Method, other: Method, scenes: list[Scene]) -> Trial:
     for index, scene in enumerate(scenes):
         for side, each in enumerate((method, other)):
             errors[side, index] = end_point_errors(each.flow(scene), scene).mean() + NEGLIGIBLE
+        seconds[:, index] = 0
+        for side in (0, 1, 1, 0) if index % 2 else (1, 0, 0, 1):  # a later call is faster
             start = time.perf_counter()
-            each.flow(scene)
-            seconds[side, index] = time.perf_counter() - start
+            (method, other)[side].flow(scene)
+            seconds[side, index] += time.perf_counter() - start
     ratios = np.sort(np.log(seconds[0] / seconds[1]))
     return Trial(
         errors[0] / errors[1],
