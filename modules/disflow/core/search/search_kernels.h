@@ -192,8 +192,8 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
 }
 
 /* The evidence of a skipped patch, in grey levels: a fair match. */
-#define SKIPPED_COST 0.65F
-#define SKIPPED_CONTRAST 1.4F
+#define SKIPPED_COST 0.6F
+#define SKIPPED_CONTRAST 1.3F
 
 /* Of a row of a grid, where a batch spans few tiles. */
 DF_INLINE vm find_skipped(const df_matching *matching, const df_patches *patches,
