@@ -63,13 +63,27 @@ DF_INLINE vf vf_rough_log2(vf positive) { return vf_from((vi)positive) * 0x1p-23
 DF_INLINE vf vf_rough_exp2(vf exponent) {
     return (vf)vi_truncate(exponent * 0x1p23F + 127 * 0x1p23F);
 }
-DF_INLINE float vf_total(vf values) {
-    float total = 0;
-    for (int i = 0; i < VF_COUNT; i++) {
-        total += values[i];
-    }
-    return total;
+/* Each element's partner in a step of a reduction. */
+DF_INLINE vf vf_exchanged(vf values, int step) {
+    return (vf)vi_permute((vi)values, vi_ramp() ^ step);
 }
+
+DF_INLINE float vf_total(vf values) {
+    DF_UNROLL(4)
+    for (int step = VF_COUNT / 2; step > 0; step /= 2) {
+        values += vf_exchanged(values, step);
+    }
+    return values[0];
+}
+
+DF_INLINE float vf_greatest(vf values) {
+    DF_UNROLL(4)
+    for (int step = VF_COUNT / 2; step > 0; step /= 2) {
+        values = vf_max(values, vf_exchanged(values, step));
+    }
+    return values[0];
+}
+
 /* All bits set where a pixel holds data. */
 DF_INLINE vs data_mask(vs pixels) { return -(pixels & DF_HAS_DATA); }
 DF_INLINE vi pair_sums(vs values) {

@@ -9,14 +9,6 @@ enum { TILE_SHIFT = 2, CELL_ROWS = 4, CELL_COLUMNS = 4 };
 _Static_assert((int64_t)2 * DF_TILE_HEIGHT * (DF_WHITE / 4 + 1) * (DF_WHITE / 4 + 1) <= INT32_MAX,
                "a column of a tile is added in 32 bits");
 
-DF_INLINE float vf_greatest(vf values) {
-    float most = values[0];
-    for (int i = 1; i < VF_COUNT; i++) {
-        most = values[i] > most ? values[i] : most;
-    }
-    return most;
-}
-
 /* Sums of products of the gradient (x, y) and the change (t), for pairs of columns. */
 typedef struct tile_sums {
     vi xx, yy, xt, yt;
