@@ -13,6 +13,14 @@ namespace {
 
 constexpr double kRoundMs = 150;
 
+double callersCpuMs() {
+    timespec time{};
+#if !defined(_WIN32)
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+#endif
+    return static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) * 1e-6;
+}
+
 class Streams : public Timed {
 protected:
     void SetUp() override {
@@ -43,13 +51,16 @@ protected:
         int sent = 0;
         const auto run = [&](int count) {
             for (const int end = sent + count; sent < end;) {
+                const double before = callersCpuMs();
                 stream->send(frame(++sent));
+                sendingMs_ += callersCpuMs() - before;
                 while ((sent == end || stream->isDue()) && stream->receive(flow)) {
                     flow.release();
                 }
             }
         };
         run(2 * stream->getDepth()); // touches its memory
+        sendingMs_ = 0;
         return timer([&] { run(pairs_); }) / pairs_;
     }
 
@@ -65,6 +76,8 @@ protected:
         record("speed_up", medianOf(ratios));
     }
 
+    [[nodiscard]] double sendingMs() const { return sendingMs_; }
+
 private:
     [[nodiscard]] const cv::Mat &frame(int index) const {
         return index % 2 != 0 ? scene_.second : scene_.first;
@@ -73,6 +86,7 @@ private:
     Scene scene_;
     cv::Ptr<cv::disflow::DISFlow> method_;
     int pairs_ = 0;
+    double sendingMs_ = 0;
 };
 
 TEST_P(Streams, overCalc) {
@@ -103,20 +117,14 @@ TEST_P(Streams, overTwoProcesses) {
     });
 }
 
-double cpuMs(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) * 1e-6;
-}
-
-// Eight threads run on the cores that there are. Their CPU time counts as evenly shared, and the
-// caller's as serial.
+// Eight threads run on the cores that there are. Their CPU time counts as evenly shared, and that
+// of sending as serial.
 TEST_P(Streams, eightCoresSimulated) {
-    const auto asIfOnEight = [](const std::function<void()> &action) {
-        const double all = cpuMs(CLOCK_PROCESS_CPUTIME_ID), own = cpuMs(CLOCK_THREAD_CPUTIME_ID);
+    const auto asIfOnEight = [this](const std::function<void()> &action) {
+        const std::clock_t start = std::clock();
         action();
-        return std::max((cpuMs(CLOCK_PROCESS_CPUTIME_ID) - all) / 8,
-                        cpuMs(CLOCK_THREAD_CPUTIME_ID) - own);
+        return std::max(1e3 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / 8,
+                        sendingMs());
     };
     recordRatio(
         [&] {

@@ -1,6 +1,8 @@
 /* A stream with a depth. The caller's thread checks each pair, and workers take them in order. A
  * worker builds the pyramid of its pair's second frame, which the next pair borrows as its first.
- * Without workers, a pair is computed as it is sent, by a context's own stream. */
+ * The caller is a worker too while it waits for a result: waking it would cost a fast preset a
+ * fifth of its time. With one thread, a pair is computed as it is sent, by a context's own stream.
+ */
 #include <math.h>
 #include <string.h>
 
@@ -47,9 +49,9 @@ struct disflow_stream {
     df_condition has_work, has_progress;
     bool is_closing;
     int64_t sent, taken, received, good_pairs;
-    worker workers[DF_MAX_TASKS];
-    pair *pairs;              /* a ring of depth */
-    shared_pyramid *pyramids; /* a ring of depth + 1 */
+    worker workers[DF_MAX_TASKS]; /* the first is the caller, and the started threads follow */
+    pair *pairs;                  /* a ring of depth */
+    shared_pyramid *pyramids;     /* a ring of depth + 1 */
 };
 
 /* Offers the second frame's pyramid, and waits for the first's. Tells whether that one fits. */
@@ -92,23 +94,29 @@ static void compute(const worker *self, pair *work) {
     df_unlock(context, DISFLOW_OK);
 }
 
+/* With the mutex held: computes the next pair, or else waits for the condition. */
+static void work_or_wait(const worker *self, df_condition *condition) {
+    disflow_stream *stream = self->stream;
+    if (stream->taken == stream->sent) {
+        df_wait(condition, &stream->mutex);
+        return;
+    }
+    pair *work = &stream->pairs[stream->taken++ % stream->depth];
+    if (!work->is_done) {
+        df_leave(&stream->mutex);
+        compute(self, work);
+        df_enter(&stream->mutex);
+        work->is_done = true;
+        df_wake_all(&stream->has_progress);
+    }
+}
+
 static void serve(void *argument) {
     const worker *self = argument;
     disflow_stream *stream = self->stream;
     df_enter(&stream->mutex);
     while (!stream->is_closing) {
-        if (stream->taken == stream->sent) {
-            df_wait(&stream->has_work, &stream->mutex);
-            continue;
-        }
-        pair *work = &stream->pairs[stream->taken++ % stream->depth];
-        if (!work->is_done) {
-            df_leave(&stream->mutex);
-            compute(self, work);
-            df_enter(&stream->mutex);
-            work->is_done = true;
-            df_wake_all(&stream->has_progress);
-        }
+        work_or_wait(self, &stream->has_work);
     }
     df_leave(&stream->mutex);
 }
@@ -149,10 +157,10 @@ static disflow_status start_workers(disflow_stream *stream, const disflow_image 
         }
         next->stream = stream;
         next->thread = (df_thread){.run = serve, .argument = next};
-        if (!df_start_thread(&next->thread)) {
+        if (i > 0 && !df_start_thread(&next->thread)) {
             break;
         }
-        stream->started++;
+        stream->started = i;
     }
     return DISFLOW_OK;
 }
@@ -275,7 +283,7 @@ disflow_status disflow_stream_receive(disflow_stream *stream, double *quality,
     const pair *oldest = &stream->pairs[stream->received % stream->depth];
     df_enter(&stream->mutex);
     while (!oldest->is_done) {
-        df_wait(&stream->has_progress, &stream->mutex);
+        work_or_wait(stream->workers, &stream->has_progress);
     }
     stream->taken += stream->taken == stream->received++; /* past a pair that needed no worker */
     df_leave(&stream->mutex);
@@ -314,7 +322,7 @@ void disflow_close_stream(disflow_stream *stream) {
     df_wake_all(&stream->has_work);
     df_leave(&stream->mutex);
     for (int i = 0; i < DF_MAX_TASKS; i++) {
-        if (i < stream->started) {
+        if (i > 0 && i <= stream->started) {
             df_join_thread(&stream->workers[i].thread);
         }
         disflow_destroy(stream->workers[i].context);
