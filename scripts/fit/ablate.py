@@ -48,7 +48,10 @@ ADDITIONS = (
         "[still tiles](#tiles)", "medium", "use_tile_skipping", "Leaves out what has not changed."
     ),
     Addition(
-        "[plain tiles](#tiles)", "accurate", 7, "Refines tiles with little texture only once."
+        "[plain tiles](#tiles)",
+        "medium",
+        "plain_gradient",
+        "Leaves tiles with little texture unrefined.",
     ),
     Addition(
         "propagation",

@@ -153,8 +153,11 @@ static const df_tiling *tiles_of_waves(double height, double shift) {
     memset(coarser.v, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
     coarser.width /= 2;
     coarser.height /= 2;
-    df_find_tiles_to_skip(&test->call.job, test->matching.first, test->matching.second, &coarser,
-                          true, &test->direction->tiling);
+    df_find_still_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser,
+                        &test->direction->tiling);
+    df_start_patches_at_rest(&test->direction->grid);
+    df_rescore(&test->call.job, &test->matching, &test->direction->grid);
+    df_find_plain_tiles(&test->direction->grid, 12, &test->direction->tiling);
     return &test->direction->tiling;
 }
 

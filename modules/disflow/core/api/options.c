@@ -158,6 +158,10 @@ static const option_row options[] = {
     [DISFLOW_INNER_SCALES] = INTEGER(inner_scales, 0, DISFLOW_MAX_SCALE,
                                      "on how many of the finest searched levels a patch of 8x8 is "
                                      "matched by its inner 6x6 alone"),
+    [DISFLOW_PLAIN_GRADIENT] =
+        REAL(plain_gradient, 0, 255,
+             "with use_tile_skipping, the finest level is not refined where its gradient is below "
+             "this many grey levels a pixel; tuning the refinement resets it"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };
@@ -214,6 +218,18 @@ static void drop_refinement_shortcuts(df_settings *settings) {
     }
 }
 
+/* Whoever tunes the refinement expects it to act, though FAST has none of its own. */
+static void refine_everywhere(df_settings *settings) {
+    if (settings->refines_if_tuned &&
+        !df_is_given(settings, DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS)) {
+        settings->variational_refinement_iterations =
+            df_max(settings->variational_refinement_iterations, 1);
+    }
+    if (!df_is_given(settings, DISFLOW_PLAIN_GRADIENT)) {
+        settings->plain_gradient = 0;
+    }
+}
+
 disflow_status df_set_option(df_settings *settings, int option, double value,
                              disflow_error *error) {
     const disflow_option_info *info = disflow_describe_option(option);
@@ -229,12 +245,9 @@ disflow_status df_set_option(df_settings *settings, int option, double value,
         return DF_FAIL(error, DISFLOW_BAD_SETTING, "%s is %g, but must be a %snumber from %g to %g",
                        info->name, value, real ? "" : "whole ", info->min, info->max);
     }
-    /* FAST has no refinement of its own, but OpenCV's has, and programs tune it. */
-    if (settings->refines_if_tuned && option >= DISFLOW_REFINEMENT_RAMP &&
-        option <= DISFLOW_UNSEARCHED_SCALES && value != df_get_option(settings, option) &&
-        !df_is_given(settings, DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS)) {
-        settings->variational_refinement_iterations =
-            df_max(settings->variational_refinement_iterations, 1);
+    if (option >= DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS &&
+        option <= DISFLOW_UNSEARCHED_SCALES && value != df_get_option(settings, option)) {
+        refine_everywhere(settings);
     }
     void *member = (char *)settings + options[option].offset;
     if (real) {

@@ -91,6 +91,7 @@ static df_settings medium(void) {
     settings.variational_refinement_alpha = 11;
     settings.edge_sensitivity = 0.1;
     settings.use_fine_filters = 1;
+    settings.plain_gradient = 10;
     return settings;
 }
 
@@ -112,6 +113,7 @@ static df_settings accurate(void) {
     settings.variational_refinement_delta = 2.5;
     settings.variational_refinement_epsilon = 0.002;
     settings.fraction_correction = 0.26;
+    settings.plain_gradient = 7;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;
@@ -130,6 +132,7 @@ static void adapt_to_stereo(int preset, df_settings *settings) {
         settings->extra_row_stride = settings->light_scales = 0;
         settings->propagation_neighbors = 4;
         settings->use_fine_filters = 0;
+        settings->plain_gradient = 0;
     }
     if (preset == DISFLOW_PRESET_ACCURATE) { /* searching at full size gains more than both ways */
         settings->unsearched_scales = 0;

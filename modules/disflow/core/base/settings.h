@@ -34,6 +34,7 @@ typedef struct df_settings {
         use_patch_smoothing, use_quick_search, use_tile_skipping, use_point_finishing,
         use_dense_coarse_levels;
     int inner_scales;
+    double plain_gradient;
     bool refines_if_tuned; /* no option: see df_set_option */
     uint64_t given;        /* a bit for each option that the user has set */
 } df_settings;

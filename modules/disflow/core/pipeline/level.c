@@ -54,12 +54,12 @@ static bool needs_only_output(const df_level_run *level, const df_direction *dir
     return direction->result == DF_WRITTEN && level->is_last;
 }
 
-static void find_tiles_to_skip(const df_level_run *level) {
+static void find_still_tiles(const df_level_run *level) {
     for (int i = 0; i < level->plan.directions; i++) {
         df_direction *direction = &level->directions[i];
-        df_find_tiles_to_skip(level->job, first_level(level, direction),
-                              &direction->to->levels[level->plan.scale], &direction->flows.current,
-                              level->plan.skips_plain_tiles, &direction->tiling);
+        df_find_still_tiles(level->job, first_level(level, direction),
+                            &direction->to->levels[level->plan.scale], &direction->flows.current,
+                            &direction->tiling);
     }
     charge(level, DISFLOW_STEP_FILTER);
 }
@@ -68,6 +68,7 @@ static void start_patches(const df_level_run *level) {
     for (int i = 0; i < level->plan.directions; i++) {
         df_direction *direction = &level->directions[i];
         df_create_grid(level->job, level->plan.scale, &direction->grid);
+        direction->grid.trim = level->plan.trim;
         if (level->plan.is_coarsest) {
             df_start_patches_at_rest(&direction->grid);
         } else {
@@ -217,15 +218,17 @@ static void refine(df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     for (int i = 0; i < plan->finished_directions; i++) {
         df_direction *direction = &level->directions[i];
-        const df_matching matching = matching_of(level, direction);
+        df_matching matching = matching_of(level, direction);
+        if (plan->plain_gradient > 0) {
+            df_find_plain_tiles(&direction->grid, plan->plain_gradient, &direction->tiling);
+            matching.tiles = direction->tiling.still_or_plain;
+        }
         level->is_written[i] = needs_only_output(level, direction) && !plan->takes_median &&
                                df_refinement_can_write_output(matching.first->width);
         const df_refining how = {.iterations = plan->iterations,
                                  .sweeps = plan->sweeps,
                                  .uses_fine_filters = plan->uses_fine_filters,
-                                 .later_tiles = plan->skips_still_tiles
-                                                    ? direction->tiling.still_or_plain
-                                                    : (df_tiles){0},
+
                                  .weighs_by_trust = plan->fills_occlusions,
                                  .trust = direction->trust.values,
                                  .writes_output = level->is_written[i],
@@ -274,7 +277,7 @@ void df_write_output(const df_level_run *level) {
 void df_run_level(df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     if (plan->skips_still_tiles) {
-        find_tiles_to_skip(level);
+        find_still_tiles(level);
     }
     if (plan->searches) {
         start_patches(level); /* 1 and 2 */

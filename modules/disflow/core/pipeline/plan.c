@@ -99,6 +99,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
     const bool has_tiles = settings->use_tile_skipping && !job->stereo &&
                            scale < df_min(job->judged_scale, job->coarsest);
     const int iterations = plan->refines ? refinement_iterations(job, scale) : 0;
+    const bool searches = (above >= 0 || is_quick) && plan->purpose != DF_FOR_REFINEMENT_ALONE;
     df_search_plan search = search_of(job, scale);
     search.tries_rest = search.neighbors > 0 && !job->stereo && above >= 0 &&
                         scale == job->coarsest - 1 && !settings->use_wide_matching &&
@@ -109,9 +110,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .finished_directions = plan->keeps_backward || above > 0 ? plan->directions : 1,
         .is_coarsest = scale == job->coarsest,
         .skips_still_tiles = has_tiles,
-        .skips_plain_tiles =
-            has_tiles && iterations > 1 && scale == job->finest && has(plan, DF_PLAIN_TILES),
-        .searches = (above >= 0 || is_quick) && plan->purpose != DF_FOR_REFINEMENT_ALONE,
+        .searches = searches,
         .matches_wide = settings->use_wide_matching && above == 0 && has(plan, DF_WIDE_SEARCH),
         .fills_patches = fills,
         .search = search,
@@ -131,6 +130,8 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .fills_occlusions = settings->use_occlusion_filling && above >= 0,
         .iterations = iterations,
         .sweeps = settings->sor_iterations * (is_quick ? QUICK_SWEEP_FACTOR : 1),
+        .plain_gradient =
+            has_tiles && searches && scale == job->finest ? (float)settings->plain_gradient : 0,
         .uses_fine_filters = settings->use_fine_filters && scale < job->finest + FINE_FILTER_LEVELS,
         .takes_median = settings->use_median_filter && scale < job->finest + MEDIAN_LEVELS};
 }

@@ -21,8 +21,7 @@ typedef enum df_addition {
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
     DF_STILL_PIXELS = 1 << 5,
-    DF_OCCLUDED_INHERITANCE = 1 << 6,
-    DF_PLAIN_TILES = 1 << 7
+    DF_OCCLUDED_INHERITANCE = 1 << 6
 } df_addition;
 
 /* How fitting and tests reach into a call. It is all 0 in use. */
@@ -47,7 +46,7 @@ typedef struct df_level_plan {
     int scale;
     int directions;          /* that are searched and densified */
     int finished_directions; /* that go on from there */
-    bool is_coarsest, skips_still_tiles, skips_plain_tiles, searches, matches_wide, fills_patches;
+    bool is_coarsest, skips_still_tiles, searches, matches_wide, fills_patches;
     df_search_plan search;
     int trim;
     bool votes;
@@ -55,6 +54,7 @@ typedef struct df_level_plan {
     df_densifier densifier;
     bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
+    float plain_gradient;   /* below which a tile is not refined */
     bool uses_fine_filters, takes_median;
 } df_level_plan;
 

@@ -239,12 +239,12 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                                 .fraction_correction = matching->fraction_correction,
                                 .fine_filters = how->uses_fine_filters,
                                 .stereo = job->stereo,
-                                .bounds = matching->bounds},
+                                .bounds = matching->bounds,
+                                .tiles = matching->tiles},
                       .sweeps = how->sweeps,
                       .flow = &flows->current,
                       .trust = how->weighs_by_trust ? how->trust : NULL};
     for (int i = 0; i < how->iterations; i++) {
-        work.terms.tiles = i == 0 ? matching->tiles : how->later_tiles;
         work.terms.damping = damping_of(settings, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};

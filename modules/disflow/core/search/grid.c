@@ -28,6 +28,7 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     const int height = df_level_side(job->height, scale);
     const int extra = settings->extra_row_stride / (scale <= job->finest_searched ? 1 : 2);
     grid->scale = scale;
+    grid->trim = 0;
     grid->patch_size = settings->patch_size;
     grid->stride = df_patch_stride(job, scale);
     grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));

@@ -23,7 +23,6 @@
  * levels. */
 #define STIRRED_SHARE 0.13F
 #define LEAST_STIRRING 0.2F
-#define PLAIN_TEXTURE 150.0F /* squared grey levels a pixel */
 #define NANOSECONDS_PER_TILE 100.0
 
 static df_tiles shaped(df_tiles tiles, int width, int height) {
@@ -47,7 +46,6 @@ typedef struct surveying {
     const df_level *first, *second;
     const df_flow *coarser;
     float pixel_size; /* of the coarser level */
-    bool finds_plain;
     const df_tiling *tiling;
 } surveying;
 
@@ -61,7 +59,7 @@ static void survey_rows(const df_job *job, const void *argument, int begin, int 
         for (int left = 0; left < work->first->width; left += DF_TILE_WIDTH, tile++) {
             tile->speed =
                 work->pixel_size * job->kernels->tile_speed(work->coarser, left / 2, top / 2);
-            if (work->finds_plain || tile->speed < STILL_SPEED) {
+            if (tile->speed < STILL_SPEED) {
                 tile->frames = job->kernels->survey_tile(work->first, work->second, left, top);
             }
         }
@@ -120,24 +118,58 @@ static void count_runs(const df_tiles *tiles) {
     }
 }
 
-void df_find_tiles_to_skip(const df_job *job, const df_level *first, const df_level *second,
-                           const df_flow *coarser, bool finds_plain, df_tiling *tiling) {
+void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
+                         const df_flow *coarser, df_tiling *tiling) {
     assert(coarser->width == (first->width + 1) / 2);
     tiling->still = shaped(tiling->still, first->width, first->height);
-    tiling->still_or_plain = shaped(tiling->still_or_plain, first->width, first->height);
     const int count = tiling->still.columns * tiling->still.rows;
-    df_parallel(job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
-                &(surveying){first, second, coarser, (float)job->width / (float)coarser->width,
-                             finds_plain, tiling});
+    df_parallel(
+        job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
+        &(surveying){first, second, coarser, (float)job->width / (float)coarser->width, tiling});
     const bool is_coarse = job->finest > 1;
     const float noise =
         measure_noise(tiling->evidence, count, is_coarse ? LEAST_COARSE_NOISE : LEAST_NOISE);
     for (int i = 0; i < count; i++) {
-        const bool still = is_still(&tiling->evidence[i], noise);
-        skip(&tiling->still, i, still);
-        skip(&tiling->still_or_plain, i,
-             still || (finds_plain && tiling->evidence[i].frames.texture < PLAIN_TEXTURE));
+        skip(&tiling->still, i, is_still(&tiling->evidence[i], noise));
     }
     count_runs(&tiling->still);
-    count_runs(&tiling->still_or_plain);
+}
+
+/* The first patch whose centre lies at or after a pixel. */
+static int first_patch_from(int pixel, int size, int stride) {
+    return df_max(pixel - size / 2 + stride - 1, 0) / stride;
+}
+
+static bool is_plain(const df_grid *grid, int left, int top, float gradient) {
+    const int size = grid->patch_size;
+    const int begin = df_min(first_patch_from(left, size, grid->stride), grid->columns - 1);
+    const int end = df_clamp(first_patch_from(left + DF_TILE_WIDTH, size, grid->stride), begin + 1,
+                             grid->columns);
+    const int bottom =
+        df_min(first_patch_from(top + DF_TILE_HEIGHT, size, grid->row_stride), grid->rows);
+    int row = df_min(first_patch_from(top, size, grid->row_stride), grid->rows - 1);
+    float excess = 0;
+    do {
+        const df_evidence patches = df_evidence_row(grid, row);
+        float sum = 0;
+        for (int column = begin; column < end; column++) {
+            sum += patches.xx[column] + patches.yy[column];
+        }
+        excess += sum - gradient * gradient * (float)(end - begin);
+    } while (++row < bottom);
+    return excess < 0;
+}
+
+void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling) {
+    df_tiles *tiles = &tiling->still_or_plain;
+    *tiles =
+        shaped(*tiles, tiling->still.columns * DF_TILE_WIDTH, tiling->still.rows * DF_TILE_HEIGHT);
+    for (int row = 0, at = 0; row < tiles->rows; row++) {
+        for (int column = 0; column < tiles->columns; column++, at++) {
+            skip(tiles, at,
+                 tiling->still.skipped[at] ||
+                     is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient));
+        }
+    }
+    count_runs(tiles);
 }

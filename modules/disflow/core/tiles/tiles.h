@@ -1,9 +1,7 @@
 /* Which tiles of a level have nothing more to give. */
 #pragma once
 
-#include "base/buffer.h"
-#include "base/job.h"
-#include "simd/kernels.h"
+#include "search/grid.h"
 
 typedef struct df_tile_evidence {
     float speed; /* the coarser flow's greatest, in pixels of the frame */
@@ -11,13 +9,15 @@ typedef struct df_tile_evidence {
 } df_tile_evidence;
 
 typedef struct df_tiling {
-    df_tiles still; /* skipped from the start: nothing moves in them */
-    df_tiles
-        still_or_plain; /* skipped after one refinement: they have too little texture for more */
+    df_tiles still;          /* every step skips them: nothing moves there */
+    df_tiles still_or_plain; /* the refinement skips them */
     df_tile_evidence *evidence;
 } df_tiling;
 
 void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_arena *arena);
-/* Without finds_plain, only slow tiles are looked at, and none counts as plain. */
-void df_find_tiles_to_skip(const df_job *job, const df_level *first, const df_level *second,
-                           const df_flow *coarser, bool finds_plain, df_tiling *tiling);
+void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
+                         const df_flow *coarser, df_tiling *tiling);
+
+/* After that and the search. The refinement gains nothing over the vote where the root-mean-square
+ * gradient of a tile's patches is below the given one. */
+void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling);

@@ -195,7 +195,8 @@ typedef enum disflow_option {
     DISFLOW_USE_TILE_SKIPPING,
     DISFLOW_USE_POINT_FINISHING,
     DISFLOW_USE_DENSE_COARSE_LEVELS,
-    DISFLOW_INNER_SCALES
+    DISFLOW_INNER_SCALES,
+    DISFLOW_PLAIN_GRADIENT
 } disflow_option;
 
 typedef enum disflow_option_type {
