@@ -15,6 +15,7 @@ static void pass_on(const df_job *job, const df_ballot *ballot, df_vote_kind kin
                          grid->scale - job->finest_searched,
                          ballot->is_coarsest,
                          grid->patch_size,
+                         grid->trim,
                          grid->stride,
                          grid->row_stride,
                          ballot->frames->first->width,

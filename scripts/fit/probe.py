@@ -14,6 +14,7 @@ from scenes import Scene
 
 PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3}
 library = ctypes.CDLL(os.environ["DISFLOW_PROBE"])
+library.disflow_get.restype = c_double
 
 
 class Grid(NamedTuple):
@@ -24,6 +25,7 @@ class Grid(NamedTuple):
     above_finest: int
     is_coarsest: int
     patch_size: int
+    trim: int
     stride: int
     row_stride: int
     width: int
@@ -95,6 +97,11 @@ class Method:
 
     def call(self, name: str, *arguments: object) -> None:
         self._call(getattr(library, f"disflow_{name}"), self.context, *arguments)
+
+    def get(self, option: str) -> float:
+        return float(
+            library.disflow_get(self.context, library.disflow_find_option(option.encode()))
+        )
 
     def probe(
         self,

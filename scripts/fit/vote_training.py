@@ -19,8 +19,8 @@ NEGLIGIBLE = 0.17
 """Pixels of error, below which a scene gains little from getting better."""
 EVIDENCE_SHARES = 0.02, 0.7, 1
 """How much a pixel counts: a plain one beside an outline, an occluded one, and any other."""
-SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.2}
-OVERLAY_SHARE = 0.7
+SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.7, "hinted": 0.2}
+OVERLAY_SHARE = 1.3
 """In these scenes, the things alone count this much beside the whole frame; likewise an overlay."""
 TRUTH, TENTS, WORTH = np.s_[:2], 2, 6
 """What a sample's values are: the true flow, the shares of four patches, and its weight."""
@@ -37,16 +37,19 @@ class Level:
 
 
 def _sample_axis(
-    chance: Chance, starts: Array, stride: int, size: int, length: int
+    chance: Chance, starts: Array, stride: int, grid: Grid, length: int
 ) -> tuple[Array, list[Array], Array]:
     """Places in each cell, the tents of the patches before and after it, and which are inside."""
+    size = grid.patch_size
     centres = np.r_[starts[0] - stride, starts, starts[-1] + stride] + size / 2
     places = (
         centres[:-1, None]
         + chance.random((len(starts) + 1, SAMPLES_PER_CELL)) * np.diff(centres)[:, None]
     )
+    tent = [0, 0.03 if grid.trim else 0.5, 1.5, size / 2]  # as in separable.c
     before, after = (
-        (size / 2 - np.abs(places - c[:, None])).clip(0) for c in (centres[:-1], centres[1:])
+        np.interp(size / 2 - np.abs(places - c[:, None]), [0, 0.5, 1.5, size / 2], tent)
+        for c in (centres[:-1], centres[1:])
     )
     before[0] = after[-1] = 0
     return places, [before, after], (places >= 0) & (places < length) & (before + after > 0)
@@ -55,9 +58,9 @@ def _sample_axis(
 def _level_of(seen: Vote, scene: Scene, error: float, subjects: Array, chance: Chance) -> Level:
     grid, size = seen.grid, 2**seen.grid.scale
     tops = np.minimum(np.arange(grid.rows) * grid.row_stride, max(grid.height - grid.patch_size, 0))
-    y, down, has_y = _sample_axis(chance, tops, grid.row_stride, grid.patch_size, grid.height)
+    y, down, has_y = _sample_axis(chance, tops, grid.row_stride, grid, grid.height)
     x, across, has_x = _sample_axis(
-        chance, np.arange(grid.columns) * grid.stride, grid.stride, grid.patch_size, grid.width
+        chance, np.arange(grid.columns) * grid.stride, grid.stride, grid, grid.width
     )
     at = tuple(
         (p * size / 2 + 0.25).astype(int).clip(0, n - 1)

@@ -5,18 +5,19 @@
 #include "base/parallel.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
+#define UNMATCHED_SHARE 0.03F
 #define NANOSECONDS_PER_TAP 0.6
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to
  * `after` it: over itself, or else over the gaps beside it too. */
 typedef struct axis {
-    int count, stride, last_start, before, after;
+    int count, stride, last_start, before, after, trim;
 } axis;
 
-static axis axis_of(int count, int size, int stride, int last_start, int finer) {
+static axis axis_of(int count, int size, int stride, int last_start, int trim, int finer) {
     const int margin = stride > size ? stride : 0;
-    return (axis){count, stride << finer, last_start << finer, margin << finer,
-                  (size + margin) << finer};
+    return (axis){count,           stride << finer,          last_start << finer,
+                  margin << finer, (size + margin) << finer, trim};
 }
 
 static int most_taps(axis along) {
@@ -27,11 +28,15 @@ static int first_patch_over(axis along, int pixel) {
     return df_min(df_max(pixel - along.after + along.stride, 0) / along.stride, along.count - 1);
 }
 
-/* A tent: a patch knows most about its centre. */
+/* A tent: a patch knows most about its centre, and next to nothing about a rim that was not
+ * matched. */
 static float share_of(axis along, int patch, int pixel) {
     const int offset = pixel - df_min(patch * along.stride, along.last_start);
     const int inside = df_min(offset + along.before, along.after - 1 - offset);
-    return patch < along.count && inside >= 0 ? (float)inside + 0.5F : 0;
+    if (patch >= along.count || inside < 0) {
+        return 0;
+    }
+    return inside < along.trim ? UNMATCHED_SHARE : (float)inside + 0.5F;
 }
 
 typedef struct filtering {
@@ -62,27 +67,27 @@ static uint64_t lay_out_band(int width, int taps, band *out, df_arena arena) {
 
 size_t df_separable_scratch(const df_job *job) {
     const int taps = most_taps(
-        axis_of(1, job->settings->patch_size, (job->settings->patch_stride + 1) / 2, 0, 0));
+        axis_of(1, job->settings->patch_size, (job->settings->patch_stride + 1) / 2, 0, 0, 0));
     band unused;
     return (size_t)lay_out_band(df_level_side(job->width, job->finest), taps, &unused,
                                 (df_arena){0});
 }
 
-static void fill_column(axis across, int width, int x, const band *state) {
-    const int pixel = df_min(x, width - 1);
-    state->first[x] = first_patch_over(across, pixel);
-    for (int tap = 0; tap < most_taps(across); tap++) {
-        state->shares[tap * state->pitch + x] = share_of(across, state->first[x] + tap, pixel);
+static void fill_column(axis across, int taps, int x, const band *state) {
+    const int first = state->first[x] = first_patch_over(across, x);
+    for (int tap = 0; tap < taps; tap++) {
+        state->shares[tap * state->pitch + x] = share_of(across, first + tap, x);
     }
 }
 
-/* Columns past the level repeat its last. Inside, the shares repeat with the stride, so they are
- * copied in ever longer runs. */
+/* Inside, the shares repeat with the stride, so they are copied in ever longer runs. Columns past
+ * the level repeat its last. */
 static void fill_columns(axis across, int width, const band *state) {
     const int regular_end = df_min(width, across.last_start - across.before);
+    const int taps = most_taps(across);
     int x = 0;
-    for (; x < df_min(across.after + across.stride, state->pitch); x++) {
-        fill_column(across, width, x, state);
+    for (; x < df_min(across.after + across.stride, width); x++) {
+        fill_column(across, taps, x, state);
     }
     for (int patches = 1; x < regular_end; patches *= 2) {
         const int period = patches * across.stride;
@@ -90,14 +95,20 @@ static void fill_columns(axis across, int width, const band *state) {
         for (int i = x; i < x + count; i++) {
             state->first[i] = state->first[i - period] + patches;
         }
-        for (int tap = 0; tap < most_taps(across); tap++) {
+        for (int tap = 0; tap < taps; tap++) {
             float *shares = state->shares + tap * state->pitch + x;
             memcpy(shares, shares - period, (size_t)count * sizeof *shares);
         }
         x += count;
     }
+    for (; x < width; x++) {
+        fill_column(across, taps, x, state);
+    }
     for (; x < state->pitch; x++) {
-        fill_column(across, width, x, state);
+        state->first[x] = state->first[width - 1];
+        for (int tap = 0; tap < taps; tap++) {
+            state->shares[tap * state->pitch + x] = state->shares[tap * state->pitch + width - 1];
+        }
     }
 }
 
@@ -137,10 +148,10 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
 static void run(const df_job *job, filtering work, int finer) {
     const df_grid *grid = work.grid;
     assert(finer >= 0 && work.flow->u && work.flow->v);
-    work.across =
-        axis_of(grid->columns, grid->patch_size, grid->stride, grid->x[grid->columns - 1], finer);
+    work.across = axis_of(grid->columns, grid->patch_size, grid->stride, grid->x[grid->columns - 1],
+                          grid->trim, finer);
     work.down = axis_of(grid->rows, grid->patch_size, grid->row_stride,
-                        df_patch_y(grid, grid->rows - 1), finer);
+                        df_patch_y(grid, grid->rows - 1), grid->trim, finer);
     const df_flow *flow = work.flow;
     df_parallel_bands(job, flow->height, grid->patch_size,
                       NANOSECONDS_PER_TAP * most_taps(work.across) * flow->width * flow->height,
