@@ -106,7 +106,7 @@ TEST_P(Light, MatchQualityLooksThroughDeepBands) {
 TEST_P(Light, OneSwitchTurnsRelightingOff) {
     const auto without = ours();
     without->setOption("use_relighting", 0);
-    const Scene lit = spoiled(addBands, 2, 1), clean = spoiled(addBands, 0, 1);
+    const Scene lit = spoiled(addBands, 2.5, 1), clean = spoiled(addBands, 0, 1);
     EXPECT_LT(errorOf(ours(), lit), 0.7 * errorOf(without, lit));
     EXPECT_TRUE(sameBits(flowOf(ours(), clean.first, clean.second),
                          flowOf(without, clean.first, clean.second)));
