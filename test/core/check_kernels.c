@@ -480,6 +480,8 @@ static void match_counts(const df_kernels *kernels, int width, int variant, reco
     const df_match_verdict verdict = df_judge_match(&test->call.job, &test->direction->grid);
     note(out, verdict.quality);
     note(out, verdict.matched_share);
+    note(out, verdict.noise.grey_levels);
+    note(out, verdict.noise.pixels);
 }
 
 static void pixel_rows(const df_kernels *kernels, int width, int variant, record *out) {
@@ -511,7 +513,7 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
                 kernels->survey_tile(test->matching.first, test->matching.second, x, y);
             note(out, tile.change);
             note(out, tile.worst_change);
-            note(out, tile.shifted);
+            note(out, tile.coherent);
             note(out, tile.stirred);
             note(out, tile.texture);
             note(out, kernels->tile_speed(&coarser, x / 2, y / 2));
@@ -599,7 +601,7 @@ static void reversal_matches(void) { compare(reversal, 40, 0, 0, 1); }
 static void points_match(void) { compare(points, 2, 0.01F, 0, 1); }
 static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }
-static void match_counts_match(void) { compare(match_counts, 2, 0, 0, 1); }
+static void match_counts_match(void) { compare(match_counts, 2, 0.003F, 0, 1); }
 static void pixel_rows_match(void) { compare(pixel_rows, 2, 0, 0, 1); }
 static void image_mixing_matches(void) { compare(image_mixing, 8, 1e-6F, 0, 1); }
 static void tiles_match(void) { compare(tiles, 2, 1e-4F, 0, 1); }

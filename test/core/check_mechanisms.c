@@ -141,19 +141,21 @@ static void a_wide_match_is_not_taken_where_the_pattern_repeats(void) {
     }
 }
 
-/* Of waves that the coarser level takes for still. */
-static const df_tiling *tiles_of_waves(double height, double shift) {
+/* Of waves to which the coarser level gives that speed. */
+static const df_tiling *tiles_of_waves(double height, double shift, float speed) {
     df_settings settings = rig_settings();
     settings.use_tile_skipping = 1;
     rig *test = open_rig(kernels, settings, 128, 64, false);
     paint_waves(test->matching.first, 16, height, 0);
     paint_waves(test->matching.second, 16, height, shift);
     df_flow coarser = test->direction->flows.current;
-    memset(coarser.u, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
+    for (ptrdiff_t at = 0; at < coarser.stride * coarser.height; at++) {
+        coarser.u[at] = speed;
+    }
     memset(coarser.v, 0, (size_t)(coarser.stride * coarser.height) * sizeof(float));
     coarser.width /= 2;
     coarser.height /= 2;
-    df_find_still_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser,
+    df_find_still_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser, 0,
                         &test->direction->tiling);
     df_start_patches_at_rest(&test->direction->grid);
     df_rescore(&test->call.job, &test->matching, &test->direction->grid);
@@ -164,16 +166,18 @@ static const df_tiling *tiles_of_waves(double height, double shift) {
 static bool has_middle(const df_tiles *tiles) { return df_is_skipped(df_tile_row(tiles, 20), 40); }
 
 static void a_tile_that_drifts_faintly_is_not_still(void) {
-    CHECK(has_middle(&tiles_of_waves(15, 0)->still), "waves at rest are not still");
+    CHECK(has_middle(&tiles_of_waves(15, 0, 0)->still), "waves at rest are not still");
     for (int i = -10; i <= 10; i += 4) {
         const double drift = i * 0.01 + (i < 0 ? -0.02 : 0.02);
-        CHECK(!has_middle(&tiles_of_waves(15, drift)->still), "a drift of %g is still", drift);
+        CHECK(!has_middle(&tiles_of_waves(15, drift, 0)->still), "a drift of %g is still", drift);
     }
 }
 
 static void only_a_tile_with_little_texture_is_plain(void) {
-    CHECK(has_middle(&tiles_of_waves(15, 1)->still_or_plain), "faint waves are not plain");
-    CHECK(!has_middle(&tiles_of_waves(90, 1)->still_or_plain), "strong waves are plain");
+    CHECK(has_middle(&tiles_of_waves(15, 1, 0.5F)->still_or_plain), "faint waves are not plain");
+    CHECK(!has_middle(&tiles_of_waves(90, 1, 0.5F)->still_or_plain), "strong waves are plain");
+    CHECK(!has_middle(&tiles_of_waves(15, 1, 0)->still_or_plain),
+          "waves whose motion was missed are plain");
 }
 
 /* The ends of a strip are reliable, and move apart. The patch in question is nearer the left one.

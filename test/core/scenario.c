@@ -104,16 +104,18 @@ static disflow_status track(disflow_context *context, const disflow_image frames
         points[i] = i % 9 ? (float)(i * 7 % (i % 2 ? frames->height + 1 : frames->width + 1)) - 0.5F
                           : odd_float((uint32_t)i);
     }
-    float guesses[2 * POINTS];
+    float guesses[2 * POINTS], bounds[POINTS];
     for (int i = 0; i < 2 * POINTS; i++) {
         guesses[i] = i % 5 ? points[i] + (float)(i % 23 - 11) * 1.3F : odd_float((uint32_t)i / 5);
     }
-    const disflow_status status = disflow_track_from(context, &frames[0], &frames[1], points,
-                                                     frames->height % 2 ? guesses : NULL, POINTS,
-                                                     frames->width % 2, matches, NULL, NULL);
+    const disflow_status status = disflow_track_with_error(
+        context, &frames[0], &frames[1], points, frames->height % 2 ? guesses : NULL, POINTS,
+        frames->width % 2, matches, NULL, bounds, NULL);
     float sum = 0;
     for (int i = 0; status == DISFLOW_OK && i < POINTS; i++) {
-        sum += matches[i].found ? matches[i].x + matches[i].y + matches[i].residual : 0;
+        sum += matches[i].found
+                   ? matches[i].x + matches[i].y + matches[i].residual + (float)(bounds[i] < 1)
+                   : 0;
     }
     df_write_float(out->data, 0, sum);
     return status;
@@ -165,8 +167,10 @@ static disflow_status operate(int operation, disflow_context *context,
     disflow_status status = DISFLOW_OK;
     switch (operation) {
     case TWO_WAY:
-        return disflow_calc_two_way(context, &frames[0], &frames[1], NULL, out, &extras[0],
-                                    &extras[1], NULL);
+        return frames->width % 2
+                   ? disflow_calc_with_error(context, &frames[0], &frames[1], out, &extras[1], NULL)
+                   : disflow_calc_two_way(context, &frames[0], &frames[1], NULL, out, &extras[0],
+                                          &extras[1], NULL);
     case STREAM:
         for (int i = 0; i < 3 && status == DISFLOW_OK; i++) {
             status = disflow_stream_push(context, &frames[i % 2], out, &has_flow, NULL);

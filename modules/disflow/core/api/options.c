@@ -162,6 +162,9 @@ static const option_row options[] = {
         REAL(plain_gradient, 0, 255,
              "with use_tile_skipping, the finest level is not refined where its gradient is below "
              "this many grey levels a pixel; tuning the refinement resets it"),
+    [DISFLOW_USE_NOISE_SMOOTHING] =
+        FLAG(use_noise_smoothing,
+             "let the refinement's smoothness follow the noise; tuning the refinement resets it"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };
@@ -218,7 +221,8 @@ static void drop_refinement_shortcuts(df_settings *settings) {
     }
 }
 
-/* Whoever tunes the refinement expects it to act, though FAST has none of its own. */
+/* Whoever tunes the refinement expects it to act as set, everywhere, though FAST has none of its
+ * own. */
 static void refine_everywhere(df_settings *settings) {
     if (settings->refines_if_tuned &&
         !df_is_given(settings, DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS)) {
@@ -227,6 +231,9 @@ static void refine_everywhere(df_settings *settings) {
     }
     if (!df_is_given(settings, DISFLOW_PLAIN_GRADIENT)) {
         settings->plain_gradient = 0;
+    }
+    if (!df_is_given(settings, DISFLOW_USE_NOISE_SMOOTHING)) {
+        settings->use_noise_smoothing = 0;
     }
 }
 

@@ -92,6 +92,7 @@ static df_settings medium(void) {
     settings.edge_sensitivity = 0.1;
     settings.use_fine_filters = 1;
     settings.plain_gradient = 10;
+    settings.use_noise_smoothing = 1;
     return settings;
 }
 
@@ -113,7 +114,7 @@ static df_settings accurate(void) {
     settings.variational_refinement_delta = 2.5;
     settings.variational_refinement_epsilon = 0.002;
     settings.fraction_correction = 0.26;
-    settings.plain_gradient = 7;
+    settings.plain_gradient = 9;
     settings.use_occlusion_filling = 1;
     settings.use_median_filter = 1;
     settings.use_wide_matching = 1;
@@ -131,7 +132,7 @@ static void adapt_to_stereo(int preset, df_settings *settings) {
         /* A search along one line is cheap and has few outliers, so it gets the time. */
         settings->extra_row_stride = settings->light_scales = 0;
         settings->propagation_neighbors = 4;
-        settings->use_fine_filters = 0;
+        settings->use_fine_filters = settings->use_noise_smoothing = 0;
         settings->plain_gradient = 0;
     }
     if (preset == DISFLOW_PRESET_ACCURATE) { /* searching at full size gains more than both ways */

@@ -20,7 +20,6 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
     df_run_call(call);
     tracker->flow = &call->pipeline.directions[0].flows.current;
     tracker->flow_scale = job->finest;
-    tracker->is_cut = call->context->match_quality < DISFLOW_CUT_QUALITY;
     call->job = whole;
 }
 
@@ -53,7 +52,8 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const df_direction *forward = &call.pipeline.directions[0];
     df_tracker tracker = {.pyramids = {forward->from, forward->to},
-                          .frames = {{NULL, first, call.range}, {NULL, second, call.range}}};
+                          .frames = {{NULL, first, call.range}, {NULL, second, call.range}},
+                          .expects_errors = list.expected_errors != NULL};
     for (size_t done = 0; done < count; done += POINTS_PER_ROUND) {
         df_point_list round = {
             &tracker,
@@ -61,6 +61,7 @@ static disflow_status track(disflow_context *context, const disflow_image *first
             list.guesses ? list.guesses + 2 * done : NULL,
             list.matches + done,
             list.textures ? list.textures + done : NULL,
+            list.expected_errors ? list.expected_errors + done : NULL,
             count - done < POINTS_PER_ROUND ? (int)(count - done) : POINTS_PER_ROUND};
         track_list(&call, &tracker, &round, densify);
     }
@@ -68,17 +69,26 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     return DISFLOW_OK;
 }
 
-disflow_status disflow_track_from(disflow_context *context, const disflow_image *first,
-                                  const disflow_image *second, const float *points,
-                                  const float *guesses, size_t count, int densify,
-                                  disflow_match *matches, float *textures, disflow_error *error) {
+disflow_status disflow_track_with_error(disflow_context *context, const disflow_image *first,
+                                        const disflow_image *second, const float *points,
+                                        const float *guesses, size_t count, int densify,
+                                        disflow_match *matches, float *textures,
+                                        float *expected_errors, disflow_error *error) {
     if (count > 0 && (!points || !matches)) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s are missing (NULL)",
                        points ? "matches" : "points");
     }
     DF_TRY(df_lock(context, error));
-    const df_point_list list = {NULL, points, guesses, matches, textures, 0};
+    const df_point_list list = {NULL, points, guesses, matches, textures, expected_errors, 0};
     return df_unlock(context, track(context, first, second, list, count, densify != 0, error));
+}
+
+disflow_status disflow_track_from(disflow_context *context, const disflow_image *first,
+                                  const disflow_image *second, const float *points,
+                                  const float *guesses, size_t count, int densify,
+                                  disflow_match *matches, float *textures, disflow_error *error) {
+    return disflow_track_with_error(context, first, second, points, guesses, count, densify,
+                                    matches, textures, NULL, error);
 }
 
 disflow_status disflow_track(disflow_context *context, const disflow_image *first,

@@ -38,6 +38,10 @@ typedef struct df_stuck_pixels {
     uint32_t *bits; /* one for each pixel of the frames; each row starts a new word */
 } df_stuck_pixels;
 
+struct df_cases;
+/* Shows the fit what a judge was asked, and what it said. */
+typedef void (*df_case_watcher)(int kind, const struct df_cases *cases, const float *results);
+
 typedef struct df_job {
     const struct df_kernels *kernels;
     const df_settings *settings;
@@ -45,6 +49,7 @@ typedef struct df_job {
     df_stuck_pixels stuck;
     df_threads threads;
     df_timings *timings;
+    df_case_watcher sees_cases;  /* NULL in use */
     int width, height, channels; /* of the frames, as they are matched */
     int finest, coarsest;        /* the settings' levels, adapted to the frames */
     int finest_searched;

@@ -33,7 +33,7 @@ typedef struct df_settings {
     int use_upscaling, use_last_flow, use_wide_matching, use_relighting, use_stuck_pixel_repair,
         use_patch_smoothing, use_quick_search, use_tile_skipping, use_point_finishing,
         use_dense_coarse_levels;
-    int inner_scales;
+    int inner_scales, use_noise_smoothing;
     double plain_gradient;
     bool refines_if_tuned; /* no option: see df_set_option */
     uint64_t given;        /* a bit for each option that the user has set */

@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
-#define UNMATCHED_SHARE 0.03F
+#define UNMATCHED_SHARE 0.003F
 #define NANOSECONDS_PER_TAP 0.6
 
 /* The patches along one side, in pixels of the result. Each reaches from `before` its start up to

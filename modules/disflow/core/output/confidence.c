@@ -4,7 +4,6 @@
 
 #include "base/parallel.h"
 #include "densify/separable.h"
-#include "search/search.h"
 
 /* A patch's score falls from 1 to the least between these two costs over contrast. Noise against
  * noise has about 1. */
@@ -26,15 +25,7 @@ static float score_of(const df_evidence *patches, int at) {
 
 /* Both directions also agree on a blank wall, and after filling they agree across a cut. But there
  * no patch matches better than its texture is strong. Fills both planes of scores. */
-static void score_matches(const df_job *job, const df_matching *matching, const df_flow *flow,
-                          df_grid *grid, const df_flow *scores) {
-    const df_hint dense = df_hint_of(flow, job->finest);
-    df_create_grid(job, job->finest_searched, grid);
-    df_sample_hint(job, &dense, job->finest_searched, grid);
-    const df_patch_flow sampled = grid->hint;
-    grid->hint = grid->flow;
-    grid->flow = sampled;
-    df_rescore(job, matching, grid);
+static void score_matches(const df_job *job, const df_grid *grid, const df_flow *scores) {
     for (int row = 0; row < grid->rows; row++) {
         const df_evidence patches = df_evidence_row(grid, row);
         for (int column = 0; column < grid->columns; column++) {
@@ -61,10 +52,10 @@ static void confidence_rows(const df_job *job, const void *argument, int begin, 
     }
 }
 
-void df_measure_confidence(const df_job *job, const df_matching *matching, const df_flow *flow,
-                           const df_flow *opposite, df_grid *grid, const df_flow *results) {
+void df_measure_confidence(const df_job *job, const df_flow *flow, const df_flow *opposite,
+                           const df_grid *grid, const df_flow *results) {
     assert(results->u && results->width == flow->width && opposite->width == flow->width);
-    score_matches(job, matching, flow, grid, results);
+    score_matches(job, grid, results);
     df_parallel(job, flow->height, NANOSECONDS_PER_PIXEL * flow->width * flow->height,
                 confidence_rows, &(comparison){flow, opposite, results});
 }

@@ -4,7 +4,6 @@
 #include "search/grid.h"
 
 /* Fills results->u with the visibility, which is negative where a pixel is occluded in the other
- * frame, and results->v with the confidence. matching is for the finest searched level. The grid is
- * overwritten. */
-void df_measure_confidence(const df_job *job, const df_matching *matching, const df_flow *flow,
-                           const df_flow *opposite, df_grid *grid, const df_flow *results);
+ * frame, and results->v with the confidence. The grid has been rescored at the flow. */
+void df_measure_confidence(const df_job *job, const df_flow *flow, const df_flow *opposite,
+                           const df_grid *grid, const df_flow *results);

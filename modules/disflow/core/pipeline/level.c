@@ -59,7 +59,7 @@ static void find_still_tiles(const df_level_run *level) {
         df_direction *direction = &level->directions[i];
         df_find_still_tiles(level->job, first_level(level, direction),
                             &direction->to->levels[level->plan.scale], &direction->flows.current,
-                            &direction->tiling);
+                            level->plan.scale, &direction->tiling);
     }
     charge(level, DISFLOW_STEP_FILTER);
 }
@@ -68,7 +68,9 @@ static void start_patches(const df_level_run *level) {
     for (int i = 0; i < level->plan.directions; i++) {
         df_direction *direction = &level->directions[i];
         df_create_grid(level->job, level->plan.scale, &direction->grid);
-        direction->grid.trim = level->plan.trim;
+        /* Patches that lie further apart need their rims to blend into each other. */
+        direction->grid.trim =
+            2 * direction->grid.row_stride <= direction->grid.patch_size ? level->plan.trim : 0;
         if (level->plan.is_coarsest) {
             df_start_patches_at_rest(&direction->grid);
         } else {
@@ -130,6 +132,7 @@ static void vote(const df_level_run *level) {
             .frames = &frames,
             .is_coarsest = plan->is_coarsest,
             .moves_only_unseen = !plan->votes,
+            .moves_only_plain = plan->fills_patches,
             .terms = level->pipeline->vote_terms};
         df_vote(level->job, &ballot, &level->directions[i].grid);
         if (probe->sees_vote && i == 0) {
@@ -140,7 +143,7 @@ static void vote(const df_level_run *level) {
 }
 
 static void fill_patches(const df_level_run *level) {
-    for (int i = 0; i < 2; i++) {
+    for (int i = 0; !level->plan.votes && i < 2; i++) {
         const df_matching frames = matching_of(level, &level->directions[i]);
         df_measure_centres(level->job, &frames, &level->directions[i].grid);
     }
@@ -228,6 +231,7 @@ static void refine(df_level_run *level) {
         const df_refining how = {.iterations = plan->iterations,
                                  .sweeps = plan->sweeps,
                                  .uses_fine_filters = plan->uses_fine_filters,
+                                 .noise = plan->smooths_by_noise ? level->noise.pixels : 0,
 
                                  .weighs_by_trust = plan->fills_occlusions,
                                  .trust = direction->trust.values,

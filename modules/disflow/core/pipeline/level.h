@@ -10,6 +10,7 @@ typedef struct df_level_run {
     df_direction *directions; /* the pipeline's, or its pre-pass */
     df_level_plan plan;
     df_match_verdict *verdict; /* if the frames' match is to be judged on this level */
+    df_noise noise;            /* of the pair; 0 down to the level that judges it */
     bool is_last;              /* no level runs after it */
     bool is_written[2];        /* each direction's output, by a step that wrote it as it went */
 } df_level_run;

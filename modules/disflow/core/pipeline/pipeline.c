@@ -22,7 +22,8 @@ static df_level_run level_at(descent *state, int scale) {
                           .pipeline = pipeline,
                           .directions = pipeline->directions,
                           .plan = df_plan_level(&state->job, &pipeline->plan, scale),
-                          .verdict = scale == state->judged ? &state->verdict : NULL};
+                          .verdict = scale == state->judged ? &state->verdict : NULL,
+                          .noise = scale < state->judged ? state->verdict.noise : (df_noise){0}};
 }
 
 static void descend_to(descent *state, int last) {
@@ -46,13 +47,11 @@ static df_relighting measure_light(descent *state, int scale) {
     prepass->has_hint = true;
     prepass->hint = df_hint_of(&forward->flows.current, scale);
     for (int level = job->coarsest; level >= light; level--) {
-        df_run_level(&(df_level_run){job,
-                                     pipeline,
-                                     prepass,
-                                     df_plan_prepass_level(job, level),
-                                     level == light ? &state->prepass_verdict : NULL,
-                                     false,
-                                     {false}});
+        df_run_level(&(df_level_run){.job = job,
+                                     .pipeline = pipeline,
+                                     .directions = prepass,
+                                     .plan = df_plan_prepass_level(job, level),
+                                     .verdict = level == light ? &state->prepass_verdict : NULL});
     }
     const df_light_fit fit = {&forward->from->levels[light], &forward->to->levels[light],
                               &prepass->from->levels[light], &prepass->to->levels[light],
@@ -78,6 +77,8 @@ static void follow_light(descent *state) {
             }
             df_relight(job, light, planes, forward->from, forward->to);
             state->next = job->coarsest;
+        } else { /* flattening draws halos around bars, which match across a cut */
+            state->prepass_verdict = (df_match_verdict){0};
         }
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
@@ -107,14 +108,16 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
         follow_light(&state);
     }
     descend_to(&state, may_be_blank ? state.judged : df_max(state.judged, job->finest + 1));
-    df_level_run last = level_at(&state, job->finest);
-    last.is_last = true;
     const float matched = df_better_verdict(state.verdict, state.prepass_verdict).matched_share;
     const bool is_blank = may_be_blank && matched < BLANK_MATCHED_SHARE;
+    if (!is_blank) {
+        descend_to(&state, job->finest + 1);
+    }
+    df_level_run last = level_at(&state, job->finest);
+    last.is_last = true;
     if (is_blank) {
         df_stand_still(&last);
     } else if (state.next >= job->finest) {
-        descend_to(&state, job->finest + 1);
         df_run_level(&last);
     }
     df_write_output(&last);

@@ -101,6 +101,8 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
     const int iterations = plan->refines ? refinement_iterations(job, scale) : 0;
     const bool searches = (above >= 0 || is_quick) && plan->purpose != DF_FOR_REFINEMENT_ALONE;
     df_search_plan search = search_of(job, scale);
+    search.is_damped =
+        has_vote && scale <= job->judged_scale; /* above it, halving has removed the noise */
     search.tries_rest = search.neighbors > 0 && !job->stereo && above >= 0 &&
                         scale == job->coarsest - 1 && !settings->use_wide_matching &&
                         has(plan, DF_REST_CANDIDATE);
@@ -117,8 +119,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .trim = above >= 0 && scale < job->coarsest && above < settings->inner_scales &&
                 settings->patch_size == TRIMMED_PATCH &&
                 df_level_side(df_min(job->width, job->height), scale) >= TRIMMED_PATCH,
-        .votes =
-            has_vote && !fills, /* both replace bad flow, and filling has the way back to go by */
+        .votes = has_vote,
         .vote_kind = job->stereo ? DF_STEREO_VOTE
                      : above > 0 ? DF_COARSE_VOTE
                                  : DF_FINE_VOTE,
@@ -132,6 +133,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .sweeps = settings->sor_iterations * (is_quick ? QUICK_SWEEP_FACTOR : 1),
         .plain_gradient =
             has_tiles && searches && scale == job->finest ? (float)settings->plain_gradient : 0,
+        .smooths_by_noise = settings->use_noise_smoothing,
         .uses_fine_filters = settings->use_fine_filters && scale < job->finest + FINE_FILTER_LEVELS,
         .takes_median = settings->use_median_filter && scale < job->finest + MEDIAN_LEVELS};
 }

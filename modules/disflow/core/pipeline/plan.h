@@ -30,6 +30,7 @@ typedef struct df_probe {
     const df_vote_weights *votes; /* in place of df_fitted_votes */
     void (*sees_vote)(const df_job *job, const df_ballot *ballot, df_vote_kind kind,
                       const df_grid *grid);
+    df_case_watcher sees_cases;
 } df_probe;
 
 typedef struct df_plan {
@@ -55,7 +56,7 @@ typedef struct df_level_plan {
     bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
     float plain_gradient;   /* below which a tile is not refined */
-    bool uses_fine_filters, takes_median;
+    bool smooths_by_noise, uses_fine_filters, takes_median;
 } df_level_plan;
 
 /* Also chooses the job's levels. */

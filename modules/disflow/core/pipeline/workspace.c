@@ -8,6 +8,7 @@
 #include "pyramid/stuck.h"
 #include "refine/refine.h"
 #include "search/search.h"
+#include "verdict/judge.h"
 
 static float *allocate_plane(const df_job *job, int scale, df_arena *arena) {
     /* Kernels read up to a block before the first row and after the last. */
@@ -27,6 +28,7 @@ static size_t task_scratch(const df_job *job, const df_plan *plan, int sweeps) {
     const size_t needs[] = {df_pyramid_scratch(job),
                             df_search_scratch(job),
                             df_vote_scratch(job),
+                            df_judge_scratch(job),
                             df_densify_scratch(job),
                             plan->refines ? df_refine_scratch(job, sweeps) : 0,
                             df_writer_scratch(job),

@@ -11,6 +11,7 @@ enum { MOST_STEPS = 8 };
 #define LEAST_VARIANCE 0.05F    /* squared grey levels: below it, a patch is flat */
 /* Neighbouring residuals are alike, so a patch is worth only this many independent pixels. */
 #define INDEPENDENT_PIXELS 30.0F
+#define LEAST_SIGNAL 0.15F
 #define FRACTION_CORRECTION 0.25F /* as the setting of that name */
 
 static float corrected(float fraction) {
@@ -21,7 +22,7 @@ static int rounded_down(float value) { return (int)value - (value < (float)(int)
 
 void df_open_point(const df_job *job, const df_picture pictures[2], float x, float y,
                    df_point *point) {
-    point->second = &pictures[1];
+    point->second = pictures[1];
     point->x = x;
     point->y = y;
     point->has_other = point->is_clipped = false;
@@ -44,7 +45,7 @@ static df_point_sums compare_at(const df_job *job, df_point *point, float u, flo
     const float x = point->x + u, y = point->y + v;
     const int column = rounded_down(x), row = rounded_down(y);
     if (!point->has_other || point->other_x != column || point->other_y != row) {
-        df_read_window(job, point->second, column, row, &point->other);
+        df_read_window(job, &point->second, column, row, &point->other);
         if (point->is_clipped || !point->other.is_whole) {
             job->kernels->prepare_point(&point->own, &point->other, &point->patch);
         }
@@ -65,15 +66,19 @@ df_point_match df_descend(const df_job *job, df_point *point, float u, float v, 
         const df_point_sums sums = compare_at(job, point, match.u, match.v);
         const float squares = sums.dd - sums.d * sums.d;
         const float variance = patch->variance + 2 * sums.dt + squares;
+        match.residual = squares > 0 ? sqrtf(squares) : 0;
         if (patch->seen < LEAST_SEEN || patch->variance < LEAST_VARIANCE ||
             variance < LEAST_VARIANCE) {
-            return (df_point_match){match.u, match.v, -1, 0};
+            return (df_point_match){match.u, match.v, -1, match.residual};
         }
         const float ratio = sqrtf(patch->variance / variance);
         const float gain = ratio < MOST_GAIN ? ratio : MOST_GAIN;
         match.correlation = (patch->variance + sums.dt) * ratio / patch->variance;
-        match.residual = squares > 0 ? sqrtf(squares) : 0;
-        const float noise = 2 * patch->variance * fabsf(1 - match.correlation) / INDEPENDENT_PIXELS;
+        /* The correlation is the share of the patch that is not noise, and only that share of its
+         * gradients shows the way. */
+        const float signal = match.correlation > LEAST_SIGNAL ? match.correlation : LEAST_SIGNAL;
+        const float noise = 2 * patch->variance * fabsf(1 - match.correlation) /
+                            (INDEPENDENT_PIXELS * (trust < 1 ? 1 : signal * signal));
         const float pull = trust * noise,
                     damping = pull + RELATIVE_DAMPING * (patch->xx + patch->yy) + DF_TINY;
         const float x = gain * sums.dx + (gain - 1) * patch->xt + pull * (match.u - u);

@@ -6,7 +6,7 @@
 
 /* A point's patch, and the part of the second picture that it was last compared with. */
 typedef struct df_point {
-    const df_picture *second;
+    df_picture second;
     float x, y;
     df_window own, other;
     df_point_patch patch;

@@ -94,6 +94,9 @@ static void track_chunks(const df_job *job, const void *argument, int begin, int
             if (work->textures) {
                 work->textures[first + i] = NAN;
             }
+            if (work->expected_errors) {
+                work->expected_errors[first + i] = NAN;
+            }
         }
     }
 }

@@ -5,8 +5,8 @@
 #include "base/bilinear.h"
 #include "base/parallel.h"
 
-/* Squared grey levels; with less, a point could slide along an edge. */
-#define LEAST_TEXTURE 0.02F
+/* A guess's match must be this sure, or the point is also looked for as if it had none. */
+#define SURE_LOG_ODDS 3.5F
 #define NANOSECONDS_PER_POINT 600.0
 
 static bool starts_inside(const df_job *job, const df_point_list *list, ptrdiff_t index) {
@@ -29,11 +29,13 @@ static void write_result(const df_job *job, const df_point_list *list, ptrdiff_t
                          df_track track) {
     const float x = list->points[2 * index] + track.match.u,
                 y = list->points[2 * index + 1] + track.match.v;
-    const bool found =
-        track.found && track.texture > LEAST_TEXTURE && df_is_inside(x, y, job->width, job->height);
+    const bool found = track.found && df_is_inside(x, y, job->width, job->height);
     list->matches[index] = (disflow_match){x, y, found ? track.match.residual : 0, found};
     if (list->textures) {
         list->textures[index] = track.texture;
+    }
+    if (list->expected_errors) {
+        list->expected_errors[index] = found ? track.expected_error : NAN;
     }
 }
 
@@ -51,16 +53,19 @@ static void track_some(const df_job *job, const void *argument, int begin, int e
         float u = 0, v = 0;
         const bool has_guess = df_guessed_motion(job, list, i, &u, &v);
         if (work->pass == DF_FROM_GUESSES) {
-            write_result(
-                job, list, i,
-                has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : (df_track){0});
+            df_track track =
+                has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : (df_track){0};
+            track.found &= track.log_odds > SURE_LOG_ODDS;
+            write_result(job, list, i, track);
         } else if (!list->matches[i].found && starts_inside(job, list, i)) {
             const df_track track = work->pass == DF_ALONE
                                        ? df_track_alone(job, list->tracker, x, y)
                                        : df_track_along_flow(job, list->tracker, x, y);
-            if (track.found || !has_guess) {
-                write_result(job, list, i, track);
-            }
+            const df_track guessed =
+                has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : track;
+            const bool is_better = track.found && (track.log_odds > guessed.log_odds ||
+                                                   guessed.log_odds > SURE_LOG_ODDS);
+            write_result(job, list, i, is_better ? track : guessed);
         }
     }
 }

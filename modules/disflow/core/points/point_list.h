@@ -7,7 +7,7 @@ typedef struct df_point_list {
     const df_tracker *tracker;
     const float *points, *guesses; /* the second is optional */
     disflow_match *matches;
-    float *textures; /* optional */
+    float *textures, *expected_errors; /* optional */
     int count;
 } df_point_list;
 

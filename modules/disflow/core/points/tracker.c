@@ -3,16 +3,12 @@
 #include <math.h>
 
 #include "base/bilinear.h"
+#include "points/point_verdict.h"
 
-/* Correlations: from which a point is found; from which no other start is tried; and by which
- * another start must be better. */
-#define FOUND_CORRELATION 0.77F
+/* Correlations: from which no other start is tried, and by which another must be better. */
 #define SURE_CORRELATION 0.93F
 #define CORRELATION_MARGIN 0.02F
-/* Without a dense flow to vouch for it, a point's wider surroundings must correlate this well too.
- */
-#define SURROUNDINGS_CORRELATION 0.75F
-/* Or else its own patch must correlate this well, within this many pixels of its guess. */
+/* A guess is kept if the patch correlates this well, within this many pixels of it. */
 #define CERTAIN_CORRELATION 0.97F
 #define NEAR_GUESS 3.0F
 #define FLOW_TRUST 1.0F /* see df_descend; for the dense flow or a coarser level's match */
@@ -41,20 +37,25 @@ static motion flow_near(const df_tracker *tracker, float x, float y, float dx, f
                     size * df_sample_plane(flow->v, flow->stride, across, down)};
 }
 
-/* Through the stored levels, from `top` down. Returns the last match, in pixels of the frame. */
+df_point_match df_descend_level(const df_job *job, const df_tracker *tracker, float x, float y,
+                                int scale, df_point_match start, float trust, df_point *point) {
+    const df_picture levels[2] = {{.level = &tracker->pyramids[0]->levels[scale]},
+                                  {.level = &tracker->pyramids[1]->levels[scale]}};
+    const float shrink = shrink_of(scale);
+    df_open_point(job, levels, on_level(tracker, x, scale), on_level(tracker, y, scale), point);
+    df_point_match match = df_descend(job, point, start.u * shrink, start.v * shrink, trust);
+    match.u /= shrink;
+    match.v /= shrink;
+    return match;
+}
+
+/* Through the stored levels, from `top` down. Returns the last match. */
 static df_point_match descend_levels(const df_job *job, const df_tracker *tracker, float x, float y,
                                      int top, motion start, float trust) {
     df_point_match match = {start.u, start.v, 1, 0};
     for (int scale = top; scale >= df_max(job->finest, 1); scale--) {
-        const df_picture levels[2] = {{.level = &tracker->pyramids[0]->levels[scale]},
-                                      {.level = &tracker->pyramids[1]->levels[scale]}};
-        const float shrink = shrink_of(scale);
         df_point point;
-        df_open_point(job, levels, on_level(tracker, x, scale), on_level(tracker, y, scale),
-                      &point);
-        match = df_descend(job, &point, match.u * shrink, match.v * shrink, trust);
-        match.u /= shrink;
-        match.v /= shrink;
+        match = df_descend_level(job, tracker, x, y, scale, match, trust, &point);
     }
     return match;
 }
@@ -63,16 +64,14 @@ static df_point_match better_of(df_point_match first, df_point_match later) {
     return later.correlation > first.correlation + CORRELATION_MARGIN ? later : first;
 }
 
-static float open_at_full_size(const df_job *job, const df_tracker *tracker, float x, float y,
-                               df_point *point) {
-    df_open_point(job, tracker->frames, x, y, point);
-    return df_weakest_texture(&point->patch);
+static float distance(df_point_match match, float u, float v) {
+    return fabsf(match.u - u) + fabsf(match.v - v);
 }
 
 df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float x, float y) {
     assert(tracker->flow && tracker->flow_scale >= job->finest);
     df_point point;
-    const float texture = open_at_full_size(job, tracker, x, y, &point);
+    df_open_point(job, tracker->frames, x, y, &point);
     const motion own = flow_near(tracker, x, y, 0, 0);
     const df_point_match start =
         descend_levels(job, tracker, x, y, tracker->flow_scale - 1, own, FLOW_TRUST);
@@ -82,46 +81,42 @@ df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float
     for (int i = 0; i < 4 && best.correlation < SURE_CORRELATION; i++) {
         const motion other = flow_near(tracker, x, y, sides[i][0] * NEIGHBOUR_DISTANCE,
                                        sides[i][1] * NEIGHBOUR_DISTANCE);
-        if (fabsf(other.u - start.u) + fabsf(other.v - start.v) > OTHER_START &&
-            fabsf(other.u - best.u) + fabsf(other.v - best.v) > OTHER_START) {
+        if (distance(start, other.u, other.v) > OTHER_START &&
+            distance(best, other.u, other.v) > OTHER_START) {
             best = better_of(best, df_descend(job, &point, other.u, other.v, FLOW_TRUST));
         }
     }
-    const bool found = !tracker->is_cut && best.correlation > FOUND_CORRELATION;
-    return (df_track){best, texture, found};
+    return df_judge_point(job, tracker, &point, best, distance(best, start.u, start.v));
 }
 
-static df_track track_from_level(const df_job *job, const df_tracker *tracker, float x, float y,
-                                 int top, motion start, df_point *point) {
-    const df_point_match coarse = descend_levels(job, tracker, x, y, top, start, GUESS_TRUST);
+static df_track track_from_level(const df_job *job, const df_tracker *tracker, int top,
+                                 motion start, df_point *point) {
+    const df_point_match coarse =
+        descend_levels(job, tracker, point->x, point->y, top, start, GUESS_TRUST);
     const df_point_match match = df_descend(job, point, coarse.u, coarse.v, FLOW_TRUST);
-    return (df_track){
-        match, 0,
-        match.correlation > FOUND_CORRELATION && coarse.correlation > SURROUNDINGS_CORRELATION};
+    return df_judge_point(job, tracker, point, match, distance(match, coarse.u, coarse.v));
 }
 
 df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float x, float y,
                              float u, float v) {
     df_point point;
-    const float texture = open_at_full_size(job, tracker, x, y, &point);
+    df_open_point(job, tracker->frames, x, y, &point);
+    const df_track track = track_from_level(
+        job, tracker, df_clamp(GUESS_LEVEL, job->finest, job->coarsest), (motion){u, v}, &point);
     /* A small thing is lost on the coarser levels, so a guess that is right already is kept. */
     const df_point_match direct = df_descend(job, &point, u, v, GUESS_TRUST);
-    df_track track =
-        track_from_level(job, tracker, x, y, df_clamp(GUESS_LEVEL, job->finest, job->coarsest),
-                         (motion){u, v}, &point);
-    if (direct.correlation > CERTAIN_CORRELATION &&
-        fabsf(direct.u - u) + fabsf(direct.v - v) < NEAR_GUESS &&
-        (!track.found || direct.correlation > track.match.correlation)) {
-        track = (df_track){direct, 0, true};
+    if (direct.correlation > CERTAIN_CORRELATION && distance(direct, u, v) < NEAR_GUESS &&
+        (!track.found || direct.correlation > track.match.correlation + CORRELATION_MARGIN)) {
+        df_track kept = df_judge_point(job, tracker, &point, direct, distance(direct, u, v));
+        kept.log_odds = INFINITY;
+        kept.found = kept.texture > DF_LEAST_POINT_TEXTURE;
+        return kept;
     }
-    track.texture = texture;
     return track;
 }
 
 df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, float y) {
     df_point point;
-    const float texture = open_at_full_size(job, tracker, x, y, &point);
-    df_track track = track_from_level(job, tracker, x, y, job->coarsest, (motion){0, 0}, &point);
-    track.texture = texture;
-    return track;
+    df_open_point(job, tracker->frames, x, y, &point);
+    return track_from_level(job, tracker, job->coarsest, (motion){0, 0}, &point);
 }

@@ -10,14 +10,20 @@ typedef struct df_tracker {
     df_picture frames[2];
     const df_flow *flow; /* on the level flow_scale; only df_track_along_flow needs it */
     int flow_scale;
-    bool is_cut; /* the frames show different scenes, so that the flow means nothing */
+    bool expects_errors;
 } df_tracker;
 
 typedef struct df_track {
     df_point_match match; /* in pixels of the frame */
-    float texture;        /* df_weakest_texture, at full size */
+    float texture;        /* df_weakest_texture, a pixel of the frame */
+    float expected_error; /* NaN unless the tracker expects errors */
+    float log_odds;       /* that the match is right */
     bool found;
 } df_track;
+
+/* One descent on a stored level, with the patch in `point`. All else is in pixels of the frame. */
+df_point_match df_descend_level(const df_job *job, const df_tracker *tracker, float x, float y,
+                                int scale, df_point_match start, float trust, df_point *point);
 
 /* The point lies in the frame. These give its motion, which may lead out of it. */
 df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float x, float y);

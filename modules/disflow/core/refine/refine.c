@@ -3,6 +3,7 @@
  * A band also computes the rows around it that its result depends on, so it is exact. */
 #include "refine/refine.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/buffer.h"
@@ -12,8 +13,12 @@
 enum { FILTER_REACH = 2, WARPED_ROWS = 2 * FILTER_REACH + 1, WIDEST_STRIP = 1100 };
 enum { LEAST_OVERLAPS_PER_STRIP = 16 };
 
-#define WEAK_SMOOTHNESS 0.4 /* alpha is weak below this share of delta + gamma */
-#define DAMPING_GROWTH 15   /* for each iteration, per unit of alpha that is lacking */
+#define WEAK_SMOOTHNESS 0.4     /* alpha is weak below this share of delta + gamma */
+#define DAMPING_GROWTH 15       /* for each iteration, per unit of alpha that is lacking */
+#define LEAST_USUAL_NOISE 0.05F /* pixels; between the two, alpha is as it is set */
+#define MOST_USUAL_NOISE 0.3F
+#define LEAST_SMOOTHING 0.7F
+#define MOST_SMOOTHING 3.0F
 #define NANOSECONDS_PER_PIXEL 2.5
 
 typedef struct iteration {
@@ -211,6 +216,16 @@ static float omega_of(const df_settings *settings) {
                        : settings->sor_omega);
 }
 
+/* Noise weakens the data terms by its square, and makes edges where there are none. Where there is
+ * next to none, the frames can show finer motion. This multiplies alpha, and divides the edge
+ * sensitivity. */
+static float smoothing_for(float noise) {
+    if (noise > 0 && noise < LEAST_USUAL_NOISE) {
+        return fmaxf(noise / LEAST_USUAL_NOISE, LEAST_SMOOTHING);
+    }
+    return fminf(fmaxf(noise * noise / (MOST_USUAL_NOISE * MOST_USUAL_NOISE), 1), MOST_SMOOTHING);
+}
+
 /* Iterations go to and fro between two flows. If they end where they began, the other flow needs
  * no interior tiles, since nothing reads those. */
 static df_tiles tiles_in_place(df_tiles still, const df_refining *how, int iteration_index) {
@@ -228,14 +243,15 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
     assert(how->iterations > 0 && df_has_size_of(&flows->current, level));
     assert(how->sweeps > 0 && df_refine_scratch(job, how->sweeps) <= job->scratch_size);
     assert(!how->writes_output || df_refinement_can_write_output(level->width));
+    const float smoothing = smoothing_for(how->noise);
     iteration work = {.terms = {.first = level,
                                 .second = matching->second,
-                                .alpha = (float)settings->variational_refinement_alpha,
+                                .alpha = (float)settings->variational_refinement_alpha * smoothing,
                                 .delta = (float)settings->variational_refinement_delta,
                                 .gamma = (float)settings->variational_refinement_gamma,
                                 .epsilon = (float)settings->variational_refinement_epsilon,
                                 .omega = omega_of(settings),
-                                .edge_sensitivity = (float)settings->edge_sensitivity,
+                                .edge_sensitivity = (float)settings->edge_sensitivity / smoothing,
                                 .fraction_correction = matching->fraction_correction,
                                 .fine_filters = how->uses_fine_filters,
                                 .stereo = job->stereo,

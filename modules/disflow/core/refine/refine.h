@@ -8,6 +8,7 @@ size_t df_refine_scratch(const df_job *job, int sweeps);
 typedef struct df_refining {
     int iterations, sweeps; /* of the solver, in each iteration */
     bool uses_fine_filters;
+    float noise; /* in pixels of the judged level; the smoothness follows it, unless it is 0 */
     bool weighs_by_trust; /* each pixel's data terms */
     const float *trust;   /* a plane like the flow's */
     bool writes_output;   /* the last iteration does, and leaves no flow */

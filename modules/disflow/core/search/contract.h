@@ -33,6 +33,7 @@ typedef struct df_descent {
     /* Optional, for a row of a grid. The tiles at its top and bottom. A patch whose corners all lie
      * in skipped tiles keeps its first candidate, and counts as a fair match. */
     const uint8_t *tile_rows[2];
+    bool is_damped; /* a patch then hardly follows texture that is as faint as noise */
     float *u, *v;
     df_evidence evidence;
     bool tries_rest; /* no motion is a last candidate, which must be clearly better */

@@ -16,7 +16,8 @@ typedef struct df_patch_flow {
 /* The last column may overhang the level; the last row is moved up to end at its border. */
 typedef struct df_grid {
     int scale, columns, rows, patch_size, stride, row_stride, last_y;
-    int trim; /* 1 if the rim of its patches is not matched */
+    int trim; /* 1 if its patches' rims were not matched, and are to get no share in the dense flow
+               */
     ptrdiff_t pitch;
     uint64_t capacity; /* floats in a plane */
     int32_t *x;

@@ -23,7 +23,7 @@ typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, halves, iterations, neighbors;
-    bool tries_hint, tries_rest;
+    bool tries_hint, tries_rest, is_damped;
 } pass;
 
 /* Of each of three lists that follow the kernel's scratch: the tops of a row's patches, and the u
@@ -145,6 +145,7 @@ static void search_part(const df_job *job, const pass *work, part own, void *scr
                           df_tile_row(tiles, y[0] + grid->patch_size - 1)},
             .evidence = {all->cost + at, all->xx + at, all->xy + at, all->yy + at},
             .tries_rest = work->tries_rest,
+            .is_damped = work->is_damped,
             .u = grid->spare.u + at,
             .v = grid->spare.v + at};
         job->kernels->search(work->matching, &patches, &descent, scratch);
@@ -169,7 +170,8 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
         .matching = matching,
         .grid = grid,
         .stripes = df_stripe_count(grid, LEAST_STRIPE_ROWS - (grid->rows >= TALL_GRID_ROWS)),
-        .neighbors = plan->neighbors};
+        .neighbors = plan->neighbors,
+        .is_damped = plan->is_damped};
     work.halves = work.stripes < ENOUGH_STRIPES && grid->columns >= LEAST_HALVED_COLUMNS ? 2 : 1;
     for (; work.index < plan->passes; work.index++) {
         work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;

@@ -15,6 +15,7 @@ typedef struct df_search_plan {
     bool tries_rest; /* and no motion, in the first pass: a fast thing may have captured a slow
                         ground */
     bool tries_hint; /* and grid->hint, in the first pass */
+    bool is_damped;  /* see df_descent */
 } df_search_plan;
 
 /* Improves grid->flow. */

@@ -19,6 +19,8 @@
 /* Added to the Hessian's diagonal: a share of its trace, and squared grey levels a pixel. */
 #define RELATIVE_DAMPING 0.005F
 #define LEAST_DAMPING 0.005F
+/* What a sensor's noise leaves on a quarter of the frame. */
+#define NOISE_TEXTURE 0.015F
 /* A gradient's unit, in grey levels a pixel. */
 #define GRADIENT_UNIT ((float)(1 << GRADIENT_SHIFT) / (2 * DF_GREY))
 
@@ -36,14 +38,14 @@ typedef struct trial {
     vf u, v, cost, step_u, step_v;
 } trial;
 
-DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job sum) {
+DF_INLINE prepared_batch invert_hessians(const template_sums *sums, group_job sum, bool is_damped) {
     const vf share = vf_reciprocal(vf_max(vf_lane_totals(sums->count), vf_set(1)));
     const vf unit = share * (GRADIENT_UNIT * GRADIENT_UNIT);
     const vf xx = vf_max(vf_lane_totals(sums->xx) * unit, vf_set(0));
     const vf yy = vf_max(vf_lane_totals(sums->yy) * unit, vf_set(0));
     const vf xy = vf_lane_totals(sums->xy) * unit;
     /* Damping keeps flat patches still, and lets a pure edge move only across itself. */
-    const vf damping = (xx + yy) * RELATIVE_DAMPING + LEAST_DAMPING;
+    const vf damping = (xx + yy) * RELATIVE_DAMPING + (is_damped ? NOISE_TEXTURE : LEAST_DAMPING);
     const vf scale =
         GRADIENT_UNIT / DF_GREY * vf_reciprocal((xx + damping) * (yy + damping) - xy * xy);
     const vf energy = xx + yy + DF_LEAST_CONTRAST * DF_LEAST_CONTRAST;
@@ -191,9 +193,10 @@ DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf 
     }
 }
 
-/* The evidence of a skipped patch, in grey levels: a fair match. */
-#define SKIPPED_COST 0.6F
-#define SKIPPED_CONTRAST 1.3F
+/* The evidence of a skipped patch: that of a plain one that matches. It then has little say in the
+ * vote on a small thing beside it, and does not make the scene seem noisy. */
+#define SKIPPED_COST 0.05F    /* grey levels */
+#define SKIPPED_TEXTURE 0.17F /* squared, on each axis */
 
 /* Of a row of a grid, where a batch spans few tiles. */
 DF_INLINE vm find_skipped(const df_matching *matching, const df_patches *patches,
@@ -217,9 +220,9 @@ DF_INLINE void note_skipped(const df_descent *descent, vm skipped, int first) {
     store_where(skipped, descent->u + first, vf_load(descent->candidates->u + first));
     store_where(skipped, descent->v + first, vf_load(descent->candidates->v + first));
     store_where(skipped, descent->evidence.cost + first, vf_set(SKIPPED_COST));
-    store_where(skipped, descent->evidence.xx + first, vf_set(SKIPPED_CONTRAST * SKIPPED_CONTRAST));
+    store_where(skipped, descent->evidence.xx + first, vf_set(SKIPPED_TEXTURE));
     store_where(skipped, descent->evidence.xy + first, vf_set(0));
-    store_where(skipped, descent->evidence.yy + first, vf_set(SKIPPED_CONTRAST * SKIPPED_CONTRAST));
+    store_where(skipped, descent->evidence.yy + first, vf_set(SKIPPED_TEXTURE));
 }
 
 static void search(const df_matching *matching, const df_patches *patches,
@@ -250,7 +253,7 @@ static void search(const df_matching *matching, const df_patches *patches,
         load_batch(matching, patches, first, shape, &state.patches);
         state.patches.present &= ~skipped;
         run_groups(jobs.load, &state, vm_bits(state.patches.present), state.patches.home.partial);
-        const prepared_batch known = invert_hessians(&state.hessians, jobs.sum);
+        const prepared_batch known = invert_hessians(&state.hessians, jobs.sum, descent->is_damped);
         const trial start = best_candidate(&state, &known, descent, first);
         const trial end = descend(&state, &known, descent, start);
         vm lost = longer_than(end.u - start.u, end.v - start.v, (float)shape.size);

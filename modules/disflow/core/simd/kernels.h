@@ -25,7 +25,7 @@
     X(survey_tile) X(tile_speed) \
     X(search) \
     X(sum_patches) X(measure_centres) X(describe_patches) X(vote_row) \
-    X(count_matches) \
+    X(measure_noise) X(describe_matches) X(run_judge) X(count_matches) \
     X(load_window) X(load_byte_window) X(shift_window) X(prepare_point) X(compare_point) \
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
     X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) X(stop_still_pixels) \

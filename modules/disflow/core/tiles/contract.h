@@ -7,9 +7,10 @@
 typedef struct df_tile_survey {
     float change;       /* the mean square of the frames' difference */
     float worst_change; /* the same, in the small cell where it is largest */
-    float shifted;      /* the part of the change that a shift of the tile would make */
-    float stirred;      /* the part that shifts of its cells, each on its own, would make */
-    float texture;      /* the mean square of the first frame's gradient */
+    float
+        stirred; /* the part of the change that shifts of its cells, each on its own, would make */
+    float coherent; /* the part of that which neighbouring cells share: none, if it is noise */
+    float texture;  /* the mean square of the first frame's gradient */
 } df_tile_survey;
 
 /* Both take a tile's corner: on the level, and on the coarser one. */

@@ -51,8 +51,9 @@ static df_tile_survey survey_tile(const df_level *first, const df_level *second,
     const int rows = df_min(DF_TILE_HEIGHT, first->height - top);
     const ptrdiff_t corner =
         first->channels / 2 * first->channel_stride + top * first->stride + left;
-    vf change = {0}, worst = {0}, stirred = {0}, totals[4] = {0};
+    vf change = {0}, worst = {0}, stirred = {0}, coherent = {0}, texture = {0};
     for (int y = 0; y < rows; y += 2 * CELL_ROWS) {
+        vf before[2] = {0};
         for (int x = 0; x < DF_TILE_WIDTH; x += 2 * VS_COUNT) {
             const bool has_two = x + VS_COUNT < DF_TILE_WIDTH;
             tile_sums sums[2] = {0};
@@ -64,25 +65,26 @@ static df_tile_survey survey_tile(const df_level *first, const df_level *second,
                 change += cells;
                 worst = vf_max(worst, cells);
             }
-            const vf joined[4] = {
-                join_pairs(sums[0].xx, sums[1].xx), join_pairs(sums[0].yy, sums[1].yy),
-                join_pairs(sums[0].xt, sums[1].xt), join_pairs(sums[0].yt, sums[1].yt)};
-            stirred +=
-                joined[2] * joined[2] / (joined[0] + 1) + joined[3] * joined[3] / (joined[1] + 1);
-            for (int i = 0; i < 4; i++) {
-                totals[i] += joined[i];
+            const vf squares[2] = {join_pairs(sums[0].xx, sums[1].xx),
+                                   join_pairs(sums[0].yy, sums[1].yy)};
+            const vf products[2] = {join_pairs(sums[0].xt, sums[1].xt),
+                                    join_pairs(sums[0].yt, sums[1].yt)};
+            for (int axis = 0; axis < 2; axis++) {
+                const vf along_gradient = products[axis] / vf_sqrt(squares[axis] + 1);
+                stirred += along_gradient * along_gradient;
+                coherent += along_gradient * vf_previous(before[axis], along_gradient);
+                before[axis] = along_gradient;
+                texture += squares[axis];
             }
         }
     }
     const float unit = (float)(1 << 2 * TILE_SHIFT) / (DF_GREY * DF_GREY);
     const float mean = unit / (float)(rows * df_min(DF_TILE_WIDTH, first->width - left));
-    const float xx = vf_total(totals[0]), yy = vf_total(totals[1]);
-    const float xt = vf_total(totals[2]), yt = vf_total(totals[3]);
     const float share = 1 / (float)first->channels;
     return (df_tile_survey){vf_total(change) * mean * share,
                             vf_greatest(worst) * share * (unit / (CELL_ROWS * CELL_COLUMNS)),
-                            (xt * xt / (xx + 1) + yt * yt / (yy + 1)) * mean,
-                            vf_total(stirred) * mean, (xx + yy) * mean / 4};
+                            vf_total(stirred) * mean, vf_total(coherent) * mean,
+                            vf_total(texture) * mean / 4};
 }
 
 /* Every second row tells enough: a level's flow is smoother than its pixels. */

@@ -6,8 +6,7 @@
 
 #define STILL_SPEED 0.2F /* pixels of the frame */
 /* Squared grey levels. The least noise allows for codecs, which copy most of a still picture
- * exactly and code the rest anew. A descent that ends at a quarter of the frame has no finer level
- * to notice a dim thing, and has averaged that noise away. */
+ * exactly and code the rest anew. From level 2 on, halving has averaged that away. */
 #define LEAST_NOISE 0.4F
 #define LEAST_COARSE_NOISE 0.004F
 #define MOST_NOISE 9.0F
@@ -15,14 +14,22 @@
  * its texture, for the ringing at edges. */
 #define CHANGE_OVER_NOISE 12.0F
 #define CHANGE_PER_TEXTURE 0.1F
-/* Nor would a shift explain more than this share of its change, unless it is below this many
- * pixels. */
-#define SHIFTED_SHARE 0.08F
-#define LEAST_SHIFT 0.015F
-/* Likewise for shifts of its cells, as eddies make; a codec's own make this many squared grey
- * levels. */
+/* Nor would shifts of its cells, as fine eddies make, explain more than this share of its change.
+ * A codec's own make this many squared grey levels. */
 #define STIRRED_SHARE 0.13F
 #define LEAST_STIRRING 0.2F
+/* Noise stirs a tile's cells each its own way, and motion stirs neighbours alike. The coherent
+ * change of noise is at most this share of the stirring, as its grains straddle the cells. */
+#define COHERENT_SHARE_OF_NOISE 0.04F
+/* Its standard deviation in one tile, over the stirring: the root of 28 products, over 32 squares.
+ */
+#define COHERENT_DEVIATION 0.165F
+/* How many of those are significant: among the many tiles of a fine level, and in the few wide
+ * neighbourhoods of a coarse one. */
+#define FINE_DEVIATIONS 3.5F
+#define COARSE_DEVIATIONS 2.0F
+/* Pixels of the frame. Below level 2, where a codec's own jitter shows, each adds as much again. */
+#define NEGLIGIBLE_MOTION 0.009F
 #define NANOSECONDS_PER_TILE 100.0
 
 static df_tiles shaped(df_tiles tiles, int width, int height) {
@@ -78,14 +85,49 @@ static float measure_noise(const df_tile_evidence *tiles, int count, float least
     return fminf(slow * slow / (inverses * inverses), MOST_NOISE);
 }
 
-static bool is_still(const df_tile_evidence *tile, float noise) {
-    const df_tile_survey *frames = &tile->frames;
-    const float negligible = LEAST_SHIFT * LEAST_SHIFT * frames->texture;
+static bool is_quiet(const df_tile_evidence *tile, float noise) {
     return tile->speed < STILL_SPEED &&
-           frames->worst_change <
-               CHANGE_OVER_NOISE * noise + CHANGE_PER_TEXTURE * frames->texture &&
-           frames->shifted <= SHIFTED_SHARE * frames->change + negligible &&
-           frames->stirred <= STIRRED_SHARE * frames->change + LEAST_STIRRING;
+           tile->frames.stirred <= STIRRED_SHARE * tile->frames.change + LEAST_STIRRING &&
+           tile->frames.worst_change <
+               CHANGE_OVER_NOISE * noise + CHANGE_PER_TEXTURE * tile->frames.texture;
+}
+
+/* Whether the quiet tiles within reach of one show more motion than noise would. A ripple far below
+ * the noise shows only in several together. */
+static bool shows_motion(const df_tiling *tiling, int row, int column, int reach, float negligible,
+                         float deviations) {
+    const df_tiles *tiles = &tiling->still;
+    float excess = 0, squares = 0;
+    for (int y = df_max(row - reach, 0); y <= df_min(row + reach, tiles->rows - 1); y++) {
+        for (int x = df_max(column - reach, 0); x <= df_min(column + reach, tiles->columns - 1);
+             x++) {
+            const df_tile_evidence *tile = &tiling->evidence[y * tiles->columns + x];
+            if (tile->is_quiet) {
+                excess += tile->frames.coherent - COHERENT_SHARE_OF_NOISE * tile->frames.stirred -
+                          0.5F * negligible * negligible * tile->frames.texture;
+                squares += tile->frames.stirred * tile->frames.stirred;
+            }
+        }
+    }
+    return excess > 0 && excess > deviations * COHERENT_DEVIATION * sqrtf(squares);
+}
+
+/* What moves on one level also moves on the finer ones, where noise may hide it. The coarser tiles
+ * lie in the same array, so this goes backwards. */
+static void find_motion(const df_tiling *tiling, int scale, int coarser_columns) {
+    const int reach = df_clamp(scale, 1, 2);
+    const float negligible = ldexpf(NEGLIGIBLE_MOTION * (float)df_max(3 - scale, 1), -scale);
+    for (int row = tiling->still.rows - 1; row >= 0; row--) {
+        for (int column = tiling->still.columns - 1; column >= 0; column--) {
+            df_tile_evidence *tile = &tiling->evidence[row * tiling->still.columns + column];
+            tile->moves = tile->is_quiet &&
+                          ((coarser_columns > 0 &&
+                            tiling->evidence[row / 2 * coarser_columns + column / 2].moves) ||
+                           shows_motion(tiling, row, column, 0, negligible, FINE_DEVIATIONS) ||
+                           shows_motion(tiling, row, column, reach, negligible,
+                                        scale < 2 ? FINE_DEVIATIONS : COARSE_DEVIATIONS));
+        }
+    }
 }
 
 static void skip(df_tiles *tiles, int index, bool skipped) {
@@ -119,18 +161,21 @@ static void count_runs(const df_tiles *tiles) {
 }
 
 void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
-                         const df_flow *coarser, df_tiling *tiling) {
+                         const df_flow *coarser, int scale, df_tiling *tiling) {
     assert(coarser->width == (first->width + 1) / 2);
+    const int coarser_columns = tiling->still.columns; /* 0 until a level has had tiles */
     tiling->still = shaped(tiling->still, first->width, first->height);
     const int count = tiling->still.columns * tiling->still.rows;
-    df_parallel(
-        job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
-        &(surveying){first, second, coarser, (float)job->width / (float)coarser->width, tiling});
-    const bool is_coarse = job->finest > 1;
+    df_parallel(job, tiling->still.rows, NANOSECONDS_PER_TILE * count, survey_rows,
+                &(surveying){first, second, coarser, (float)(2 << scale), tiling});
     const float noise =
-        measure_noise(tiling->evidence, count, is_coarse ? LEAST_COARSE_NOISE : LEAST_NOISE);
+        measure_noise(tiling->evidence, count, scale < 2 ? LEAST_NOISE : LEAST_COARSE_NOISE);
     for (int i = 0; i < count; i++) {
-        skip(&tiling->still, i, is_still(&tiling->evidence[i], noise));
+        tiling->evidence[i].is_quiet = is_quiet(&tiling->evidence[i], noise);
+    }
+    find_motion(tiling, scale, coarser_columns);
+    for (int i = 0; i < count; i++) {
+        skip(&tiling->still, i, tiling->evidence[i].is_quiet && !tiling->evidence[i].moves);
     }
     count_runs(&tiling->still);
 }
@@ -168,7 +213,8 @@ void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling)
         for (int column = 0; column < tiles->columns; column++, at++) {
             skip(tiles, at,
                  tiling->still.skipped[at] ||
-                     is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient));
+                     (tiling->evidence[at].speed >= STILL_SPEED &&
+                      is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient)));
         }
     }
     count_runs(tiles);

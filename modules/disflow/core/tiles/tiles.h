@@ -6,6 +6,8 @@
 typedef struct df_tile_evidence {
     float speed; /* the coarser flow's greatest, in pixels of the frame */
     df_tile_survey frames;
+    bool is_quiet; /* slow, and with no cell that has changed by more than the noise */
+    bool moves;    /* although it is quiet */
 } df_tile_evidence;
 
 typedef struct df_tiling {
@@ -15,9 +17,11 @@ typedef struct df_tiling {
 } df_tiling;
 
 void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_arena *arena);
+/* For one level after the other, from coarse to fine. */
 void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
-                         const df_flow *coarser, df_tiling *tiling);
+                         const df_flow *coarser, int scale, df_tiling *tiling);
 
 /* After that and the search. The refinement gains nothing over the vote where the root-mean-square
- * gradient of a tile's patches is below the given one. */
+ * gradient of a tile's patches is below the given one. But a slow tile that is not still has
+ * changed in a way that the coarser level missed, and is refined. */
 void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling);

@@ -1,10 +1,67 @@
+/* The judges' network, and what this stage's kernels take and give. */
 #pragma once
 
 #include "base/planes.h"
 
+enum { DF_JUDGE_FEATURES = 14, DF_JUDGE_UNITS = 12 };
+
+/* One layer of rectified units, over the binary logarithms of positive features. */
+typedef struct df_judge {
+    int features; /* that it reads */
+    float unit_bias[DF_JUDGE_UNITS], unit_of_feature[DF_JUDGE_FEATURES][DF_JUDGE_UNITS];
+    float result_bias, result_of_unit[DF_JUDGE_UNITS];
+} df_judge;
+
+/* Matches to be judged, such as a row of patches. */
+typedef struct df_cases {
+    float *features; /* a row of each, pitch apart */
+    ptrdiff_t pitch;
+    int count;
+    float x, y, step; /* where they lie, in pixels of the frame; only the fit reads these */
+    float u, v;       /* likewise a point's motion */
+} df_cases;
+
+/* What describe_matches tells of a patch. */
+enum {
+    DF_RESIDUAL,
+    DF_TEXTURE,
+    DF_WEAKEST_TEXTURE,
+    DF_SQUARED_SPEED,
+    DF_NEAR_DISAGREEMENT, /* with the overlapping neighbours */
+    DF_FAR_DISAGREEMENT,  /* with those that share no pixel, on the axis that agrees more */
+    DF_FLOW_SPREAD,       /* among those */
+    DF_RESIDUAL_SHARE_AROUND,
+    DF_TEXTURE_AROUND,
+    DF_NOISE,
+    DF_MATCH_FEATURES
+};
+
+/* A level's patches. Only the flow has margins. */
+typedef struct df_matched_patches {
+    df_vectors flow;
+    df_evidence evidence;
+    ptrdiff_t pitch;
+    int columns, rows;
+    int apart; /* the steps to the nearest patch that shares no pixel */
+    bool stereo;
+} df_matched_patches;
+
+/* What the patches that match best have left: the noise of both frames, and what else has changed
+ * in the whole view. */
+typedef struct df_noise {
+    float grey_levels;
+    float pixels; /* the error of the flow that would leave as much */
+} df_noise;
+
+/* Each patch counts by how much it proves. */
 typedef struct df_match_counts {
-    int moved, unchanged, unmatched;
+    float moved, unchanged, unmatched;
 } df_match_counts;
 
-typedef void df_count_matches_kernel(df_vectors flow, const df_evidence *evidence, int count,
+typedef df_noise df_measure_noise_kernel(const df_matched_patches *patches);
+typedef void df_describe_matches_kernel(const df_matched_patches *patches, int row, float noise,
+                                        const df_cases *cases);
+/* results has room for whole vectors. */
+typedef void df_run_judge_kernel(const df_judge *judge, const df_cases *cases, float *results);
+typedef void df_count_matches_kernel(const df_cases *cases, const float *log_odds,
                                      df_match_counts *counts);

@@ -1,16 +1,22 @@
 #include "verdict/quality.h"
 
+/* Of the patches. So many count as matched in any case, so that a stray one between two blank
+ * frames makes no cut. */
+#define BENEFIT_OF_THE_DOUBT 0.003F
+
 df_match_verdict df_judge_match(const df_job *job, const df_grid *grid) {
-    assert(grid->rows > 0 && grid->columns > 0);
+    const df_noise noise = df_measure_noise(job, grid);
     df_match_counts counts = {0};
     for (int row = 0; row < grid->rows; row++) {
-        const df_evidence evidence = df_evidence_row(grid, row);
-        job->kernels->count_matches(df_flow_row(grid, grid->flow, row, 0), &evidence, grid->columns,
-                                    &counts);
+        const df_cases cases = df_describe_matches(job, grid, row, noise, job->scratch);
+        float *log_odds = df_feature_row(&cases, DF_JUDGE_FEATURES);
+        df_judge_cases(job, DF_JUDGE_MATCH, &cases, log_odds);
+        job->kernels->count_matches(&cases, log_odds, &counts);
     }
-    const int matched = counts.moved + df_max(counts.unchanged - counts.unmatched, 0);
-    const float proven =
-        (float)(counts.moved + counts.unchanged) / (float)grid->rows / (float)grid->columns;
-    return (df_match_verdict){
-        counts.unmatched > 0 ? (float)matched / (float)(matched + counts.unmatched) : 1, proven};
+    const float patches = (float)grid->rows * (float)grid->columns;
+    const float surplus =
+        counts.unchanged > counts.unmatched ? counts.unchanged - counts.unmatched : 0;
+    const float matched = counts.moved + surplus + BENEFIT_OF_THE_DOUBT * patches;
+    return (df_match_verdict){matched / (matched + counts.unmatched),
+                              (counts.moved + counts.unchanged) / patches, noise};
 }

@@ -1,7 +1,7 @@
 /* How well two frames match as a whole, which tells a cut. */
 #pragma once
 
-#include "search/grid.h"
+#include "verdict/judge.h"
 
 typedef struct df_match_verdict {
     /* The share that matches, of the patches that either prove a match or prove a mismatch. Plain
@@ -9,6 +9,7 @@ typedef struct df_match_verdict {
      * far as they outnumber the mismatches. */
     float quality;
     float matched_share; /* of all patches, those that prove a match */
+    df_noise noise;
 } df_match_verdict;
 
 df_match_verdict df_judge_match(const df_job *job, const df_grid *grid);

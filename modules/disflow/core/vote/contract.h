@@ -56,6 +56,7 @@ typedef struct df_voters {
     int columns, rows, patch_size, stride, row_stride, last_y;
     ptrdiff_t pitch;
     bool stereo, moves_only_unseen;
+    float keeping; /* per squared grey level of texture: how firmly a patch keeps its own flow */
     float scene_u, scene_v;
     float unit_bias[DF_PATCH_UNITS]; /* with the scene's features in it */
     float *grey, *change;            /* at each patch's centre */

@@ -4,7 +4,8 @@
 
 #include "base/parallel.h"
 
-#define NANOSECONDS_PER_PATCH 4.0 /* in each half of the work */
+#define PLAIN_TEXTURE_OVER_NOISE 12.0F /* in squares; such a patch goes half of the way */
+#define NANOSECONDS_PER_PATCH 4.0      /* in each half of the work */
 
 size_t df_vote_scratch(const df_job *job) {
     const ptrdiff_t row =
@@ -23,6 +24,9 @@ static void describe_scene(const df_job *job, const df_ballot *ballot, int scale
     const float patches = (float)voters->rows * (float)voters->columns;
     const float u = voters->scene_u = sums.u / sums.reliability;
     const float v = voters->scene_v = sums.v / sums.reliability;
+    const float per_noise = sums.inverse_residual / patches;
+    voters->keeping =
+        ballot->moves_only_plain ? per_noise * per_noise / PLAIN_TEXTURE_OVER_NOISE : 0;
     const float features[DF_SCENE_FEATURES] = {
         (float)df_clamp(scale - job->finest_searched, -1, 3),
         (float)df_min(scale, 5),

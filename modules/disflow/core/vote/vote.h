@@ -19,7 +19,8 @@ typedef struct df_ballot {
     const df_vote_weights *weights;
     const df_matching *frames;
     bool is_coarsest, moves_only_unseen;
-    float *terms; /* from df_allocate_vote_terms */
+    bool moves_only_plain; /* those whose texture is not far above the noise */
+    float *terms;          /* from df_allocate_vote_terms */
 } df_ballot;
 
 size_t df_vote_scratch(const df_job *job);

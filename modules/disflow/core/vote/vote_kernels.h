@@ -259,7 +259,9 @@ static void vote_row(const df_voters *voters, int row) {
         if (!lies_in(&in, in.tiles.skipped, row, x)) {
             const tally sum = in.moves_only_unseen ? (tally){.weight = vf_set(1)}
                                                    : count_votes(&in, row, x, u, v);
-            const vf share = 1.0F / sum.weight;
+            const vf firmness =
+                (vf_load(in.evidence.xx + at) + vf_load(in.evidence.yy + at)) * in.keeping;
+            const vf share = 1.0F / (sum.weight * (1.0F + firmness * firmness));
             u += sum.u * share;
             v += sum.v * share;
             if (in.first->has_holes || in.second->has_holes) {

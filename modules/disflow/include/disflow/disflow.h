@@ -196,7 +196,8 @@ typedef enum disflow_option {
     DISFLOW_USE_POINT_FINISHING,
     DISFLOW_USE_DENSE_COARSE_LEVELS,
     DISFLOW_INNER_SCALES,
-    DISFLOW_PLAIN_GRADIENT
+    DISFLOW_PLAIN_GRADIENT,
+    DISFLOW_USE_NOISE_SMOOTHING
 } disflow_option;
 
 typedef enum disflow_option_type {
@@ -269,6 +270,12 @@ DISFLOW_API disflow_status disflow_calc_two_way(
     const disflow_map *forward, const disflow_map *backward, const disflow_map *occlusion,
     const disflow_map *confidence, disflow_error *error);
 
+/** The flow, and a float for each of its pixels: a bound, in pixels, that nine errors in ten stay
+ * below. It needs the flow back, and so takes over twice the time. Either output may be NULL. */
+DISFLOW_API disflow_status disflow_calc_with_error(
+    disflow_context *context, const disflow_image *first, const disflow_image *second,
+    const disflow_map *flow, const disflow_map *expected_error, disflow_error *error);
+
 /** Makes the frames at `count` times between two others, from one two-way flow. Each result has the
  * frames' size and type. Time 0 gives the first frame and 1 the second. Across a cut, the nearer
  * frame serves. */
@@ -338,8 +345,9 @@ DISFLOW_API disflow_status disflow_refine(disflow_context *context, const disflo
 typedef struct disflow_match {
     float x, y;     /**< In the second frame. */
     float residual; /**< Of the point's patch, in grey levels. */
-    /** 1 if the point was matched: its patch is not flat, hidden, outside a frame or in another
-     * scene. Without `use_point_finishing`, 1 if it starts and ends in the frame, and has data. */
+    /** 1 if the point was matched: it is not hidden, outside a frame, in another scene
+     * or far from any texture. Without `use_point_finishing`, 1 if it starts and ends in the frame,
+     * and has data. */
     int found;
 } disflow_match;
 
@@ -359,6 +367,13 @@ DISFLOW_API disflow_status disflow_track_from(disflow_context *context, const di
                                               const float *guesses, size_t count, int densify,
                                               disflow_match *matches, float *textures,
                                               disflow_error *error);
+
+/** The same, with `expected_errors`: for each point that is found, a bound in pixels that nine
+ * errors in ten stay below. It is NaN for the others, and without `use_point_finishing`. */
+DISFLOW_API disflow_status disflow_track_with_error(
+    disflow_context *context, const disflow_image *first, const disflow_image *second,
+    const float *points, const float *guesses, size_t count, int densify, disflow_match *matches,
+    float *textures, float *expected_errors, disflow_error *error);
 
 /** Extends `total`, the flow from frame 0 to frame k, by `step`, from k to k + 1. Start with zero
  * flow and `valid` all 255. A pixel's `valid` becomes 0, and its flow stays, once it has left the
