@@ -96,6 +96,12 @@ ADDITIONS = (
         "Weakens the refinement's smoothness across edges of the image.",
     ),
     Addition(
+        "[noise smoothing](#verdicts)",
+        "accurate",
+        "use_noise_smoothing",
+        "Lets the refinement's smoothness follow the noise.",
+    ),
+    Addition(
         "fine filters",
         "medium",
         "use_fine_filters",

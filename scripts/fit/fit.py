@@ -1,10 +1,11 @@
-"""Makes core/vote/weights.c from generated scenes. `./run fit` calls it."""
+"""Makes the weights of the votes or of the judges from generated scenes. `./run fit` calls it."""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import judge_training
 import source
 import vote
 import vote_training
@@ -31,9 +32,15 @@ class Course:
 
 
 COURSES = (
-    Course([0, 1], ["ultrafast", "fast", "medium"] * 4 + ["accurate"], 2400, [2000, 3000, 6000]),
+    Course(
+        [0, 1],
+        ["ultrafast", "fast", "medium"] * 4 + ["accurate"],
+        2400,
+        [2000, 3000, 6000, 6000, 9000],
+    ),
     Course([2], ["fast", "medium", "accurate"], 450, [1500, 1500, 3000], is_stereo=True),
 )
+JUDGED_SCENES = 1500
 
 
 def _votes_of(course: Course, weights: bytes, seed: int) -> list[Vote]:
@@ -83,16 +90,29 @@ def fit(course: Course, seed: int, scenes: list[Scene], share: float) -> list[li
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="./run fit", description="Fit the vote's weights.")
+    parser = argparse.ArgumentParser(prog="./run fit", description="Fit the core's weights.")
+    parser.add_argument("networks", choices=("votes", "judges"))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--share", type=float, default=1, help="of the usual scenes and steps")
-    parser.add_argument("--output", type=Path, default=source.PATH)
+    parser.add_argument("--output", type=Path, default=source.CORE, help="in place of the core")
     given = parser.parse_args()
+    if given.networks == "judges":
+        count = int(JUDGED_SCENES * given.share)
+        scenes = make_scenes(given.seed, count) + judge_training.further_scenes(
+            given.seed, count // 3
+        )
+        source.write(
+            given.output,
+            source.JUDGES,
+            given.seed,
+            judge_training.fit(given.seed, scenes, given.share),
+        )
+        return
     networks = []
     for course in COURSES:
         scenes = make_scenes(given.seed, int(course.scenes * given.share), course.is_stereo)
         networks += fit(course, given.seed, scenes, given.share)
-    source.write(given.output, given.seed, networks)
+    source.write(given.output, source.VOTES, given.seed, networks)
 
 
 if __name__ == "__main__":

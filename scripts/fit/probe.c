@@ -34,5 +34,11 @@ DISFLOW_API void disflow_probe(disflow_context *context, unsigned without,
 void disflow_probe(disflow_context *context, unsigned without, const df_vote_weights *votes,
                    vote_watcher watch) {
     watcher = watch;
-    context->probe = (df_probe){without, votes, watch ? pass_on : NULL};
+    context->probe = (df_probe){without, votes, watch ? pass_on : NULL, NULL};
+}
+
+DISFLOW_API void disflow_watch_cases(disflow_context *context, df_case_watcher watch);
+
+void disflow_watch_cases(disflow_context *context, df_case_watcher watch) {
+    context->probe.sees_cases = watch;
 }

@@ -5,14 +5,14 @@ import os
 from collections.abc import Callable
 from ctypes import POINTER, byref, c_double, c_float, c_int, c_void_p
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from chance import Array
 from scenes import Scene
 
-PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3}
+PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3, "paper-2": 12}
 library = ctypes.CDLL(os.environ["DISFLOW_PROBE"])
 library.disflow_get.restype = c_double
 
@@ -74,6 +74,43 @@ def _read_vote(shape: Any, planes: Any) -> Vote:
     return Vote(grid, *(values[..., part] for part in np.s_[:2, 2, 3:6, 6, 7, 8:10, 10]))
 
 
+class _Cases(ctypes.Structure):
+    _fields_ = (
+        ("features", POINTER(c_float)),
+        ("pitch", ctypes.c_ssize_t),
+        ("count", c_int),
+        ("place", c_float * 2),
+        ("step", c_float),
+        ("motion", c_float * 2),
+    )
+
+
+class Cases(NamedTuple):
+    """What a judge was asked: a row for each case. Places are in pixels of the frame."""
+
+    features: Array
+    places: Array
+    motions: Array
+    step: float
+
+
+_CaseWatcher = ctypes.CFUNCTYPE(None, c_int, POINTER(_Cases), c_void_p)
+_JUDGE_FEATURES = 14
+_Result = TypeVar("_Result")
+
+
+def _read_cases(cases: _Cases) -> Array:
+    """Each case's features, place, motion and step."""
+    rows = np.empty((cases.count, _JUDGE_FEATURES + 5), np.float32)
+    features = np.ctypeslib.as_array(cases.features, (_JUDGE_FEATURES, cases.pitch))
+    rows[:, :-5], rows[:, -5:] = (
+        features[:, : cases.count].T,
+        (*cases.place, *cases.motion, cases.step),
+    )
+    rows[:, -5] += np.arange(cases.count) * cases.step
+    return rows
+
+
 class Method:
     """One thread uses it at a time."""
 
@@ -114,6 +151,46 @@ class Method:
         self._in_use = weights, watcher
         library.disflow_probe(self.context, without, weights, watcher)
         return self
+
+    def judged(self, kind: int, work: Callable[[], _Result]) -> tuple[_Result, Cases]:
+        """Does the work, and gives the cases that one df_judge_kind heard in it."""
+        heard: list[Array] = []
+        watcher = _CaseWatcher(
+            lambda asked, cases, _: asked == kind and heard.append(_read_cases(cases[0]))
+        )
+        library.disflow_watch_cases(self.context, watcher)
+        result = work()
+        library.disflow_watch_cases(self.context, None)
+        rows = np.concatenate(heard)
+        return result, Cases(rows[:, :-5], rows[:, -5:-3], rows[:, -3:-1], rows[0, -1])
+
+    def flow_with_error(self, scene: Scene) -> tuple[Array, Array]:
+        shape = scene.frames[0].shape
+        flow, bounds = np.empty((*shape, 2), "f4"), np.empty(shape, "f4")
+        self.call("calc_with_error", *map(buffer, (*scene.frames, flow, bounds)))
+        return flow, bounds
+
+    def track(
+        self, scene: Scene, points: Array, guesses: Array | None = None, densify: bool = True
+    ) -> tuple[Array, Array]:
+        """Where the points went, and their expected errors, which are NaN for the lost ones."""
+        matches, bounds = np.empty((len(points), 4), "f4"), np.empty(len(points), "f4")
+        places = [
+            a if a is None else c_void_p(a.ctypes.data) for a in (points, guesses, matches, bounds)
+        ]
+        count = ctypes.c_size_t(len(points))
+        frames = map(buffer, scene.frames)
+        self.call(
+            "track_with_error",
+            *frames,
+            *places[:2],
+            count,
+            int(densify),
+            places[2],
+            None,
+            places[3],
+        )
+        return matches[:, :2], bounds
 
     def flow(self, scene: Scene) -> Array:
         self.call("set_mask", None if scene.mask is None else buffer(scene.mask))

@@ -449,6 +449,28 @@ def ripples(stage: Stage) -> None:
     _stir(stage, surface, surface, stage.chance.scale(0.02, 0.2))
 
 
+def markers(stage: Stage) -> None:
+    """Plain discs on a ground that may be plain too, as people stick them on to measure."""
+    chance = stage.chance
+    motion, radius = _camera(stage, chance.scale(0.5, 10)), chance.scale(4, 20)
+    plain = surfaces.plain_surface(chance, stage.seed)
+    stage.paint(plain if chance.happens(0.7) else stage.surface(), motion)
+    side, paint = (
+        int(2 * radius) + 8,
+        np.full_like(plain, (plain.mean() + chance.uniform(70, 185)) % 255),
+    )
+    disc = (radius + 0.5 - np.linalg.norm(pixel_places((side, side)) - side / 2, axis=2)).clip(0, 1)
+    for _ in range(chance.integers(8, 60)):
+        stage.paint(paint, motion, disc.astype(np.float32), stage.anywhere())
+
+
+def water(stage: Stage) -> None:
+    """Things before a ground that changes wholly from frame to frame."""
+    stage.paint(stage.surface(), np.zeros_like)
+    stage.frames[1][:], stage.depths[1][:] = sampled(stage.surface(), stage.places), OVERLAY
+    stage.add_things(int(stage.chance.integers(1, 5)), stage.chance.scale(1, 8))
+
+
 KINDS = {
     layers: 0.16,
     lone: 0.03,
@@ -475,10 +497,15 @@ def _mask(stage: Stage) -> Array:
     )
 
 
-def make_scene(seed: int, index: int, is_stereo: bool = False) -> Scene:
+def make_scene(
+    seed: int, index: int, is_stereo: bool = False, kind: Callable[[Stage], None] | None = None
+) -> Scene:
     """The same for the same arguments. Scenes of different seeds share no surface."""
     chance = Chance(seed, index, 2 * is_stereo)
-    kind = stereo if is_stereo else list(KINDS)[chance.choice(len(KINDS), p=list(KINDS.values()))]
+    if kind is None:
+        kind = (
+            stereo if is_stereo else list(KINDS)[chance.choice(len(KINDS), p=list(KINDS.values()))]
+        )
     stage = Stage(chance, seed, SIZES[chance.integers(len(SIZES))])
     kind(stage)
     if chance.happens({pan: 0.5, layers: 0.1, travel: 0.08}.get(kind, 0)):

@@ -7,7 +7,10 @@ import numpy as np
 
 from chance import Array
 
-PATH = Path(__file__).parents[2] / "modules/disflow/core/vote/weights.c"
+CORE = Path(__file__).parents[2] / "modules/disflow/core"
+VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTE_KINDS]"
+JUDGES = "verdict/judge_weights.c", "verdict/judge.h", "df_judge df_fitted_judges[DF_JUDGE_KINDS]"
+"""A file, the header that it includes, and the array that it defines."""
 
 
 def as_bytes(members: list[Array]) -> bytes:
@@ -36,10 +39,11 @@ def _struct(members: list[Array]) -> str:
     return "{\n" + ",\n".join(lines) + "}"
 
 
-def write(path: Path, seed: int, networks: list[list[Array]]) -> None:
-    path.write_text(
+def write(core: Path, target: tuple[str, str, str], seed: int, networks: list[list[Array]]) -> None:
+    name, header, array = target
+    (core / name).parent.mkdir(parents=True, exist_ok=True)
+    (core / name).write_text(
         f"/* Made by `./run fit --seed {seed}`, from generated scenes alone. Do not edit it. */\n"
-        '#include "vote/vote.h"\n\n/* clang-format off */\n'
-        "const df_vote_weights df_fitted_votes[DF_VOTE_KINDS] = "
-        f"{{{', '.join(map(_struct, networks))}}};\n"
+        f'#include "{header}"\n\n/* clang-format off */\n'
+        f"const {array} = {{{', '.join(map(_struct, networks))}}};\n"
     )

@@ -19,8 +19,8 @@ NEGLIGIBLE = 0.17
 """Pixels of error, below which a scene gains little from getting better."""
 EVIDENCE_SHARES = 0.02, 0.7, 1
 """How much a pixel counts: a plain one beside an outline, an occluded one, and any other."""
-SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.7, "hinted": 0.2}
-OVERLAY_SHARE = 1.3
+SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.2}
+OVERLAY_SHARE = 0.9
 """In these scenes, the things alone count this much beside the whole frame; likewise an overlay."""
 TRUTH, TENTS, WORTH = np.s_[:2], 2, 6
 """What a sample's values are: the true flow, the shares of four patches, and its weight."""
@@ -46,7 +46,7 @@ def _sample_axis(
         centres[:-1, None]
         + chance.random((len(starts) + 1, SAMPLES_PER_CELL)) * np.diff(centres)[:, None]
     )
-    tent = [0, 0.03 if grid.trim else 0.5, 1.5, size / 2]  # as in separable.c
+    tent = [0, 0.003 if grid.trim else 0.5, 1.5, size / 2]  # as in separable.c
     before, after = (
         np.interp(size / 2 - np.abs(places - c[:, None]), [0, 0.5, 1.5, size / 2], tent)
         for c in (centres[:-1], centres[1:])
