@@ -54,6 +54,18 @@ TEST_F(Command, FlowIsTheLibrarys) {
     EXPECT_GT(cv::mean(cv::imread(path("c.png")))[0], 200);
 }
 
+TEST_F(Command, WritesTheExpectedError) {
+    writePair({4, 0});
+    ASSERT_TRUE(gives("disflow flow a.png b.png -o x.flo --expected-error e.npy", 0));
+    cv::Mat flow, bounds;
+    dis::createDISOpticalFlow()->calcWithError(cv::imread(path("a.png"), cv::IMREAD_GRAYSCALE),
+                                               cv::imread(path("b.png"), cv::IMREAD_GRAYSCALE),
+                                               flow, bounds);
+    EXPECT_TRUE(sameBits(dis::readField(path("x.flo")), flow));
+    EXPECT_TRUE(sameBits(dis::readField(path("e.npy")), bounds));
+    EXPECT_TRUE(gives("disflow flow a.png b.png -o y.flo --expected-error e.png", 2));
+}
+
 TEST_F(Command, PaintsFlowWithALegend) {
     writePair({4, 0});
     ASSERT_TRUE(

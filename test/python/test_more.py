@@ -49,6 +49,18 @@ def test_match_quality_shows_a_cut(view):
     assert dis.match_quality < disflow.CUT_QUALITY
 
 
+def test_the_expected_error_is_small_where_frames_match_and_large_across_a_cut(view):
+    dis, points = disflow.DISOpticalFlow(), np.float32([[100, 80], [200, 150], [-5, 9]])
+    flow, bounds = dis.calc_with_error(view(4), view(0))
+    assert np.array_equal(flow, dis.calc(view(4), view(0)))
+    assert bounds.shape == flow.shape[:2]
+    assert 0 < np.median(bounds) < 0.3 < 3 < np.median(dis.calc_with_error(view(0), view(320))[1])
+    tracks, bounds = dis.track_with_error(view(4), view(0), points)
+    assert np.array_equal(tracks.points, dis.track(view(4), view(0), points).points)
+    assert np.array_equal(bounds < 0.3, tracks.found)
+    assert np.array_equal(np.isnan(bounds), [False, False, True])
+
+
 class Tensor:
     """Has DLPack and nothing else."""
 

@@ -87,6 +87,19 @@ public:
 
 } // namespace
 
+void DISFlow::calcWithError(InputArray first, InputArray second, OutputArray flow,
+                            OutputArray expectedError) {
+    const Context &context = contextOf(*this);
+    const Frame from(first.getMat(), "first frame");
+    const Frame to(second.getMat(), "second frame");
+    const Size size = context.outputSize(from.size());
+    Result motion(flow, size, CV_32FC2), bounds(expectedError, size, CV_32F);
+    call(disflow_calc_with_error, context.withThreads(), from.image(), to.image(), motion.map(),
+         bounds.map());
+    motion.commit();
+    bounds.commit();
+}
+
 void DISFlow::setMask(InputArray mask) { contextOf(*this).setMask(mask); }
 
 double DISFlow::getMatchQuality() const { return disflow_match_quality(contextOf(*this).get()); }

@@ -13,6 +13,7 @@ struct Tracking {
     bool densify = true;
     int flags = 0;
     double leastEigenvalue = 0;
+    bool expectsErrors = false;
 };
 
 Mat readPoints(InputArray points, const char *name, int &count) {
@@ -46,18 +47,21 @@ void track(const Context &context, Tracking how, InputArray first, InputArray se
     }
     std::vector<disflow_match> matches(count);
     std::vector<float> textures(count);
-    call(disflow_track_from, context.withThreads(), from.images(), to.images(),
+    Mat1f costs(count, 1);
+    call(disflow_track_with_error, context.withThreads(), from.images(), to.images(),
          reinterpret_cast<const float *>(given.data), reinterpret_cast<const float *>(guesses.data),
-         matches.size(), static_cast<int>(how.densify), matches.data(), textures.data());
+         matches.size(), static_cast<int>(how.densify), matches.data(), textures.data(),
+         how.expectsErrors ? reinterpret_cast<float *>(costs.data) : nullptr);
     Mat2f found(count, 1);
     Mat1b flags(count, 1);
-    Mat1f costs(count, 1);
     for (int i = 0; i < count; i++) {
         const float eigenvalue = textures[i] * kEigenvaluePerTexture;
         found(i) = {matches[i].x, matches[i].y};
         flags(i) = static_cast<uchar>(matches[i].found != 0 && !(eigenvalue < how.leastEigenvalue));
-        costs(i) =
-            (how.flags & OPTFLOW_LK_GET_MIN_EIGENVALS) != 0 ? eigenvalue : matches[i].residual;
+        if (!how.expectsErrors) {
+            costs(i) =
+                (how.flags & OPTFLOW_LK_GET_MIN_EIGENVALS) != 0 ? eigenvalue : matches[i].residual;
+        }
     }
     const Mat &model = hasGuesses ? guesses : given;
     const bool likeInput = count > 0 && !nextPoints.fixedType();
@@ -100,6 +104,13 @@ void DISSparseFlow::calcFromGuesses(InputArray prevImg, InputArray nextImg, Inpu
                                     InputOutputArray nextPts, OutputArray status, OutputArray err) {
     track(contextOf(*this), {getUseDensification(), OPTFLOW_USE_INITIAL_FLOW}, prevImg, nextImg,
           prevPts, nextPts, status, err);
+}
+
+void DISSparseFlow::calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                                  InputOutputArray nextPts, OutputArray status,
+                                  OutputArray expectedError) {
+    track(contextOf(*this), {getUseDensification(), 0, 0, true}, prevImg, nextImg, prevPts, nextPts,
+          status, expectedError);
 }
 
 void calcOpticalFlowPyrLK(InputArray prevImg, InputArray nextImg, InputArray prevPts,

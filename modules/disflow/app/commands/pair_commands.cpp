@@ -52,14 +52,22 @@ cv::Mat readInitialFlow(const Arguments &arguments, cv::Size size) {
     return flow;
 }
 
+bool holdsFloats(const std::string &path) {
+    return extensionOf(path) == ".pfm" || extensionOf(path) == ".npy";
+}
+
 int runFlow(const Arguments &arguments) {
     const bool twoWay =
         arguments.has("backward") || arguments.has("occlusion") || arguments.has("confidence");
-    if (twoWay && arguments.has("initial")) {
-        throw UsageError("--initial does not go with --backward, --occlusion or --confidence");
+    if ((twoWay || arguments.has("expected-error")) && arguments.has("initial")) {
+        throw UsageError(
+            "--initial does not go with --backward, --occlusion, --confidence or --expected-error");
+    }
+    if (arguments.has("expected-error") && !holdsFloats(arguments.text("expected-error"))) {
+        throw UsageError("--expected-error writes pixels as floats: name a .pfm or .npy file");
     }
     checkOutputs({arguments.output(), arguments.text("backward"), arguments.text("occlusion"),
-                  arguments.text("confidence")},
+                  arguments.text("confidence"), arguments.text("expected-error")},
                  {arguments.operands()[0], arguments.operands()[1], arguments.text("initial"),
                   arguments.text("mask")});
     const auto dis =
@@ -69,10 +77,13 @@ int runFlow(const Arguments &arguments) {
         dis->setMask(readMask(arguments.text("mask")));
     }
     cv::Mat flow = readInitialFlow(arguments, first.size());
-    cv::Mat backward, occlusion, confidence;
+    cv::Mat backward, occlusion, confidence, expectedError;
+    if (arguments.has("expected-error")) {
+        dis->calcWithError(first, second, flow, expectedError);
+    }
     if (twoWay) {
         dis->calcTwoWay(first, second, flow, backward, occlusion, confidence);
-    } else {
+    } else if (expectedError.empty()) {
         dis->calc(first, second, flow);
     }
     writeResult(arguments.output(), flow, arguments);
@@ -82,11 +93,13 @@ int runFlow(const Arguments &arguments) {
     if (arguments.has("backward")) {
         writeResult(arguments.text("backward"), backward, arguments);
     }
+    if (!expectedError.empty()) {
+        writeValues(arguments.text("expected-error"), expectedError, floatBits(arguments));
+    }
     if (arguments.has("occlusion")) {
         writeImage(arguments.text("occlusion"), occlusion);
     }
-    if (const std::string path = arguments.text("confidence");
-        extensionOf(path) == ".pfm" || extensionOf(path) == ".npy") {
+    if (const std::string path = arguments.text("confidence"); holdsFloats(path)) {
         writeValues(path, confidence, floatBits(arguments));
     } else if (!path.empty()) {
         writeImage(path, cv::Mat1b(confidence * 255));
@@ -138,7 +151,9 @@ Command flowCommand() {
              {"initial", "FILE", "a flow to try as a start"},
              {"backward", "FILE", "also write the flow from B to A"},
              {"occlusion", "FILE", "also write an image, white where A is hidden in B"},
-             {"confidence", "FILE", "also write the confidence, as .pfm, .npy or an image"}}),
+             {"confidence", "FILE", "also write the confidence, as .pfm, .npy or an image"},
+             {"expected-error", "FILE",
+              "also write, as .pfm or .npy, a bound in px on nine errors in ten"}}),
         true,
         runFlow};
 }

@@ -124,6 +124,13 @@ public:
     Below DISFLOW_CUT_QUALITY, which is 0.15, they show different scenes. */
     CV_WRAP double getMatchQuality() const;
 
+    /** @brief The flow, and how far it may be off. It takes over twice the time of `calc`.
+    @param first,second The frames.
+    @param flow CV_32FC2.
+    @param expectedError CV_32F: a bound, in pixels, that nine errors in ten stay below. */
+    CV_WRAP void calcWithError(InputArray first, InputArray second, OutputArray flow,
+                               OutputArray expectedError);
+
     /** @brief Makes frames between two others, from one two-way flow. Across a cut, the nearer
     frame serves.
     @param first,second The frames at the times 0 and 1.
@@ -166,9 +173,9 @@ public:
 
 /** @brief Correspondences at given points.
 
-`calc` gives status 1 for a point that was matched: not flat, hidden, outside a frame or in another
-scene. err is the residual of its patch in grey levels. nextPts is only written. Of pyramids, level
-0 is used.
+`calc` gives status 1 for a point that was matched: not hidden, outside a frame, in another scene
+or far from any texture. err is the residual of its patch in grey levels. nextPts is only written.
+Of pyramids, level 0 is used.
 */
 class CV_EXPORTS_W DISSparseFlow : public cv::SparseOpticalFlow {
 public:
@@ -183,6 +190,12 @@ public:
     CV_WRAP void calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
                                  InputOutputArray nextPts, OutputArray status,
                                  OutputArray err = noArray());
+
+    /** @brief As `calc`, but in place of the residual it gives a bound, in pixels, that nine errors
+    in ten stay below. That is NaN for a point that is not found. */
+    CV_WRAP void calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                               InputOutputArray nextPts, OutputArray status,
+                               OutputArray expectedError);
 
     CV_WRAP static Ptr<DISSparseFlow> create(int preset = disflow::PRESET_FAST,
                                              bool densify = true);

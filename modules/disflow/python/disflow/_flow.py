@@ -47,7 +47,7 @@ class Tracks(NamedTuple):
     points: Floats
     """In the second frame, in the shape that they were given in."""
     found: NDArray[np.bool_]
-    """True where a point was matched: not flat, hidden, outside a frame or in another scene."""
+    """True where a point was matched: not hidden, outside, in another scene or far from texture."""
     residual: Floats
     """Of each point's patch, in grey levels."""
 
@@ -149,6 +149,20 @@ class DISOpticalFlow(Context):
         """
         return self._track(as_pair(I0, I1), points, guesses, densify, mask)[0]
 
+    def track_with_error(
+        self,
+        I0: ArrayLike,
+        I1: ArrayLike,
+        points: ArrayLike,
+        densify: bool = True,
+        *,
+        mask: ArrayLike | None = None,
+        guesses: ArrayLike | None = None,
+    ) -> tuple[Tracks, Floats]:
+        """As track, with a bound in pixels that nine errors in ten stay below; NaN if not found."""
+        tracks, _, bounds = self._track(as_pair(I0, I1), points, guesses, densify, mask, True)
+        return tracks, bounds
+
     def _track(
         self,
         frames: tuple[Image, Image],
@@ -156,17 +170,18 @@ class DISOpticalFlow(Context):
         guesses: ArrayLike | None,
         densify: bool,
         mask: ArrayLike | None,
-    ) -> tuple[Tracks, Floats]:
-        """Also gives each point's texture."""
+        expects_errors: bool = False,
+    ) -> tuple[Tracks, Floats, Floats]:
+        """Also gives each point's texture and, if asked, its expected error."""
         given = _as_points(points, "points")
         starts = None if guesses is None else _as_points(guesses, "guesses")
         if starts is not None and starts.size != given.size:
             raise error(f"there are {given.size // 2} points, but {starts.size // 2} guesses")
         matches = np.empty(given.size // 2, np.dtype(Match))
-        textures = np.empty(len(matches), np.float32)
+        textures, bounds = np.empty((2, len(matches)), np.float32)
         with self._masked(mask):
             call(
-                library.disflow_track_from,
+                library.disflow_track_with_error,
                 self._handle,
                 *frames,
                 given.ctypes.data,
@@ -175,9 +190,10 @@ class DISOpticalFlow(Context):
                 bool(densify),
                 matches.ctypes.data,
                 textures.ctypes.data,
+                bounds.ctypes.data if expects_errors else None,
             )
         found = np.stack([matches["x"], matches["y"]], axis=1).reshape(given.shape)
-        return Tracks(found, matches["found"] != 0, matches["residual"].copy()), textures
+        return Tracks(found, matches["found"] != 0, matches["residual"].copy()), textures, bounds
 
     def reset_stream(self) -> None:
         """Forgets the last frame: after a cut, or before frames of another size or type."""
@@ -206,6 +222,24 @@ class DISOpticalFlow(Context):
                 as_map(result.confidence),
             )
         return result
+
+    def calc_with_error(
+        self, I0: ArrayLike, I1: ArrayLike, *, mask: ArrayLike | None = None
+    ) -> tuple[Floats, Floats]:
+        """The flow, and for each pixel a bound, in pixels, that nine errors in ten stay below."""
+        first, second = as_pair(I0, I1)
+        shape = self._output_shape(first)
+        flow, bounds = np.empty((*shape, 2), np.float32), np.empty(shape, np.float32)
+        with self._masked(mask):
+            call(
+                library.disflow_calc_with_error,
+                self._handle,
+                first,
+                second,
+                as_map(flow),
+                as_map(bounds),
+            )
+        return flow, bounds
 
     def interpolate(
         self, I0: ArrayLike, I1: ArrayLike, t: ArrayLike = 0.5, *, mask: ArrayLike | None = None

@@ -61,7 +61,7 @@ def calcOpticalFlowPyrLK(
     if flags & OPTFLOW_USE_INITIAL_FLOW and nextPts is None:
         raise error("OPTFLOW_USE_INITIAL_FLOW needs the guesses in nextPts")
     guesses = nextPts if flags & OPTFLOW_USE_INITIAL_FLOW else None
-    tracks, textures = method_of_thread("fast")._track(frames, prevPts, guesses, True, None)
+    tracks, textures, _ = method_of_thread("fast")._track(frames, prevPts, guesses, True, None)
     if len(textures) == 0:
         return None, None, None
     eigenvalues = textures * _EIGENVALUE_PER_TEXTURE

@@ -1,0 +1,234 @@
+// Still or moving, cut or not, found or lost, and how far off: at several strengths of noise.
+#include <disflow/disflow.h>
+
+#include "common.hpp"
+
+namespace {
+
+const cv::Size kJudgedSize(704, 400);
+
+cv::Mat1f whiteNoise(int seed, double deviation = 1) {
+    cv::Mat1f noise(kJudgedSize);
+    cv::RNG(seed).fill(noise, cv::RNG::NORMAL, 0, deviation);
+    return noise;
+}
+
+cv::Mat1f blurred(const cv::Mat &image, double sigma) {
+    cv::Mat1f result;
+    cv::GaussianBlur(image, result, {}, sigma);
+    return result;
+}
+
+// Of frames of floats.
+Scene exposed(const Scene &scene, double noise) {
+    return {cv::Mat1b(scene.first + whiteNoise(71, noise)),
+            cv::Mat1b(scene.second + whiteNoise(72, noise)), scene.truth};
+}
+
+Scene shifted(const cv::Mat1f &before, const cv::Mat1f &after, cv::Point2f motion) {
+    Scene scene{before, {}, cv::Mat2f(kJudgedSize, motion)};
+    cv::warpAffine(after, scene.second, cv::Matx23d(1, 0, motion.x, 0, 1, motion.y), kJudgedSize,
+                   cv::INTER_CUBIC, cv::BORDER_REFLECT);
+    return scene;
+}
+
+// That share of them leaves the sheet of light, and as many enter.
+Scene particles(double lost) {
+    const auto seeds = [](int seed, double share) {
+        cv::Mat1f draws(kJudgedSize);
+        cv::RNG(seed).fill(draws, cv::RNG::UNIFORM, 0, 1);
+        return cv::Mat1f(blurred(cv::Mat1f(draws < 0.03 * share), 1) * 3);
+    };
+    const cv::Mat1f kept = seeds(1, 1 - lost) + 15;
+    return shifted(kept + seeds(2, lost), kept + seeds(3, lost), {3.3F, -1.5F});
+}
+
+Scene speckle(double likeness) {
+    std::array<cv::Mat1f, 2> frames;
+    for (int i = 0; i < 2; i++) {
+        const double own = i == 0 ? 1 : likeness, other = std::sqrt(1 - own * own);
+        cv::magnitude(blurred(whiteNoise(1, own) + whiteNoise(3, other), 1.5),
+                      blurred(whiteNoise(2, own) + whiteNoise(4, other), 1.5), frames.at(i));
+    }
+    return shifted(frames[0] * 380, frames[1] * 380, {-2.4F, 1.7F});
+}
+
+class Verdicts : public TestWith<std::tuple<int, View>> {
+protected:
+    static int preset() { return std::get<0>(GetParam()); }
+    static cv::Ptr<dis::DISFlow> ours() { return dis::createDISOpticalFlow(preset()); }
+    static Scene filmed(const Scene &scene, double noise) {
+        return viewed(exposed(scene, noise), std::get<1>(GetParam()));
+    }
+};
+
+// Interpolation would be biased at so small a shift, so the frame moves by its slopes.
+TEST_P(Verdicts, ARippleBelowTheNoiseIsNotStill) {
+    const cv::Mat1f surface = blurred(texture(kJudgedSize), 1);
+    cv::Mat1f slope, wave(kJudgedSize);
+    cv::filter2D(surface, slope, -1, cv::Matx<float, 1, 5>(1, -8, 0, 8, -1) * (1.0F / 12));
+    wave.forEach([](float &value, const int *at) {
+        value = static_cast<float>(std::sin((at[1] + at[0]) / 36.0));
+    });
+    cv::Vec2d shown;
+    for (const auto &[height, noise] : {std::pair(0.05, 1), {0.1, 3}, {0.2, 6}}) {
+        cv::Mat2f truth;
+        cv::merge(std::vector<cv::Mat>{wave * height, wave * 0}, truth);
+        const Scene scene = filmed({surface, surface - slope.mul(wave, height), truth}, noise);
+        const auto shownBy = [&](const cv::Ptr<cv::DenseOpticalFlow> &method) {
+            return flowOf(method, scene.first, scene.second).dot(scene.truth) /
+                   scene.truth.dot(scene.truth);
+        };
+        EXPECT_GT(shownBy(ours()), 0.7) << height;
+        shown +=
+            cv::Vec2d(shownBy(ours()),
+                      std::min(shownBy(cv::DISOpticalFlow::create(std::min(preset(), 2))), 1.0));
+    }
+    EXPECT_GT(shown[0], 0.8 * shown[1]);
+}
+
+TEST_P(Verdicts, ABlankWallStandsStillAsAThingPasses) {
+    Scene scene{
+        cv::Mat1f(texture(kJudgedSize, 4) * 0.01 + 120), {}, cv::Mat2f(kJudgedSize, {0, 0})};
+    texture(kJudgedSize).rowRange(320, 400).copyTo(scene.first.rowRange(320, 400));
+    scene.second = scene.first.clone();
+    const cv::Rect thing(250, 110, 110, 110);
+    texture(thing.size(), 2).copyTo(scene.first(thing));
+    texture(thing.size(), 2).copyTo(scene.second(thing + cv::Point(9, 4)));
+    scene.truth(cv::Rect(190, 50, 230, 230)) = cv::Vec2f(NAN, NAN);
+    for (const double noise : {0.5, 1.5, 3.0}) {
+        EXPECT_LT(errorOf(ours(), filmed(scene, noise)), 0.4) << noise;
+    }
+}
+
+TEST_P(Verdicts, ParticlesAndSpeckleThatChangeAreNoCut) {
+    const auto method = ours();
+    for (const Scene &clean : {particles(0.1), particles(0.35), speckle(0.95), speckle(0.85)}) {
+        for (const double noise : {2, 10}) {
+            const Scene scene = filmed(clean, noise);
+            flowOf(method, scene.first, scene.second);
+            EXPECT_GT(method->getMatchQuality(), 0.5) << noise;
+            cv::Mat stranger;
+            cv::flip(scene.second, stranger, -1);
+            flowOf(method, scene.first, stranger);
+            EXPECT_LT(method->getMatchQuality(), DISFLOW_CUT_QUALITY) << noise;
+        }
+    }
+}
+
+TEST_P(Verdicts, TheStripThatAThingHidesIsMarked) {
+    for (const int motion : {4, 6, 8}) {
+        const Scene scene = objectScene(kJudgedSize, {motion, 0});
+        const View view =
+            std::get<1>(GetParam()) == View::kReversed ? View::kUpright : std::get<1>(GetParam());
+        cv::Mat u, marked;
+        cv::extractChannel(scene.truth, u, 0);
+        cv::patchNaNs(u, -1);
+        const cv::Mat hidden = viewed(cv::Mat(u == -1), view);
+        ours()->calcTwoWay(viewed(scene.first, view), viewed(scene.second, view), cv::noArray(),
+                           cv::noArray(), marked);
+        EXPECT_LT(cv::countNonZero(marked), 6 * cv::countNonZero(hidden)) << motion;
+        cv::dilate(marked, marked, cv::Mat1b(5, 5, 1));
+        EXPECT_GT(cv::mean(marked, hidden)[0] / 255, 0.5) << motion;
+    }
+}
+
+// One scene is too few for the 85 to 95% that `./run coverage` checks on hundreds.
+TEST_P(Verdicts, TheExpectedErrorBoundsMostErrorsAndGrowsWithTheNoise) {
+    const Scene clean =
+        affineScene(kJudgedSize, cv::getRotationMatrix2D({300, 180}, 1, 1.01), 3, CV_32F);
+    double before = 0;
+    for (const double noise : {2, 8, 20}) {
+        const Scene scene = filmed(clean, noise);
+        cv::Mat flow, bounds, errors;
+        ours()->calcWithError(scene.first, scene.second, flow, bounds);
+        EXPECT_TRUE(sameBits(flow, flowOf(ours(), scene.first, scene.second)));
+        std::array<cv::Mat, 2> misses;
+        cv::split(flow - scene.truth, misses);
+        cv::magnitude(misses[0], misses[1], errors);
+        cv::patchNaNs(errors, -1);
+        const double covered = cv::mean(errors < bounds, errors >= 0)[0] / 255;
+        EXPECT_TRUE(covered > 0.8 && covered < 0.999) << covered << " in noise of " << noise;
+        const double bound = cv::mean(bounds(cv::Rect(50, 50, 300, 300)))[0];
+        EXPECT_GT(bound, 1.1 * before) << noise;
+        before = bound;
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Presets, Verdicts,
+                         testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
+
+TEST(Noise, CallsForMoreSmoothnessUnlessThatIsTuned) {
+    for (const int preset : {dis::PRESET_MEDIUM, dis::PRESET_ACCURATE}) {
+        const auto method = dis::createDISOpticalFlow(preset),
+                   tuned = dis::createDISOpticalFlow(preset);
+        tuned->setVariationalRefinementAlpha(method->getVariationalRefinementAlpha() + 0.01F);
+        EXPECT_EQ(tuned->getOption("use_noise_smoothing") + tuned->getOption("plain_gradient"), 0);
+        for (const double likeness : {0.8, 0.9}) {
+            const Scene scene = exposed(speckle(likeness), 6);
+            EXPECT_LT(errorOf(method, scene), 0.93 * errorOf(tuned, scene)) << preset;
+        }
+    }
+}
+
+// The shares of the points that are found within a pixel, and within their expected error.
+cv::Vec2d foundShares(const Scene &scene, const std::vector<cv::Point2f> &points,
+                      cv::Point2f motion) {
+    std::vector<cv::Point2f> moved;
+    std::vector<uchar> status;
+    std::vector<float> bounds;
+    dis::createSparseOpticalFlow()->calcWithError(scene.first, scene.second, points, moved, status,
+                                                  bounds);
+    cv::Vec2d counts;
+    for (size_t i = 0; i < points.size(); i++) {
+        const double error = cv::norm(moved[i] - points[i] - motion);
+        EXPECT_EQ(std::isnan(bounds[i]), status[i] == 0);
+        counts += cv::Vec2d(status[i] != 0 && error < 1 ? 1 : 0, error < bounds[i] ? 1 : 0);
+    }
+    return counts / static_cast<double>(points.size());
+}
+
+std::vector<cv::Point2f> gridIn(cv::Rect part, int step) {
+    std::vector<cv::Point2f> points;
+    for (int y = part.y; y < part.br().y; y += step) {
+        for (int x = part.x; x < part.br().x; x += step) {
+            points.emplace_back(x, y);
+        }
+    }
+    return points;
+}
+
+TEST(FoundPoints, InNoiseAndWithinTheirExpectedError) {
+    const cv::Mat1f surface = texture(kJudgedSize) * 0.5 + 60;
+    for (const double noise : {2, 6, 12}) {
+        const cv::Vec2d shares =
+            foundShares(exposed(shifted(surface, surface, {4.25F, -2.5F}), noise),
+                        gridIn({30, 30, 640, 340}, 20), {4.25F, -2.5F});
+        EXPECT_GT(shares[0], 0.95) << noise;
+        EXPECT_TRUE(shares[1] > 0.8 && shares[1] < 0.999) << shares[1] << " in noise of " << noise;
+    }
+}
+
+TEST(FoundPoints, OnPlainMarkers) {
+    const auto centres = gridIn({60, 60, 600, 300}, 56);
+    for (const auto &[radius, noise] : {std::pair(6, 2), {12, 2}, {12, 0}, {16, 5}}) {
+        cv::Mat1f board(kJudgedSize, 200);
+        for (const cv::Point2f centre : centres) {
+            cv::circle(board, centre, radius, 40, cv::FILLED);
+        }
+        EXPECT_GT(
+            foundShares(exposed(shifted(board, board, {-3.5F, 2}), noise), centres, {-3.5F, 2})[0],
+            0.95)
+            << radius;
+    }
+}
+
+TEST(FoundPoints, OnAThingBeforeAGroundThatChangesWholly) {
+    const Scene scene{texture(kJudgedSize, 1), texture(kJudgedSize, 2), {}};
+    const cv::Rect thing(300, 150, 100, 100);
+    texture(thing.size(), 3).copyTo(scene.first(thing));
+    texture(thing.size(), 3).copyTo(scene.second(thing + cv::Point(3, -2)));
+    EXPECT_GT(foundShares(exposed(scene, 2), gridIn({315, 165, 70, 70}, 10), {3, -2})[0], 0.95);
+}
+
+} // namespace
