@@ -84,7 +84,7 @@ static df_settings medium(void) {
     df_settings settings = fast();
     settings.finest_scale = 1;
     settings.extra_row_stride = 1;
-    settings.gradient_descent_iterations = 6;
+    settings.gradient_descent_iterations = 8;
     settings.unrefined_scales = 2;
     settings.variational_refinement_iterations = 3;
     settings.refinement_ramp = 3;
