@@ -116,6 +116,18 @@ TEST_P(Verdicts, ParticlesAndSpeckleThatChangeAreNoCut) {
     }
 }
 
+TEST_P(Verdicts, AViewThatMostlyStandsIsNoCutButABannerIsNotEnough) {
+    const auto method = ours();
+    for (const int stillRows : {50, 80, 220, 280}) {
+        const Scene clean{texture(kJudgedSize, 1), texture(kJudgedSize, 2), {kJudgedSize, {0, 0}}};
+        clean.first.rowRange(0, stillRows).copyTo(clean.second.rowRange(0, stillRows));
+        const Scene scene = filmed(clean, 1);
+        flowOf(method, scene.first, scene.second);
+        EXPECT_EQ(method->getMatchQuality() < DISFLOW_CUT_QUALITY, stillRows < 100)
+            << stillRows << " rows: " << method->getMatchQuality();
+    }
+}
+
 TEST_P(Verdicts, TheStripThatAThingHidesIsMarked) {
     for (const int motion : {4, 6, 8}) {
         const Scene scene = objectScene(kJudgedSize, {motion, 0});

@@ -6,7 +6,7 @@
 typedef struct df_match_verdict {
     /* The share that matches, of the patches that either prove a match or prove a mismatch. Plain
      * patches prove neither. Those that have not changed at all, such as a banner, count only as
-     * far as they outnumber the mismatches. */
+     * far as they are more than a banner would be. */
     float quality;
     float matched_share; /* of all patches, those that prove a match */
     df_noise noise;
