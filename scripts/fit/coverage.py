@@ -17,7 +17,7 @@ NOISES = 0, 2, 5, 10, 15
 """Grey levels that are added to each scene's own."""
 
 
-def pixels_covered(method: Method, scene: Scene, _: Chance) -> Array:
+def pixels_covered(method: Method, scene: Scene, chance: Chance) -> Array:
     flow, bounds = method.flow_with_error(scene)
     return np.array([(end_point_errors(flow, scene) <= bounds[::2, ::2]).mean()])
 

@@ -156,7 +156,7 @@ class Method:
         """Does the work, and gives the cases that one df_judge_kind heard in it."""
         heard: list[Array] = []
         watcher = _CaseWatcher(
-            lambda asked, cases, _: asked == kind and heard.append(_read_cases(cases[0]))
+            lambda asked, cases, _: heard.append(_read_cases(cases[0])) if asked == kind else None
         )
         library.disflow_watch_cases(self.context, watcher)
         result = work()

@@ -508,7 +508,8 @@ def make_scene(
         )
     stage = Stage(chance, seed, SIZES[chance.integers(len(SIZES))])
     kind(stage)
-    if chance.happens({pan: 0.5, layers: 0.1, travel: 0.08}.get(kind, 0)):
+    overlaid: dict[Callable[[Stage], None], float] = {pan: 0.5, layers: 0.1, travel: 0.08}
+    if chance.happens(overlaid.get(kind, 0)):
         _add_overlay(stage)
     frames, flow = stage.frames, stage.flow
     if kind not in (eddies, tissue) and chance.happens(0.25):
