@@ -55,4 +55,11 @@ target_compile_definitions(opencv_test_disflow PRIVATE
   DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::DISFLOW_LIBAV,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
   DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
 target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_library(disflow_shared_offsets MODULE programs/shared_offsets.c)
+  target_compile_definitions(disflow_shared_offsets PRIVATE _DEFAULT_SOURCE)
+  set_target_properties(disflow_shared_offsets PROPERTIES C_VISIBILITY_PRESET default)
+  add_dependencies(opencv_test_disflow disflow_shared_offsets)
+  target_compile_definitions(opencv_test_disflow PRIVATE DISFLOW_SHARED_OFFSETS="$<TARGET_FILE:disflow_shared_offsets>")
+endif()
 add_test(NAME opencv COMMAND opencv_test_disflow)

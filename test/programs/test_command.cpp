@@ -102,6 +102,28 @@ TEST_F(Command, ReadsWhatUsersHave) {
     }
 }
 
+TEST_F(Command, ReadsImagesWhereCopiesOfADescriptorShareTheirOffset) {
+#ifdef DISFLOW_SHARED_OFFSETS
+    const std::string preload = "export LD_PRELOAD='" DISFLOW_SHARED_OFFSETS "'; ";
+    ASSERT_TRUE(
+        gives(preload + "echo one two >t; exec 3<t; head -c 4 <&3 >u; head /dev/fd/3 >u", 0));
+    ASSERT_EQ(read("u"), "two\n");
+#else
+    const std::string preload;
+#endif
+    const Scene scene = writePair({3, 0});
+    for (const std::string name : {"c.png", "c.jpg", "c.tif"}) {
+        cv::imwrite(path(name), scene.first);
+        for (const std::string &line :
+             {"disflow flow " + name + " b.png -o f.flo",
+              "disflow flow /dev/fd/3 b.png -o f.flo 3<" + name,
+              "cat " + name + " | disflow flow /dev/stdin b.png -o f.flo"}) {
+            ASSERT_TRUE(gives(preload + line, 0)) << line;
+            EXPECT_NEAR(meanMotion("f.flo"), 3, 0.2) << line;
+        }
+    }
+}
+
 TEST_F(Command, StereoAndEval) {
     writePair({-7, 0});
     dis::writeField(path("truth.png"), cv::Mat1f(240, 320, 12));

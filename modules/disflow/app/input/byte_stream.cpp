@@ -35,11 +35,52 @@ ByteStream::ByteStream(const std::string &name)
     size_ = canSeek_ ? lseek(descriptor_, 0, SEEK_END) : 0;
 }
 
+ByteStream::ByteStream(std::string name, int descriptor, int64_t size)
+    : name_(std::move(name)), descriptor_(descriptor), canSeek_(true), size_(size) {}
+
+std::unique_ptr<ByteStream> ByteStream::again() const {
+    const int copy = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+    if (copy < 0) {
+        throw systemFailure("cannot read " + name_);
+    }
+    return std::unique_ptr<ByteStream>(new ByteStream(name_, copy, size_));
+}
+
 ByteStream::~ByteStream() { close(descriptor_); }
 
-fs::path ByteStream::path() const { return "/dev/fd/" + std::to_string(descriptor_); }
+ptrdiff_t ByteStream::readAt(void *bytes, size_t count, int64_t position) const {
+    constexpr size_t kMostAtOnce = 1 << 30; // macOS refuses more than INT_MAX
+    size_t filled = 0;
+    while (filled < count) {
+        const ptrdiff_t got =
+            pread(descriptor_, static_cast<char *>(bytes) + filled,
+                  std::min(count - filled, kMostAtOnce), position + static_cast<int64_t>(filled));
+        if (got < 0) {
+            return -1;
+        }
+        if (got == 0) {
+            break;
+        }
+        filled += got;
+    }
+    return static_cast<ptrdiff_t>(filled);
+}
 
-std::string ByteStream::tail() const { return canSeek_ ? readEnd(path(), kTailBytes) : tail_; }
+std::string ByteStream::part(uint64_t position, size_t count) const {
+    const auto size = static_cast<uint64_t>(size_);
+    position = std::min(position, size);
+    std::string bytes(std::min<uint64_t>(count, size - position), 0);
+    const ptrdiff_t got = readAt(bytes.data(), bytes.size(), static_cast<int64_t>(position));
+    if (got < 0) {
+        throw systemFailure("cannot read " + name_);
+    }
+    bytes.resize(got);
+    return bytes;
+}
+
+std::string ByteStream::tail() const {
+    return canSeek_ ? part(size_ - std::min<int64_t>(size_, kTailBytes), kTailBytes) : tail_;
+}
 
 std::string ByteStream::head(size_t count) {
     std::string bytes(count, 0);
@@ -100,7 +141,7 @@ void ByteStream::join(const std::vector<fs::path> &files) {
 ptrdiff_t ByteStream::read(void *bytes, size_t count) {
     ptrdiff_t got = 0;
     if (canSeek_) {
-        got = pread(descriptor_, bytes, count, position_);
+        got = readAt(bytes, count, position_);
     } else if (position_ < static_cast<int64_t>(head_.size())) {
         got = static_cast<ptrdiff_t>(head_.copy(static_cast<char *>(bytes), count, position_));
     } else if (!waitForBytes(descriptor_)) {

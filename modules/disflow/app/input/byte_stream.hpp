@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "files.hpp"
 
@@ -15,8 +16,11 @@ public:
 
     [[nodiscard]] const std::string &name() const { return name_; }
     [[nodiscard]] bool canSeek() const { return canSeek_; }
-    // Opens the same bytes again, if it can seek.
-    [[nodiscard]] fs::path path() const;
+    // If it can seek. They leave its position alone. readAt is as pread; part gives what there is.
+    ptrdiff_t readAt(void *bytes, size_t count, int64_t position) const;
+    [[nodiscard]] std::string part(uint64_t position, size_t count) const;
+    // If it can seek: a second reader of the same bytes, with a position of its own.
+    [[nodiscard]] std::unique_ptr<ByteStream> again() const;
     // A pipe's size and last bytes are those that have been read.
     [[nodiscard]] int64_t size() const { return size_; }
     [[nodiscard]] std::string tail() const;
@@ -30,9 +34,11 @@ public:
 
     // 0 at the end; -1 and errno on failure, and once the run is asked to stop.
     ptrdiff_t read(void *bytes, size_t count);
+    [[nodiscard]] int64_t position() const { return position_; }
     void seek(int64_t position) { position_ = position; }
 
 private:
+    ByteStream(std::string name, int descriptor, int64_t size);
     void replaceByCopy(const std::function<void(int copy)> &fill);
     void copyTo(int copy);
 

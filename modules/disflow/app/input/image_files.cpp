@@ -62,7 +62,7 @@ cv::Mat readAnyImage(const fs::path &path, const Reading &how, bool withAlpha) {
     if (how.channel) {
         throw hasNoChannels(path);
     }
-    const std::string bytes = readBytes(stream.path());
+    const std::string bytes = stream.part(0, stream.size());
     try {
         requireStatedSize(bytes, how.willBeScaled);
     } catch (const std::runtime_error &error) {

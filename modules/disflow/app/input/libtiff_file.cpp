@@ -1,10 +1,9 @@
-#include <unistd.h>
-
 #include <cstring>
 
 #include "input/file_kinds.hpp"
 #include "input/frame_sizes.hpp"
 #include "input/libtiff_page.hpp"
+#include "input/libtiff_source.hpp"
 #include "input/tiff_file.hpp"
 #include "input/turn.hpp"
 
@@ -21,8 +20,7 @@ TIFF *openQuietly(const ByteStream &bytes) {
     TIFFSetErrorHandler(nullptr);
     TIFFSetWarningHandler(noteWarning);
     lostTag = false;
-    return TIFFOpen(bytes.path().c_str(),
-                    "rm"); // not mapped, since a file that shrinks would be a crash
+    return openTiffBytes(bytes);
 }
 
 Turn turnOf(int orientation) {
@@ -39,7 +37,7 @@ bool isGrey(const TiffPage &page) { return page.photometric <= PHOTOMETRIC_MINIS
 // cannot follow those whose data is longer than their count.
 class RawTags {
 public:
-    explicit RawTags(TIFF *file) : descriptor_(TIFFFileno(file)) {
+    explicit RawTags(TIFF *file) : bytes_(sourceOf(file)) {
         constexpr uint64_t kMostTags = 4096;
         const bool isBigEndian = TIFFIsBigEndian(file) != 0;
         const bool isBig = numberOf(read(2, 2), isBigEndian) == TIFF_VERSION_BIG;
@@ -71,13 +69,10 @@ public:
 
 private:
     [[nodiscard]] std::string read(uint64_t start, size_t count) const {
-        std::string bytes(count, 0);
-        bytes.resize(std::max<ptrdiff_t>(
-            pread(descriptor_, bytes.data(), count, static_cast<off_t>(start)), 0));
-        return bytes;
+        return bytes_.part(start, count);
     }
 
-    int descriptor_;
+    const ByteStream &bytes_;
     std::map<uint64_t, std::pair<uint64_t, uint64_t>> entries_; // a count and an offset
 };
 

@@ -1,13 +1,12 @@
 #include "input/libtiff_page.hpp"
 
 #include <disflow/disflow.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cstring>
 
 #include "input/frame_sizes.hpp"
+#include "input/libtiff_source.hpp"
 
 namespace {
 
@@ -193,7 +192,7 @@ std::vector<cv::Mat> readPlanesAt(TIFF *file, const TiffPage &page, int64_t offs
     return assemble(
         page, {page.width, page.height},
         [&](uchar *bytes, int /*x*/, int /*y*/, int layer, tmsize_t count) {
-            const auto got = pread(TIFFFileno(file), bytes, count, offset + layer * count);
+            const auto got = sourceOf(file).readAt(bytes, count, offset + layer * count);
             for (ptrdiff_t at = 0; sampleBytes > 1 && at + sampleBytes <= got; at += sampleBytes) {
                 std::reverse(bytes + at, bytes + at + sampleBytes);
             }
