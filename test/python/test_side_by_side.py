@@ -1,9 +1,14 @@
 """flows and flow_stack with several threads."""
 
+import sys
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 import disflow
+from disflow import _pages
 
 
 def clip(count, dtype=np.uint8):
@@ -71,3 +76,25 @@ def test_dropping_the_iterator_early_is_safe():
     first = next(steps)
     steps.close()
     assert np.array_equal(first, disflow.flow(frames[0], frames[1], "accurate"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps a list of pages")
+def test_another_thread_may_allocate_while_one_reads_the_list_of_pages(monkeypatch):
+    """Without the GIL it may do so at any time. Here it is made to."""
+    others = []
+
+    class Interrupted(deque):
+        def __iter__(self):
+            for address in super().__iter__():
+                if not others:
+                    others.append(None)
+                    with ThreadPoolExecutor() as pool:
+                        others[0] = pool.submit(_pages.new_result, (9, 9)).result()
+                yield address
+
+        def __contains__(self, address):
+            return address in list(self)
+
+    monkeypatch.setattr(_pages, "_recent_addresses", Interrupted([1, 2], 16))
+    assert _pages.new_result((8, 8)).shape == (8, 8)
+    assert others[0].shape == (9, 9)
