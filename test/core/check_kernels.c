@@ -529,10 +529,13 @@ static void points(const df_kernels *kernels, int width, int variant, record *ou
     const df_picture frames[2] = {{.frame = &test->images[0]}, {.frame = &test->images[1]}};
     const df_picture levels[2] = {{.level = test->matching.first},
                                   {.level = test->matching.second}};
+    const df_point_search search = {(const int[]){13, 7, 31}[variant / 2], 13 - variant / 2, 8,
+                                    0.02F};
     for (int x = 0; x < width; x += 5) {
         df_point point;
-        df_open_point(&test->call.job, variant ? levels : frames, (float)x + 0.3F, 9.5F, &point);
-        note(out, point.patch.xy);
+        df_open_point(&test->call.job, variant % 2 ? levels : frames, search, (float)x + 0.3F, 9.5F,
+                      &point);
+        note(out, point.moments.xy);
         const df_point_match match = df_descend(&test->call.job, &point, 1, -1, 1);
         note(out, match.u);
         note(out, match.v);
@@ -598,7 +601,7 @@ static void reversal(const df_kernels *kernels, int width, int variant, record *
 }
 
 static void reversal_matches(void) { compare(reversal, 40, 0, 0, 1); }
-static void points_match(void) { compare(points, 2, 0.01F, 0, 1); }
+static void points_match(void) { compare(points, 6, 0.01F, 0, 1); }
 static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }
 static void match_counts_match(void) { compare(match_counts, 2, 0.003F, 0, 1); }

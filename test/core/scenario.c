@@ -24,7 +24,7 @@ static float odd_float(uint32_t choice) {
 }
 
 static void choose_setting(tape *input, disflow_context *context) {
-    const int option = draw(input, DISFLOW_USE_DENSE_COARSE_LEVELS + 1);
+    const int option = draw(input, DISFLOW_POINT_TOLERANCE + 1);
     const disflow_option_info *info = disflow_describe_option(option);
     const bool costly =
         info->type == DISFLOW_INTEGER && info->max >= 1000 && strstr(info->name, "iterations");

@@ -158,6 +158,21 @@ double disflow_get(disflow_context *context, int option) {
     return value;
 }
 
+int disflow_is_set(disflow_context *context, int option) {
+    if (!disflow_describe_option(option) || df_lock(context, NULL) != DISFLOW_OK) {
+        return 0;
+    }
+    const bool is_set = df_is_given(&context->settings, (disflow_option)option);
+    df_unlock(context, DISFLOW_OK);
+    return is_set;
+}
+
+disflow_status disflow_adopt_nearest_preset(disflow_context *context, disflow_error *error) {
+    DF_TRY(df_lock(context, error));
+    df_adopt_nearest_preset(&context->settings);
+    return df_unlock(context, DISFLOW_OK);
+}
+
 disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
                                           disflow_error *error) {
     DF_TRY(df_lock(context, error));

@@ -165,6 +165,18 @@ static const option_row options[] = {
     [DISFLOW_USE_NOISE_SMOOTHING] =
         FLAG(use_noise_smoothing,
              "let the refinement's smoothness follow the noise; tuning the refinement resets it"),
+    [DISFLOW_POINT_WINDOW_WIDTH] = INTEGER(
+        point_window_width, 3, DISFLOW_MAX_SIDE,
+        "points: width of the window that is matched; from 13 to 21, one patch of 13 serves"),
+    [DISFLOW_POINT_WINDOW_HEIGHT] =
+        INTEGER(point_window_height, 3, DISFLOW_MAX_SIDE, "points: height of that window"),
+    [DISFLOW_POINT_MAX_LEVEL] = INTEGER(point_max_level, 0, DISFLOW_MAX_SCALE,
+                                        "points: search as far as the window would from this "
+                                        "level; 0 uses no pyramid, and 3 or more all of it"),
+    [DISFLOW_POINT_ITERATIONS] =
+        INTEGER(point_iterations, 0, 100, "points: most descent steps per level"),
+    [DISFLOW_POINT_TOLERANCE] =
+        REAL(point_tolerance, 0, 10, "points: a step shorter than this many pixels is the last"),
 };
 
 enum { OPTION_COUNT = sizeof options / sizeof *options };

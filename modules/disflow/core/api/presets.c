@@ -1,3 +1,5 @@
+#include <limits.h>
+
 #include "api/options.h"
 #include "base/error.h"
 
@@ -32,6 +34,11 @@ static df_settings paper_point(int point) {
         .variational_refinement_gamma = 10,
         .variational_refinement_epsilon = 0.001,
         .use_upscaling = 1,
+        .point_window_width = 21,
+        .point_window_height = 21,
+        .point_max_level = 3,
+        .point_iterations = 8,
+        .point_tolerance = 0.02,
     };
 }
 
@@ -166,4 +173,28 @@ disflow_status df_load_preset(int preset, bool stereo, df_settings *settings,
         adapt_to_stereo(preset, settings);
     }
     return DISFLOW_OK;
+}
+
+void df_adopt_nearest_preset(df_settings *settings) {
+    const df_settings before = *settings;
+    int fewest = INT_MAX;
+    for (int form = 0; form < 2 * (DISFLOW_PRESET_PAPER_4 + 1); form++) {
+        df_settings preset;
+        if (df_load_preset(form / 2, form % 2, &preset, NULL) != DISFLOW_OK) {
+            continue;
+        }
+        uint64_t differing = 0;
+        int count = 0;
+        for (int option = 0; disflow_describe_option(option); option++) {
+            if (df_get_option(&preset, option) != df_get_option(&before, option)) {
+                differing |= (uint64_t)1 << option;
+                count++;
+            }
+        }
+        if (count < fewest) {
+            fewest = count;
+            settings->given = before.given & differing;
+            settings->refines_if_tuned = preset.refines_if_tuned;
+        }
+    }
 }

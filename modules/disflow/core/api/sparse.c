@@ -12,6 +12,9 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
     const df_job whole = call->job;
     df_job *job = &call->job;
     if (job->settings->use_point_finishing) {
+        job->coarsest = tracker->top;
+        job->judged_scale = df_min(job->judged_scale, job->coarsest);
+        job->light_scale = df_min(job->light_scale, job->coarsest);
         job->finest = job->finest_searched =
             df_min(job->finest_searched + df_max(job->judged_scale - USUAL_JUDGED_LEVEL, 0),
                    job->judged_scale);
@@ -34,6 +37,7 @@ static void track_list(df_call *call, df_tracker *tracker, const df_point_list *
         df_track_as_in_paper(job, list);
         return;
     }
+    densify = densify && job->settings->point_max_level > 0 && job->settings->point_iterations > 0;
     df_track_points(job, list, DF_FROM_GUESSES);
     if (df_has_lost_points(job, list)) {
         if (densify && !tracker->flow) {
@@ -54,6 +58,7 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     df_tracker tracker = {.pyramids = {forward->from, forward->to},
                           .frames = {{NULL, first, call.range}, {NULL, second, call.range}},
                           .expects_errors = list.expected_errors != NULL};
+    df_plan_tracker(&call.job, &tracker);
     for (size_t done = 0; done < count; done += POINTS_PER_ROUND) {
         df_point_list round = {
             &tracker,

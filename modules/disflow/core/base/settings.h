@@ -35,6 +35,8 @@ typedef struct df_settings {
         use_dense_coarse_levels;
     int inner_scales, use_noise_smoothing;
     double plain_gradient;
+    int point_window_width, point_window_height, point_max_level, point_iterations;
+    double point_tolerance;
     bool refines_if_tuned; /* no option: see df_set_option */
     uint64_t given;        /* a bit for each option that the user has set */
 } df_settings;

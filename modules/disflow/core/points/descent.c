@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-enum { MOST_STEPS = 8 };
-#define LAST_STEP 0.02F         /* pixels */
 #define LONGEST_STEP 2.0F       /* pixels */
 #define RELATIVE_DAMPING 0.002F /* of the Hessian's trace, added to its diagonal */
 #define LEAST_SEEN 0.2F         /* of a patch */
@@ -12,58 +10,13 @@ enum { MOST_STEPS = 8 };
 /* Neighbouring residuals are alike, so a patch is worth only this many independent pixels. */
 #define INDEPENDENT_PIXELS 30.0F
 #define LEAST_SIGNAL 0.15F
-#define FRACTION_CORRECTION 0.25F /* as the setting of that name */
-
-static float corrected(float fraction) {
-    return fraction + (fraction - fraction * fraction) * FRACTION_CORRECTION * (1 - 2 * fraction);
-}
-
-static int rounded_down(float value) { return (int)value - (value < (float)(int)value); }
-
-void df_open_point(const df_job *job, const df_picture pictures[2], float x, float y,
-                   df_point *point) {
-    point->second = pictures[1];
-    point->x = x;
-    point->y = y;
-    point->has_other = point->is_clipped = false;
-    const int column = rounded_down(x), row = rounded_down(y);
-    df_read_window(job, &pictures[0], column, row, &point->own);
-    if (x > (float)column || y > (float)row) {
-        job->kernels->shift_window(&point->own, corrected(x - (float)column),
-                                   corrected(y - (float)row));
-    }
-    job->kernels->prepare_point(&point->own, NULL, &point->patch);
-}
-
-float df_weakest_texture(const df_point_patch *patch) {
-    const float half = 0.5F * (patch->xx - patch->yy);
-    const float least = 0.5F * (patch->xx + patch->yy) - sqrtf(half * half + patch->xy * patch->xy);
-    return least > 0 ? least : 0;
-}
-
-static df_point_sums compare_at(const df_job *job, df_point *point, float u, float v) {
-    const float x = point->x + u, y = point->y + v;
-    const int column = rounded_down(x), row = rounded_down(y);
-    if (!point->has_other || point->other_x != column || point->other_y != row) {
-        df_read_window(job, &point->second, column, row, &point->other);
-        if (point->is_clipped || !point->other.is_whole) {
-            job->kernels->prepare_point(&point->own, &point->other, &point->patch);
-        }
-        point->has_other = true;
-        point->is_clipped = !point->other.is_whole;
-        point->other_x = column;
-        point->other_y = row;
-    }
-    return job->kernels->compare_point(&point->patch, &point->other, corrected(x - (float)column),
-                                       corrected(y - (float)row));
-}
 
 df_point_match df_descend(const df_job *job, df_point *point, float u, float v, float trust) {
     assert(fabsf(u) + fabsf(v) < 1e6F && trust >= 0);
-    const df_point_patch *patch = &point->patch;
+    const df_point_moments *patch = &point->moments;
     df_point_match match = {u, v, -1, 0};
-    for (int i = 0; i < MOST_STEPS; i++) {
-        const df_point_sums sums = compare_at(job, point, match.u, match.v);
+    for (int i = 0; i < df_max(point->search.steps, 1); i++) {
+        const df_point_sums sums = df_compare_point(job, point, match.u, match.v);
         const float squares = sums.dd - sums.d * sums.d;
         const float variance = patch->variance + 2 * sums.dt + squares;
         match.residual = squares > 0 ? sqrtf(squares) : 0;
@@ -74,11 +27,14 @@ df_point_match df_descend(const df_job *job, df_point *point, float u, float v, 
         const float ratio = sqrtf(patch->variance / variance);
         const float gain = ratio < MOST_GAIN ? ratio : MOST_GAIN;
         match.correlation = (patch->variance + sums.dt) * ratio / patch->variance;
+        if (point->search.steps == 0) {
+            break;
+        }
         /* The correlation is the share of the patch that is not noise, and only that share of its
          * gradients shows the way. */
         const float signal = match.correlation > LEAST_SIGNAL ? match.correlation : LEAST_SIGNAL;
         const float noise = 2 * patch->variance * fabsf(1 - match.correlation) /
-                            (INDEPENDENT_PIXELS * (trust < 1 ? 1 : signal * signal));
+                            (INDEPENDENT_PIXELS * point->area * (trust < 1 ? 1 : signal * signal));
         const float pull = trust * noise,
                     damping = pull + RELATIVE_DAMPING * (patch->xx + patch->yy) + DF_TINY;
         const float x = gain * sums.dx + (gain - 1) * patch->xt + pull * (match.u - u);
@@ -91,7 +47,7 @@ df_point_match df_descend(const df_job *job, df_point *point, float u, float v, 
         const float share = length > LONGEST_STEP ? LONGEST_STEP / length : 1;
         match.u += step_u * share;
         match.v += step_v * share;
-        if (length < LAST_STEP) {
+        if (length < point->search.tolerance) {
             break;
         }
     }

@@ -63,8 +63,21 @@ static void shift_window(df_window *area, float right, float down) {
 static const float point_taper[DF_WINDOW_PITCH] = {0, 0.35F, 0.55F, 0.72F, 0.85F, 0.94F, 1, 1,
                                                    1, 0.94F, 0.85F, 0.72F, 0.55F, 0.35F, 0, 0};
 
-DF_INLINE vf point_weights(const df_window *first, const df_window *second, int at) {
-    vf weights = vf_load(point_taper + at % DF_WINDOW_PITCH) * point_taper[at / DF_WINDOW_PITCH];
+/* Returns the sum of the weights. */
+DF_INLINE float cut_taper(int reach, float weights[DF_WINDOW_PITCH]) {
+    vf sum = {0};
+    for (int i = 0; i < DF_WINDOW_PITCH; i += VF_COUNT) {
+        const vm beyond = vi_outside(vi_ramp() + (i - DF_WINDOW_CENTRE + reach), 2 * reach);
+        const vf kept = vf_keep(~beyond, vf_load(point_taper + i));
+        vf_store(weights + i, kept);
+        sum += kept;
+    }
+    return vf_total(sum);
+}
+
+DF_INLINE vf point_weights(const df_window *first, const df_window *second, const float *across,
+                           const float *down, int at) {
+    vf weights = vf_load(across + at % DF_WINDOW_PITCH) * down[at / DF_WINDOW_PITCH];
     if (!first->is_whole) {
         const float *has = first->has_data + at;
         weights *= vf_load(has) * vf_load(has - 1) * vf_load(has + 1) *
@@ -76,11 +89,14 @@ DF_INLINE vf point_weights(const df_window *first, const df_window *second, int 
     return weights;
 }
 
-static void prepare_point(const df_window *first, const df_window *second, df_point_patch *out) {
+static void prepare_point(const df_window *first, const df_window *second, int reach_x, int reach_y,
+                          df_point_patch *out) {
+    float across[DF_WINDOW_PITCH], down[DF_WINDOW_PITCH];
+    const float whole = cut_taper(reach_x, across) * cut_taper(reach_y, down);
     vf total = {0}, sums[3] = {0};
     for (int i = 0; i < DF_POINT_VALUES; i += VF_COUNT) {
         const float *greys = first->greys + DF_WINDOW_PITCH + i;
-        const vf weights = point_weights(first, second, DF_WINDOW_PITCH + i);
+        const vf weights = point_weights(first, second, across, down, DF_WINDOW_PITCH + i);
         const vf x = (vf_load(greys + 1) - vf_load(greys - 1)) * 0.5F;
         const vf y = (vf_load(greys + DF_WINDOW_PITCH) - vf_load(greys - DF_WINDOW_PITCH)) * 0.5F;
         vf_store(out->weights + i, weights);
@@ -110,25 +126,23 @@ static void prepare_point(const df_window *first, const df_window *second, df_po
         xt += weights * x * t;
         yt += weights * y * t;
     }
-    float side = 0;
-    for (int i = 0; i < DF_WINDOW_PITCH; i++) {
-        side += point_taper[i];
-    }
-    out->mean = means[0];
-    out->variance = vf_total(tt);
-    out->xx = vf_total(xx);
-    out->xy = vf_total(xy);
-    out->yy = vf_total(yy);
-    out->xt = vf_total(xt);
-    out->yt = vf_total(yt);
-    out->seen = vf_total(total) / (side * side);
+    out->moments = (df_point_moments){.mean = means[0],
+                                      .mean_x = means[1],
+                                      .mean_y = means[2],
+                                      .variance = vf_total(tt),
+                                      .xx = vf_total(xx),
+                                      .xy = vf_total(xy),
+                                      .yy = vf_total(yy),
+                                      .xt = vf_total(xt),
+                                      .yt = vf_total(yt),
+                                      .seen = vf_total(total) / whole};
 }
 
 static df_point_sums compare_point(const df_point_patch *patch, const df_window *second,
                                    float right, float down) {
     const float shares[4] = {(1 - right) * (1 - down), right * (1 - down), (1 - right) * down,
                              right * down};
-    const float mean = patch->mean;
+    const float mean = patch->moments.mean;
     vf d = {0}, dd = {0}, dt = {0}, dx = {0}, dy = {0};
     for (int i = 0; i < DF_POINT_VALUES; i += VF_COUNT) {
         const float *greys = second->greys + DF_WINDOW_PITCH + i;

@@ -17,6 +17,34 @@
 #define OTHER_START 1.0F        /* pixels by which such a start must differ, to be worth a try */
 enum { GUESS_LEVEL = 3 }; /* the first on which a guess is searched: it may be some 30 px off */
 
+/* OpenCV's defaults, which the settings' are too. Under our pyramid, one patch does better than a
+ * window of that side. And from that level on, all levels are used. */
+enum { USUAL_WINDOW = 21, USUAL_MAX_LEVEL = 3 };
+
+static int side_of(int window, bool has_levels) {
+    return has_levels && window <= USUAL_WINDOW ? df_min(window, DF_POINT_SIDE) : window;
+}
+
+void df_plan_tracker(const df_job *job, df_tracker *tracker) {
+    const df_settings *settings = job->settings;
+    const int window = df_max(settings->point_window_width, settings->point_window_height);
+    /* There a patch of the dense flow covers as much as the window does on the level asked for. */
+    const int alike =
+        settings->point_max_level + (int)fmax(ceil(log2((double)window / settings->patch_size)), 0);
+    if (settings->point_max_level == 0 || settings->point_iterations == 0) {
+        tracker->top = 0;
+    } else {
+        tracker->top = settings->point_max_level < USUAL_MAX_LEVEL
+                           ? df_clamp(alike, job->finest_searched, job->coarsest)
+                           : job->coarsest;
+    }
+    const bool has_levels = settings->point_max_level > 0;
+    tracker->search =
+        (df_point_search){side_of(settings->point_window_width, has_levels),
+                          side_of(settings->point_window_height, has_levels),
+                          settings->point_iterations, (float)settings->point_tolerance};
+}
+
 typedef struct motion {
     float u, v;
 } motion;
@@ -37,12 +65,14 @@ static motion flow_near(const df_tracker *tracker, float x, float y, float dx, f
                     size * df_sample_plane(flow->v, flow->stride, across, down)};
 }
 
-df_point_match df_descend_level(const df_job *job, const df_tracker *tracker, float x, float y,
-                                int scale, df_point_match start, float trust, df_point *point) {
+df_point_match df_descend_level(const df_job *job, const df_tracker *tracker,
+                                df_point_search search, float x, float y, int scale,
+                                df_point_match start, float trust, df_point *point) {
     const df_picture levels[2] = {{.level = &tracker->pyramids[0]->levels[scale]},
                                   {.level = &tracker->pyramids[1]->levels[scale]}};
     const float shrink = shrink_of(scale);
-    df_open_point(job, levels, on_level(tracker, x, scale), on_level(tracker, y, scale), point);
+    df_open_point(job, levels, search, on_level(tracker, x, scale), on_level(tracker, y, scale),
+                  point);
     df_point_match match = df_descend(job, point, start.u * shrink, start.v * shrink, trust);
     match.u /= shrink;
     match.v /= shrink;
@@ -55,7 +85,7 @@ static df_point_match descend_levels(const df_job *job, const df_tracker *tracke
     df_point_match match = {start.u, start.v, 1, 0};
     for (int scale = top; scale >= df_max(job->finest, 1); scale--) {
         df_point point;
-        match = df_descend_level(job, tracker, x, y, scale, match, trust, &point);
+        match = df_descend_level(job, tracker, tracker->search, x, y, scale, match, trust, &point);
     }
     return match;
 }
@@ -71,7 +101,7 @@ static float distance(df_point_match match, float u, float v) {
 df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float x, float y) {
     assert(tracker->flow && tracker->flow_scale >= job->finest);
     df_point point;
-    df_open_point(job, tracker->frames, x, y, &point);
+    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
     const motion own = flow_near(tracker, x, y, 0, 0);
     const df_point_match start =
         descend_levels(job, tracker, x, y, tracker->flow_scale - 1, own, FLOW_TRUST);
@@ -100,9 +130,10 @@ static df_track track_from_level(const df_job *job, const df_tracker *tracker, i
 df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float x, float y,
                              float u, float v) {
     df_point point;
-    df_open_point(job, tracker->frames, x, y, &point);
-    const df_track track = track_from_level(
-        job, tracker, df_clamp(GUESS_LEVEL, job->finest, job->coarsest), (motion){u, v}, &point);
+    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
+    const df_track track =
+        track_from_level(job, tracker, df_min(df_max(GUESS_LEVEL, job->finest), tracker->top),
+                         (motion){u, v}, &point);
     /* A small thing is lost on the coarser levels, so a guess that is right already is kept. */
     const df_point_match direct = df_descend(job, &point, u, v, GUESS_TRUST);
     if (direct.correlation > CERTAIN_CORRELATION && distance(direct, u, v) < NEAR_GUESS &&
@@ -117,6 +148,6 @@ df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float
 
 df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, float y) {
     df_point point;
-    df_open_point(job, tracker->frames, x, y, &point);
-    return track_from_level(job, tracker, job->coarsest, (motion){0, 0}, &point);
+    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
+    return track_from_level(job, tracker, tracker->top, (motion){0, 0}, &point);
 }

@@ -11,7 +11,12 @@ typedef struct df_tracker {
     const df_flow *flow; /* on the level flow_scale; only df_track_along_flow needs it */
     int flow_scale;
     bool expects_errors;
+    df_point_search search;
+    int top; /* the coarsest level that a point may use; 0 for the frames alone */
 } df_tracker;
+
+/* Sets the search and the top level from the settings. */
+void df_plan_tracker(const df_job *job, df_tracker *tracker);
 
 typedef struct df_track {
     df_point_match match; /* in pixels of the frame */
@@ -22,8 +27,9 @@ typedef struct df_track {
 } df_track;
 
 /* One descent on a stored level, with the patch in `point`. All else is in pixels of the frame. */
-df_point_match df_descend_level(const df_job *job, const df_tracker *tracker, float x, float y,
-                                int scale, df_point_match start, float trust, df_point *point);
+df_point_match df_descend_level(const df_job *job, const df_tracker *tracker,
+                                df_point_search search, float x, float y, int scale,
+                                df_point_match start, float trust, df_point *point);
 
 /* The point lies in the frame. These give its motion, which may lead out of it. */
 df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float x, float y);

@@ -197,7 +197,12 @@ typedef enum disflow_option {
     DISFLOW_USE_DENSE_COARSE_LEVELS,
     DISFLOW_INNER_SCALES,
     DISFLOW_PLAIN_GRADIENT,
-    DISFLOW_USE_NOISE_SMOOTHING
+    DISFLOW_USE_NOISE_SMOOTHING,
+    DISFLOW_POINT_WINDOW_WIDTH,
+    DISFLOW_POINT_WINDOW_HEIGHT,
+    DISFLOW_POINT_MAX_LEVEL,
+    DISFLOW_POINT_ITERATIONS,
+    DISFLOW_POINT_TOLERANCE
 } disflow_option;
 
 typedef enum disflow_option_type {
@@ -225,6 +230,13 @@ DISFLOW_API disflow_status disflow_set(disflow_context *context, int option, dou
                                        disflow_error *error);
 /** NaN for an unknown option. */
 DISFLOW_API double disflow_get(disflow_context *context, int option);
+/** 1 if the option has been set, and does not just hold its preset's value. A preset's finest scale
+ * is lowered for a small frame, but one that has been set is kept. */
+DISFLOW_API int disflow_is_set(disflow_context *context, int option);
+/** For use after all options have been copied from elsewhere. It finds the preset that they are
+ * most like, and those that hold its values no longer count as set. No value changes. */
+DISFLOW_API disflow_status disflow_adopt_nearest_preset(disflow_context *context,
+                                                        disflow_error *error);
 /** What a flow preset of release 1.0.0 had for an option, or NaN if it lacked either. That release
  * recorded a job by all its settings; this tells the preset's from the user's. */
 DISFLOW_API double disflow_preset_value_in_1_0(int preset, int option);
