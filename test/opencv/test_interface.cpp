@@ -230,6 +230,24 @@ TEST(SavedSettings, ComeBackWhole) {
     }
 }
 
+// A preset's finest scale gives way on a small frame, and one that the user has set does not.
+TEST(SavedSettings, ActOnSmallFramesAsTheyDidBefore) {
+    const Scene small = shiftedScene({96, 64}, {1.5, -1});
+    for (int pair = 0; pair < 4 * 4 * 2; pair++) {
+        const auto saved = dis::createDISOpticalFlow(pair % 4);
+        const auto loaded = dis::createDISOpticalFlow(pair / 4 % 4);
+        if (pair >= 4 * 4) {
+            saved->setFinestScale(saved->getFinestScale());
+        }
+        cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
+        saved->write(storage);
+        loaded->read(fromText(storage.releaseAndGetString()).root());
+        EXPECT_TRUE(sameBits(flowOf(loaded, small.first, small.second),
+                             flowOf(saved, small.first, small.second)))
+            << pair;
+    }
+}
+
 TEST(SavedSettings, OfEarlierReleasesStillLoad) {
     for (const auto &[name, size] : {std::pair(DISFLOW_TEST_FILES "/settings-format-1.yml", 46U),
                                      std::pair(DISFLOW_TEST_FILES "/1.1.0/settings.yml", 47U)}) {

@@ -7,6 +7,8 @@ namespace {
 
 // Of saved settings. A reader takes every version up to its own.
 constexpr int kFormatVersion = 1;
+// The value alone cannot tell it, if the user has set the preset's own.
+constexpr const char *kFinestIsSet = "finest_scale_is_set";
 
 void parallelFor(void * /*user*/, int count, void (*task)(void *, int), void *argument) {
     parallel_for_(
@@ -39,6 +41,16 @@ void applySettings(const FileNode &node, const Context &context) {
             context.setOption(option, readNumber(value, info->name));
         }
     }
+}
+
+// As every release has saved them, and unlike the few settings that a user writes by hand.
+bool holdsAllSettings(const FileNode &node) {
+    for (int option = 0; option <= DISFLOW_USE_LAST_FLOW; option++) {
+        if (node[disflow_describe_option(option)->name].empty()) {
+            return false;
+        }
+    }
+    return true;
 }
 
 void checkStride(const FileNode &node, const Context &applied) {
@@ -92,6 +104,9 @@ void Context::write(FileStorage &storage, const String &className) const {
             storage << info->name << static_cast<int>(option(index));
         }
     }
+    if (disflow_is_set(get(), DISFLOW_FINEST_SCALE) != 0) {
+        storage << kFinestIsSet << 1;
+    }
 }
 
 void Context::read(const FileNode &node, const std::set<String> &classKeys) const {
@@ -107,15 +122,22 @@ void Context::read(const FileNode &node, const std::set<String> &classKeys) cons
     }
     for (const FileNode &value : node) { // a misspelt name must not go unnoticed
         if (value.name() != "name" && value.name() != "format_version" &&
-            classKeys.count(value.name()) == 0) {
+            value.name() != kFinestIsSet && classKeys.count(value.name()) == 0) {
             findOption(value.name());
         }
     }
     const Context trial(DISFLOW_PRESET_FAST); // which throws before anything changes
     applySettings(node, trial);
     checkStride(node, trial);
+    const bool finestIsSet = readInteger(node, kFinestIsSet, 0) != 0;
     applySettings(node, *this);
     applySettings(node, *this); // a later setting may have changed an earlier one
+    if (holdsAllSettings(node)) {
+        call(disflow_adopt_nearest_preset, get());
+    }
+    if (finestIsSet) {
+        setOption(DISFLOW_FINEST_SCALE, option(DISFLOW_FINEST_SCALE));
+    }
 }
 
 const Context &contextOfThread() {
