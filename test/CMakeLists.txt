@@ -50,8 +50,8 @@ if(TARGET disflow_video_demo)
 endif()
 add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp
   programs/test_video_outputs.cpp)
-target_link_libraries(opencv_test_disflow PRIVATE disflow_test_support opencv_videoio)
-target_compile_definitions(opencv_test_disflow PRIVATE
+target_link_libraries(opencv_test_disflow PRIVATE disflow_test_support opencv_videoio $<TARGET_NAME_IF_EXISTS:opencv_ximgproc>)
+target_compile_definitions(opencv_test_disflow PRIVATE $<$<TARGET_EXISTS:opencv_ximgproc>:DISFLOW_HAVE_XIMGPROC>
   DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::DISFLOW_LIBAV,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
   DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
 target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries

@@ -162,6 +162,65 @@ TEST(Points, TakeEveryKindOfFrameThatOpenCvDoesAndMore) {
     EXPECT_TRUE(track(scene.first, scene.second, {}).status.empty());
 }
 
+// The median distance from the truth, in a scene that shifts.
+double errorWith(const Scene &scene, cv::Size window, int maxLevel = 3,
+                 cv::TermCriteria criteria = {cv::TermCriteria::COUNT, 30, 0},
+                 decltype(&cv::calcOpticalFlowPyrLK) tracker = dis::calcOpticalFlowPyrLK) {
+    Points points, found;
+    for (int i = 0; i < 60; i++) {
+        points.emplace_back(140 + i % 10 * 40, 100 + i / 10 * 40);
+    }
+    std::vector<uchar> status;
+    tracker(scene.first, scene.second, points, found, status, cv::noArray(), window, maxLevel,
+            criteria, 0, 1e-4);
+    std::vector<double> errors;
+    for (size_t i = 0; i < points.size(); i++) {
+        errors.push_back(cv::norm(found[i] - points[i] - cv::Point2f(scene.truth(points[i]))));
+    }
+    std::sort(errors.begin(), errors.end());
+    return errors[errors.size() / 2];
+}
+
+TEST(Points, AWiderWindowAveragesMoreNoiseAway) {
+    for (const double noise : {3, 10, 25}) {
+        Scene scene = shiftedScene(kTrackedSize, {2, -1});
+        cv::RNG random(1);
+        for (cv::Mat *frame : {&scene.first, &scene.second}) {
+            cv::Mat1f grain(kTrackedSize);
+            random.fill(grain, cv::RNG::NORMAL, 0, noise);
+            *frame = cv::Mat1b(cv::Mat1f(*frame) + grain);
+        }
+        const double usual = errorWith(scene, {21, 21}, 0);
+        EXPECT_GT(errorWith(scene, {7, 7}, 0), 1.5 * usual) << noise;
+        EXPECT_LT(errorWith(scene, {61, 61}, 0), 0.7 * usual) << noise;
+        const double wide = errorWith(scene, {61, 61});
+        EXPECT_LT(wide, errorWith(scene, {21, 21})) << noise;
+        EXPECT_LT(wide, 1.1 * errorWith(scene, {61, 61}, 3, {cv::TermCriteria::COUNT, 30, 0},
+                                        cv::calcOpticalFlowPyrLK))
+            << noise;
+        EXPECT_LT(errorWith(scene, {81, 7}, 0), errorWith(scene, {7, 7}, 0)) << noise;
+    }
+}
+
+TEST(Points, MaxLevelLimitsTheReach) {
+    const Scene near = shiftedScene(kTrackedSize, {1, -1}),
+                far = shiftedScene(kTrackedSize, {45, 30});
+    EXPECT_LT(errorWith(near, {21, 21}, 0), 0.05);
+    EXPECT_GT(errorWith(far, {21, 21}, 0), 20);
+    EXPECT_LT(errorWith(far, {21, 21}, 3), 0.05);
+}
+
+TEST(Points, CriteriaStopTheDescent) {
+    using Criteria = cv::TermCriteria;
+    const Scene scene = shiftedScene(kTrackedSize, {2, 0});
+    const double converged = errorWith(scene, {21, 21}, 0);
+    EXPECT_LT(converged, 0.02);
+    EXPECT_EQ(errorWith(scene, {21, 21}, 0, {Criteria::COUNT, 0, 0}), 2);
+    EXPECT_GT(errorWith(scene, {21, 21}, 0, {Criteria::COUNT, 1, 0}), 0.1);
+    EXPECT_GT(errorWith(scene, {21, 21}, 0, {Criteria::EPS, 0, 5}), 0.1);
+    EXPECT_LT(errorWith(scene, {21, 21}, 0, {Criteria::EPS, 0, 0.001}), 0.02);
+}
+
 TEST(Points, EigenvaluesAreInOpenCvsUnit) {
     const Scene scene = shiftedScene(kTrackedSize, {2, 1});
     const Points corners = cornersIn(scene.first);

@@ -18,10 +18,12 @@
 
 /** @defgroup disflow Dense Inverse Search optical flow
 
+The method is that of @cite Kroeger2016DIS. See @ref tutorial_disflow for a first program.
+
 Frames are grey, BGR or BGRA, of any depth, as Mat or UMat. Errors are cv::Exception, and leave the
 outputs as they were. Threads come from cv::parallel_for_; calls on one object queue.
 
-Every class has `setOption` and `getOption`, which reach each setting by its name in
+Every class but DISPyrLK has `setOption` and `getOption`, which reach each setting by its name in
 doc/settings.md, and saves all settings through `write` and `read`.
 */
 
@@ -201,6 +203,16 @@ public:
                                              bool densify = true);
 };
 
+/** @brief disflow::calcOpticalFlowPyrLK as an object, with cv::SparsePyrLKOpticalFlow's getters and
+setters. Like that class, it has no other settings, and saves none. */
+class CV_EXPORTS_W DISPyrLK : public cv::SparsePyrLKOpticalFlow {
+public:
+    CV_WRAP static Ptr<DISPyrLK> create(
+        Size winSize = Size(21, 21), int maxLevel = 3,
+        TermCriteria crit = TermCriteria(TermCriteria::COUNT + TermCriteria::EPS, 30, 0.01),
+        int flags = 0, double minEigThreshold = 1e-4);
+};
+
 //! @brief The variational refinement alone, with cv::VariationalRefinement's defaults.
 class CV_EXPORTS_W DISRefinement : public cv::VariationalRefinement {
 public:
@@ -218,10 +230,16 @@ CV_EXPORTS_W Ptr<DISFlow> createDISOpticalFlow(int preset = disflow::PRESET_FAST
 CV_EXPORTS_W Ptr<DISStereo> createStereoMatcher(int preset = disflow::PRESET_MEDIUM);
 CV_EXPORTS_W Ptr<DISSparseFlow> createSparseOpticalFlow(int preset = disflow::PRESET_FAST,
                                                         bool densify = true);
+//! The replacement for cv::SparsePyrLKOpticalFlow::create.
+CV_EXPORTS_W Ptr<DISPyrLK> createSparsePyrLKOpticalFlow(
+    Size winSize = Size(21, 21), int maxLevel = 3,
+    TermCriteria crit = TermCriteria(TermCriteria::COUNT + TermCriteria::EPS, 30, 0.01),
+    int flags = 0, double minEigThreshold = 1e-4);
 CV_EXPORTS_W Ptr<DISRefinement> createVariationalRefinement();
 
 /** @brief The replacement for cv::calcOpticalFlowPyrLK, with its arguments and results.
-winSize, maxLevel and criteria are checked, but have no effect: see doc/from-opencv.md. */
+Window sides from 13 to 21 all match one tapered patch of 13 pixels, and a maxLevel of 3 or more
+uses every level that the frames have room for. */
 CV_EXPORTS_W void calcOpticalFlowPyrLK(
     InputArray prevImg, InputArray nextImg, InputArray prevPts, InputOutputArray nextPts,
     OutputArray status, OutputArray err, Size winSize = Size(21, 21), int maxLevel = 3,
