@@ -55,8 +55,9 @@ def run_block(language: str, code: str) -> None:
         shell("cc example.c $(pkg-config --cflags --libs disflow) && ./a.out")
     elif language == "cpp":
         body = re.sub(r"#include.*", "", code)
-        Path("example.cpp").write_text(f"{CPP_START}int main() {{\n{CPP_INPUTS}{body}}}\n")
-        shell("c++ example.cpp $(pkg-config --cflags --libs opencv_disflow) && ./a.out")
+        start = CPP_START + "".join(re.findall(r"#include.*\n", code))
+        Path("example.cpp").write_text(f"{start}int main() {{\n{CPP_INPUTS}{body}}}\n")
+        shell("c++ example.cpp $(pkg-config --cflags --libs opencv_disflow opencv4) && ./a.out")
     for line in code.splitlines() if language == "sh" else ():
         if re.search(r"(^|\| )disflow", line) and not NEEDS_MORE.search(line):
             shell(line)

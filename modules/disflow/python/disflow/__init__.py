@@ -20,19 +20,20 @@ from ._flow import (
     PRESET_PAPER_4,
     PRESET_ULTRAFAST,
     DISOpticalFlow,
-    StereoMatcher,
     Tracks,
     TwoWayFlow,
 )
 from ._lucas_kanade import (
     OPTFLOW_LK_GET_MIN_EIGENVALS,
     OPTFLOW_USE_INITIAL_FLOW,
+    SparsePyrLKOpticalFlow,
     calcOpticalFlowPyrLK,
 )
 from ._native import error
 from ._native import library as _library
 from ._refinement import VariationalRefinement
 from ._shortcuts import flow, flow_stack, flows, interpolate
+from ._stereo import DISStereo, StereoMatcher
 from ._tools import Chained, Scores, chain, score
 from ._warp import warp
 
@@ -40,6 +41,8 @@ __version__: str = _library.disflow_version().decode()
 
 # cv2's spellings.
 DISOpticalFlow_create = createDISOpticalFlow = DISOpticalFlow.create
+SparsePyrLKOpticalFlow_create = SparsePyrLKOpticalFlow.create
+createStereoMatcher = DISStereo.create
 VariationalRefinement_create = VariationalRefinement.create
 DISOPTICAL_FLOW_PRESET_ULTRAFAST = DISOpticalFlow_PRESET_ULTRAFAST = PRESET_ULTRAFAST
 DISOPTICAL_FLOW_PRESET_FAST = DISOpticalFlow_PRESET_FAST = PRESET_FAST
@@ -49,6 +52,8 @@ DISOPTICAL_FLOW_PRESET_ACCURATE = DISOpticalFlow_PRESET_ACCURATE = PRESET_ACCURA
 # Pickles name a class by its module, which must outlive changes to the private ones.
 for _class in (
     DISOpticalFlow,
+    DISStereo,
+    SparsePyrLKOpticalFlow,
     StereoMatcher,
     VariationalRefinement,
     TwoWayFlow,
@@ -82,7 +87,10 @@ __all__ = [
     "DISOpticalFlow_PRESET_MEDIUM",
     "DISOpticalFlow_PRESET_ULTRAFAST",
     "DISOpticalFlow_create",
+    "DISStereo",
     "Scores",
+    "SparsePyrLKOpticalFlow",
+    "SparsePyrLKOpticalFlow_create",
     "StereoMatcher",
     "Tracks",
     "TwoWayFlow",
@@ -92,6 +100,7 @@ __all__ = [
     "chain",
     "colorize",
     "createDISOpticalFlow",
+    "createStereoMatcher",
     "error",
     "flow",
     "flow_stack",

@@ -182,3 +182,15 @@ def as_flow(values: ArrayLike) -> Floats:
     if flow.ndim != 3:
         raise error("the flow must have the shape (height, width, 2)")
     return flow
+
+
+def written_into(given: Any, values: Any) -> Any:
+    """As cv2 does, this fills the caller's array if it fits."""
+    fits = isinstance(given, np.ndarray) and (given.size, given.dtype) == (
+        values.size,
+        values.dtype,
+    )
+    if not (fits and given.flags.writeable):
+        return values
+    given[...] = values.reshape(given.shape)
+    return given

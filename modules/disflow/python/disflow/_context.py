@@ -112,7 +112,12 @@ class Context:
 
     def save(self, filename: PathLike) -> None:
         """Writes the settings as YAML, XML or JSON, in the form that the C++ classes read."""
-        write_bytes(filename, format_settings(filename, self._NAME, self.options).encode())
+        write_bytes(
+            filename, format_settings(filename, self._NAME, self._saved_settings()).encode()
+        )
+
+    def _saved_settings(self) -> dict[str, float]:
+        return self.options | ({"finest_scale_is_set": 1} if "finest_scale" in self._given else {})
 
     def clear(self) -> None:
         self.collectGarbage()

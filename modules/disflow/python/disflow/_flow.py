@@ -1,4 +1,4 @@
-"""Dense flow and stereo."""
+"""Dense flow."""
 
 import sys
 import warnings
@@ -339,23 +339,3 @@ class DISOpticalFlow(Context):
 
     def setUseSpatialPropagation(self, val: bool) -> None:
         self.set_option("use_spatial_propagation", val)
-
-
-class StereoMatcher(Context):
-    """Disparity of a rectified pair. It needs no disparity range."""
-
-    _NAME = "DISStereo"
-
-    def __init__(self, preset: int | str | None = PRESET_MEDIUM) -> None:
-        super().__init__(preset_number(preset, PRESET_MEDIUM))
-        call(library.disflow_load_stereo_preset, self._handle, self._preset)
-
-    def compute(
-        self, left: ArrayLike, right: ArrayLike, *, mask: ArrayLike | None = None
-    ) -> Floats:
-        """Disparity in pixels: left pixel x is seen at x - disparity in the right frame."""
-        first, second = as_pair(left, right, ("left frame", "right frame"))
-        disparity = np.empty(self._output_shape(first), np.float32)
-        with self._masked(mask):
-            call(library.disflow_stereo, self._handle, first, second, as_map(disparity))
-        return disparity

@@ -8,7 +8,7 @@ FORMAT_VERSION = 1
 
 
 def _number(value: float) -> int | float:
-    return int(value) if value.is_integer() and abs(value) < 2**31 else value
+    return int(value) if float(value).is_integer() and abs(value) < 2**31 else value
 
 
 def format_settings(path: str | os.PathLike[str], name: str, options: dict[str, float]) -> str:
