@@ -29,7 +29,7 @@ install_python_package() {
 task_test_docs() {
     task_build
     install_python_package
-    python scripts/run_doc_examples.py build/stage README.md doc/*.md
+    python scripts/run_doc_examples.py build/stage README.md doc/*.md modules/disflow/tutorials/*
 }
 
 # Each CPython on the PATH or under pyenv that can make an environment, as "MINOR PATH", oldest first.
@@ -47,7 +47,7 @@ test_with_python() {
     "$2" -m venv --clear "$folder"
     "$folder/bin/pip" install --quiet --disable-pip-version-check "${wheels[0]}[dask]" "${@:3}"
     "$folder/bin/python" -c 'import importlib.util, sys; sys.exit(importlib.util.find_spec("cv2") and "The extra installs cv2.")'
-    "$folder/bin/pip" install --quiet --disable-pip-version-check pytest opencv-python-headless "${@:3}"
+    "$folder/bin/pip" install --quiet --disable-pip-version-check pytest opencv-contrib-python-headless "${@:3}"
     echo "$("$2" --version), $("$folder/bin/pip" freeze | grep -iE '^(av|dask|numpy|pillow|tifffile)=' | xargs)"
     DISFLOW_COMMAND=$root/build/bin/disflow "$folder/bin/pytest" -q -rs -p no:cacheprovider test/python
 }
