@@ -44,7 +44,7 @@ def test_guesses_are_followed_and_overwritten_as_in_cv2():
     guesses = truth + np.float32(3)
     flags = cv2.OPTFLOW_USE_INITIAL_FLOW
     found, status, _ = disflow.calcOpticalFlowPyrLK(
-        view(300), view(0), corners(), guesses, flags=flags
+        view(300), view(0), corners(), guesses, criteria=(3, 8, 0.02), flags=flags
     )
     assert found is guesses
     assert status.all()

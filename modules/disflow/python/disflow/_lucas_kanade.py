@@ -85,11 +85,10 @@ def calcOpticalFlowPyrLK(
     if any(map(is_umat, (prevImg, nextImg, prevPts, nextPts))):
         umat = sys.modules["cv2"].UMat
         return umat(results[0]), umat(results[1]), umat(results[2])
-    return (
-        written_into(nextPts, results[0]),
-        written_into(status, results[1]),
-        written_into(err, results[2]),
-    )
+    moved = written_into(nextPts, results[0])
+    if guesses is None and moved.ndim != results[0].ndim:  # to cv2, an array of another type
+        moved = results[0]
+    return moved, written_into(status, results[1]), written_into(err, results[2])
 
 
 class SparsePyrLKOpticalFlow:
