@@ -106,7 +106,7 @@ TEST_P(Streams, overTwoProcesses) {
         }
         close(ends[1]);
         double other = NAN;
-        EXPECT_EQ(read(ends[0], &other, sizeof other), sizeof other);
+        EXPECT_EQ(read(ends[0], &other, sizeof other), ptrdiff_t{sizeof other});
         close(ends[0]);
         waitpid(child, nullptr, 0);
         return 1 / (1 / own + 1 / other);

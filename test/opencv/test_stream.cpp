@@ -33,7 +33,7 @@ TEST_P(DeepStream, EqualsCalcThoughTheFramesBufferIsReusedAndFlowsAreKept) {
             flows.push_back(flow);
         }
     }
-    ASSERT_EQ(flows.size(), kPairs);
+    ASSERT_EQ(flows.size(), size_t{kPairs});
     for (int i = 0; i < kPairs; i++) {
         EXPECT_TRUE(sameBits(flows[i], flowOf(method, streamFrame(i), streamFrame(i + 1)))) << i;
     }

@@ -84,9 +84,18 @@ bool fits(const _InputArray &array, Size size, int type) {
     return !array.empty() && array.dims() <= 2 && array.size() == size && array.type() == type;
 }
 
+bool takesAnyMemory(OutputArray output) {
+    if (!output.isMat() || output.fixedSize()) {
+        return false;
+    }
+    // Newer releases of OpenCV note the default allocator in each array that they create.
+    const MatAllocator *allocator = output.getMatRef().allocator;
+    return allocator == nullptr || allocator == Mat::getDefaultAllocator();
+}
+
 void handOver(const Mat &result, int depth, OutputArray output) {
-    if (result.depth() == depth && output.isMat() && output.empty() && !output.fixedType() &&
-        output.getMatRef().allocator == nullptr) {
+    if (result.depth() == depth && takesAnyMemory(output) && output.empty() &&
+        !output.fixedType()) {
         output.getMatRef() = result;
     } else {
         result.convertTo(output, depth);

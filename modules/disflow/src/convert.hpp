@@ -63,6 +63,8 @@ private:
     bool inPlace_;
 };
 
+// Whether it is a Mat that may be pointed at an array of ours.
+bool takesAnyMemory(OutputArray output);
 // Gives a new array to the caller, in that depth. It is copied only if it must be.
 void handOver(const Mat &result, int depth, OutputArray output);
 

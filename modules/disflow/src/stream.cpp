@@ -67,7 +67,7 @@ public:
         pairs_.pop_front();
         call(disflow_stream_receive, stream_.get(), &quality_);
         first_ = oldest.second;
-        if (flow.isMat() && !flow.fixedSize() && flow.getMatRef().allocator == nullptr) {
+        if (takesAnyMemory(flow)) {
             flow.getMatRef() = oldest.flow;
         } else if (flow.needed()) {
             oldest.flow.copyTo(flow);
