@@ -18,7 +18,7 @@ typedef vi vm;
 
 DF_INLINE vm vf_less(vf a, vf b) { return a < b; }
 DF_INLINE vm vi_less(vi a, vi b) { return a < b; }
-DF_INLINE vf vf_select(vm mask, vf yes, vf no) { DF_EACH(vf, 4, mask[i] ? yes[i] : no[i]); }
+DF_INLINE vf vf_select(vm mask, vf yes, vf no) { return (vf)((mask & (vi)yes) | (~mask & (vi)no)); }
 /* Bit i is the flag of element i. */
 DF_INLINE unsigned vm_bits(vm mask) {
     return (unsigned)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
@@ -34,7 +34,9 @@ DF_INLINE vf vf_reciprocal(vf a) { return 1.0F / a; }
 DF_INLINE vf vf_reciprocal_sqrt(vf a) { return 1.0F / vf_sqrt(a); }
 
 /* Element i is a[index[i]]; with two sources, b follows a. */
-DF_INLINE vi vi_permute(vi a, vi index) { DF_EACH(vi, 4, a[index[i] & 3]); }
+DF_INLINE vi vi_permute(vi a, vi index) {
+    return (vi){a[index[0] & 3], a[index[1] & 3], a[index[2] & 3], a[index[3] & 3]};
+}
 DF_INLINE vi vi_permute2(vi a, vi b, vi index) {
     DF_EACH(vi, 4, (index[i] & 4) ? b[index[i] & 3] : a[index[i] & 3]);
 }
