@@ -75,6 +75,33 @@ make_macos_sdk() {
     chmod +x "$1/bin/sw_vers"
 }
 
+# Debian's OpenCV is built with libstdc++, so these cannot be linked to it.
+check_libcxx() {
+    need git libc++-14-dev libopencv-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev pkg-config
+    local module=modules/disflow
+    # shellcheck disable=SC2046
+    sources "$module/*.cpp" 'samples/*.cpp' | xargs -P "$jobs" -n 4 clang++-14 -std=c++17 -stdlib=libc++ -fsyntax-only \
+        -Wall -Werror -I$module/include -I$module/app $(pkg-config --cflags opencv4 | sed 's/-I/-isystem /g')
+    echo "The module, the command and the samples compile with libc++."
+}
+
+# A copy of ./run gets only the tools that macOS has too, and a CMake that prints its arguments.
+check_run_without_gnu_tools() {
+    local folder=$root/build/no-gnu tool
+    rm -rf "$folder"
+    mkdir -p "$folder/bin" "$folder/scripts"
+    cp run "$folder"
+    cp scripts/*.sh "$folder/scripts"
+    for tool in bash dirname getconf mkdir; do
+        ln -s "$(command -v "$tool")" "$folder/bin"
+    done
+    printf '#!/bin/sh\necho cmake "$@"\n' >"$folder/bin/cmake"
+    chmod +x "$folder/bin/cmake"
+    CMAKE_BUILD_PARALLEL_LEVEL='' DISFLOW_DATA=data PATH=$folder/bin "$folder/run" build >"$folder/log"
+    grep -qE '^cmake --build build --parallel [0-9]+ ' "$folder/log"
+    echo "./run builds without nproc, flock and realpath."
+}
+
 # Nothing here can run it, so this looks at what was linked.
 task_test_macos() {
     need clang-14 lld-14 llvm-14
@@ -93,6 +120,8 @@ task_test_macos() {
         llvm-objdump --macho --arch="$architecture" --rpaths "$library" | grep -x @loader_path
         echo "The universal library's $architecture has the kernels: $kernels"
     done
+    check_libcxx
+    check_run_without_gnu_tools
 }
 
 # Tests that call only the API are linked to the wheel's library, and the others to its objects.

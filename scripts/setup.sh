@@ -1,11 +1,16 @@
 # Packages and builds, for ./run.
 
-jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
+
+# locked PATH COMMAND: waits for other holders of PATH. macOS lacks flock, so run one task at a time there.
+locked() {
+    if command -v flock >/dev/null; then flock "$@"; else "${@:2}"; fi
+}
 
 # Two tasks may run at once, but not two installations.
 one_at_a_time() {
     mkdir -p "$root/build"
-    flock "$root/build/.lock" "$@"
+    locked "$root/build/.lock" "$@"
 }
 
 # need PACKAGE...: installs the Debian packages that are missing.
@@ -38,7 +43,7 @@ configure() {
     need build-essential cmake ninja-build pkg-config
     [[ -e $folder/CMakeCache.txt ]] || generator=(-G Ninja)
     mkdir -p "$folder"
-    flock "$folder" cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
+    locked "$folder" cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING ${CI:+-DDISFLOW_WERROR=ON} "$@"
 }
 
 build_targets() {

@@ -3,9 +3,9 @@
 #include <disflow/disflow.h>
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
 #include <cmath>
+#include <cstdlib>
 
 namespace {
 
@@ -15,9 +15,10 @@ std::string replaced(std::string text, char from, char to) {
 }
 
 double parseNumber(const std::string &flag, const std::string &text) {
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) {
+    char *end = nullptr;
+    const double value = std::strtod(text.c_str(), &end); // libc++ lacks from_chars for doubles
+    if (text.empty() || text.find_first_not_of("0123456789+-.eE") != std::string::npos ||
+        *end != 0 || !std::isfinite(value)) {
         throw UsageError("--" + flag + " needs a number, not \"" + text + "\"");
     }
     return value;
