@@ -5,7 +5,7 @@ if(NOT COMMAND ocv_add_module)
   return()
 endif()
 
-# The module inside OpenCV's build:  -DOPENCV_EXTRA_MODULES_PATH=<repository>/modules
+# The module inside OpenCV's build:  -DOPENCV_EXTRA_MODULES_PATH=<the folder above this one>
 # The C core is compiled into opencv_disflow or opencv_world, which exports both APIs. OpenCV's
 # macros look for sources beside the file that calls them, so this part cannot move to cmake/.
 
@@ -17,7 +17,7 @@ endif()
 
 set(the_description "Dense optical flow by Dense Inverse Search")
 disflow_stereo_module(${OPENCV_VERSION_MAJOR})
-ocv_add_module(disflow opencv_core opencv_video ${stereo_module} opencv_imgcodecs WRAP python)
+ocv_add_module(disflow opencv_core opencv_video ${stereo_module} opencv_imgcodecs WRAP java python)
 
 # With OpenCV's -Winit-self, GCC 12 warns about its own AVX-512 headers.
 disflow_list_core(-Wno-init-self)
