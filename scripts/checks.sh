@@ -8,6 +8,10 @@ task_lint() {
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py
+    if sources modules/disflow/{core,include,src} | xargs grep -L SPDX-License-Identifier | grep .; then
+        echo "These files of the module lack their licence line." >&2
+        return 1
+    fi
     ruff format --check --quiet
     ruff check --quiet
     mypy

@@ -43,6 +43,7 @@ def write(core: Path, target: tuple[str, str, str], seed: int, networks: list[li
     name, header, array = target
     (core / name).parent.mkdir(parents=True, exist_ok=True)
     (core / name).write_text(
+        "/* SPDX-License-Identifier: Apache-2.0 */\n"
         f"/* Made by `./run fit --seed {seed}`, from generated scenes alone. Do not edit it. */\n"
         f'#include "{header}"\n\n/* clang-format off */\n'
         f"const {array} = {{{', '.join(map(_struct, networks))}}};\n"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // What the four algorithm classes share: a C context, and its settings.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Between OpenCV's arrays and exceptions, and the C API's buffers and statuses.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Functions of finished flow and disparity.
 #include "context.hpp"
 #include "opencv2/disflow.hpp"

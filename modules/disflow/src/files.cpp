@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Flow and disparity files: the core's formats, and OpenCV's PNG codec around KITTI's samples.
 #include <algorithm>
 #include <fstream>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Frames between two others.
 #include "context.hpp"
 #include "opencv2/disflow.hpp"

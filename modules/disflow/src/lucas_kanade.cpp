@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Our tracker behind the interfaces of OpenCV's pyramidal Lucas-Kanade.
 #include "opencv2/disflow.hpp"
 #include "tracking.hpp"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #include "opencv2/disflow.hpp"
 #include "tracking.hpp"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 // Tracking points, with every form of argument that OpenCV's trackers take.
 #pragma once
 

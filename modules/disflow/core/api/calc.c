@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Flow from a pair of frames or pyramids. */
 #include "api/call.h"
 #include "base/checks.h"

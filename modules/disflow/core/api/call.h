@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The stages that the computing calls share: plan, reserve, prepare, run. Only the first two can
  * fail, and only the last writes to the caller's memory. */
 #pragma once

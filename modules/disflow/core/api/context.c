@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Creating a context, and its settings. */
 #include "api/context.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A stream with a depth. The caller's thread checks each pair, and workers take them in order. A
  * worker builds the pyramid of its pair's second frame, which the next pair borrows as its first.
  * The caller is a worker too while it waits for a result: waking it would cost a fast preset a

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Frames between two others. */
 #include "api/call.h"
 #include "base/checks.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The mask of pixels without data. */
 #include "api/context.h"
 #include "base/checks.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The options: names, ranges and meanings. The command, Python and saved settings use this table.
  */
 #include "api/options.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The presets of release 1.0.0, by which its records of jobs are recognised. Never change them. */
 #include <math.h>
 

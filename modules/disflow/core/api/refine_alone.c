@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The variational refinement as a call of its own. */
 #include "api/call.h"
 #include "base/checks.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Correspondences at given points. */
 #include "api/call.h"
 #include "base/error.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Disparity: the pipeline with no vertical motion. */
 #include <math.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Video, a frame at a time: each frame's pyramid is built once and serves two pairs. */
 #include "api/stream.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What a stream with a depth shares with a context's own. */
 #pragma once
 

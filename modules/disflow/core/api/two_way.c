@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Flow in both directions, with occlusion, confidence and the expected error. */
 #include "api/call.h"
 #include "base/error.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Bilinear interpolation at one point, for the calls that follow single points. */
 #pragma once
 

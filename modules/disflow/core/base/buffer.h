@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Working memory: blocks that only grow, and are divided into aligned parts. */
 #pragma once
 

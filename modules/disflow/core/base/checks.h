@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Checks of a caller's buffers. name says which one, in the message. */
 #pragma once
 

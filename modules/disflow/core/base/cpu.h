@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What depends on the processor: its instruction sets, and the floating-point mode. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What every step needs to know about the call that it serves. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Where other programs keep the cores busy, a step waits for a thread that has lost its core, and
  * threads cost more than they save. So their balance is kept, and they rest while it is bad. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The formats that all kernels share: pixels, levels and flow. */
 #pragma once
 

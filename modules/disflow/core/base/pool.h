@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A context's own threads. They start with its first threaded call, and again after a fork. */
 #pragma once
 

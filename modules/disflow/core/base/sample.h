@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Reading and writing a caller's buffers, which may have any alignment. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Locks, threads, the clock and file names: all that differs between POSIX and Windows. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A level's tiles. Every step leaves out those that are skipped, and they keep their flow. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Sweeps down the rows of patches, with the sums of the rows in reach held in a small ring. A band
  * of rows takes every patch that touches it, in the same order for any split into bands. */
 #include "densify/densify.h"

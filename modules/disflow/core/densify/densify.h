@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Step 4 of Algorithm 1: a dense flow from the patches, with a weight for each of their pixels.
  * The patches must touch. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Densification (paper, equation 3): each patch adds its weighted displacement to its pixels. */
 #pragma once
 

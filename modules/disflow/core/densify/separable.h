@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Densification with one weight a patch: a tent, times grid->weight, or without that
  * the inverse cube of the residual. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Densification with one weight a patch. That is a separable filter of the grid, and needs no
  * second look at the frames. */
 #pragma once

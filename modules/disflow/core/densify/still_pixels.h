@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* An overlay, such as a subtitle, is thinner than a patch, which then matches badly either way.
  * Under such patches, a pixel that has not changed, though its flow says it should have, gets none.
  */

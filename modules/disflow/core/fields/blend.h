@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A frame between two others, from both, each taken along the motion. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Chaining flow through intermediate frames (paper, section 3.5). */
 #include "base/checks.h"
 #include "base/error.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The colour coding of the Middlebury benchmark (Baker et al., IJCV 2011). */
 #include <math.h>
 #include <stdlib.h>

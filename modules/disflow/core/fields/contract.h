@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What this stage's kernels take and give. */
 #pragma once
 

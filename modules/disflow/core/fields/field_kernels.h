@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Work on a caller's finished flow: painting, scoring and chaining. */
 #pragma once
 

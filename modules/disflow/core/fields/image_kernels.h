@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Moving a caller's image along a flow. Positions and blends take vectors; only the taps are read
  * one by one, since a gather would read past the ends of the image. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* KITTI's 16-bit samples. The PNG around them is left to the caller's codec. */
 #include <math.h>
 

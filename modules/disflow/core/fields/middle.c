@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Each frame's pixels are carried part of their way, and those that land together are averaged. A
  * choice among them would tear things apart wherever the flow is unsure. */
 #include "fields/middle.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The motion at the pixels of a frame that lies between two others. */
 #pragma once
 

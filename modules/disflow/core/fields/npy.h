@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* NumPy's .npy: its header, and its floats of 16 and 64 bits. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Reading .flo, PFM and .npy. The header is checked against the file's size before any allocation.
  */
 #include <math.h>

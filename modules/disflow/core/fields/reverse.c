@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Views with negative strides, as NumPy makes them, into images. */
 #include "base/checks.h"
 #include "base/error.h"

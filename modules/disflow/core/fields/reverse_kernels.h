@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Plain loops, which the compiler vectorises. */
 #pragma once
 

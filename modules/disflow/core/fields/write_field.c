@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Writing .flo, PFM and .npy, all little-endian. Values keep their bits, and so stay unknown. */
 #include "base/byte_order.h"
 #include "base/checks.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The data of the kernels that follow a change of light. */
 #pragma once
 

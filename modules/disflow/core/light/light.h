@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Following a change of light: noticing it, taking it out of a small level, measuring it along a
  * flow, and giving the first frame the second's light. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Measuring a change of light along a flow, on a small level. light.c has the order. */
 #pragma once
 

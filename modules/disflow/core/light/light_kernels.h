@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Noticing a change of light, taking it out of a small level, and applying it to any. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Occlusion and confidence, from the finished flows of both directions. */
 #pragma once
 

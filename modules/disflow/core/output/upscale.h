@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Bilinear upscaling, to the caller's buffers or to the next level. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Bilinear upscaling. Two short source rows are stretched straight into all the output rows that
  * lie between them, so that little else competes with the output for the cache. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Where a step's rows of flow go. The last step can write them straight to the caller's output,
  * upscaled, and prefetch that memory while it computes. The finest flow is then never stored. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* df_run_level, at the end, is the loop's body in Algorithm 1. The functions before it run one
  * step each for the level's directions, and charge its time. */
 #include "pipeline/level.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* One level of Algorithm 1. */
 #pragma once
 

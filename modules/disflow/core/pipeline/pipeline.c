@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Algorithm 1 of the paper: the levels from coarse to fine. level.c has what each one does. */
 #include "pipeline/pipeline.h"
 

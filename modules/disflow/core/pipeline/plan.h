@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What a call does, and what each of its levels does. plan.c turns settings into steps; a step
  * reads only its own parameters from the settings. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The layout of a call's working memory, other than the pyramids. */
 #include "densify/densify.h"
 #include "densify/separable.h"

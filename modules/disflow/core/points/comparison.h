@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The window around a point, and its comparison with the second picture at any motion. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Inverse search for one point on one level. A change of the patch's brightness or contrast does
  * not count. */
 #pragma once

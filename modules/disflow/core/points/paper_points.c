@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 #include "points/paper_points.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Correspondences at given points, as in the paper's section 3.2. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Inverse search for one point at a time, in floats. */
 #pragma once
 

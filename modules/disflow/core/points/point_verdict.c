@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 #include "points/point_verdict.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Whether a point was found, and how far it may be off. Its own patch may be flat or drowned in
  * noise, so its surroundings on a coarser level are heard too. No verdict on the frame is. */
 #pragma once

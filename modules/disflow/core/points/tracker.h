@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Following one point to the second frame, from a guess or along a dense flow, and finishing it at
  * full size. */
 #pragma once

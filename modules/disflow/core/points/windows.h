@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The few pixels around a point. They come straight from the caller's frame, so that no level of
  * full size is ever built. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A caller's samples to pixels. Most are plain loops, which the compiler vectorises. */
 #pragma once
 

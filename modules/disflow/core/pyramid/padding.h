@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Pixels close to a level repeat its edge, for the filters; the rest of the padding is 0. None of
  * it holds data. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A frame's levels in the kernels' format. Levels finer than the job's finest are never stored. */
 #pragma once
 

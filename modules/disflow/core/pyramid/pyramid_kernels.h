@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Low-pass and halve. Both kernels give the same pixels for the same frame. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Which samples of 16-bit and float frames are black and white. */
 #pragma once
 

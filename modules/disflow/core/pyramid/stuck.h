@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A sensor's dead and hot pixels stand still in front of the scene, and hold its flow back wherever
  * the scene has less contrast than they have. So they are replaced as the frames are read. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Telling a sensor's stuck pixels. */
 #pragma once
 

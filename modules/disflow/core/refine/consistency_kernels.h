@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* How well a flow agrees with the flow of the other direction. */
 #pragma once
 

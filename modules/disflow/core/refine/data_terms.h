@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The refinement's data terms: constancy of intensity and of its gradient. The derivatives are
  * taken in 16 bits, for a whole block at once. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* An edge-aware median of a dense flow. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The edge-aware median of a dense flow. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Pixels that are occluded in the other frame. A pixel's trust, from 0 to 1, says how closely the
  * opposite flow leads back to it. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A fixed-point iteration is one pass down the rows. Warping, the linear system and every half
  * sweep of red-black SOR follow each other a row apart, in rings of rows that stay in cache.
  * A band also computes the rows around it that its result depends on, so it is exact. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Step 5 of Algorithm 1: variational refinement. */
 #pragma once
 

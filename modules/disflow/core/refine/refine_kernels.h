@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* One fixed-point iteration of the variational refinement (paper, section 2.3), row by row.
  *
  * With the robust weights frozen, each pixel's flow solves

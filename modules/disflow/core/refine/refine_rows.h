@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* How the refinement stores a row.
  *
  * For the solver, a block holds VS_COUNT columns, the even ones apart from the odd ones, so that

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Warping a block whose flow stays within a pixel of one whole displacement, as most do. All its
  * pixels then share their taps, so plain loads and 16-bit arithmetic serve. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Samples the second frame along the flow, for the refinement. */
 #pragma once
 

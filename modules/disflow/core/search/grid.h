@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Steps 1 and 2 of Algorithm 1: the patches of a level, and where their search starts. */
 #pragma once
 

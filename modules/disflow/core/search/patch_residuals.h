@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The difference between patches and the second frame, shared by search and densification.
  *
  * A batch is VF_COUNT patches, one per element of a float vector. Their pixels are handled in

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The sums over a patch's pixels that inverse search needs, compiled for each kind of patch. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The patches of a row are searched side by side, so flow propagates from row to row: down in one
  * pass, up in the next. Rows are grouped in stripes, and few stripes are cut in a left and a right
  * half. These parts do not see each other's new results. They depend on the grid alone, so every

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Step 3 of Algorithm 1: inverse search for every patch, with spatial propagation. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Inverse search (paper, section 2.1) for a batch of patches at a time. */
 #pragma once
 

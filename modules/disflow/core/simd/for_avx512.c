@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 #include "base/cpu.h"
 
 #if defined(DF_HAS_X86_SETS)

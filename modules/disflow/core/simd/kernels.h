@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The inner loops, as one table per instruction set. A stage's contract.h says what its own do. */
 #pragma once
 

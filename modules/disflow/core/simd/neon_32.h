@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The AArch64 intrinsics that vec_neon.h uses, from those of 32-bit ARM. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The primitives that all sets with 16-byte vectors do alike. */
 #pragma once
 

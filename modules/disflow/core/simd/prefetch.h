@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Prefetching the caller's output a little at a time, from loops that are busy computing. Written
  * all at once, it would keep the core waiting for memory. */
 #pragma once

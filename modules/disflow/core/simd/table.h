@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Every kernel, compiled for the instruction set that the including file names. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The primitives of the instruction set that the including file names, and helpers on top. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The primitives of vec_scalar.h for AVX-512 F, BW, DQ and VL. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The primitives one element at a time: their specification, and the path for any CPU. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Vector types of DF_VECTOR_BYTES bytes, and what every instruction set does alike.
  *
  * Arithmetic uses the compiler's vector operators. vec_scalar.h documents the remaining

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The evidence by which a tile is skipped. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 #include "tiles/tiles.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Which tiles of a level have nothing more to give. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The judges' network, and what this stage's kernels take and give. */
 #pragma once
 

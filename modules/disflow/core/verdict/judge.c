@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 #include "verdict/judge.h"
 
 void df_judge_cases(const df_job *job, df_judge_kind kind, const df_cases *cases, float *results) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Every verdict comes from a judge: a small fitted network that weighs a match's residual against
  * its texture, the noise and its neighbours. */
 #pragma once

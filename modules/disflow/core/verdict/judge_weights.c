@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Made by `./run fit --seed 0`, from generated scenes alone. Do not edit it. */
 #include "verdict/judge.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* How well two frames match as a whole, which tells a cut. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The vote's network, and what its kernels take and give. scripts/fit/vote.py is its twin. */
 #pragma once
 

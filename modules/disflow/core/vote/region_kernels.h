@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Fits a plane to the flow of the 7x7 patches around each, by weighted least squares. Unlike a
  * mean, it carries a slope on to the frame's border, and across patches that found nothing. */
 #pragma once

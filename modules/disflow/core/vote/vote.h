@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* After the search, each patch takes a weighted mean of its own flow, its neighbours', a plane
  * fitted around it, the scene's, and none. A small fitted network gives the weights, from what the
  * search has found. */

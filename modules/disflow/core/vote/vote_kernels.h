@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The vote, for a vector of patches at a time. */
 #pragma once
 

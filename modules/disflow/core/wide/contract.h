@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The data of wide matching and of filling, for their kernels. */
 #pragma once
 

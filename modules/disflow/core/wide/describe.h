@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The cells that wide matching's descriptors are made of. */
 #pragma once
 

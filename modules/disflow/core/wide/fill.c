@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* After Revaud et al. (EpicFlow, CVPR 2015). Each reliable patch fits an affine motion to those
  * around it that move alike. Each other patch looks for the nearest reliable one in four
  * directions, by paths that edges lengthen, and takes what most of them predict for it. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Filling from reliable matches. A patch that is occluded or outside in the other frame cannot win
  * by its cost, so it is recognised by the other direction, and takes the motion of the surface that
  * it lies on. */

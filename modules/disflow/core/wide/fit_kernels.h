@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Robust affine fits to the flow of neighbouring patches. */
 #pragma once
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Wide matching's descriptors, and comparisons of them. Unlike a patch's grey levels, they bear a
  * pixel or two of misalignment, some deformation, and a change of light. */
 #pragma once

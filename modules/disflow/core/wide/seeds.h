@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* What wide matching and filling share: a seed at each patch's centre, and checks of their flow.
  *
  * A seed's reliability, from 0 to 1, says how closely the other direction leads back to it. Its

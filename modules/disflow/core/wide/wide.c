@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* After Hu, Song and Li (CPM, CVPR 2016): one grid of seeds serves every level, so that a small
  * object has several even on the coarsest. In place of their random steps, some of the worst seeds
  * scan everything within reach. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Wide matching: correspondences at any distance, for the seeds that the coarser levels have left
  * badly matched. A coarse-to-fine search loses whatever is smaller than its motion. */
 #pragma once

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /** @file
  * Dense optical flow by Dense Inverse Search (Kroeger, Timofte, Dai, Van Gool, ECCV 2016).
  *

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: Apache-2.0
 #ifndef OPENCV_DISFLOW_HPP
 #define OPENCV_DISFLOW_HPP
 
