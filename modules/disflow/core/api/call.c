@@ -44,6 +44,7 @@ disflow_status df_plan_pair(disflow_context *context, const disflow_image *first
                             const disflow_image *second, df_purpose purpose, df_call *call,
                             disflow_error *error) {
     DF_TRY(df_check_image("first frame", first, error));
+    DF_TRY(df_check_image("second frame", second, error));
     DF_TRY(df_check_alike("second frame", second, first, 0, error));
     return df_plan_call(context, first, purpose, call, error);
 }

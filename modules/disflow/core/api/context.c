@@ -54,11 +54,22 @@ disflow_status df_copy_context(const disflow_context *context, disflow_context *
     return disflow_set_mask(*copy, mask->bytes ? &bytes : NULL, error);
 }
 
-enum { BUFFER_COUNT = 9 };
+disflow_status df_copy_threads(const disflow_context *context, disflow_context *copy,
+                               disflow_error *error) {
+    const df_threads *threads = &context->threads;
+    DF_TRY(disflow_set_threads(copy, threads->count,
+                               threads->run == df_run_in_pool ? NULL : threads->run, threads->user,
+                               error));
+    copy->threads.callers_float_mode = threads->callers_float_mode;
+    return DISFLOW_OK;
+}
+
+enum { BUFFER_COUNT = 10 };
 
 static df_buffer *buffer_at(disflow_context *context, int index) {
     df_stream *stream = &context->stream;
     df_buffer *const buffers[BUFFER_COUNT] = {&context->workspace,
+                                              &context->averaged_frames,
                                               &context->pyramids[0].memory,
                                               &context->pyramids[1].memory,
                                               &stream->pyramids[0].memory,

@@ -33,6 +33,7 @@ struct disflow_context {
     df_buffer mask_memory;
     float match_quality;
     df_buffer workspace;
+    df_buffer averaged_frames; /* for the flow between images that are neither grey nor BGR */
     df_pyramid pyramids[2], flat_pyramids[2];
     df_stream stream;
 };
@@ -40,6 +41,10 @@ struct disflow_context {
 /* From a locked context: its settings, mask and allocator, on one thread. The caller destroys the
  * copy even after a failure. */
 disflow_status df_copy_context(const disflow_context *context, disflow_context **copy,
+                               disflow_error *error);
+
+/* Gives that copy the context's threads, or as many of its own. */
+disflow_status df_copy_threads(const disflow_context *context, disflow_context *copy,
                                disflow_error *error);
 
 /* Brackets every use of a context: takes its lock and sets the floating-point mode.

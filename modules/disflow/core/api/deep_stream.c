@@ -205,10 +205,7 @@ static disflow_status open_stream(const disflow_context *context, const disflow_
     if (stream->started > 0) {
         return admit(stream->context, first, NULL, NULL, error);
     }
-    DF_TRY(disflow_set_threads(stream->context, threads->count,
-                               threads->run == df_run_in_pool ? NULL : threads->run, threads->user,
-                               error));
-    stream->context->threads.callers_float_mode = threads->callers_float_mode;
+    DF_TRY(df_copy_threads(context, stream->context, error));
     return df_push_borrowed(stream->context, first, NULL, error);
 }
 

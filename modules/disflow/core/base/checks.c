@@ -60,6 +60,20 @@ disflow_status df_check_image(const char *name, const disflow_image *image, disf
                       image->channels * df_depth_bytes(image->depth), error);
 }
 
+disflow_status df_check_any_image(const char *name, const disflow_image *image,
+                                  disflow_error *error) {
+    if (!image || (unsigned)image->depth > DISFLOW_F64) {
+        return df_check_image(name, image, error);
+    }
+    const int most = DF_MOST_PIXEL_BYTES / df_depth_bytes(image->depth);
+    if (image->channels < 1 || image->channels > most) {
+        return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the %s has %d channels, but must have 1 to %d",
+                       name, image->channels, most);
+    }
+    return check_rows(name, image->data, image->width, image->height, image->stride,
+                      df_pixel_bytes(image), error);
+}
+
 disflow_status df_check_same_size(const char *name, int width, int height, int expected_width,
                                   int expected_height, disflow_error *error) {
     if (width != expected_width || height != expected_height) {
@@ -72,7 +86,7 @@ disflow_status df_check_same_size(const char *name, int width, int height, int e
 disflow_status df_check_alike(const char *name, const disflow_image *image,
                               const disflow_image *model, int scale, disflow_error *error) {
     static const char *const depths[] = {"8-bit", "16-bit", "signed 16-bit", "float", "double"};
-    DF_TRY(df_check_image(name, image, error));
+    DF_TRY(df_check_any_image(name, image, error));
     const bool are_floats = image->depth >= DISFLOW_F32 && model->depth >= DISFLOW_F32;
     if ((image->depth != model->depth && !are_floats) || image->channels != model->channels) {
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT,

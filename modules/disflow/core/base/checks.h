@@ -4,11 +4,16 @@
 
 #include "disflow/disflow.h"
 
+enum { DF_MOST_PIXEL_BYTES = 1 << 15 }; /* so that a row's bytes fit in an int */
+
 disflow_status df_check_size(const char *name, int width, int height, disflow_error *error);
 disflow_status df_check_frame_size(int width, int height, disflow_error *error);
 disflow_status df_check_same_size(const char *name, int width, int height, int expected_width,
                                   int expected_height, disflow_error *error);
 disflow_status df_check_image(const char *name, const disflow_image *image, disflow_error *error);
+/* The same, with any number of channels. */
+disflow_status df_check_any_image(const char *name, const disflow_image *image,
+                                  disflow_error *error);
 /* image has the type of model, and the size of its level scale. */
 disflow_status df_check_alike(const char *name, const disflow_image *image,
                               const disflow_image *model, int scale, disflow_error *error);

@@ -55,6 +55,10 @@ static inline int df_depth_bytes(disflow_depth depth) {
     return depth == DISFLOW_U8 ? 1 : depth == DISFLOW_F32 ? 4 : depth == DISFLOW_F64 ? 8 : 2;
 }
 
+static inline int df_pixel_bytes(const disflow_image *image) {
+    return image->channels * df_depth_bytes(image->depth);
+}
+
 static inline int df_read_whole(const uint8_t *row, ptrdiff_t index, disflow_depth depth) {
     if (depth == DISFLOW_U8) {
         return row[index];

@@ -9,4 +9,4 @@ size_t df_blend_scratch(const df_job *job);
 
 /* `how` leads from the middle's level to the frames. */
 void df_blend_frames(const df_job *job, const disflow_image frames[2], const df_middle *middle,
-                     df_resampling how, float time, const disflow_map *result);
+                     df_resampling how, float time, bool cubic, const disflow_map *result);

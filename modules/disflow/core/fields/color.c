@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* The colour coding of the Middlebury benchmark (Baker et al., IJCV 2011). */
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/checks.h"
 #include "base/error.h"
 #include "base/sample.h"
+#include "base/statistics.h"
 #include "simd/choice.h"
 
 disflow_status disflow_colorize(const disflow_map *flow, float radius, const disflow_map *picture,
@@ -23,10 +23,6 @@ disflow_status disflow_colorize(const disflow_map *flow, float radius, const dis
     return DISFLOW_OK;
 }
 
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 disflow_status disflow_typical_radius(const disflow_map *flow, float *radius,
                                       disflow_error *error) {
     enum { SIDE = 64 };
@@ -35,7 +31,7 @@ disflow_status disflow_typical_radius(const disflow_map *flow, float *radius,
         return DF_FAIL(error, DISFLOW_BAD_ARGUMENT, "the radius is missing (NULL)");
     }
     float lengths[SIDE * SIDE];
-    size_t count = 0;
+    int count = 0;
     for (int i = 0; i < SIDE * SIDE; i++) {
         const uint8_t *row = df_map_row(flow, i / SIDE * flow->height / SIDE);
         const int x = i % SIDE * flow->width / SIDE;
@@ -44,7 +40,6 @@ disflow_status disflow_typical_radius(const disflow_map *flow, float *radius,
             lengths[count++] = length;
         }
     }
-    qsort(lengths, count, sizeof *lengths, compare_floats);
-    *radius = fmaxf(count ? lengths[count * 99 / 100] : 0, 1); /* so that noise stays pale */
+    *radius = fmaxf(df_quantile(lengths, count, 0.99F), 1); /* so that noise stays pale */
     return DISFLOW_OK;
 }

@@ -34,7 +34,8 @@
     X(confidence_row) X(guided_median_row) \
     X(upscale_rows) \
     X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row) \
-    X(reverse_image)
+    X(resize_flow) X(reverse_image) X(find_footprints) \
+
 /* clang-format on */
 
 #define DF_KERNEL_MEMBER(name) df_##name##_kernel *(name);

@@ -7,6 +7,8 @@
 #include "densify/still_pixel_kernels.h"
 #include "fields/field_kernels.h"
 #include "fields/image_kernels.h"
+#include "fields/invert_kernels.h"
+#include "fields/mix_kernels.h"
 #include "fields/reverse_kernels.h"
 #include "light/light_fit_kernels.h"
 #include "output/upscale_kernels.h"

@@ -51,6 +51,12 @@ DF_INLINE void prefetch_vectors(const void *from, ptrdiff_t floats_ahead, int co
         prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof(float) + line);
     }
 }
+/* For vi_gather_words. The compiler must load them again, which is quicker than taking the vector
+ * apart. */
+DF_INLINE void store_offsets(int32_t (*at)[VF_COUNT], vi offsets) {
+    vi_store(*at, offsets);
+    __asm__("" : "+m"(*at));
+}
 DF_INLINE vf vf_gather(const float *base, vi index) {
     return (vf)vi_gather_pairs((const int16_t *)(const void *)base, index * 2);
 }

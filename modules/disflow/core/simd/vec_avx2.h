@@ -54,6 +54,39 @@ DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *righ
     *left = (vi)_mm256_shuffle_ps(a, b, 0x88);
     *right = (vi)_mm256_shuffle_ps(a, b, 0xdd);
 }
+/* Broadcasts and blends, which are quicker than AMD's gathers, and than Intel's since Downfall. */
+DF_INLINE vf broadcast_word(const uint8_t *from) {
+    float word;
+    memcpy(&word, from, sizeof word);
+    return _mm256_set1_ps(word);
+}
+DF_INLINE vf broadcast_word_pair(const uint8_t *from) {
+    double pair;
+    memcpy(&pair, from, sizeof pair);
+    return (vf)_mm256_set1_pd(pair);
+}
+DF_INLINE vi vi_gather_words(const uint8_t *base, const int32_t *at) {
+    vf pairs[4];
+    DF_UNROLL(4)
+    for (int i = 0; i < 4; i++) {
+        pairs[i] = _mm256_blend_ps(broadcast_word(base + at[2 * i]),
+                                   broadcast_word(base + at[2 * i + 1]), 0xaa);
+    }
+    return (vi)_mm256_blend_ps(_mm256_blend_ps(pairs[0], pairs[1], 0xcc),
+                               _mm256_blend_ps(pairs[2], pairs[3], 0xcc), 0xf0);
+}
+DF_INLINE void vi_gather_word_pairs(const uint8_t *base, const int32_t *at, vi *left, vi *right) {
+    vf pairs[4];
+    DF_UNROLL(4)
+    for (int i = 0; i < 4; i++) {
+        pairs[i] = _mm256_blend_ps(broadcast_word_pair(base + at[2 * i]),
+                                   broadcast_word_pair(base + at[2 * i + 1]), 0xcc);
+    }
+    const vf a = _mm256_blend_ps(pairs[0], pairs[2], 0xf0),
+             b = _mm256_blend_ps(pairs[1], pairs[3], 0xf0);
+    *left = (vi)_mm256_shuffle_ps(a, b, 0x88);
+    *right = (vi)_mm256_shuffle_ps(a, b, 0xdd);
+}
 DF_INLINE vi vi_load_widened(const int16_t *from) {
     return (vi)_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)from));
 }

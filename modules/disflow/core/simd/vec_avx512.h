@@ -49,6 +49,18 @@ DF_INLINE void vi_gather_quads(const int16_t *base, vi index, vi *left, vi *righ
     *left = (vi)vf_even(low, high);
     *right = (vi)vf_odd(low, high);
 }
+DF_INLINE vi vi_gather_words(const uint8_t *base, const int32_t *at) {
+    const vi index = vi_load(at);
+    return (vi)_mm512_i32gather_epi32((__m512i)index, base, 1);
+}
+DF_INLINE void vi_gather_word_pairs(const uint8_t *base, const int32_t *at, vi *left, vi *right) {
+    const vi index = vi_load(at);
+    const vf low = (vf)_mm512_i32gather_epi64(_mm512_castsi512_si256((__m512i)index), base, 1);
+    const vf high =
+        (vf)_mm512_i32gather_epi64(_mm512_extracti64x4_epi64((__m512i)index, 1), base, 1);
+    *left = (vi)vf_even(low, high);
+    *right = (vi)vf_odd(low, high);
+}
 DF_INLINE vi vi_load_widened(const int16_t *from) {
     return (vi)_mm512_cvtepi16_epi32(_mm256_loadu_si256((const void *)from));
 }

@@ -290,12 +290,18 @@ DISFLOW_API disflow_status disflow_calc_with_error(
     const disflow_map *flow, const disflow_map *expected_error, disflow_error *error);
 
 /** Makes the frames at `count` times between two others, from one two-way flow. Each result has the
- * frames' size and type. Time 0 gives the first frame and 1 the second. Across a cut, the nearer
- * frame serves. */
+ * frames' size and type. Time 0 gives the first frame and 1 the second; if there is no other, no
+ * flow is computed. Across a cut, the nearer frame serves. With other than 1, 3 or 4 channels, the
+ * flow is that of their mean. */
 DISFLOW_API disflow_status disflow_interpolate(disflow_context *context, const disflow_image *first,
                                                const disflow_image *second, const float *times,
                                                size_t count, const disflow_map *results,
                                                disflow_error *error);
+
+/** The same with cubic sampling, which keeps more fine detail. */
+DISFLOW_API disflow_status disflow_interpolate_cubic(
+    disflow_context *context, const disflow_image *first, const disflow_image *second,
+    const float *times, size_t count, const disflow_map *results, disflow_error *error);
 
 /** Below this match quality, two frames are taken to show different scenes. */
 #define DISFLOW_CUT_QUALITY 0.15
@@ -344,6 +350,30 @@ DISFLOW_API int disflow_stream_pending(const disflow_stream *stream);
 DISFLOW_API int disflow_stream_depth(const disflow_stream *stream);
 /** Drops the pairs in flight; after it, no frame or flow is in use. Accepts NULL. */
 DISFLOW_API void disflow_close_stream(disflow_stream *stream);
+
+/** Follows every pixel of a first frame through a clip. Unlike with disflow_chain(), a hidden pixel
+ * is found again when it comes back, and drift does not add up. */
+typedef struct disflow_follower disflow_follower;
+
+/** Starts at a clip's first frame, with a copy of the context's settings, mask and thread count.
+ * Frames are matched in grey, and none is kept. All memory is allocated here. */
+DISFLOW_API disflow_status disflow_open_follower(disflow_context *context,
+                                                 const disflow_image *first,
+                                                 disflow_follower **follower, disflow_error *error);
+/** Takes the next frame, and gives the flow from the first one. `visible` is 255 where a pixel of
+ * the first frame shows in this one; elsewhere the flow is a guess. Either may be NULL. `*is_cut`
+ * is 1 if the frame shows another scene than the one before. It is then left out, and the outputs
+ * are untouched. */
+DISFLOW_API disflow_status disflow_follow(disflow_follower *follower, const disflow_image *frame,
+                                          const disflow_map *flow, const disflow_map *visible,
+                                          int *is_cut, disflow_error *error);
+/** Where `count` points (x, y, x, y, ...) of the first frame are in the latest. `visible` gets 1 or
+ * 0 for each, and may be NULL. A point outside the first frame gets NaN. */
+DISFLOW_API disflow_status disflow_locate_points(disflow_follower *follower, const float *points,
+                                                 size_t count, float *places,
+                                                 unsigned char *visible, disflow_error *error);
+/** Accepts NULL. */
+DISFLOW_API void disflow_close_follower(disflow_follower *follower);
 
 /** Disparity d of a rectified pair: left pixel x is seen at x - d in the right frame. */
 DISFLOW_API disflow_status disflow_stereo(disflow_context *context, const disflow_image *left,
@@ -435,8 +465,9 @@ DISFLOW_API disflow_status disflow_outlier_share(const disflow_map *estimate,
                                                  disflow_error *error);
 
 /** Moves the second frame of a pair back onto the first: result(x, y) = image(x + u, y + v),
- * bilinear. `result` has the flow's size and the image's type, with any number of channels. Past
- * the border the nearest pixel serves, and where the flow is unknown a pixel stays. */
+ * bilinear. `result` has the image's size and type, with any number of channels. Past
+ * the border the nearest pixel serves, and where the flow is unknown a pixel stays. A flow of
+ * another size is taken to cover the same view, and is scaled to the image. */
 DISFLOW_API disflow_status disflow_warp(const disflow_image *image, const disflow_map *flow,
                                         const disflow_map *result, disflow_error *error);
 
@@ -445,11 +476,38 @@ DISFLOW_API disflow_status disflow_warp_bilinear(disflow_context *context,
                                                  const disflow_image *image,
                                                  const disflow_map *flow, const disflow_map *result,
                                                  disflow_error *error);
+/** The same from 4x4 pixels, which keeps more fine detail. Floats may overshoot at an edge. */
+DISFLOW_API disflow_status disflow_warp_cubic(disflow_context *context, const disflow_image *image,
+                                              const disflow_map *flow, const disflow_map *result,
+                                              disflow_error *error);
 /** The same for labels and ids: each pixel is a copy of the nearest one's bytes, whatever they
  * mean. */
 DISFLOW_API disflow_status disflow_warp_nearest(disflow_context *context, const disflow_map *image,
                                                 int pixel_bytes, const disflow_map *flow,
                                                 const disflow_map *result, disflow_error *error);
+
+/** The flow from the second frame to the first, from the one the other way. `valid` is 255 where a
+ * pixel lands, and may be NULL; elsewhere the result is NaN. Of pixels that land together, the one
+ * that moves most unlike the rest of the frame is taken to be in front. Unknown flow lands nowhere.
+ With `visible`, such as a follower's, only its pixels land; it may be NULL. */
+DISFLOW_API disflow_status disflow_invert(const disflow_map *flow, const disflow_map *visible,
+                                          const disflow_map *backward, const disflow_map *valid,
+                                          disflow_error *error);
+
+typedef enum disflow_sampling {
+    DISFLOW_BILINEAR = 0,
+    DISFLOW_CUBIC = 1,
+    DISFLOW_NEAREST = 2
+} disflow_sampling;
+
+/** Moves the first frame of a pair along `time` times its flow: 1 gives the second frame, 2 looks
+ * as far ahead again, and a negative time looks back. `valid` is as in disflow_invert(), of the
+ * image's size. Where it is 0, the background beside the hole serves. */
+DISFLOW_API disflow_status disflow_warp_forward(disflow_context *context,
+                                                const disflow_image *image, const disflow_map *flow,
+                                                float time, disflow_sampling sampling,
+                                                const disflow_map *result, const disflow_map *valid,
+                                                disflow_error *error);
 
 /** Copies an image of 1 or 3 channels, with the order of its columns or of its channels reversed,
  * or both. So RGB becomes BGR. `result` has the image's size and type, in other memory. */
