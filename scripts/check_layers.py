@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 CORE = Path(__file__).resolve().parent.parent / "modules/disflow/core"
-STAGES = "densify fields light output points pyramid refine search tiles verdict vote wide"
+STAGES = "densify fields follow light output points pyramid refine search tiles verdict vote wide"
 HEIGHTS = {"api": 4, "pipeline": 3, "simd": 1, "base": 0, "disflow": 0} | dict.fromkeys(
     STAGES.split(), 2
 )

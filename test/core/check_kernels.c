@@ -8,6 +8,8 @@
 #include "densify/densify.h"
 #include "densify/separable.h"
 #include "densify/still_pixels.h"
+#include "fields/invert.h"
+#include "follow/follow.h"
 #include "light/light.h"
 #include "points/descent.h"
 #include "pyramid/padding.h"
@@ -543,24 +545,75 @@ static void points(const df_kernels *kernels, int width, int variant, record *ou
     }
 }
 
+/* Variants from 24 on are cubic. */
 static void image_warp(const df_kernels *kernels, int width, int variant, record *out) {
+    enum { ROWS = 9 };
     const disflow_depth depth = (disflow_depth)(variant % 4);
-    const int channels = (const int[]){1, 2, 3, 4, 7, 21}[variant / 4];
+    const int channels = (const int[]){1, 2, 3, 4, 7, 21}[variant / 4 % 6];
     const int bytes = channels * df_depth_bytes(depth);
-    uint8_t *pixels = seeded_bytes((size_t)(3 * width) * (size_t)bytes, width % 2);
-    for (int i = 0; depth == DISFLOW_F32 && i < 3 * width * channels; i++) {
+    uint8_t *pixels = seeded_bytes((size_t)(ROWS * width) * (size_t)bytes, width % 2);
+    for (int i = 0; depth == DISFLOW_F32 && i < ROWS * width * channels; i++) {
         df_write_float(pixels, i, (float)(i * 977 % 700));
     }
-    const disflow_image image = {pixels, width, 3, (ptrdiff_t)width * bytes, depth, channels};
+    const disflow_image image = {pixels, width, ROWS, (ptrdiff_t)width * bytes, depth, channels};
     const disflow_map flow = new_map(width, 1, 8), result = new_map(width, 2, bytes);
-    for (int i = 0; i < 2 * width; i++) { /* in quarters, so that every blend is exact */
+    for (int i = 0; i < 2 * width; i++) { /* in quarters, so that every bilinear blend is exact */
         df_write_float(flow.data, i, i % 31 == 7 ? NAN : (float)(i * 7 % 19 - 9) / 4);
     }
-    kernels->warp_image_row(&image, flow.data, 1, df_map_row(&result, 0));
-    kernels->pick_image_row(&(disflow_map){pixels, width, 3, image.stride}, bytes, flow.data, 1,
-                            df_map_row(&result, 1));
-    for (int i = 0; i < 2 * width * channels; i++) {
-        note(out, df_sample(result.data, i, depth, 1, 0));
+    for (int y = 1; y < ROWS; y += 3) {
+        const df_flow_span span = {flow.data, 0, y, width};
+        kernels->warp_image_row(&image, &span, variant >= 24, df_map_row(&result, 0));
+        kernels->pick_image_row(&(disflow_map){pixels, width, ROWS, image.stride}, bytes, &span,
+                                df_map_row(&result, 1));
+        for (int i = 0; i < 2 * width * channels; i++) {
+            note(out, df_sample(result.data, i, depth, 1, 0));
+        }
+    }
+}
+
+/* Fused sums may round a whole sample the other way, so these are scaled to make that 1e-3. */
+static void cubic_image_warp(const df_kernels *kernels, int width, int variant, record *out) {
+    image_warp(kernels, width, 24 + variant, out);
+    for (int i = 0; i < out->count; i++) {
+        out->values[i] *= 1e-3F;
+    }
+}
+
+static void resizing_and_inversion(const df_kernels *kernels, int width, int variant, record *out) {
+    const disflow_map flow = new_map(width, HEIGHT, 8), backward = new_map(width, HEIGHT, 8);
+    for (int i = 0; i < 2 * width * HEIGHT; i++) {
+        df_write_float(
+            flow.data, i,
+            i % 97 == 7 ? NAN : 3 * sinf((float)(i / 2 % width + i % 2 * 9 + i / 2 / width) / 11));
+    }
+    float resized[2 * DF_BLOCK];
+    kernels->resize_flow(&flow, 40, 17, &(df_flow_span){NULL, 3, 5, DF_BLOCK}, resized);
+    df_invert_flow(kernels, &flow, NULL, 1.5F, variant, &backward, NULL);
+    for (int i = 0; i < 2 * (DF_BLOCK + width * HEIGHT); i++) {
+        const float value =
+            i < 2 * DF_BLOCK ? resized[i] : df_read_float(backward.data, i - 2 * DF_BLOCK);
+        note(out, isnan(value) ? 0 : value);
+    }
+}
+
+/* Two frames, with the true flow or else a wrong one in place of the three that are computed. */
+static void following(const df_kernels *kernels, int width, int variant, record *out) {
+    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    const df_job *job = &test->call.job;
+    df_follower follower = {0};
+    df_arena arena = {0};
+    df_lay_out_follower(job, &follower, &arena);
+    arena = (df_arena){guarded((size_t)arena.used, true), 0};
+    df_lay_out_follower(job, &follower, &arena);
+    df_level *levels[2] = {test->direction->from->levels, test->direction->to->levels};
+    df_start_following(&follower, levels[0]);
+    scatter_flow(test, variant ? 2 : 0.2F);
+    for (int frame = 0; frame < 2; frame++) {
+        df_follow_chain(job, &follower, levels[1], &test->direction->flows.current);
+        df_follow_directly(job, &follower, &test->direction->flows.current, levels[0]);
+        df_finish_following(job, &follower, &test->direction->flows.current);
+        note_plane(out, follower.state.flow.u, &follower.state.flow);
+        note_plane(out, follower.state.hiddenness, &follower.state.flow);
     }
 }
 
@@ -603,6 +656,9 @@ static void reversal(const df_kernels *kernels, int width, int variant, record *
 static void reversal_matches(void) { compare(reversal, 40, 0, 0, 1); }
 static void points_match(void) { compare(points, 6, 0.01F, 0, 1); }
 static void image_warp_matches(void) { compare(image_warp, 24, 0, 0, 1); }
+static void cubic_image_warp_matches(void) { compare(cubic_image_warp, 24, 1.01e-3F, 0, 1); }
+static void resizing_and_inversion_match(void) { compare(resizing_and_inversion, 2, 1e-4F, 0, 1); }
+static void following_matches(void) { compare(following, 2, 0.002F, 0.002F, 250); }
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }
 static void match_counts_match(void) { compare(match_counts, 2, 0.003F, 0, 1); }
 static void pixel_rows_match(void) { compare(pixel_rows, 2, 0, 0, 1); }
@@ -649,6 +705,9 @@ int main(void) {
         RUN(tiles_match);
         RUN(points_match);
         RUN(image_warp_matches);
+        RUN(cubic_image_warp_matches);
+        RUN(resizing_and_inversion_match);
+        RUN(following_matches);
         RUN(search_matches);
         RUN(densification_matches);
         RUN(refinement_matches);

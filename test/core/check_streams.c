@@ -177,6 +177,32 @@ static void closing_early_is_safe_and_only_opening_allocates(void) {
     }
 }
 
+static void only_opening_a_follower_allocates(void) {
+    for (int fail_at = 2, is_open = 0; !is_open; fail_at++) {
+        heap state = {.fail_at = fail_at};
+        disflow_context *context = NULL;
+        disflow_create_with_allocator(DISFLOW_PRESET_MEDIUM,
+                                      &(disflow_allocator){heap_allocate, heap_release, &state},
+                                      &context, NULL);
+        disflow_image frame = frame_at(0, DISFLOW_U8);
+        disflow_follower *follower = NULL;
+        const disflow_status status = disflow_open_follower(context, &frame, &follower, NULL);
+        disflow_destroy(context);
+        is_open = status == DISFLOW_OK;
+        const int calls = state.calls;
+        int failures = 0;
+        for (int i = 1; is_open && i < 4; i++) {
+            release_guarded(); /* unmaps the frame before */
+            frame = frame_at(i, DISFLOW_U8);
+            failures += disflow_follow(follower, &frame, NULL, NULL, &(int){0}, NULL) != DISFLOW_OK;
+        }
+        disflow_close_follower(follower);
+        CHECK(is_open ? fail_at > 8 && failures == 0 : status == DISFLOW_OUT_OF_MEMORY,
+              "allocation %d", fail_at);
+        CHECK(state.live == 0 && state.calls == calls, "%d blocks leaked", state.live);
+    }
+}
+
 #if !defined(_WIN32)
 static void a_forked_child_is_refused_and_does_not_hang(void) {
     disflow_context *context = new_context(DISFLOW_PRESET_FAST, 2);
@@ -204,6 +230,7 @@ int main(void) {
     RUN(every_depth_gives_the_bits_of_one_pair_at_a_time);
     RUN(an_error_arrives_with_its_own_pair);
     RUN(closing_early_is_safe_and_only_opening_allocates);
+    RUN(only_opening_a_follower_allocates);
 #if !defined(_WIN32)
     if (getenv("DISFLOW_TEST_NO_FORK")) {
         check_skip("a_forked_child_is_refused_and_does_not_hang",

@@ -93,7 +93,19 @@ static disflow_image packed_copy(disflow_image image) {
     return image;
 }
 
-enum { CALC, WITH_INITIAL, TWO_WAY, STREAM, PYRAMIDS, REFINE, TRACK, STEREO, BETWEEN, OPERATIONS };
+enum {
+    CALC,
+    WITH_INITIAL,
+    TWO_WAY,
+    STREAM,
+    PYRAMIDS,
+    REFINE,
+    TRACK,
+    STEREO,
+    BETWEEN,
+    FOLLOW,
+    OPERATIONS
+};
 
 static disflow_status track(disflow_context *context, const disflow_image frames[2],
                             const disflow_map *out) {
@@ -121,26 +133,48 @@ static disflow_status track(disflow_context *context, const disflow_image frames
     return status;
 }
 
-/* Makes a frame between the two, and then both kinds of warp. Gives a sum of their bytes. */
+/* Makes a frame between the two, and then each kind of warp. Gives a sum of their bytes. */
 static disflow_status between(disflow_context *context, const disflow_image frames[2],
                               const disflow_map *flow, const disflow_map *out) {
-    const int bytes = frames->channels * df_depth_bytes(frames->depth);
-    const disflow_map results[3] = {new_map(frames->width, frames->height, bytes),
-                                    new_map(frames->width, frames->height, bytes),
-                                    new_map(frames->width, frames->height, bytes)};
-    const disflow_map pixels = {(void *)frames->data, frames->width, frames->height,
-                                frames->stride};
-    disflow_status status =
-        disflow_interpolate(context, &frames[0], &frames[1], &(float){0.3F}, 1, results, NULL);
+    enum { KINDS = 6 };
+    const int bytes = df_pixel_bytes(frames), width = frames->width, height = frames->height;
+    disflow_map results[KINDS];
+    for (int i = 0; i < KINDS; i++) {
+        results[i] = new_map(width, height, bytes);
+    }
+    const disflow_map pixels = {(void *)frames->data, width, height, frames->stride};
+    const disflow_map part = {flow->data, (width + 1) / 2, height, flow->stride};
+    disflow_status status = (width % 2 ? disflow_interpolate : disflow_interpolate_cubic)(
+        context, &frames[0], &frames[1], &(float){0.3F}, 1, results, NULL);
     status = status ? status : disflow_warp_bilinear(context, frames, flow, &results[1], NULL);
     status =
         status ? status : disflow_warp_nearest(context, &pixels, bytes, flow, &results[2], NULL);
+    status = status ? status : disflow_warp_cubic(context, frames, &part, &results[3], NULL);
+    for (int i = 4; i < KINDS && status == DISFLOW_OK; i++) {
+        status =
+            disflow_warp_forward(context, frames, i % 2 ? flow : &part, (float)(height % 7) - 2.5F,
+                                 (disflow_sampling)(width % 3), &results[i], NULL, NULL);
+    }
     uint32_t sum = 0;
-    for (int i = 0; status == DISFLOW_OK && i < 3 * bytes * frames->width * frames->height; i++) {
-        sum += df_map_row(&results[i % 3], 0)[i / 3];
+    for (int i = 0; status == DISFLOW_OK && i < KINDS * bytes * width * height; i++) {
+        sum += df_map_row(&results[i % KINDS], 0)[i / KINDS];
     }
     df_write_float(out->data, 0, (float)sum);
     return status;
+}
+
+static disflow_status follow(disflow_context *context, const disflow_image frames[2],
+                             const disflow_map *out, const disflow_map *visible) {
+    disflow_follower *follower = NULL;
+    disflow_status status = disflow_open_follower(context, frames, &follower, NULL);
+    for (int i = 1; i < 4 && status == DISFLOW_OK; i++) {
+        status = disflow_follow(follower, &frames[i % 2], out, visible, &(int){0}, NULL);
+    }
+    float points[] = {0, 0, -0.5F, (float)frames->height - 0.5F, NAN, 1e30F};
+    status = status ? status : disflow_locate_points(follower, points, 3, points, NULL, NULL);
+    disflow_close_follower(follower);
+    const disflow_map backward = new_map(out->width, out->height, 8);
+    return status ? status : disflow_invert(out, visible, &backward, NULL, NULL);
 }
 
 static disflow_status from_pyramids(disflow_context *context, const disflow_image frames[2],
@@ -187,6 +221,8 @@ static disflow_status operate(int operation, disflow_context *context,
         return track(context, frames, out);
     case BETWEEN:
         return between(context, frames, &initial, out);
+    case FOLLOW:
+        return follow(context, frames, out, &extras[0]);
     case STEREO:
         return disflow_stereo(context, &frames[0], &frames[1], out, NULL);
     default:

@@ -6,6 +6,7 @@
 
 #include "densify/contract.h"
 #include "fields/contract.h"
+#include "follow/contract.h"
 #include "light/contract.h"
 #include "output/contract.h"
 #include "points/contract.h"
@@ -35,7 +36,7 @@
     X(upscale_rows) \
     X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row) \
     X(resize_flow) X(reverse_image) X(find_footprints) \
-
+    X(follow_row)
 /* clang-format on */
 
 #define DF_KERNEL_MEMBER(name) df_##name##_kernel *(name);

@@ -10,6 +10,7 @@
 #include "fields/invert_kernels.h"
 #include "fields/mix_kernels.h"
 #include "fields/reverse_kernels.h"
+#include "follow/follow_kernels.h"
 #include "light/light_fit_kernels.h"
 #include "output/upscale_kernels.h"
 #include "points/point_kernels.h"
