@@ -97,24 +97,28 @@ cv::Mat remapped(const cv::Mat &image, const cv::Mat2f &flow,
 class Warping : public Timed {};
 
 TEST_P(Warping, lead) {
-    const std::map<std::string, int> types{{"grey", CV_8UC1},
-                                           {"bgr", CV_8UC3},
-                                           {"float", CV_32FC1},
-                                           {"features", CV_32FC(21)},
+    const std::map<std::string, int> types{{"grey", CV_8UC1},       {"bgr", CV_8UC3},
+                                           {"grey-cubic", CV_8UC1}, {"bgr-cubic", CV_8UC3},
+                                           {"float", CV_32FC1},     {"features", CV_32FC(21)},
                                            {"labels", CV_32SC1}};
     Scene scene = scenes()[0];
     scene.truth = makeMethod("fast").flow(scene.first, scene.second);
     cv::Mat image(scene.first.size(), types.at(name()));
     cv::randu(image.reshape(1), 0, 255);
-    const bool isNearest = name() == "labels";
+    const bool isNearest = name() == "labels", isCubic = name().find("cubic") != std::string::npos;
     race(
         {scene},
         [&](const Scene &given) {
             cv::Mat result;
-            (isNearest ? cv::disflow::warpNearest : cv::disflow::warp)(image, given.truth, result);
+            (isNearest ? cv::disflow::warpNearest
+             : isCubic ? cv::disflow::warpCubic
+                       : cv::disflow::warp)(image, given.truth, result);
         },
         [&](const Scene &given) {
-            remapped(image, given.truth, isNearest ? cv::INTER_NEAREST : cv::INTER_LINEAR);
+            remapped(image, given.truth,
+                     isNearest ? cv::INTER_NEAREST
+                     : isCubic ? cv::INTER_CUBIC
+                               : cv::INTER_LINEAR);
         });
 }
 
@@ -160,7 +164,8 @@ INSTANTIATE_TEST_SUITE_P(Trackers, Tracking, names("disflow", "PyrLK"));
 INSTANTIATE_TEST_SUITE_P(Counts, TrackingTime,
                          testing::Combine(names("20", "500"), names("1024x436", "1920x1080")));
 INSTANTIATE_TEST_SUITE_P(Types, Warping,
-                         testing::Combine(names("grey", "bgr", "float", "features", "labels"),
+                         testing::Combine(names("grey", "bgr", "grey-cubic", "bgr-cubic", "float",
+                                                "features", "labels"),
                                           names("1024x436")));
 
 } // namespace

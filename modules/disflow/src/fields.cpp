@@ -21,26 +21,6 @@ void chainFlow(InputOutputArray total, InputOutputArray valid, InputArray step,
     }
 }
 
-void warp(InputArray image, InputArray flow, OutputArray warped) {
-    const Mat source = image.getMat();
-    const Frame frame(source, "image");
-    const Mat moved(source.size(), frame.type()); // warped may be the image
-    call(disflow_warp_bilinear, contextOfThread().withThreads(), frame.image(),
-         MapView(flow.getMat(), CV_32FC2, "flow").map(),
-         MapView(moved, moved.type(), "result").map());
-    handOver(moved, source.depth(), warped);
-}
-
-void warpNearest(InputArray image, InputArray flow, OutputArray warped) {
-    const Mat source = image.getMat();
-    const MapView pixels(source, source.type(), "image");
-    const Mat moved(source.size(), source.type());
-    call(disflow_warp_nearest, contextOfThread().withThreads(), pixels.map(),
-         static_cast<int>(source.elemSize()), MapView(flow.getMat(), CV_32FC2, "flow").map(),
-         MapView(moved, moved.type(), "result").map());
-    handOver(moved, source.depth(), warped);
-}
-
 double outlierShare(InputArray estimate, InputArray truth, InputArray mask) {
     const int type = CV_32FC(truth.channels());
     const auto counted = optionalMask(mask, "mask");

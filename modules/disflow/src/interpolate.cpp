@@ -5,8 +5,11 @@
 
 namespace cv::disflow {
 
-void DISFlow::interpolate(InputArray first, InputArray second, const std::vector<float> &times,
-                          std::vector<Mat> &frames) {
+namespace {
+
+std::vector<Mat> framesBetween(decltype(&disflow_interpolate) how, const Context &context,
+                               InputArray first, InputArray second,
+                               const std::vector<float> &times) {
     const Frame from(first.getMat(), "first frame");
     Frame to(second.getMat(), "second frame");
     if (from.image()->depth >= DISFLOW_F32 && to.image()->depth >= DISFLOW_F32 &&
@@ -23,8 +26,8 @@ void DISFlow::interpolate(InputArray first, InputArray second, const std::vector
         frame.create(from.size(), type);
         maps.push_back(*MapView(frame, type, "result").map());
     }
-    call(disflow_interpolate, contextOf(*this).withThreads(), from.image(), to.image(),
-         times.data(), times.size(), maps.data());
+    call(how, context.withThreads(), from.image(), to.image(), times.data(), times.size(),
+         maps.data());
     for (size_t i = 0; i < times.size(); i++) {
         if (made[i].depth() != depth) { // at the ends, without any rounding
             const bool isEnd = times[i] == 0 || times[i] == 1;
@@ -34,7 +37,19 @@ void DISFlow::interpolate(InputArray first, InputArray second, const std::vector
                 .convertTo(made[i], depth);
         }
     }
-    frames = std::move(made);
+    return made;
+}
+
+} // namespace
+
+void DISFlow::interpolate(InputArray first, InputArray second, const std::vector<float> &times,
+                          std::vector<Mat> &frames) {
+    frames = framesBetween(disflow_interpolate, contextOf(*this), first, second, times);
+}
+
+void DISFlow::interpolateCubic(InputArray first, InputArray second, const std::vector<float> &times,
+                               std::vector<Mat> &frames) {
+    frames = framesBetween(disflow_interpolate_cubic, contextOf(*this), first, second, times);
 }
 
 void interpolate(InputArray first, InputArray second, float t, OutputArray frame, int preset) {

@@ -10,6 +10,8 @@ namespace {
 // OpenCV's eigenvalues are of gradients that are 32 times too large, over 2^20.
 constexpr float kEigenvaluePerTexture = 1.0F / 1024;
 
+} // namespace
+
 Mat readPoints(InputArray points, const char *name, int &count) {
     Mat given = points.getMat().clone();
     count = given.empty() ? 0 : given.checkVector(2, CV_32F);
@@ -21,8 +23,6 @@ Mat readPoints(InputArray points, const char *name, int &count) {
     return given;
 }
 
-// `values` has a row for each point. The output gets the shape of `model`, as far as its type lets
-// it; a buffer of the caller's that has that shape, or its transpose, is filled in place.
 void deliver(const Mat &values, const Mat &model, OutputArray output) {
     if (!output.needed()) {
         return;
@@ -38,8 +38,6 @@ void deliver(const Mat &values, const Mat &model, OutputArray output) {
     Mat place = output.getMat();
     values.reshape(place.channels(), place.rows).convertTo(place, type);
 }
-
-} // namespace
 
 void track(const Context &context, Tracking how, InputArray first, InputArray second,
            InputArray points, InputOutputArray nextPoints, OutputArray status, OutputArray errors) {

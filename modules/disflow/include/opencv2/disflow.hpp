@@ -54,6 +54,31 @@ enum PatchNorm {
     PATCH_NORM_MIXED = 3 //!< L2 steps, judged by their L1 cost
 };
 
+/** @brief Follows every pixel of a first frame through a clip; see DISFlow::openFollower.
+
+Unlike with chainFlow, a hidden pixel is found again when it comes back, and drift does not add up.
+Its memory does not grow with the clip.
+*/
+class CV_EXPORTS_W DISFollower {
+public:
+    virtual ~DISFollower();
+
+    /** @brief Takes the next frame. Returns false if it shows another scene than the one before; it
+    is then left out, and the outputs are untouched.
+    @param frame Of the first one's size and type.
+    @param flow CV_32FC2: from the first frame to this one. For a hidden pixel it is a guess.
+    @param visible CV_8U: 255 where a pixel of the first frame shows in this one. */
+    CV_WRAP virtual bool follow(InputArray frame, OutputArray flow = noArray(),
+                                OutputArray visible = noArray()) = 0;
+
+    /** @brief Tells where points of the first frame are in the latest.
+    @param points As for calcOpticalFlowPyrLK.
+    @param places In the same form; NaN for a point outside the first frame.
+    @param visible 1 or 0 for each. */
+    CV_WRAP virtual void locate(InputArray points, OutputArray places,
+                                OutputArray visible = noArray()) = 0;
+};
+
 /** @brief A video with several pairs in flight, each on a thread of its own; see
 DISFlow::openStream.
 
@@ -136,11 +161,17 @@ public:
 
     /** @brief Makes frames between two others, from one two-way flow. Across a cut, the nearer
     frame serves.
-    @param first,second The frames at the times 0 and 1.
+    @param first,second The frames at the times 0 and 1, with any number of channels.
     @param times Each from 0 to 1.
     @param frames One for each time, of the frames' type. */
     CV_WRAP void interpolate(InputArray first, InputArray second, const std::vector<float> &times,
                              CV_OUT std::vector<Mat> &frames);
+    //! The same with cubic sampling, which keeps more fine detail.
+    CV_WRAP void interpolateCubic(InputArray first, InputArray second,
+                                  const std::vector<float> &times, CV_OUT std::vector<Mat> &frames);
+
+    //! Starts following at a clip's first frame, with a copy of this object's settings and mask.
+    CV_WRAP Ptr<DISFollower> openFollower(InputArray first) const;
 
     /** @brief Starts a video, with a copy of this object's settings and mask, on up to
     cv::getNumThreads() threads of its own.
@@ -266,10 +297,33 @@ CV_EXPORTS_W void chainFlow(InputOutputArray total, InputOutputArray valid, Inpu
 /** @brief Moves the second frame of a pair back onto the first: warped(p) = image(p + flow(p)).
 @param image The frame that the flow points into, with any number of channels.
 @param flow CV_32FC2. Past the border the nearest pixel serves; where it is unknown, pixels stay.
+One of another size is scaled to the image.
 @param warped Of the image's type. */
 CV_EXPORTS_W void warp(InputArray image, InputArray flow, OutputArray warped);
+//! The same from 4x4 pixels, which keeps more fine detail.
+CV_EXPORTS_W void warpCubic(InputArray image, InputArray flow, OutputArray warped);
 //! The same for labels and ids: each pixel is an exact copy of the nearest one.
 CV_EXPORTS_W void warpNearest(InputArray image, InputArray flow, OutputArray warped);
+
+/** @brief Moves the first frame of a pair along its flow.
+@param image The frame that the flow starts from, with any number of channels.
+@param flow CV_32FC2. One of another size is scaled to the image.
+@param t How far: 1 gives the second frame, 2 looks as far ahead again, and a negative one looks
+back.
+@param warped Of the image's type.
+@param valid CV_8U: 255 where a pixel lands. Elsewhere the background beside the hole serves.
+@param interpolation INTER_NEAREST (0), INTER_LINEAR (1) or INTER_CUBIC (2). */
+CV_EXPORTS_W void warpForward(InputArray image, InputArray flow, float t, OutputArray warped,
+                              OutputArray valid = noArray(), int interpolation = 1);
+
+/** @brief Gives the flow from the second frame to the first, from the one the other way.
+@param flow CV_32FC2. Of pixels that land together, the one that moves most unlike the rest of the
+frame is taken to be in front. Unknown flow lands nowhere.
+@param backward NaN where no pixel lands.
+@param valid CV_8U: 255 where one does.
+@param visible Optional, such as a DISFollower's: only its pixels land. */
+CV_EXPORTS_W void invertFlow(InputArray flow, OutputArray backward, OutputArray valid = noArray(),
+                             InputArray visible = noArray());
 
 /** @brief Reads flow (CV_32FC2) or disparity (CV_32FC1) from .flo, PFM, .npy or KITTI's PNG.
 Unknown values stay as stored; those of a PNG become NaN. */

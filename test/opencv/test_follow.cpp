@@ -1,0 +1,246 @@
+// Following every pixel through generated clips.
+#include "common.hpp"
+
+namespace {
+
+const cv::Size kClipSize(352, 224);
+constexpr int kMargin = 200;
+
+// A surface, where it lies in frame n, and the part of it that there is; all, if that is empty.
+struct Layer {
+    cv::Mat1f surface;
+    std::function<cv::Matx23d(int n)> motion;
+    cv::Rect part;
+};
+
+cv::Mat1f surface(int seed) {
+    return texture(kClipSize + cv::Size(2 * kMargin, 2 * kMargin), seed);
+}
+
+auto moving(double x, double y, double degrees = 0, double growth = 0) {
+    return [=](int n) {
+        const cv::Matx23d turn =
+            cv::getRotationMatrix2D(cv::Point2f(kClipSize / 2), degrees * n, 1 + growth * n);
+        return turn + cv::Matx23d(0, 0, x * n, 0, 0, y * n);
+    };
+}
+
+cv::Mat2f transformed(const cv::Mat2f &places, const cv::Matx23d &motion) {
+    cv::Mat2f result;
+    cv::transform(places, result, motion);
+    return result;
+}
+
+class Clip {
+public:
+    explicit Clip(std::vector<Layer> layers) : layers_(std::move(layers)), grid_(kClipSize) {
+        grid_.forEach([](cv::Vec2f &place, const int *at) { place = cv::Vec2i(at[1], at[0]); });
+    }
+
+    [[nodiscard]] cv::Mat1f frame(int n, double noise = 2) const {
+        cv::Mat1f picture(kClipSize), seen, grain(kClipSize);
+        for (const Layer &layer : layers_) {
+            cv::remap(layer.surface, seen, sources(layer, n, grid_) + cv::Scalar::all(kMargin),
+                      cv::noArray(), cv::INTER_CUBIC, cv::BORDER_REFLECT);
+            seen.copyTo(picture, covers(layer, n, grid_));
+        }
+        cv::RNG(n + 1).fill(grain, cv::RNG::NORMAL, 0, noise);
+        return picture + grain;
+    }
+
+    // The flow from frame 0, and where it is visible.
+    [[nodiscard]] std::pair<cv::Mat2f, cv::Mat1b> truth(int n) const {
+        cv::Mat2f places(kClipSize, cv::Vec2f());
+        cv::Mat1b visible(kClipSize, 255), inside;
+        for (const Layer &layer : layers_) {
+            visible.setTo(0, covers(layer, n, places));
+            transformed(grid_, layer.motion(n)).copyTo(places, covers(layer, 0, grid_));
+            visible.setTo(255, covers(layer, 0, grid_));
+        }
+        cv::inRange(places, cv::Scalar(0, 0), cv::Scalar(kClipSize.width - 1, kClipSize.height - 1),
+                    inside);
+        return {places - grid_, visible & inside};
+    }
+
+private:
+    static cv::Mat2f sources(const Layer &layer, int n, const cv::Mat2f &places) {
+        cv::Matx23d back;
+        cv::invertAffineTransform(layer.motion(n), back);
+        return transformed(places, back);
+    }
+
+    static cv::Mat1b covers(const Layer &layer, int n, const cv::Mat2f &places) {
+        cv::Mat1b inside(kClipSize, 255);
+        if (const cv::Rect part = layer.part; !part.empty()) {
+            cv::inRange(sources(layer, n, places), cv::Scalar(part.x, part.y),
+                        cv::Scalar(part.br().x, part.br().y), inside);
+        }
+        return inside;
+    }
+
+    std::vector<Layer> layers_;
+    cv::Mat2f grid_;
+};
+
+struct Outcome {
+    double near;         // the share of the last frame's visible pixels within 2 px
+    double wrongVisible; // over all frames
+    double meanError;
+};
+
+using Change = std::function<cv::Mat1f(const cv::Mat1f &frame, int n)>;
+
+// `judged` is the part of the first frame that counts for `near`.
+Outcome followed(const Clip &clip, int frames, View view, const Change &change = {},
+                 cv::Rect judged = {{}, kClipSize}) {
+    const auto frameAt = [&](int n) {
+        return viewed(cv::Mat1b(change ? change(clip.frame(n), n) : clip.frame(n)), view);
+    };
+    const auto follower = dis::createDISOpticalFlow(dis::PRESET_MEDIUM)->openFollower(frameAt(0));
+    Outcome outcome{};
+    cv::Mat flow, visible;
+    for (int n = 1; n < frames; n++) {
+        EXPECT_TRUE(follower->follow(frameAt(n), flow, visible)) << n;
+        outcome.wrongVisible +=
+            cv::mean(visible != viewed(clip.truth(n).second, view))[0] / 255 / (frames - 1);
+    }
+    const auto [truth, shows] = clip.truth(frames - 1);
+    cv::Mat2f counted(kClipSize, cv::Vec2f(NAN, NAN));
+    truth(judged).copyTo(counted(judged), shows(judged));
+    const dis::FlowScores scores =
+        dis::scoreField(flow, viewed(Scene{frameAt(0), frameAt(0), counted}, view).truth);
+    return {1 - scores.above2, outcome.wrongVisible, scores.mean};
+}
+
+class Follow : public TestWith<View> {};
+
+TEST_P(Follow, FindsTheGroundAgainBehindAPole) {
+    for (const int width : {12, 70}) {
+        const Clip clip({{surface(1), moving(0.6, -0.3), {}},
+                         {surface(2) * 0.5, moving(16, 0), {-width - 4, -99, width, 999}}});
+        const Outcome outcome = followed(clip, 30, GetParam());
+        EXPECT_GT(outcome.near, 0.99) << width;
+        EXPECT_LT(outcome.wrongVisible, 0.04) << width;
+    }
+}
+
+TEST_P(Follow, DoesNotDriftAndFindsWhatComesBackIntoTheFrame) {
+    const auto thereAndBack = [](int n) {
+        return moving(5, -2, 0.6, 0.004)(30 - std::abs(30 - n));
+    };
+    const Outcome outcome = followed(Clip({{surface(1), thereAndBack, {}}}), 61, GetParam());
+    EXPECT_LT(outcome.meanError, 0.15);
+    EXPECT_LT(outcome.wrongVisible, 0.02);
+}
+
+TEST_P(Follow, KeepsAPlainSkyInPlaceWhileTheCameraRolls) {
+    cv::Mat1f ground = surface(1);
+    ground.rowRange(0, kMargin + 100) = 190;
+    const Outcome outcome =
+        followed(Clip({{ground, moving(0, 0, 0.9, 0.008), {}}}), 36, GetParam());
+    EXPECT_GT(outcome.near, 0.95);
+    EXPECT_LT(outcome.wrongVisible, 0.04);
+}
+
+TEST_P(Follow, FindsAMovingThingAgainBehindAWall) {
+    const cv::Rect thing(10, 70, 80, 80);
+    const Clip clip({{surface(1), moving(0, 0), {}},
+                     {surface(2), moving(6, 0), thing},
+                     {surface(3) * 0.5, moving(0, 0), {150, -99, 100, 999}}});
+    EXPECT_GT(followed(clip, 43, GetParam(), {}, {22, 82, 56, 56}).near, 0.8);
+}
+
+TEST_P(Follow, HoldsInChangingLightAndInNoise) {
+    const Clip clip(
+        {{surface(1), moving(1, 0.5), {}}, {surface(2), moving(-2, 1), {180, 30, 90, 90}}});
+    for (const double strength : {0.3, 1.0}) {
+        const Outcome outcome =
+            followed(clip, 30, GetParam(), [&](const cv::Mat1f & /*frame*/, int n) {
+                return cv::Mat1f(clip.frame(n, 10 * strength) *
+                                 (1 - strength * (0.015 * n + 0.1 * (n % 2))));
+            });
+        EXPECT_GT(outcome.near, 0.95) << strength;
+        EXPECT_LT(outcome.wrongVisible, 0.04) << strength;
+    }
+}
+
+TEST_P(Follow, KeepsASurfaceWhoseLookChangesWholly) {
+    const Clip before({{surface(1), moving(1, 0.5), {}}}),
+        after({{surface(2), moving(1, 0.5), {}}});
+    const Outcome outcome = followed(before, 41, GetParam(), [&](const cv::Mat1f &frame, int n) {
+        return cv::Mat1f(frame * (1 - n / 40.0) + after.frame(n) * (n / 40.0));
+    });
+    EXPECT_GT(outcome.near, 0.95);
+    EXPECT_LT(outcome.wrongVisible, 0.03);
+}
+
+INSTANTIATE_TEST_SUITE_P(Views, Follow,
+                         testing::Values(View::kUpright, View::kMirrored,
+                                         View::kTransposedAndFlipped));
+
+const Clip &pan() {
+    static const Clip clip({{surface(1), moving(4, -1), {}}});
+    return clip;
+}
+
+TEST(Follower, ReportsACutAndLeavesThatFrameOut) {
+    const auto follower = dis::createDISOpticalFlow()->openFollower(cv::Mat1b(pan().frame(0)));
+    cv::Mat flow, visible;
+    ASSERT_TRUE(follower->follow(cv::Mat1b(pan().frame(1)), flow, visible));
+    const cv::Mat before = flow.clone();
+    EXPECT_FALSE(follower->follow(cv::Mat1b(texture(kClipSize, 9)), flow, visible));
+    EXPECT_REFUSED(follower->follow(cv::Mat1b(texture({99, 99})), flow), "size mismatch");
+    EXPECT_REFUSED(follower->follow(pan().frame(2), flow), "type mismatch");
+    EXPECT_TRUE(sameBits(flow, before));
+    ASSERT_TRUE(follower->follow(cv::Mat1b(pan().frame(2)), flow, visible));
+    EXPECT_LT(dis::scoreField(flow, pan().truth(2).first, visible).mean, 0.3);
+}
+
+TEST(Follower, LocatesPointsInAnyKindOfFrameWithTheSameBitsOnAnyThreads) {
+    const int threads = cv::getNumThreads();
+    for (const int depth : {CV_8U, CV_16U, CV_32F}) {
+        std::array<cv::Mat, 2> flows;
+        for (const int count : {1, 3}) {
+            cv::setNumThreads(count);
+            const auto frameAt = [&](int n) {
+                cv::Mat frame;
+                pan().frame(n).convertTo(frame, depth, depth == CV_8U ? 1 : 9 + n);
+                return frame;
+            };
+            const auto follower =
+                dis::createDISOpticalFlow(dis::PRESET_MEDIUM)->openFollower(frameAt(0));
+            for (int n = 1; n <= 8; n++) {
+                ASSERT_TRUE(follower->follow(frameAt(n), flows.at(count / 2)));
+            }
+            std::vector<cv::Point2f> places;
+            std::vector<uchar> visible;
+            follower->locate(std::vector<cv::Point2f>{{100.5F, 80}, {345, 80}, {-9, 0}}, places,
+                             visible);
+            EXPECT_EQ(visible, std::vector<uchar>({1, 0, 0}));
+            EXPECT_LT(cv::norm(places[0] - cv::Point2f(132.5F, 72)), 0.3);
+            EXPECT_LT(cv::norm(places[1] - cv::Point2f(377, 72)), 2);
+            EXPECT_TRUE(std::isnan(places[2].x));
+        }
+        EXPECT_TRUE(sameBits(flows[0], flows[1])) << depth;
+    }
+    cv::setNumThreads(threads);
+}
+
+TEST(Follower, TakesAMaskedLogoForSomethingInFront) {
+    const cv::Rect logo(150, 80, 30, 50);
+    cv::Mat1b mask(kClipSize, 255), visible;
+    mask(logo) = 0;
+    const auto method = dis::createDISOpticalFlow(dis::PRESET_MEDIUM);
+    method->setMask(mask);
+    const auto follower = method->openFollower(cv::Mat1b(pan().frame(0)));
+    cv::Mat2f flow;
+    for (int n = 1; n <= 16; n++) {
+        ASSERT_TRUE(follower->follow(cv::Mat1b(pan().frame(n)), flow, visible));
+    }
+    EXPECT_EQ(visible(105, 165), 0);   // it began under the logo
+    EXPECT_EQ(visible(120, 100), 0);   // it is there now
+    EXPECT_EQ(visible(110, 135), 255); // it has passed
+    EXPECT_LT(cv::norm(flow(110, 135) - cv::Vec2f(64, -16)), 0.5);
+}
+
+} // namespace
