@@ -23,6 +23,7 @@ from ._flow import (
     Tracks,
     TwoWayFlow,
 )
+from ._follow import CutWarning, Following, follow
 from ._lucas_kanade import (
     OPTFLOW_LK_GET_MIN_EIGENVALS,
     OPTFLOW_USE_INITIAL_FLOW,
@@ -35,7 +36,7 @@ from ._refinement import VariationalRefinement
 from ._shortcuts import flow, flow_stack, flows, interpolate
 from ._stereo import DISStereo, StereoMatcher
 from ._tools import Chained, Scores, chain, score
-from ._warp import warp
+from ._warp import Inverted, Warped, invert, warp, warp_forward
 
 __version__: str = _library.disflow_version().decode()
 
@@ -57,6 +58,10 @@ for _class in (
     StereoMatcher,
     VariationalRefinement,
     TwoWayFlow,
+    Inverted,
+    CutWarning,
+    Following,
+    Warped,
     Tracks,
     Chained,
     Scores,
@@ -110,5 +115,12 @@ __all__ = [
     "read_frames",
     "score",
     "warp",
+    "warp_forward",
+    "invert",
+    "follow",
+    "Following",
+    "CutWarning",
+    "Inverted",
+    "Warped",
     "write_field",
 ]

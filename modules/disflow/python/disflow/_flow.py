@@ -242,11 +242,17 @@ class DISOpticalFlow(Context):
         return flow, bounds
 
     def interpolate(
-        self, I0: ArrayLike, I1: ArrayLike, t: ArrayLike = 0.5, *, mask: ArrayLike | None = None
+        self,
+        I0: ArrayLike,
+        I1: ArrayLike,
+        t: ArrayLike = 0.5,
+        *,
+        cubic: bool = False,
+        mask: ArrayLike | None = None,
     ) -> NDArray[Any]:
         """The frame at time t, between I0 at 0 and I1 at 1. Across a cut, it is the nearer one.
 
-        Several times give a stack of frames, from one two-way flow.
+        Several times give a stack of frames, from one two-way flow. Cubic keeps more fine detail.
         """
         ends = to_array(I0, "first frame"), to_array(I1, "second frame")
         first, second = as_pair(*ends)
@@ -255,7 +261,7 @@ class DISOpticalFlow(Context):
         maps = (Map * times.size)(*map(as_map, made))
         with self._masked(mask):
             call(
-                library.disflow_interpolate,
+                library.disflow_interpolate_cubic if cubic else library.disflow_interpolate,
                 self._handle,
                 first,
                 second,

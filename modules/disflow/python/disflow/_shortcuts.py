@@ -96,9 +96,12 @@ def interpolate(
     t: ArrayLike = 0.5,
     preset: int | str | None = "medium",
     *,
+    cubic: bool = False,
     mask: ArrayLike | None = None,
     threads: int = 1,
     **settings: float,
 ) -> NDArray[Any]:
     """The frame at time t, between first at 0 and second at 1. Several times give a stack."""
-    return _configured(preset, threads, settings).interpolate(first, second, t, mask=mask)
+    return _configured(preset, threads, settings).interpolate(
+        first, second, t, cubic=cubic, mask=mask
+    )

@@ -1,0 +1,75 @@
+"""follow, invert, and the kinds of warp."""
+
+import numpy as np
+import pytest
+
+import disflow
+
+
+def test_follow_streams_and_finds_what_was_hidden(view):
+    def frames():
+        buffer = view(0)
+        for n in range(24):
+            buffer[:] = view(2 * n)
+            buffer[:, max(20 * n - 60, 0) : max(20 * n - 20, 0)] = 0
+            yield buffer
+
+    results = list(disflow.follow(frames()))
+    assert len(results) == 23
+    flow, visible = results[-1]
+    assert (flow.shape, flow.dtype, visible.dtype) == ((240, 320, 2), np.float32, bool)
+    assert visible[:, 50:].mean() > 0.99
+    assert not visible[:, :44].any()
+    assert np.abs(flow[visible] - (-46, 0)).mean() < 0.2
+    assert results[10][1][:, 190:215].mean() < 0.1
+
+
+def test_follow_takes_points_and_says_when_a_cut_ends_it(view):
+    frames = [view(0), view(3), view(6), view(320)[::-1], view(323)[::-1]]
+    following = disflow.follow(frames, points=[[[100, 80]], [[2, 80]]])
+    with pytest.warns(disflow.CutWarning, match="frame 3"):
+        results = list(following)
+    assert (len(results), following.cut, list(following)) == (2, 3, [])
+    places, visible = results[-1]
+    assert np.abs(places - [[[94, 80]], [[-4, 80]]]).max() < 0.5
+    assert visible.tolist() == [[True], [False]]
+
+
+def test_follow_takes_short_clips_and_refuses_unlike_frames(view):
+    assert list(disflow.follow([])) == list(disflow.follow([view(0)])) == []
+    assert next(disflow.follow([view(0), view(1)], points=[]))[1].size == 0
+    with pytest.raises(disflow.error, match="size mismatch"):
+        list(disflow.follow([view(0), view(1)[:99]]))
+
+
+def test_invert_gives_the_way_back_and_where_there_is_one():
+    flow = np.full((40, 60, 2), (5, -2), np.float32)
+    visible = np.ones((40, 60), bool)
+    visible[20, 20] = False
+    back, valid = disflow.invert(flow, visible)
+    assert valid.dtype == bool
+    assert valid.sum() == 38 * 55 - 1
+    assert (back[valid] == (-5, 2)).all()
+    assert np.isnan(back[~valid]).all()
+
+
+@pytest.mark.parametrize("how", [{}, {"cubic": True}, {"nearest": True}])
+def test_both_warps_take_a_flow_of_another_size(view, how):
+    flow = np.full((480, 640, 2), (-6, 0), np.float32)
+    assert np.array_equal(disflow.warp(view(3), flow, **how)[:, 3:], view(0)[:, 3:])
+    ahead, valid = disflow.warp_forward(view(0).astype(np.int32), flow, 3, **how)
+    assert ahead.dtype == np.int32
+    assert valid.all(axis=0).tolist() == [True] * 311 + [False] * 9
+    assert np.array_equal(ahead[valid], view(9)[valid])
+
+
+def test_a_warp_has_one_kind(view):
+    with pytest.raises(disflow.error, match="either"):
+        disflow.warp(view(0), np.zeros((240, 320, 2)), nearest=True, cubic=True)
+
+
+@pytest.mark.parametrize("channels", [2, 7])
+def test_interpolate_takes_any_number_of_channels(view, channels):
+    first, middle, second = (np.dstack([view(x)] * channels) for x in (0, 4, 8))
+    made = disflow.interpolate(first, second, 0.5, cubic=True)
+    assert np.abs(made - middle.astype(float)).mean() < 0.5
