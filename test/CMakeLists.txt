@@ -48,7 +48,7 @@ file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
 if(TARGET disflow_video_demo)
   list(APPEND sources programs/test_samples.cpp)
 endif()
-add_executable(opencv_test_disflow ${sources} programs/test_command.cpp programs/test_video_inputs.cpp
+add_executable(opencv_test_disflow ${sources} programs/test_clip_commands.cpp programs/test_command.cpp programs/test_video_inputs.cpp
   programs/test_video_outputs.cpp)
 target_link_libraries(opencv_test_disflow PRIVATE disflow_test_support opencv_videoio $<TARGET_NAME_IF_EXISTS:opencv_ximgproc>)
 target_compile_definitions(opencv_test_disflow PRIVATE $<$<TARGET_EXISTS:opencv_ximgproc>:DISFLOW_HAVE_XIMGPROC>

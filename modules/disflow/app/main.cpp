@@ -26,8 +26,9 @@ std::string overview(const std::vector<Command> &commands) {
 }
 
 int run(const std::vector<std::string> &words) {
-    const std::vector<Command> commands{flowCommand(), videoCommand(), stereoCommand(),
-                                        showCommand(), evalCommand()};
+    const std::vector<Command> commands{flowCommand(), videoCommand(),  followCommand(),
+                                        slowCommand(), stereoCommand(), showCommand(),
+                                        evalCommand()};
     if (words.empty()) {
         std::cerr << overview(commands);
         return kWrongUsage;

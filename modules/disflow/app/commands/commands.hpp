@@ -5,6 +5,8 @@
 Command flowCommand();
 Command stereoCommand();
 Command videoCommand();
+Command followCommand();
+Command slowCommand();
 Command showCommand();
 Command evalCommand();
 

@@ -9,7 +9,8 @@
 class Progress {
 public:
     // total is 0 if unknown.
-    Progress(int done, int total, bool quiet) : first_(done), total_(total), quiet_(quiet) {}
+    Progress(int done, int total, bool quiet, const char *unit)
+        : first_(done), total_(total), quiet_(quiet), unit_(unit) {}
 
     ~Progress() {
         if (terminal_ && shown_ >= 0) {
@@ -28,10 +29,10 @@ public:
         const double rate = (done - first_) / seconds;
         if (done <= total_) {
             const auto left = static_cast<long>((total_ - done) / rate);
-            std::fprintf(stderr, "%d/%d pairs, %.1f a second, %ld:%02ld left", done, total_, rate,
-                         left / 60, left % 60);
+            std::fprintf(stderr, "%d/%d %s, %.1f a second, %ld:%02ld left", done, total_, unit_,
+                         rate, left / 60, left % 60);
         } else {
-            std::fprintf(stderr, "%d pairs, %.1f a second", done, rate);
+            std::fprintf(stderr, "%d %s, %.1f a second", done, unit_, rate);
         }
         std::fputs(terminal_ ? "\033[K\r" : "\n", stderr);
     }
@@ -41,6 +42,7 @@ private:
     Clock::time_point start_ = Clock::now();
     int first_, total_;
     bool quiet_;
+    const char *unit_;
     bool terminal_ = isatty(STDERR_FILENO) != 0;
     double shown_ = -1;
 };

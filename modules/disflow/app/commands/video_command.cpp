@@ -1,6 +1,6 @@
 #include <climits>
-#include <regex>
 
+#include "commands/clip_run.hpp"
 #include "commands/commands.hpp"
 #include "commands/paired_frames.hpp"
 #include "commands/progress.hpp"
@@ -15,12 +15,6 @@ namespace {
 
 using cv::disflow::DISFlow;
 
-// out.flow and run.v2 are folders; x.h5 is meant to be a file.
-bool looksLikeFile(const fs::path &path) {
-    static const std::regex kExtension(R"(\.(?!flows?$|out$|dir$|d$|v\d+$)[a-z][a-z0-9]{0,6})");
-    return !fs::is_directory(path) && std::regex_match(extensionOf(path), kExtension);
-}
-
 // Whether a release that did not mark its list of cuts may have written this output.
 bool mayHoldUnmarkedRun(const fs::path &output) {
     if (isVideoName(output)) {
@@ -30,19 +24,13 @@ bool mayHoldUnmarkedRun(const fs::path &output) {
     return record && record->version < JobRecord::kFirstVersionWithDigests;
 }
 
-InputFiles inputsOf(const Arguments &arguments, const FrameSource::Facts &input) {
-    const std::string name = arguments.operands()[0];
-    std::vector<fs::path> files = input.files;
-    files.emplace_back(name == "-" ? "/dev/stdin" : name);
-    files.emplace_back(arguments.text("mask"));
-    return InputFiles(files);
-}
-
 std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource::Facts &input,
                                    DISFlow &dis) {
-    const Job job(arguments, input.identity, dis);
+    const Job job(
+        arguments, input.identity, dis,
+        {"", "fast", std::max(arguments.count("frames", INT_MAX) - arguments.count("step", 1), 0)});
     const fs::path output = arguments.output();
-    const InputFiles inputs = inputsOf(arguments, input);
+    const InputFiles inputs = inputsOf(arguments, input, {"mask"});
     if (arguments.has("cuts")) {
         inputs.protect(arguments.text("cuts"));
         checkCutList(arguments.text("cuts"), mayHoldUnmarkedRun(output));
@@ -59,11 +47,7 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
             {arguments.text("codec"), input.framesPerSecond, isReshaped ? 1 : input.pixelShape},
             makePainter(), job, inputs);
     }
-    if (looksLikeFile(output)) {
-        throw UsageError("cannot write the extension " + extensionOf(output) +
-                         ": the output must be a folder (end its name with /), or a video ending "
-                         "in .mp4, .avi, .mkv or .mov");
-    }
+    requireFolderName(output);
     if (arguments.has("codec") ||
         (arguments.has("arrows") && arguments.text("format") != "picture")) {
         throw UsageError(
@@ -71,16 +55,6 @@ std::unique_ptr<FlowSink> openSink(const Arguments &arguments, const FrameSource
             "--format picture");
     }
     return openFolderSink(output, chooseFormat(arguments, makePainter), job, inputs);
-}
-
-// Adds the frame's name to OpenCV's errors.
-template <typename Action>
-auto naming(const FrameSource &source, int index, Action action) {
-    try {
-        return action();
-    } catch (const cv::Exception &error) {
-        throw cv::Exception(error.code, source.nameOf(index) + ": " + error.err, "", "", 0);
-    }
 }
 
 struct Span {
@@ -100,7 +74,7 @@ Outcome processFrames(const Arguments &arguments, Span span, const cv::Mat &mask
                       (source.facts().count > 0 ? std::min(source.facts().count, limit)
                                                 : arguments.count("frames", step)) -
                           step,
-                      arguments.has("quiet"));
+                      arguments.has("quiet"), "pairs");
     // These depend on the pairs before, so a resumed run computes those again.
     const int start =
         dis.getOption("use_last_flow") != 0 || arguments.has("cuts") ? 0 : outcome.pairs;

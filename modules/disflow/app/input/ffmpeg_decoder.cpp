@@ -59,6 +59,7 @@ public:
         Facts &facts = editFacts();
         facts.count = static_cast<int>(std::clamp(demuxer_.claimedFrames() + 0.5, 0.0, 1e9));
         facts.framesPerSecond = demuxer_.framesPerSecond();
+        facts.hasFullRange = true;
         const double shape = av_q2d(demuxer_.pixelShape());
         if (shape > 0 && decodeMore()) {
             facts.pixelShape =

@@ -94,10 +94,24 @@ cv::Mat FrameShaper::shape(const cv::Mat &frame) {
     return resized(withChannels(frame, color_), target_);
 }
 
-cv::Mat FrameShaper::shapeMask(const cv::Mat &mask) const {
-    if (mask.size() != first_ && mask.size() != target_) {
-        throw std::runtime_error(cv::format("the mask is %dx%d, but the frames are %dx%d",
-                                            mask.cols, mask.rows, first_.width, first_.height));
+void FrameShaper::requireFit(const cv::Mat &image, const char *name) const {
+    if (image.size() != first_ && image.size() != target_) {
+        throw std::runtime_error(cv::format("the %s is %dx%d, but the frames are %dx%d", name,
+                                            image.cols, image.rows, first_.width, first_.height));
     }
+}
+
+cv::Mat FrameShaper::shapeMask(const cv::Mat &mask) const {
+    requireFit(mask, "mask");
     return resized(mask, target_) == 255;
+}
+
+cv::Mat FrameShaper::shapeCompanion(const cv::Mat &image, const char *name,
+                                    int interpolation) const {
+    cv::Mat shaped;
+    if (!image.empty()) {
+        requireFit(image, name);
+        cv::resize(image, shaped, target_, 0, 0, interpolation);
+    }
+    return shaped;
 }

@@ -13,6 +13,7 @@ public:
         double framesPerSecond = 25;
         double pixelShape = 1; // width over height
         bool canReopen = true, isCamera = false;
+        bool hasFullRange = false; // 16-bit samples run from black at 0 to white at 65535
         InputIdentity identity;
         std::vector<fs::path> files; // that it reads, besides the one that it is named by
     };

@@ -103,9 +103,9 @@ cv::Mat withChannels(const cv::Mat &frame, bool color) {
     return result;
 }
 
-cv::Mat readMaskLevels(const fs::path &path) {
+static cv::Mat levelsOf(const cv::Mat &mask) {
     cv::Mat image;
-    readAnyImage(path, {false, std::nullopt, true}, true).convertTo(image, CV_32F);
+    mask.convertTo(image, CV_32F);
     cv::Mat levels = withChannels(image, false), alpha;
     if (image.channels() < 4) {
         return levels;
@@ -119,6 +119,10 @@ cv::Mat readMaskLevels(const fs::path &path) {
     return cv::countNonZero(levels) > 0 ? levels : alpha;
 }
 
+cv::Mat readMaskLevels(const fs::path &path) {
+    return levelsOf(readAnyImage(path, {false, std::nullopt, true}, true));
+}
+
 cv::Mat readMask(const fs::path &path) {
     cv::Mat mask = readMaskLevels(path) != 0;
     if (cv::countNonZero(mask) == 0) {
@@ -126,4 +130,34 @@ cv::Mat readMask(const fs::path &path) {
                                  " leaves out every pixel: it is all black or transparent");
     }
     return mask;
+}
+
+cv::Mat readLabels(const fs::path &path) {
+    const cv::Mat image = readAnyImage(path, {true, std::nullopt, true}, true);
+    const cv::Mat isLabelled = levelsOf(image) != 0,
+                  stored = withChannels(image, image.channels() > 1);
+    if (cv::countNonZero(isLabelled) == 0) {
+        throw std::runtime_error("the mask " + path.string() +
+                                 " marks no pixel: it is all black or transparent");
+    }
+    if (stored.type() != CV_8UC1 && stored.type() != CV_16UC1 && stored.type() != CV_8UC3) {
+        throw std::runtime_error("the mask " + path.string() +
+                                 " must be grey with 8 or 16 bits, or colour with 8");
+    }
+    cv::Mat labels;
+    stored.copyTo(labels, isLabelled);
+    return cv::countNonZero(labels.reshape(1)) > 0 ? labels : isLabelled;
+}
+
+cv::Mat readOverlay(const fs::path &path) {
+    cv::Mat picture = readAnyImage(path, {true, std::nullopt, true}, true);
+    if (picture.depth() != CV_8U && picture.depth() != CV_16U) {
+        throw std::runtime_error("the picture " + path.string() + " must have 8 or 16 bits");
+    }
+    picture.convertTo(picture, CV_8U, picture.depth() == CV_8U ? 1 : 1.0 * UINT8_MAX / UINT16_MAX);
+    if (picture.channels() < 4) {
+        cv::cvtColor(withChannels(picture, true), picture, cv::COLOR_BGR2BGRA);
+    }
+    cv::cvtColor(picture, picture, cv::COLOR_RGBA2mRGBA);
+    return picture;
 }

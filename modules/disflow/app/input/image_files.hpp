@@ -25,3 +25,8 @@ cv::Mat withChannels(const cv::Mat &frame, bool color);
 cv::Mat readMaskLevels(const fs::path &path);
 // 255 where those are not 0. Throws if they all are.
 cv::Mat readMask(const fs::path &path);
+
+// A mask with its own values: grey of 8 or 16 bits, or BGR of 8. They are 0 where readMask's are.
+cv::Mat readLabels(const fs::path &path);
+// BGRA of 8 bits, with its colours multiplied by its alpha.
+cv::Mat readOverlay(const fs::path &path);

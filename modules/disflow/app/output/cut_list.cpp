@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "output/marked_file.hpp"
 #include "output/ownership.hpp"
 
 namespace {
@@ -24,21 +25,10 @@ bool isCutList(const fs::path &path) {
     return fs::file_size(path) == text.size() && readBytes(path) == text;
 }
 
-fs::path markOfList(const fs::path &path) {
-    return path.parent_path() / ("." + path.filename().string() + ".disflow");
-}
-
-bool isFreeOrOurs(const fs::path &path) {
-    constexpr size_t kLongestHash = 32;
-    return !isTaken(path) || (fs::is_regular_file(path) &&
-                              (fs::is_empty(path) ||
-                               readPart(markOfList(path), 0, kLongestHash) == hashOfFile(path)));
-}
-
 } // namespace
 
 void checkCutList(const fs::path &path, bool mayBeUnmarked) {
-    if (!isFreeOrOurs(path) && !(mayBeUnmarked && fs::is_regular_file(path) && isCutList(path))) {
+    if (!isFreeOrMarked(path) && !(mayBeUnmarked && fs::is_regular_file(path) && isCutList(path))) {
         throw notOurs(path, "give --cuts another name");
     }
 }
@@ -46,9 +36,9 @@ void checkCutList(const fs::path &path, bool mayBeUnmarked) {
 void writeCutList(const fs::path &path, const std::vector<int> &cuts) {
     checkCutList(path, true);
     const std::string text = textOf(cuts);
-    if (isFreeOrOurs(path)) {
+    if (isFreeOrMarked(path)) {
         writeBytes(path, text);
-        writeBytes(markOfList(path), hashOfFile(path));
+        markAsOurs(path);
     } else if (const std::string old = readBytes(path); text.rfind(old, 0) != 0) {
         throw notOurs(path, "give --cuts another name. The cuts are:\n" + text);
     } else if (text != old) {

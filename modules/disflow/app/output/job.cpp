@@ -2,23 +2,23 @@
 
 #include <disflow/disflow.h>
 
-#include <climits>
-
 namespace {
 
 const std::string kNotGiven = "default";
 
 } // namespace
 
-Job::Job(const Arguments &arguments, InputIdentity input, const cv::disflow::DISFlow &dis)
+Job::Job(const Arguments &arguments, InputIdentity input, const cv::disflow::DISFlow &dis,
+         const Task &task)
     : input_(std::move(input)),
-      preset_(arguments.preset("fast")),
-      mostFlows_(std::max(arguments.count("frames", INT_MAX) - arguments.count("step", 1), 0)),
+      preset_(arguments.preset(task.usualPreset)),
+      mostFlows_(task.mostResults),
       restart_(arguments.has("restart")) {
     for (const char *flag :
          {"format", "arrows", "scale", "no-legend", "size", "step", "bound", "dtype", "channel"}) {
         flags_[flag] = arguments.text(flag, kNotGiven);
     }
+    flags_["task"] = task.description.empty() ? kNotGiven : task.description;
     if (const std::vector<fs::path> files{arguments.text("mask")}; arguments.has("mask")) {
         mask_ = fs::is_regular_file(files[0]) ? InputIdentity(files, files) : InputIdentity();
     }

@@ -1,4 +1,4 @@
-// What a run of `disflow video` was asked to do, so that a later run can tell its own work.
+// What a run through a clip was asked to do, so that a later run can tell its own work.
 #pragma once
 
 #include <map>
@@ -12,7 +12,14 @@
 // later releases improve.
 class Job {
 public:
-    Job(const Arguments &arguments, InputIdentity input, const cv::disflow::DISFlow &dis);
+    struct Task {
+        std::string description; // of all that sets it apart; empty for `disflow video`
+        std::string usualPreset;
+        int mostResults;
+    };
+
+    Job(const Arguments &arguments, InputIdentity input, const cv::disflow::DISFlow &dis,
+        const Task &task);
 
     [[nodiscard]] bool restarts() const { return restart_; }
     // The most flows that it was asked for.
