@@ -2,6 +2,7 @@
 //   video_demo [VIDEO or camera number] [--output=demo.avi] [--frames=N]
 // Keys: 1 to 4 choose a preset, c compares with OpenCV, q quits. With no display, or with
 // --output, it writes a video instead of showing a window.
+#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <filesystem>
@@ -14,22 +15,82 @@ namespace {
 
 constexpr std::array kPresetNames{"ULTRAFAST", "FAST", "MEDIUM", "ACCURATE"};
 
+// The faster a pixel moves, the more of its colour covers the dimmed frame.
+cv::Mat overlaid(const cv::Mat &frame, const cv::Mat &flow, float radius) {
+    cv::Mat colours, white, ground;
+    cv::disflow::colorizeFlow(flow, colours, radius);
+    cv::reduce(colours.reshape(1, static_cast<int>(colours.total())), white, 1, cv::REDUCE_MIN);
+    cv::cvtColor(white.reshape(1, frame.rows), white, cv::COLOR_GRAY2BGR);
+    cv::cvtColor(frame, ground, cv::COLOR_GRAY2BGR);
+    return colours - white + ground.mul(white, 0.7 / 255);
+}
+
+void drawText(cv::Mat &picture, const std::string &text, cv::Point at, double size) {
+    cv::putText(picture, text, at, cv::FONT_HERSHEY_DUPLEX, size, cv::Scalar::all(255), 1,
+                cv::LINE_AA);
+}
+
+constexpr int kPanelWidth = 720, kBarHeight = 84;
+
+// Hue is direction, and strength is speed.
+void drawLegend(cv::Mat &bar, float radius) {
+    constexpr int kSide = kBarHeight - 12;
+    cv::Mat2f motions(kSide, kSide);
+    motions.forEach([](cv::Vec2f &motion, const int *at) {
+        motion = cv::Vec2f(cv::Vec2i(2 * at[1] + 1 - kSide, 2 * at[0] + 1 - kSide)) / kSide;
+        motion = cv::norm(motion) > 1 ? cv::Vec2f() : motion;
+    });
+    overlaid(cv::Mat1b::zeros(motions.size()), motions, 1)
+        .copyTo(bar(cv::Rect(bar.cols - kSide - 8, 6, kSide, kSide)));
+    drawText(bar, "colour: direction", {bar.cols - kSide - 165, 36}, 0.5);
+    drawText(bar, cv::format("rim: %.1f px", radius), {bar.cols - kSide - 165, 60}, 0.5);
+}
+
 struct Runner {
     std::string name;
     cv::Ptr<cv::DISOpticalFlow> dis;
     cv::TickMeter timer{};
 
-    cv::Mat paintFlow(const cv::Mat &first, const cv::Mat &second) {
-        cv::Mat flow, picture;
+    cv::Mat computeFlow(const cv::Mat &first, const cv::Mat &second) {
+        cv::Mat flow;
         timer.start();
         dis->calc(first, second, flow);
         timer.stop();
-        cv::disflow::colorizeFlow(flow, picture, static_cast<float>(flow.cols) / 100);
-        cv::putText(picture, cv::format("%s: %.0f Hz", name.c_str(), timer.getFPS()), {10, 28},
-                    cv::FONT_HERSHEY_SIMPLEX, 0.8, {0, 0, 0}, 2, cv::LINE_AA);
+        return flow;
+    }
+
+    [[nodiscard]] cv::Mat panel(const cv::Mat &frame, const cv::Mat &flow, float radius,
+                                const std::string &remark) const {
+        cv::Mat picture, bar = cv::Mat3b::zeros(kBarHeight, kPanelWidth);
+        const int height =
+            std::clamp(kPanelWidth * frame.rows / frame.cols / 2 * 2, 2, 2 * kPanelWidth);
+        cv::resize(overlaid(frame, flow, radius), picture, {kPanelWidth, height}, 0, 0,
+                   cv::INTER_AREA);
+        drawText(bar, name, {12, 34}, 0.9);
+        drawText(bar, cv::format("%.1f ms a frame", timer.getAvgTimeMilli()) + remark, {12, 68},
+                 0.75);
+        drawLegend(bar, radius);
+        cv::vconcat(bar, picture, picture);
         return picture;
     }
 };
+
+// Both flows get one scale, which follows the motion slowly.
+cv::Mat paintFlows(std::array<Runner, 2> &runners, bool compare, const cv::Mat &first,
+                   const cv::Mat &second, float &radius) {
+    const cv::Mat ours = runners[0].computeFlow(first, second);
+    cv::Mat unused, view;
+    const float wanted = cv::disflow::colorizeFlow(ours, unused);
+    radius = radius > 0 ? 0.95F * radius + 0.05F * wanted : wanted;
+    if (!compare) {
+        return runners[0].panel(first, ours, radius, "");
+    }
+    const cv::Mat theirs = runners[1].computeFlow(first, second);
+    const double lead = runners[1].timer.getAvgTimeSec() / runners[0].timer.getAvgTimeSec();
+    cv::hconcat(runners[0].panel(first, ours, radius, cv::format(", %.0f times as fast", lead)),
+                runners[1].panel(first, theirs, radius, ""), view);
+    return view;
+}
 
 std::array<Runner, 2> makeRunners(int preset) {
     const int peer = std::min<int>(preset, cv::DISOpticalFlow::PRESET_MEDIUM);
@@ -60,7 +121,8 @@ int run(const std::string &input, const std::string &output, int frames) {
     if (!input.empty() && !(camera ? capture.open(std::stoi(input)) : capture.open(input))) {
         throw std::runtime_error("cannot open " + input + " as a video");
     }
-    auto runners = makeRunners(cv::disflow::PRESET_FAST);
+    auto runners = makeRunners(cv::disflow::PRESET_MEDIUM);
+    float radius = 0;
     bool compare = true;
     cv::VideoWriter writer;
     cv::Mat frame, previous;
@@ -71,10 +133,7 @@ int run(const std::string &input, const std::string &output, int frames) {
         cv::Mat gray, view;
         cv::cvtColor(frame, gray, cv::COLOR_BGR2GRAY);
         if (index > 0) {
-            cv::hconcat(frame, runners[0].paintFlow(previous, gray), view);
-            if (compare) {
-                cv::hconcat(view, runners[1].paintFlow(previous, gray), view);
-            }
+            view = paintFlows(runners, compare, previous, gray, radius);
         }
         previous = gray;
         if (index > 0 && output.empty()) {

@@ -8,7 +8,12 @@ TEST_F(Samples, PlainC) { EXPECT_TRUE(gives("plain_c", 0, "flow at the centre: 5
 
 TEST_F(Samples, DemoWritesAVideoWithoutADisplay) {
     ASSERT_TRUE(gives("video_demo --frames=6", 0, "times as fast as OpenCV"));
-    EXPECT_EQ(readVideo("disflow_demo.avi").size(), 5U);
+    const auto frames = readVideo("disflow_demo.avi");
+    ASSERT_EQ(frames.size(), 5U);
+    cv::Scalar mean, deviation;
+    cv::meanStdDev(frames[4].rowRange(100, 200), mean, deviation);
+    EXPECT_LT(mean[1], 200); // the footage shows through
+    EXPECT_GT(deviation[1], 10);
     EXPECT_TRUE(gives("video_demo none.avi", 1, "cannot open none.avi"));
 }
 
@@ -19,8 +24,8 @@ TEST_F(Samples, DemoTakesKeysInItsWindow) {
     write("keys.sh",
           "video_demo & xdotool search --sync --onlyvisible --name '^disflow$' mousemove --window "
           "%1 60 120 "
-          "windowfocus sleep 0.5 key 3 sleep 0.5 key q; wait $!");
-    EXPECT_TRUE(gives("timeout 60 xvfb-run -a sh keys.sh", 0, "disflow MEDIUM"));
+          "windowfocus sleep 0.5 key 2 sleep 0.5 key q; wait $!");
+    EXPECT_TRUE(gives("timeout 60 xvfb-run -a sh keys.sh", 0, "disflow FAST"));
 }
 
 TEST_F(Samples, StabilizeRemovesShake) {
@@ -31,6 +36,27 @@ TEST_F(Samples, StabilizeRemovesShake) {
     EXPECT_LT(cv::norm(cv::mean(flowOf(dis::createDISOpticalFlow(), frames[7],
                                        frames[8])(cv::Rect(40, 40, 240, 160)))),
               0.6);
+}
+
+TEST_F(Samples, StabilizeHoldsTheBackgroundBehindALargeSubject) {
+    const cv::Mat1b skin = texture({240, 180}, 3); // over half of the frame
+    cv::VideoWriter writer(path("in.avi"), cv::CAP_FFMPEG,
+                           cv::VideoWriter::fourcc('F', 'F', 'V', '1'), 25, {320, 240}, false);
+    for (int i = 0; i < 40; i++) {
+        cv::Mat frame = view(i * i % 7);
+        skin.copyTo(frame(cv::Rect({40 + cvRound(9 * std::sin(i * 0.9)), 34}, skin.size())));
+        writer.write(frame);
+    }
+    writer.release();
+    ASSERT_TRUE(gives("stabilize in.avi out.avi", 0));
+    const auto frames = readVideo("out.avi");
+    ASSERT_EQ(frames.size(), 40U);
+    for (int i = 1; i < 40; i++) {
+        const cv::Mat flow =
+            flowOf(dis::createDISOpticalFlow(dis::PRESET_MEDIUM), frames[i - 1], frames[i]);
+        EXPECT_LT(cv::norm(cv::mean(flow(cv::Rect(20, 2, 280, 12)))), 0.2) << i;
+    }
+    EXPECT_TRUE(gives("stabilize in.avi ./in.avi", 1, "another place"));
 }
 
 TEST_F(Samples, DrawTracksLeavesTailsBehindCorners) {
