@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 DATA = Path("/usr/share/doc/opencv-doc/examples/data")
 WIDTH, HEIGHT, FRAMES = 640, 360, 120
 CORNERS = [(x, y) for x in (30, WIDTH - 70) for y in (30, HEIGHT - 70)]
+VID_STAB = "smoothing=30:optzoom=0:interpol=bicubic"
 Frame = NDArray[Any]
 
 
@@ -84,7 +86,7 @@ def jitter(path: Path) -> float:
     steps = np.array(
         [
             cv2.calcOpticalFlowPyrLK(a, b, points, points.copy(), winSize=(41, 41))[0] - points
-            for a, b in zip(frames, frames[1:], strict=False)
+            for a, b in pairwise(frames)
         ]
     )
     means = np.lib.stride_tricks.sliding_window_view(steps, 9, axis=0).mean(axis=-1)
@@ -104,7 +106,7 @@ def compare_stabilisers(programs: Path, work: Path) -> None:
             ffmpeg(
                 "-i", clip, "-vf", f"format=yuv420p,vidstabdetect=result={moves}", "-f", "null", "-"
             )
-            transform = f"format=yuv420p,vidstabtransform=input={moves}:smoothing=30:optzoom=0:interpol=bicubic"
+            transform = f"format=yuv420p,vidstabtransform=input={moves}:{VID_STAB}"
             ffmpeg("-i", clip, "-vf", transform, "-c:v", "ffv1", theirs)
             figures.append([jitter(path) for path in (clip, theirs, ours)])
         name = f"a subject fills {share:.0%}" if share else "plain shake"
@@ -112,9 +114,8 @@ def compare_stabilisers(programs: Path, work: Path) -> None:
 
 
 def compare_slowing(programs: Path, work: Path) -> None:
-    print(
-        "\n| every other frame made anew | minterpolate, dB | disflow, dB | times as fast |\n|---|--:|--:|--:|"
-    )
+    print("\n| every other frame made anew | minterpolate, dB | disflow, dB | times as fast |")
+    print("|---|--:|--:|--:|")
     clip, ours, theirs = (work / name for name in ("in.avi", "slow.mkv", "theirs.mkv"))
     for name in ("vtest.avi", "Megamind.avi", "tree.avi"):
         frames = read_video(DATA / name, 66)[5:]

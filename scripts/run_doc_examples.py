@@ -36,6 +36,7 @@ def write_inputs() -> None:
         for name in names:
             cv2.imwrite(f"{name}.png", texture[:, offset : offset + 320])
     cv2.imwrite("mask.png", np.full((240, 320), 255, np.uint8))
+    Path("points.csv").write_text("100,80\n")
     cv2.imwrite("occlusions.png", np.zeros((240, 320), np.uint8))
     for name in ("truth.flo", "truths/a.flo", "estimates/a.npy"):
         disflow.write_field(name, np.full((240, 320, 2), (-3, 0)))
