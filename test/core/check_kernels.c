@@ -582,9 +582,8 @@ static void cubic_image_warp(const df_kernels *kernels, int width, int variant, 
 static void resizing_and_inversion(const df_kernels *kernels, int width, int variant, record *out) {
     const disflow_map flow = new_map(width, HEIGHT, 8), backward = new_map(width, HEIGHT, 8);
     for (int i = 0; i < 2 * width * HEIGHT; i++) {
-        df_write_float(
-            flow.data, i,
-            i % 97 == 7 ? NAN : 3 * sinf((float)(i / 2 % width + i % 2 * 9 + i / 2 / width) / 11));
+        const int phase = i / 2 % width + i % 2 * 9 + i / 2 / width;
+        df_write_float(flow.data, i, i % 97 == 7 ? NAN : 3 * sinf((float)phase / 11));
     }
     float resized[2 * DF_BLOCK];
     kernels->resize_flow(&flow, 40, 17, &(df_flow_span){NULL, 3, 5, DF_BLOCK}, resized);

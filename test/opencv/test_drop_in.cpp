@@ -11,7 +11,7 @@ namespace {
 const cv::Point2f kMotion(3, -2);
 constexpr int kPoints = 6;
 
-const Scene &scene() {
+const Scene &shiftedPair() {
     static const Scene made = shiftedScene({160, 120}, kMotion);
     return made;
 }
@@ -172,8 +172,8 @@ int compareForms(Method &ours, Method &theirs, const std::vector<Parameter> &par
 }
 
 std::vector<Parameter> framesAnd(std::vector<Parameter> others) {
-    others.insert(others.begin(),
-                  {{frameForms(), scene().first, 0}, {frameForms(), scene().second, 0}});
+    others.insert(others.begin(), {{frameForms(), shiftedPair().first, 0},
+                                   {frameForms(), shiftedPair().second, 0}});
     return others;
 }
 
@@ -205,7 +205,8 @@ void calcDense(cv::DenseOpticalFlow &method, const Arguments &a) {
 }
 
 TEST(DropIn, DenseFlowTakesEveryFormOfArgument) {
-    const cv::Mat2f start(scene().first.size(), cv::Vec2f(kMotion.x + 0.4F, kMotion.y - 0.4F));
+    const cv::Mat2f start(shiftedPair().first.size(),
+                          cv::Vec2f(kMotion.x + 0.4F, kMotion.y - 0.4F));
     const auto parameters = framesAnd({{outputForms<cv::Vec2f>(), start, 0.3}});
     EXPECT_GT(
         compareForms<cv::DISOpticalFlow>(*dis::createDISOpticalFlow(),

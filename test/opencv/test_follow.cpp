@@ -130,7 +130,7 @@ TEST_P(Follow, DoesNotDriftAndFindsWhatComesBackIntoTheFrame) {
     };
     const Outcome outcome = followed(Clip({{surface(1), thereAndBack, {}}}), 61, GetParam());
     EXPECT_LT(outcome.meanError, 0.15);
-    EXPECT_LT(outcome.wrongVisible, 0.02);
+    EXPECT_LT(outcome.wrongVisible, 0.01);
 }
 
 TEST_P(Follow, KeepsAPlainSkyInPlaceWhileTheCameraRolls) {
@@ -172,6 +172,28 @@ TEST_P(Follow, KeepsASurfaceWhoseLookChangesWholly) {
     });
     EXPECT_GT(outcome.near, 0.95);
     EXPECT_LT(outcome.wrongVisible, 0.03);
+}
+
+TEST_P(Follow, KeepsAThingWhoseLookChangesTooFastToMatch) {
+    const cv::Rect thing(60, 50, 110, 110);
+    const auto clipWith = [&](int seed) {
+        return Clip({{surface(1), moving(0, 0), {}}, {surface(seed), moving(2, 0), thing}});
+    };
+    const std::array clips{clipWith(2), clipWith(3), clipWith(4), clipWith(5)};
+    const auto frameAt = [&](int n) {
+        const double share = n % 5 / 5.0;
+        return viewed(cv::Mat1b(cv::Mat1f(clips.at(n / 5).frame(n) * (1 - share) +
+                                          clips.at(n / 5 + 1).frame(n) * share)),
+                      GetParam());
+    };
+    const auto follower = dis::createDISOpticalFlow(dis::PRESET_MEDIUM)->openFollower(frameAt(0));
+    cv::Mat visible;
+    for (int n = 1; n < 15; n++) {
+        ASSERT_TRUE(follower->follow(frameAt(n), cv::noArray(), visible));
+    }
+    cv::Mat1b onThing(kClipSize, 0);
+    onThing(thing) = 1;
+    EXPECT_GT(cv::mean(visible, viewed(onThing, GetParam()))[0] / 255, 0.8);
 }
 
 INSTANTIATE_TEST_SUITE_P(Views, Follow,

@@ -72,14 +72,14 @@ cv::Mat pictureOf(const Cargo &cargo, const Found &found, const cv::Mat2f &sourc
     return picture;
 }
 
-struct Outcome {
+struct Ending {
     int frames = 0;
     bool isCut = false;
 };
 
 // A resumed run computes the earlier frames again, since each depends on all before it.
-Outcome followClip(const Arguments &arguments, ClipRun &run, cv::disflow::DISFlow &dis,
-                   Cargo &cargo, const std::function<void(int, const Found &)> &write) {
+Ending followClip(const Arguments &arguments, ClipRun &run, cv::disflow::DISFlow &dis, Cargo &cargo,
+                  const std::function<void(int, const Found &)> &write) {
     Found found{run.next(), {}, {}, {}, {}};
     cv::Mat next = found.frame.empty() ? found.frame : run.next();
     if (next.empty()) {
@@ -131,7 +131,7 @@ int runFollow(const Arguments &arguments) {
                                  arguments.count("frames", INT_MAX)},
                                 run.source().facts().framesPerSecond);
     }
-    const Outcome outcome =
+    const Ending ending =
         followClip(arguments, run, *dis, cargo, [&](int index, const Found &found) {
             const cv::Mat2f sources = cargo.points.empty()
                                           ? tracer.trace(found.frame, found.flow, found.visible)
@@ -142,11 +142,11 @@ int runFollow(const Arguments &arguments) {
                 sink->write(pictureOf(cargo, found, sources, isVideoName(output), run), {});
             }
         });
-    if (outcome.isCut) {
+    if (ending.isCut) {
         std::fprintf(stderr, "disflow: frame %d starts a new scene, so following ends there\n",
-                     outcome.frames);
+                     ending.frames);
     }
-    return run.finish(outcome.frames, outcome.isCut, [&](bool isDamaged) {
+    return run.finish(ending.frames, ending.isCut, [&](bool isDamaged) {
         return table ? table->finish(isDamaged) : sink->finish(isDamaged);
     });
 }

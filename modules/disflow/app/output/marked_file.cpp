@@ -4,7 +4,7 @@
 
 namespace {
 
-fs::path markOf(const fs::path &path) {
+fs::path markBeside(const fs::path &path) {
     return path.parent_path() / ("." + path.filename().string() + ".disflow");
 }
 
@@ -12,9 +12,9 @@ fs::path markOf(const fs::path &path) {
 
 bool isFreeOrMarked(const fs::path &path) {
     constexpr size_t kLongestHash = 32;
-    return !isTaken(path) ||
-           (fs::is_regular_file(path) &&
-            (fs::is_empty(path) || readPart(markOf(path), 0, kLongestHash) == hashOfFile(path)));
+    return !isTaken(path) || (fs::is_regular_file(path) &&
+                              (fs::is_empty(path) ||
+                               readPart(markBeside(path), 0, kLongestHash) == hashOfFile(path)));
 }
 
-void markAsOurs(const fs::path &path) { writeBytes(markOf(path), hashOfFile(path)); }
+void markAsOurs(const fs::path &path) { writeBytes(markBeside(path), hashOfFile(path)); }

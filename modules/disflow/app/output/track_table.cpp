@@ -8,7 +8,7 @@
 
 namespace {
 
-void requireReplaceable(const fs::path &path) {
+void requireFreeOrMarked(const fs::path &path) {
     if (!isFreeOrMarked(path)) {
         throw notOurs(path, "remove it, or choose another name");
     }
@@ -19,7 +19,7 @@ void requireReplaceable(const fs::path &path) {
 TrackTable::TrackTable(fs::path path)
     : path_(std::move(path)),
       draft_(path_.string() + ".partial-" + std::to_string(std::random_device()())) {
-    requireReplaceable(path_);
+    requireFreeOrMarked(path_);
     file_.open(draft_);
     file_ << "frame,point,x,y,visible\n";
     requireWritten();
@@ -49,7 +49,7 @@ fs::path TrackTable::finish(bool isDamaged) {
     file_.close();
     requireWritten();
     if (!isFreeOrMarked(path_) || (isDamaged && fs::exists(path_))) {
-        const fs::path kept = std::exchange(draft_, {});
+        fs::path kept = std::exchange(draft_, {});
         if (!isDamaged) {
             throw notOurs(path_, "the result is in " + kept.string());
         }

@@ -121,7 +121,7 @@ DF_INLINE void store_pixels(const vf *values, gathering kind, uint8_t *out) {
             vi_store_triples(out, pixels);
             return;
         }
-        memcpy(out, packed, (size_t)(VF_COUNT * kind.channels));
+        memcpy(out, packed, VF_COUNT * (size_t)kind.channels);
     } else if (is_lane(kind)) {
         DF_UNROLL(16)
         for (int i = 0; i < VF_COUNT; i++) { /* the next pixel overwrites a fourth float */

@@ -23,8 +23,6 @@ enum {
     DF_WINDOW_PIXELS = (2 * DF_WINDOW_REACH + 1) * (2 * DF_WINDOW_REACH + 1)
 };
 
-enum { DF_WIDE_SPACING = 3 }; /* of the pixels of a wide window */
-
 /* Planes of one level, all with the shape of `flow` and zeros around them. Except in `image`, a
  * pixel is one of the first frame's. A flag is 0 or 1. */
 typedef struct df_following {
@@ -46,7 +44,6 @@ typedef struct df_following {
     float *cost, *unmatched;            /* of the best candidate, and a flag */
     float *alike;                       /* flag: the chain leads to the recent look */
     float *sure;                        /* its weight in the inpainting */
-    float *offered_cost, *excess;       /* of a candidate, and that less the best one's */
     float *texture_share;               /* from 0 where it is plain, to 1 */
     float noise;                        /* the variance of a residual */
     float trend[2][3];                  /* an affine flow: u and v, by x, y and 1 */
@@ -57,10 +54,10 @@ typedef enum df_follow_step {
     DF_COMPOSE,     /* spare = `flow`, and then `other` from where that leads */
     DF_WARP,        /* the residuals of the candidate `flow` */
     DF_JUDGE_CHAIN, /* from the chain's residuals: the weights, and the first best flow */
-    DF_SCORE,       /* from a candidate's residuals: its cost */
-    DF_CHOOSE, /* takes that candidate, `flow`, where it costs less than the best plus `advantage`
-                */
-    DF_TAKE_MEDIAN,   /* spare = the best flow without its specks */
+    DF_OFFER,       /* from the residuals of `flow`: takes it where it costs less than the best plus
+                     * `advantage`
+                     */
+    DF_TAKE_MEDIAN, /* spare = the best flow without its specks */
     DF_FIND_TEXTURED, /* spare = the best flow less the trend, weighted by its texture */
     DF_ADD_TREND,     /* to spare */
     DF_FIND_SURE, /* spare = the best flow less the coast and the trend, where all around matches */

@@ -15,7 +15,7 @@
 enum { MOST_COUNTED_FRAMES = 1 << 20 };
 
 static float *allocate_plane(const df_flow *shape, df_arena *arena) {
-    const ptrdiff_t before = DF_WIDE_SPACING * DF_WINDOW_REACH * shape->stride + DF_BLOCK;
+    const ptrdiff_t before = DF_WINDOW_REACH * shape->stride + DF_BLOCK;
     float *plane = df_allocate(
         arena,
         ((uint64_t)shape->stride * (uint64_t)shape->height + 2 * (uint64_t)before) * sizeof(float));
@@ -26,16 +26,15 @@ void df_lay_out_follower(const df_job *job, df_follower *follower, df_arena *are
     df_following *state = &follower->state;
     const int width = df_level_side(job->width, job->finest),
               height = df_level_side(job->height, job->finest);
-    const df_flow shape = {NULL, NULL,
-                           df_round_up(width + DF_WIDE_SPACING * DF_WINDOW_REACH, DF_BLOCK), width,
+    const df_flow shape = {NULL, NULL, df_round_up(width + DF_WINDOW_REACH, DF_BLOCK), width,
                            height};
     df_flow *const flows[] = {&state->flow,  &state->coast, &state->velocity,
                               &state->chain, &state->best,  &state->spare};
-    float **const planes[] = {&state->offered_cost,  &state->excess,      &state->texture_share,
-                              &state->present,       &state->hiddenness,  &state->limit,
-                              &state->image,         &state->warped,      &state->seen,
-                              &state->detail_weight, &state->mean_weight, &state->cost,
-                              &state->unmatched,     &state->alike,       &state->sure};
+    float **const planes[] = {&state->texture_share, &state->present,       &state->hiddenness,
+                              &state->limit,         &state->image,         &state->warped,
+                              &state->seen,          &state->detail_weight, &state->mean_weight,
+                              &state->cost,          &state->unmatched,     &state->alike,
+                              &state->sure};
     for (size_t i = 0; i < sizeof flows / sizeof(df_flow *); i++) {
         *flows[i] = shape;
         flows[i]->u = allocate_plane(&shape, arena);
@@ -116,9 +115,8 @@ static void keep_spare(df_following *state, df_flow *as) {
 static void offer(const df_job *job, const df_following *state, const df_flow *candidate,
                   float advantage) {
     run(job, (df_follow_task){.state = state, .step = DF_WARP, .flow = *candidate});
-    run(job, (df_follow_task){.state = state, .step = DF_SCORE});
     run(job, (df_follow_task){
-                 .state = state, .step = DF_CHOOSE, .flow = *candidate, .advantage = advantage});
+                 .state = state, .step = DF_OFFER, .flow = *candidate, .advantage = advantage});
 }
 
 /* The unsure pixels depart from their coast as the sure ones around them do. */

@@ -2,6 +2,8 @@
 /* Making candidate flows, and concluding a frame. doc/algorithm.md explains the method. */
 #pragma once
 
+#include <math.h>
+
 #include "follow/match_kernels.h"
 #include "refine/median_of_9.h"
 
@@ -75,7 +77,7 @@ DF_INLINE void predict(const follow_place *place) {
     put_motion(place, &state->best,
                either_motion(flag_at(place, state->unmatched), predicted_motion(place),
                              motion_at(place, &state->best)));
-    put_value(place, state->cost, vf_set(2 * MOST_COST));
+    put_value(place, state->cost, vf_set(INFINITY));
     put_value(place, state->unmatched, vf_set(1));
 }
 
@@ -137,8 +139,9 @@ DF_INLINE void conclude(const follow_place *place) {
 static void follow_row(const df_follow_task *task, int y) {
     const df_following state = *task->state;
     for (int x = 0; x < state.flow.width; x += VF_COUNT) {
-        const follow_place place = {&state, y * state.flow.stride + x, vf_from(vi_ramp() + x),
-                                    vf_set((float)y), vm_first(state.flow.width - x)};
+        const follow_place place = {vf_from(vi_ramp() + x), vf_set((float)y),
+                                    vm_first(state.flow.width - x), &state,
+                                    y * state.flow.stride + x};
         const ptrdiff_t at = y * task->flow.stride + x;
         switch (task->step) {
         case DF_COMPOSE:
@@ -156,9 +159,6 @@ static void follow_row(const df_follow_task *task, int y) {
                        (follow_motion){median_around(&place, state.best.u),
                                        median_around(&place, state.best.v)});
             break;
-        case DF_SCORE:
-            score_candidate(&place);
-            break;
         case DF_FIND_TEXTURED:
             find_textured(&place);
             break;
@@ -166,10 +166,10 @@ static void follow_row(const df_follow_task *task, int y) {
             put_motion(&place, &state.spare,
                        moved_by(motion_at(&place, &state.spare), trend_at(&place), 1));
             break;
-        case DF_CHOOSE:
-            choose_candidate(
-                &place, (follow_motion){vf_load(task->flow.u + at), vf_load(task->flow.v + at)},
-                task->advantage);
+        case DF_OFFER:
+            offer_candidate(&place,
+                            (follow_motion){vf_load(task->flow.u + at), vf_load(task->flow.v + at)},
+                            task->advantage);
             break;
         case DF_FIND_SURE:
             find_sure(&place);

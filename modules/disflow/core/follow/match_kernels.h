@@ -10,13 +10,12 @@
 #define DETAIL_LIGHT_SHARE 0.01F
 #define MEAN_LIGHT_SHARE 0.07F
 #define SLOW_LOOK_COST 0.5F /* is added, since that look may have drifted */
-#define MOST_COST 10.0F     /* a worse match says no more */
-#define PLAIN_TEXTURE 3.0F  /* times the noise; at twice this, a pixel counts as fully textured */
-#define WIDE_WEIGHT 2.0F    /* of the wide window, beside a pixel's own */
+#define TEXTURED_OUTSIDE_COST 10.0F
+#define PLAIN_TEXTURE 3.0F /* times the noise; at twice this, a pixel counts as fully textured */
 
 DF_INLINE vf cost_against(const follow_place *place, df_reference reference) {
     const df_following *state = place->state;
-    const window_means means = means_around(place, state->residuals[reference], 1);
+    const window_means means = means_around(place, state->residuals[reference]);
     const vf offset = means.value * means.value;
     return (means.square - offset) * value_at(place, state->detail_weight) +
            offset * value_at(place, state->mean_weight);
@@ -80,24 +79,15 @@ DF_INLINE void judge_chain(const follow_place *place) {
 
 /* A plain pixel matches in many places, so a match is no reason to keep it in the frame. Outside,
  * it costs what noise would. */
-DF_INLINE void score_candidate(const follow_place *place) {
+DF_INLINE void offer_candidate(const follow_place *place, follow_motion candidate,
+                               float advantage) {
     const df_following *state = place->state;
     const vf outside = state->noise * value_at(place, state->detail_weight) +
-                       value_at(place, state->texture_share) * MOST_COST;
-    const vf cost = vf_min(vf_select(flag_at(place, state->seen), match_cost(place), outside),
-                           vf_set(MOST_COST));
-    put_value(place, state->offered_cost, cost);
-    put_value(place, state->excess, cost - vf_min(value_at(place, state->cost), vf_set(MOST_COST)));
-}
-
-/* On plain ground a wrong candidate matches too, but not at the edges around it. */
-DF_INLINE void choose_candidate(const follow_place *place, follow_motion candidate,
-                                float advantage) {
-    const df_following *state = place->state;
-    const vf cost = value_at(place, state->offered_cost), limit = value_at(place, state->limit),
+                       value_at(place, state->texture_share) * TEXTURED_OUTSIDE_COST;
+    const vf cost = vf_select(flag_at(place, state->seen), match_cost(place), outside),
              before = value_at(place, state->cost);
-    const vf around = means_around(place, state->excess, DF_WIDE_SPACING).value * WIDE_WEIGHT;
-    const vm wins = vf_less(cost + around - advantage, before) & vf_less(cost, limit);
+    const vm wins =
+        vf_less(cost - advantage, before) & vf_less(cost, value_at(place, state->limit));
     put_motion(place, &state->best, either_motion(wins, candidate, motion_at(place, &state->best)));
     put_value(place, state->cost, vf_select(wins, cost, before));
     put_value(place, state->unmatched,

@@ -7,10 +7,10 @@
 
 /* A vector of pixels. */
 typedef struct follow_place {
-    const df_following *state;
-    ptrdiff_t at;
     vf x, y;
     vm is_within; /* the level's width */
+    const df_following *state;
+    ptrdiff_t at;
 } follow_place;
 
 typedef struct follow_motion {
@@ -86,14 +86,13 @@ typedef struct window_means {
     vf value, square;
 } window_means;
 
-DF_INLINE window_means means_around(const follow_place *place, const float *plane, int spacing) {
+DF_INLINE window_means means_around(const follow_place *place, const float *plane) {
     window_means sums = {0};
     for (int dy = -DF_WINDOW_REACH; dy <= DF_WINDOW_REACH; dy++) {
         window_means row = {0};
         DF_UNROLL(5)
         for (int dx = -DF_WINDOW_REACH; dx <= DF_WINDOW_REACH; dx++) {
-            const vf value =
-                value_at(place, plane + spacing * (dy * place->state->flow.stride + dx));
+            const vf value = value_at(place, plane + dy * place->state->flow.stride + dx);
             row = (window_means){row.value + value, row.square + value * value};
         }
         sums = (window_means){sums.value + row.value, sums.square + row.square};
@@ -103,5 +102,5 @@ DF_INLINE window_means means_around(const follow_place *place, const float *plan
 }
 
 DF_INLINE vm any_around(const follow_place *place, const float *flags) {
-    return vf_less(vf_set(0), means_around(place, flags, 1).value);
+    return vf_less(vf_set(0), means_around(place, flags).value);
 }

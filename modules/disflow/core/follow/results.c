@@ -38,8 +38,8 @@ bool df_followed_at(const df_following *state, df_resampling how, float x, float
     df_taps across = df_taps_at(x * how.step + how.start, flow->width);
     df_taps down = df_taps_at(y * how.step + how.start, flow->height);
     if (has_boundary(flow, across.index[0], down.index[0])) {
-        across.share = across.share > 0.5F;
-        down.share = down.share > 0.5F;
+        across.share = across.share > 0.5F ? 1 : 0;
+        down.share = down.share > 0.5F ? 1 : 0;
     }
     motion[0] = how.gain * df_sample_plane(flow->u, flow->stride, across, down);
     motion[1] = how.gain * df_sample_plane(flow->v, flow->stride, across, down);
