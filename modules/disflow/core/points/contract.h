@@ -14,8 +14,9 @@ enum {
     DF_POINT_VALUES = DF_WINDOW_PITCH * (DF_WINDOW_ROWS - 3)
 };
 
+/* Aligned, as the patch is, so that no store straddles two cache lines. */
 typedef struct df_window {
-    float greys[DF_WINDOW_PITCH * (DF_WINDOW_ROWS + 1)];
+    _Alignas(64) float greys[DF_WINDOW_PITCH * (DF_WINDOW_ROWS + 1)];
     float has_data[DF_WINDOW_PITCH * (DF_WINDOW_ROWS + 1)]; /* 0 or 1; unset if it is whole */
     bool is_whole;
 } df_window;
@@ -31,7 +32,7 @@ typedef struct df_point_moments {
 
 /* A patch of the first frame. Its weights add up to 1, and so the sums are weighted means. */
 typedef struct df_point_patch {
-    float weights[DF_POINT_VALUES];
+    _Alignas(64) float weights[DF_POINT_VALUES];
     float greys[DF_POINT_VALUES];                 /* less their mean */
     float x[DF_POINT_VALUES], y[DF_POINT_VALUES]; /* gradients less their mean, times the weights */
     df_point_moments moments;
