@@ -101,11 +101,13 @@ static float distance(df_point_match match, float u, float v) {
 
 df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float x, float y) {
     assert(tracker->flow && tracker->flow_scale >= job->finest);
-    df_point point;
-    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
     const motion own = flow_near(tracker, x, y, 0, 0);
+    df_prefetch_window(tracker->frames[0].frame, (int)x, (int)y);
+    df_prefetch_window(tracker->frames[1].frame, (int)(x + own.u), (int)(y + own.v));
     const df_point_match start =
         descend_levels(job, tracker, x, y, tracker->flow_scale - 1, own, FLOW_TRUST);
+    df_point point;
+    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
     df_point_match best = df_descend(job, &point, start.u, start.v, FLOW_TRUST);
     /* Corners often lie on an outline, where the flow is a blend of both sides'. */
     static const float sides[4][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};

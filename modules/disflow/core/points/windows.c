@@ -48,3 +48,14 @@ void df_read_window(const df_job *job, const df_picture *picture, int x, int y, 
         read_frame(job, picture, left, top, out);
     }
 }
+
+void df_prefetch_window(const disflow_image *frame, int x, int y) {
+    const ptrdiff_t pixel = (ptrdiff_t)frame->channels * df_depth_bytes(frame->depth);
+    const int left = df_clamp(x - DF_WINDOW_CENTRE, 0, frame->width - 1);
+    const int right = df_min(left + DF_WINDOW_PITCH, frame->width) - 1;
+    const int top = df_max(y - DF_WINDOW_CENTRE, 0);
+    for (int row = top; row < df_min(top + DF_WINDOW_ROWS, frame->height); row++) {
+        __builtin_prefetch(df_image_row(frame, row) + left * pixel);
+        __builtin_prefetch(df_image_row(frame, row) + right * pixel);
+    }
+}

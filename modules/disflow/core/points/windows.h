@@ -15,3 +15,6 @@ typedef struct df_picture {
 
 /* Centred on a pixel, which may lie anywhere. */
 void df_read_window(const df_job *job, const df_picture *picture, int x, int y, df_window *out);
+
+/* Asks for a window of a frame, which the caches have mostly lost since the pyramid was built. */
+void df_prefetch_window(const disflow_image *frame, int x, int y);
