@@ -11,9 +11,9 @@ from judge import Lesson
 from probe import Cases, Method, end_point_errors
 from scenes import Scene
 
-MATCH, FLOW_ERROR, POINT_FOUND, POINT_ERROR = range(4)
+MATCH, FLOW_ERROR, POINT_FOUND, POINT_ERROR, POINT_ALONE = range(5)
 RESIDUAL, TEXTURE, WEAKEST_TEXTURE = range(3)
-MATCH_FEATURES = 10
+MATCH_FEATURES, OWN_POINT_FEATURES = 10, 7
 PRESETS = ["ultrafast", "fast", "medium", "accurate"] * 2 + ["paper-2"]
 FURTHER_KINDS = scenes.markers, scenes.water, scenes.eddies, scenes.tissue, scenes.tissue
 """What the vote's scenes have too little of, or nothing."""
@@ -105,7 +105,7 @@ def _point_lessons(method: Method, scene: Scene, chance: Chance) -> tuple[Lesson
     points, way = points_in(scene, chance), chance.random()
     misses = chance.normal(0, chance.scale(0.3, 150), points.shape)
     guesses = (points + _at(points, scene.flow) + misses).astype("f4") if way < 0.3 else None
-    _, cases = method.judged(POINT_FOUND, lambda: method.track(scene, points, guesses, way < 0.9))
+    _, cases = method.judged(POINT_ERROR, lambda: method.track(scene, points, guesses, way < 0.9))
     errors = point_errors(cases, scene) + 100 * (scene.kind == "cut")
     is_found = (errors < FOUND_PIXELS) & (_at(cases.places, scene.evidence) != 128)
     worth = np.ones(len(errors))
@@ -115,7 +115,7 @@ def _point_lessons(method: Method, scene: Scene, chance: Chance) -> tuple[Lesson
 
 
 def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
-    """For each df_judge_kind."""
+    """For each df_judge_kind but the last, which learns from a part of POINT_FOUND's features."""
     methods = [Method(preset) for preset in PRESETS]
     lessons: list[list[Lesson]] = [[], [], [], []]
     for turn, given in enumerate(all_scenes):
@@ -147,12 +147,18 @@ def fit(seed: int, all_scenes: list[Scene], share: float) -> list[list[Array]]:
     """Gives the members of each df_judge."""
     chance = Chance(seed, 10)
     lessons = lessons_of(all_scenes, chance)
+    lessons.append(
+        [
+            replace(one, features=one.features[:, :OWN_POINT_FEATURES])
+            for one in lessons[POINT_FOUND]
+        ]
+    )
 
     def train(kind: int) -> list[Array]:
-        loss = judge.odds_loss if kind in (MATCH, POINT_FOUND) else judge.bound_loss
+        loss = judge.bound_loss if kind in (FLOW_ERROR, POINT_ERROR) else judge.odds_loss
         return judge.train(lessons[kind], loss, chance, int(STEPS * share))
 
     judges = [train(kind) for kind in (MATCH, FLOW_ERROR, POINT_FOUND)]
     for lesson in lessons[POINT_ERROR]:  # only a point that is called found gets a bound
         lesson.worth = judge.verdicts(judges[POINT_FOUND], lesson.features) > LEAST_LOG_ODDS
-    return [*judges, train(POINT_ERROR)]
+    return [*judges, train(POINT_ERROR), train(POINT_ALONE)]

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "rig.h"
+#include "verdict/judge.h"
 #include "wide/fill.h"
 
 static const df_kernels *kernels;
@@ -230,6 +231,41 @@ static void threads_rest_only_while_they_lose_time(void) {
     CHECK(!df_threads_rest(&pacing, now + 1), "they never return");
 }
 
+static int surroundings_heard;
+
+static void count_surroundings(int kind, const df_cases *cases, const float *results) {
+    (void)results;
+    surroundings_heard += kind == DF_JUDGE_POINT_FOUND ? cases->count : 0;
+}
+
+static void a_clear_point_is_judged_alone_even_if_its_error_is_asked_for(void) {
+    enum { POINTS = 50 };
+    const disflow_image *frames = open_rig(kernels, rig_settings(), 320, 200, false)->images;
+    disflow_context *context = NULL;
+    CHECK(disflow_create(DISFLOW_PRESET_FAST, &context, NULL) == DISFLOW_OK, "no context");
+    context->probe.sees_cases = count_surroundings;
+    float points[POINTS][2], bounds[POINTS];
+    for (int i = 0; i < POINTS; i++) {
+        points[i][0] = (float)(20 + i * 37 % 280);
+        points[i][1] = (float)(20 + i * 3);
+    }
+    disflow_match matches[2][POINTS];
+    for (int asks = 0; asks < 2; asks++) {
+        surroundings_heard = 0;
+        CHECK(
+            disflow_track_with_error(context, &frames[0], &frames[1], points[0], NULL, POINTS, 1,
+                                     matches[asks], NULL, asks ? bounds : NULL, NULL) == DISFLOW_OK,
+            "no points");
+        CHECK(surroundings_heard < POINTS / 5, "%d were heard", surroundings_heard);
+    }
+    for (int i = 0; i < POINTS; i++) {
+        CHECK(matches[0][i].found && matches[1][i].found && matches[0][i].x == matches[1][i].x &&
+                  bounds[i] < 0.5F,
+              "point %d, with a bound of %g", i, (double)bounds[i]);
+    }
+    disflow_destroy(context);
+}
+
 int main(void) {
     const df_kernels *all[DF_SET_COUNT];
     const int count = list_kernels(all);
@@ -241,6 +277,7 @@ int main(void) {
     RUN(a_tile_that_drifts_faintly_is_not_still);
     RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
+    RUN(a_clear_point_is_judged_alone_even_if_its_error_is_asked_for);
     RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();

@@ -58,7 +58,8 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     const df_direction *forward = &call.pipeline.directions[0];
     df_tracker tracker = {.pyramids = {forward->from, forward->to},
                           .frames = {{NULL, first, call.range}, {NULL, second, call.range}},
-                          .expects_errors = list.expected_errors != NULL};
+                          .expects_errors = list.expected_errors != NULL,
+                          .has_guesses = list.guesses != NULL};
     df_plan_tracker(&call.job, &tracker);
     for (size_t done = 0; done < count; done += POINTS_PER_ROUND) {
         df_point_list round = {

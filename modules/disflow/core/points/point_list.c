@@ -5,9 +5,8 @@
 
 #include "base/bilinear.h"
 #include "base/parallel.h"
+#include "points/point_verdict.h"
 
-/* A guess's match must be this sure, or the point is also looked for as if it had none. */
-#define SURE_LOG_ODDS 3.5F
 #define NANOSECONDS_PER_POINT 600.0
 
 static bool starts_inside(const df_job *job, const df_point_list *list, ptrdiff_t index) {
@@ -56,7 +55,7 @@ static void track_some(const df_job *job, const void *argument, int begin, int e
         if (work->pass == DF_FROM_GUESSES) {
             df_track track =
                 has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : (df_track){0};
-            track.found &= track.log_odds > SURE_LOG_ODDS;
+            track.found &= track.log_odds > DF_SURE_LOG_ODDS;
             write_result(job, list, i, track);
         } else if (!list->matches[i].found && starts_inside(job, list, i)) {
             const df_track track = work->pass == DF_ALONE
@@ -65,7 +64,7 @@ static void track_some(const df_job *job, const void *argument, int begin, int e
             const df_track guessed =
                 has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : track;
             const bool is_better = track.found && (track.log_odds > guessed.log_odds ||
-                                                   guessed.log_odds > SURE_LOG_ODDS);
+                                                   guessed.log_odds > DF_SURE_LOG_ODDS);
             write_result(job, list, i, is_better ? track : guessed);
         }
     }

@@ -11,7 +11,7 @@ typedef struct df_tracker {
     df_picture frames[2];
     const df_flow *flow; /* on the level flow_scale; only df_track_along_flow needs it */
     int flow_scale;
-    bool expects_errors;
+    bool expects_errors, has_guesses;
     df_point_search search;
     int top; /* the coarsest level that a point may use; 0 for the frames alone */
 } df_tracker;

@@ -10,6 +10,7 @@ typedef enum df_judge_kind {
     DF_JUDGE_FLOW_ERROR,  /* the binary logarithm of a bound on nine errors in ten */
     DF_JUDGE_POINT_FOUND, /* likewise for a point */
     DF_JUDGE_POINT_ERROR,
+    DF_JUDGE_POINT_ALONE, /* the log odds that it is found, from its own patch alone */
     DF_JUDGE_KINDS
 } df_judge_kind;
 
