@@ -53,9 +53,14 @@ DF_INLINE stretch_taps taps_at(const df_stretch *stretch, int at, int channels) 
                           position - floor};
 }
 
-DF_INLINE vf stretch_vector(const float *row, const stretch_taps *taps, int channels) {
-    return vf_lerp((vf)vi_permute(vi_load(row + taps->first), taps->index),
-                   (vf)vi_permute(vi_load(row + taps->first + channels), taps->index), taps->share);
+/* More than two rows between a pair mean a step of a quarter or less, and so few taps. */
+DF_INLINE vf pick_taps(const float *from, vi index, int rows) {
+    return rows > 2 ? vf_spread(from, index) : (vf)vi_permute(vi_load(from), index);
+}
+
+DF_INLINE vf stretch_vector(const float *row, const stretch_taps *taps, int rows, int channels) {
+    return vf_lerp(pick_taps(row + taps->first, taps->index, rows),
+                   pick_taps(row + taps->first + channels, taps->index, rows), taps->share);
 }
 
 /* The upper source row, the lower one's difference from it, and the rows to write. */
@@ -70,8 +75,9 @@ typedef struct stretch_job {
 DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps,
                           ptrdiff_t source, int channels, ptrdiff_t at, int floats,
                           bool prefetches) {
-    const vf upper = stretch_vector(job->upper + source, taps, channels);
-    const vf rise = job->blends ? stretch_vector(job->rise + source, taps, channels) : vf_set(0);
+    const vf upper = stretch_vector(job->upper + source, taps, rows, channels);
+    const vf rise =
+        job->blends ? stretch_vector(job->rise + source, taps, rows, channels) : vf_set(0);
     DF_UNROLL(4)
     for (int r = 0; r < rows; r++) {
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
@@ -167,7 +173,7 @@ DF_INLINE void upscale_rows_as(const df_stretch *stretch, df_vectors above, df_v
 static void upscale_rows(const df_stretch *stretch, df_vectors above, df_vectors below,
                          const df_output_rows *out, float *scratch) {
     assert(stretch->step > 0 && stretch->step <= 1 && out->count > 0 &&
-           out->count <= DF_UPSCALE_ROWS);
+           out->count <= DF_UPSCALE_ROWS && (out->count <= 2 || stretch->step <= 0.25F));
     const df_stretch local = *stretch;
     if (!above.v) {
         upscale_rows_as(&local, above, below, out, scratch, 1);

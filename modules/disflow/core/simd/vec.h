@@ -100,6 +100,14 @@ DF_INLINE vi pair_sums(vs values) {
     return vs_dot_pairs(values, vs_set(1));
 #endif
 }
+/* Element i is from[index[i]], and no index is above 3, or with 16 elements 7. */
+DF_INLINE vf vf_spread(const float *from, vi index) {
+#if defined(DF_TARGET_AVX2) /* within lanes: across them, AMD's CPUs take four times as long */
+    return _mm256_permutevar_ps(_mm256_broadcast_ps((const void *)from), (__m256i)index);
+#else
+    return (vf)vi_permute(vi_load(from), index);
+#endif
+}
 DF_INLINE vf vf_load_pixels(const int16_t *from) { return vf_from(vi_load_widened(from)); }
 /* Adds the products of a and b to elements of their lane, in whichever way is quickest. */
 DF_INLINE vi add_products(vi sums, vs a, vs b) {
