@@ -140,6 +140,24 @@ DF_INLINE vf weight_of(vf score) {
     return vf_rough_exp2(vf_clamp(score, -LARGEST_SCORE, LARGEST_SCORE));
 }
 
+enum { SUMS_IN_REGISTERS = 12 };
+
+/* The sums grow side by side, so that no product waits for the one before it. */
+DF_INLINE void run_layer(const vf *inputs, int input_count, const float *weights, int pitch,
+                         const float *bias, int count, vf *sums) {
+    DF_UNROLL(16)
+    for (int k = 0; k < count; k++) {
+        sums[k] = vf_set(bias[k]);
+    }
+    DF_UNROLL(1)
+    for (int i = 0; i < input_count; i++) {
+        DF_UNROLL(16)
+        for (int k = 0; k < count; k++) {
+            sums[k] += inputs[i] * weights[i * pitch + k];
+        }
+    }
+}
+
 static void describe_patches(const df_voters *voters, int row, float *scratch) {
     const df_voters in = *voters;
     const df_vote_weights *weights = in.weights;
@@ -155,23 +173,22 @@ static void describe_patches(const df_voters *voters, int row, float *scratch) {
         }
         vf features[DF_PATCH_FEATURES], units[DF_PATCH_UNITS];
         find_features(&in, row, x, column_sums, features);
+        run_layer(features, DF_PATCH_FEATURES, (const float *)weights->unit_of_patch,
+                  DF_PATCH_UNITS, in.unit_bias, DF_PATCH_UNITS, units);
         DF_UNROLL(16)
         for (int k = 0; k < DF_PATCH_UNITS; k++) {
-            vf sum = vf_set(in.unit_bias[k]);
-            DF_UNROLL(16)
-            for (int i = 0; i < DF_PATCH_FEATURES; i++) {
-                sum += features[i] * weights->unit_of_patch[i][k];
-            }
-            units[k] = vf_max(sum, vf_set(0));
+            units[k] = vf_max(units[k], vf_set(0));
         }
-        DF_UNROLL(32)
-        for (int term = 0; term < DF_PATCH_TERMS; term++) {
-            vf sum = vf_set(weights->term_bias[term]);
+        DF_UNROLL(2)
+        for (int first = 0; first < DF_PATCH_TERMS; first += SUMS_IN_REGISTERS) {
+            const int count = df_min(SUMS_IN_REGISTERS, DF_PATCH_TERMS - first);
+            vf terms[SUMS_IN_REGISTERS];
+            run_layer(units, DF_PATCH_UNITS, (const float *)weights->term_of_unit + first,
+                      DF_PATCH_TERMS, weights->term_bias + first, count, terms);
             DF_UNROLL(16)
-            for (int k = 0; k < DF_PATCH_UNITS; k++) {
-                sum += units[k] * weights->term_of_unit[k][term];
+            for (int k = 0; k < count; k++) {
+                vf_store(df_term_row(&in, row, first + k) + x, terms[k]);
             }
-            vf_store(df_term_row(&in, row, term) + x, sum);
         }
         vf_store(in.weight + row * in.pitch + x,
                  weight_of(0.5F * vf_load(df_term_row(&in, row, DF_IN_DENSE_FLOW) + x)));
