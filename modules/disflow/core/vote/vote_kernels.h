@@ -205,52 +205,82 @@ DF_INLINE void add_candidate(tally *sum, vf score, vf du, vf dv) {
     *sum = (tally){sum->weight + weight, sum->u + weight * du, sum->v + weight * dv};
 }
 
-/* The two neighbours that lie dx columns and dy rows to either side. */
-DF_INLINE void add_opposite_neighbours(const df_voters *in, int ring, int row, int x, int dx,
-                                       int dy, tally *sum) {
+/* Two neighbours on opposite sides of each patch of a row. */
+typedef struct opposites {
+    ptrdiff_t at[2];       /* those of the row's first patch, in the planes */
+    const float *terms[2]; /* likewise */
+    float dx, dy;          /* towards the first, for each step */
+    int ring;
+} opposites;
+
+/* What a row's pairs share. With the weights copied, no store to the flow can seem to change them.
+ */
+typedef struct pairing {
+    opposites pairs[2 * DF_MOST_RINGS];
+    vf pair_unit[DF_PAIR_FEATURES][DF_PAIR_UNITS], score_of_unit[DF_PAIR_UNITS];
+} pairing;
+
+DF_INLINE void find_pairs(const df_voters *in, int row, pairing *out) {
     const df_vote_weights *weights = in->weights;
+    for (int i = 0; i < 2 * weights->rings; i++) {
+        const int *step = weights->ring_steps[i / 2];
+        const int dx = i % 2 ? -step[1] : step[0], dy = i % 2 ? step[0] : step[1];
+        const float per_step = 1 / (float)df_max(step[0], step[1]);
+        opposites *pair = &out->pairs[i];
+        *pair = (opposites){.dx = (float)dx * per_step, .dy = (float)dy * per_step, .ring = i / 2};
+        for (int side = 0, sign = 1; side < 2; side++, sign = -1) {
+            const int other_row = df_clamp(row + sign * dy, 0, in->rows - 1);
+            pair->at[side] = other_row * in->pitch + sign * dx;
+            pair->terms[side] = df_term_row(in, other_row, DF_AS_NEIGHBOUR) + sign * dx;
+        }
+    }
+    for (int k = 0; k < DF_PAIR_UNITS; k++) {
+        for (int i = 0; i < DF_PAIR_FEATURES; i++) {
+            out->pair_unit[i][k] = vf_set(weights->pair_unit[i][k]);
+        }
+        out->score_of_unit[k] = vf_set(weights->score_of_unit[k]);
+    }
+}
+
+DF_INLINE void add_opposite_neighbours(const df_voters *in, const pairing *shared_by_row,
+                                       const opposites *pair, int row, int x, tally *sum) {
     const ptrdiff_t at = row * in->pitch + x;
-    const float per_step = 1 / (float)df_max(df_max(dx, -dx), df_max(dy, -dy));
-    const float *terms[2];
     vf du[2], dv[2], features[2][DF_PAIR_FEATURES - 1], scores[2];
     DF_UNROLL(2)
     for (int side = 0; side < 2; side++) {
-        const int sign = 1 - 2 * side, other_row = df_clamp(row + sign * dy, 0, in->rows - 1);
-        const ptrdiff_t other = other_row * in->pitch + x + sign * dx;
-        terms[side] = df_term_row(in, other_row, DF_AS_NEIGHBOUR) + x + sign * dx;
+        const ptrdiff_t other = pair->at[side] + x;
         du[side] = vf_load(in->flow.u + other) - vf_load(in->flow.u + at);
         dv[side] = vf_load(in->flow.v + other) - vf_load(in->flow.v + at);
         const vf square = du[side] * du[side] + (dv[side] * dv[side] + 1e-4F);
         features[side][0] = vf_rough_log2(square);
         features[side][1] =
             vf_rough_log2(vf_abs(vf_load(in->grey + other) - vf_load(in->grey + at)) + 1);
+        const vf along = du[side] * pair->dx + dv[side] * pair->dy;
         features[side][2] = /* whether the two part or converge */
-            (du[side] * ((float)(sign * dx) * per_step) +
-             dv[side] * ((float)(sign * dy) * per_step)) *
-            vf_reciprocal_sqrt(square + 0.1F);
-        scores[side] = vf_set(weights->score_bias[ring]);
+            (side ? -along : along) * vf_reciprocal_sqrt(square + 0.1F);
+        scores[side] = vf_set(in->weights->score_bias[pair->ring]);
     }
     const vf asymmetry = log_of_square(du[0] + du[1], dv[0] + dv[1]); /* least on an even slope */
     const float *own = df_term_row(in, row, DF_AS_CENTRE) + x;
     DF_UNROLL(16)
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
-        const vf shared = vf_load(own + k * in->pitch) + weights->ring_bias[ring][k] +
-                          asymmetry * weights->pair_unit[DF_PAIR_FEATURES - 1][k];
+        const vf shared = vf_load(own + k * in->pitch) + in->weights->ring_bias[pair->ring][k] +
+                          asymmetry * shared_by_row->pair_unit[DF_PAIR_FEATURES - 1][k];
         DF_UNROLL(2)
         for (int side = 0; side < 2; side++) {
-            vf unit = shared + vf_load(terms[side] + k * in->pitch);
+            vf unit = shared + vf_load(pair->terms[side] + x + k * in->pitch);
             DF_UNROLL(4)
             for (int i = 0; i < DF_PAIR_FEATURES - 1; i++) {
-                unit += features[side][i] * weights->pair_unit[i][k];
+                unit += features[side][i] * shared_by_row->pair_unit[i][k];
             }
-            scores[side] += vf_max(unit, vf_set(0)) * weights->score_of_unit[k];
+            scores[side] += vf_max(unit, vf_set(0)) * shared_by_row->score_of_unit[k];
         }
     }
     add_candidate(sum, scores[0], du[0], dv[0]);
     add_candidate(sum, scores[1], du[1], dv[1]);
 }
 
-DF_INLINE tally count_votes(const df_voters *in, int row, int x, vf u, vf v) {
+DF_INLINE tally count_votes(const df_voters *in, const pairing *pairs, int row, int x, vf u, vf v) {
     const ptrdiff_t at = row * in->pitch + x, pitch = in->pitch;
     const float *terms = df_term_row(in, row, 0) + x;
     tally sum = {vf_set(1), vf_set(0), vf_set(0)};
@@ -262,21 +292,21 @@ DF_INLINE tally count_votes(const df_voters *in, int row, int x, vf u, vf v) {
     add_candidate(&sum, vf_load(terms + DF_FOR_SHARPENED * pitch),
                   -roughness(in, in->flow.u + at, row), -roughness(in, in->flow.v + at, row));
     for (int i = 0; i < 2 * in->weights->rings; i++) {
-        const int *step = in->weights->ring_steps[i / 2];
-        add_opposite_neighbours(in, i / 2, row, x, i % 2 ? -step[1] : step[0],
-                                i % 2 ? step[0] : step[1], &sum);
+        add_opposite_neighbours(in, pairs, &pairs->pairs[i], row, x, &sum);
     }
     return sum;
 }
 
 static void vote_row(const df_voters *voters, int row) {
     const df_voters in = *voters;
+    pairing pairs;
+    find_pairs(&in, row, &pairs);
     for (int x = 0; x < in.columns; x += VF_COUNT) {
         const ptrdiff_t at = row * in.pitch + x;
         vf u = vf_load(in.flow.u + at), v = vf_load(in.flow.v + at);
         if (!lies_in(&in, in.tiles.skipped, row, x)) {
             const tally sum = in.moves_only_unseen ? (tally){.weight = vf_set(1)}
-                                                   : count_votes(&in, row, x, u, v);
+                                                   : count_votes(&in, &pairs, row, x, u, v);
             const vf firmness =
                 (vf_load(in.evidence.xx + at) + vf_load(in.evidence.yy + at)) * in.keeping;
             const vf share = 1.0F / (sum.weight * (1.0F + firmness * firmness));
