@@ -23,7 +23,7 @@ extern "C" {
 #define DISFLOW_API
 #endif
 
-#define DISFLOW_VERSION "1.2.0"
+#define DISFLOW_VERSION "1.3.0"
 
 /** A frame has one side of at least DISFLOW_MIN_SIDE, and stays within the other two limits. */
 #define DISFLOW_MIN_SIDE 12
