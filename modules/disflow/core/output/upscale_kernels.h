@@ -53,7 +53,7 @@ DF_INLINE stretch_taps taps_at(const df_stretch *stretch, int at, int channels) 
                           position - floor};
 }
 
-/* More than two rows between a pair mean a step of a quarter or less, and so few taps. */
+/* More than two rows go at once only at a step of a quarter or less, which has few taps. */
 DF_INLINE vf pick_taps(const float *from, vi index, int rows) {
     return rows > 2 ? vf_spread(from, index) : (vf)vi_permute(vi_load(from), index);
 }
@@ -158,22 +158,25 @@ DF_INLINE void upscale_rows_as(const df_stretch *stretch, df_vectors above, df_v
         return;
     }
     interleave(stretch, below, &above, channels, rise);
-    stretch_job job = {.upper = upper, .rise = rise, .blends = true};
-    for (int r = 0; r < DF_UPSCALE_ROWS; r++) { /* a missing row repeats the last */
-        job.out[r] = out->rows[df_min(r, out->count - 1)];
-        job.shares[r] = vf_set(out->shares[df_min(r, out->count - 1)]);
-    }
-    if (out->count <= 2) {
-        stretch_rows(stretch, &job, 2, channels);
-    } else {
-        stretch_rows(stretch, &job, DF_UPSCALE_ROWS, channels);
+    const int at_once = out->count > 2 && stretch->step <= 0.25F ? DF_UPSCALE_ROWS : 2;
+    for (int first = 0; first < out->count; first += at_once) {
+        stretch_job job = {.upper = upper, .rise = rise, .blends = true};
+        for (int r = 0; r < DF_UPSCALE_ROWS; r++) { /* a missing row repeats the last */
+            job.out[r] = out->rows[df_min(first + r, out->count - 1)];
+            job.shares[r] = vf_set(out->shares[df_min(first + r, out->count - 1)]);
+        }
+        if (at_once == 2) {
+            stretch_rows(stretch, &job, 2, channels);
+        } else {
+            stretch_rows(stretch, &job, DF_UPSCALE_ROWS, channels);
+        }
     }
 }
 
 static void upscale_rows(const df_stretch *stretch, df_vectors above, df_vectors below,
                          const df_output_rows *out, float *scratch) {
     assert(stretch->step > 0 && stretch->step <= 1 && out->count > 0 &&
-           out->count <= DF_UPSCALE_ROWS && (out->count <= 2 || stretch->step <= 0.25F));
+           out->count <= DF_UPSCALE_ROWS);
     const df_stretch local = *stretch;
     if (!above.v) {
         upscale_rows_as(&local, above, below, out, scratch, 1);
