@@ -195,8 +195,9 @@ TEST_F(VideoOutputs, AreLockedUntilTheirRunEnds) {
     for (const auto &[output, sign] : {std::pair("x.mp4", "x.mp4.partial/video.mp4"),
                                        std::pair("folder", "folder/000000.flo")}) {
         const std::string command = cv::format("disflow video long.avi --scale 2 -o %s", output);
+        // The first run is paused, since it could end before the second has started.
         EXPECT_TRUE(gives(cv::format("%s --preset paper-4 & for i in $(seq 3000); do test -e %s && "
-                                     "break; sleep 0.01; done; "
+                                     "break; sleep 0.01; done; kill -STOP $!; "
                                      "%s --restart; code=$?; kill -9 $!; wait; exit $code",
                                      command.c_str(), sign, command.c_str()),
                           1, "another run is writing"));
