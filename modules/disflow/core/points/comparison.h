@@ -13,14 +13,14 @@ typedef struct df_point_search {
 
 /* A point's patch, and the part of the second picture that it was last compared with. */
 typedef struct df_point {
+    df_window own, other;
+    df_point_patch patch;
     df_picture first, second;
     df_point_search search;
     float x, y;
     df_point_moments moments; /* of the window, as far as the last comparison saw it */
     int columns, rows;        /* of the mosaic */
     float area;               /* of the window, in patches, and at least 1 */
-    df_window own, other;
-    df_point_patch patch;
     int other_x, other_y;
     bool has_other, is_clipped; /* the patch lacks what the other window does */
 } df_point;
