@@ -71,5 +71,6 @@ static inline __m512i shuffle_lanes(elements a, elements b, unsigned order) {
 #define _mm512_shuffle_epi32(a, order) shuffle_in_lanes(ELEMENTS_OF(a), order)
 #define _mm512_shuffle_i64x2(a, b, order) shuffle_lanes(ELEMENTS_OF(a), ELEMENTS_OF(b), order)
 
+#undef DF_TARGET_AVX2
 #define DF_TARGET_AVX512
 #include "simd/vec_avx512.h"
