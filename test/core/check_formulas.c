@@ -30,6 +30,27 @@ static void pyramid_blurs_and_halves(void) {
     }
 }
 
+/* A pyramid that starts on level 1 has to halve twice. */
+static void quartering_equals_halving_twice(void) {
+    static const int widths[] = {5, 6, 7, 8, 31, 32, 33, 62, 63, 64, 65, 129, 130, 131, 260};
+    for (int i = 0; i < COUNT_OF(widths); i++) {
+        int16_t levels[2][4][65] = {0};
+        for (int skipped = 0; skipped < 2; skipped++) {
+            df_settings settings = rig_settings();
+            settings.finest_scale = 1 + skipped;
+            settings.coarsest_scale = settings.low_pass_scale = 2;
+            const rig *test = open_rig(kernels, settings, widths[i], 13 + i % 4, false);
+            CHECK(test->call.job.finest == 1 + skipped, "width %d", widths[i]);
+            const df_level *level = &test->direction->from->levels[2];
+            for (int y = 0; y < level->height; y++) {
+                memcpy(levels[skipped][y], level->pixels + y * level->stride,
+                       (size_t)level->width * sizeof(int16_t));
+            }
+        }
+        CHECK(memcmp(levels[0], levels[1], sizeof levels[0]) == 0, "width %d", widths[i]);
+    }
+}
+
 static void coarsest_scale_follows_the_paper(void) {
     df_settings settings = rig_settings();
     settings.coarsest_scale = -1;
@@ -197,6 +218,7 @@ int main(void) {
         kernels = all[i];
         printf("%s:\n", kernels->name);
         RUN(pyramid_blurs_and_halves);
+        RUN(quartering_equals_halving_twice);
         RUN(grid_covers_the_level_and_starts_from_twice_the_coarser_flow);
         RUN(one_iteration_is_one_inverse_step_under_each_norm);
         RUN(a_patch_that_moves_past_its_size_is_reset);

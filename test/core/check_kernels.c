@@ -123,6 +123,19 @@ static void halve(const df_kernels *kernels, int width, int variant, record *out
     }
 }
 
+static void quarter(const df_kernels *kernels, int width, int variant, record *out) {
+    const uint8_t *bytes = seeded_bytes(8 * (size_t)width, variant);
+    const uint8_t *rows[8];
+    for (int r = 0; r < 8; r++) {
+        rows[r] = bytes + (ptrdiff_t)r * width;
+    }
+    int16_t half[256] = {0}, quartered[128];
+    kernels->quarter_bytes(rows, width, width, half + 1, quartered);
+    for (int x = 0; 4 * x < width; x++) {
+        note(out, quartered[x]);
+    }
+}
+
 static const struct patch_kind {
     int size, stride, norm, color, stereo;
 } patch_kinds[] = {{8, 4, 3, 0, 0},  {8, 4, 0, 0, 0},  {8, 3, 3, 0, 0}, {8, 4, 3, 0, 1},
@@ -667,6 +680,7 @@ static void stuck_pixels_match(void) { compare(stuck, 2, 0, 0, 1); }
 static void light_matches(void) { compare(light, 2, 0.002F, 0, 1); }
 static void import_matches(void) { compare(import, 16, 1e-6F, 0, 1); }
 static void halving_matches(void) { compare(halve, 4, 0, 0, 1); }
+static void quartering_matches(void) { compare(quarter, 2, 0, 0, 1); }
 static void search_matches(void) { compare(search, COUNT_OF(patch_kinds), 0.01F, 0.02F, 20); }
 static void densification_matches(void) {
     compare(densify, COUNT_OF(patch_kinds), 0.002F, 0.001F, 5);
@@ -694,6 +708,7 @@ int main(void) {
         printf("%s:\n", subject->name);
         RUN(import_matches);
         RUN(halving_matches);
+        RUN(quartering_matches);
         RUN(stuck_pixels_match);
         RUN(light_matches);
         RUN(votes_match);

@@ -25,6 +25,10 @@ typedef void df_halve_bytes_kernel(const uint8_t *const rows[4], int width, int 
                                    ptrdiff_t ahead, int16_t *out);
 typedef void df_halve_pixels_kernel(const int16_t *const rows[4], int width, int outer,
                                     int16_t *out);
+/* What halve_bytes with outer 0 and then halve_pixels with outer 1 give, in one step. It prefetches
+ * for its last four rows. half is scratch: a row of the level between, as halve_pixels reads it. */
+typedef void df_quarter_bytes_kernel(const uint8_t *const rows[8], int width, ptrdiff_t ahead,
+                                     int16_t *half, int16_t *out);
 /* Averages only data. A pixel needs half of its weight. */
 typedef void df_halve_with_holes_kernel(const int16_t *const rows[4], int width, int outer,
                                         int16_t *out);

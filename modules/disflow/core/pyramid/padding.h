@@ -36,3 +36,9 @@ static inline void df_pad_row(const df_level *level, int16_t *row, int y) {
         df_repeat_row(row, width, level->stride, row + level->stride);
     }
 }
+
+/* For a row that only the next halving reads. */
+static inline void df_pad_for_halving(int16_t *row, int width) {
+    row[-1] = (int16_t)(row[0] & ~DF_HAS_DATA);
+    row[width] = row[width + 1] = (int16_t)(row[width - 1] & ~DF_HAS_DATA);
+}

@@ -10,7 +10,7 @@
 #include "pyramid/padding.h"
 #include "pyramid/stuck.h"
 
-enum { RING_ROWS = 4 };
+enum { RING_ROWS = 4, GREY_RING_ROWS = 8 };
 enum { PREFETCH_ROWS = 8 }; /* of the frame */
 
 /* For a sample of the caller's frame, and for one of a stored level. */
@@ -96,7 +96,7 @@ typedef struct row_rings {
     bool has_holes[DF_LEVELS][RING_ROWS];
     int channel;
     uint8_t *grey; /* the same for a colour frame's rows, as grey bytes */
-    int held_grey[RING_ROWS];
+    int held_grey[GREY_RING_ROWS];
 } row_rings;
 
 static ptrdiff_t grey_stride(const df_job *job) { return df_round_up(job->width, 2 * DF_BLOCK); }
@@ -107,7 +107,7 @@ static uint64_t lay_out_rings(const df_job *job, row_rings *rings, df_arena aren
         const ptrdiff_t stride = rings->strides[scale] = level_stride(job, scale);
         rings->rows[scale] = df_allocate(&arena, (uint64_t)stride * RING_ROWS * sizeof(int16_t));
     }
-    rings->grey = df_allocate(&arena, (uint64_t)grey_stride(job) * RING_ROWS);
+    rings->grey = df_allocate(&arena, (uint64_t)grey_stride(job) * GREY_RING_ROWS);
     return arena.used;
 }
 
@@ -159,7 +159,7 @@ static const uint8_t *get_bytes(const df_job *job, const disflow_image *image, r
     if (image->channels == 1) {
         return df_image_row(image, y);
     }
-    const unsigned slot = (unsigned)y % RING_ROWS;
+    const unsigned slot = (unsigned)y % GREY_RING_ROWS;
     uint8_t *row = rings->grey + slot * grey_stride(job);
     if (rings->held_grey[slot] != y) {
         rings->held_grey[slot] = y;
@@ -169,29 +169,59 @@ static const uint8_t *get_bytes(const df_job *job, const disflow_image *image, r
     return row;
 }
 
+/* Those rows of level `scale` as grey bytes, if it is the caller's and they need no import. */
+static bool get_byte_rows(const df_job *job, const build *work, row_rings *rings, int scale,
+                          const int *source_y, int count, const uint8_t **rows) {
+    bool has_bytes = work->image && scale == work->base && work->image->depth == DISFLOW_U8 &&
+                     job->channels == 1 && !job->stuck.found;
+    for (int r = 0; job->mask->bytes && r < count; r++) {
+        has_bytes = has_bytes && !df_mask_row(job->mask, source_y[r]);
+    }
+    for (int r = 0; has_bytes && r < count; r++) {
+        rows[r] = get_bytes(job, work->image, rings, source_y[r]);
+    }
+    return has_bytes;
+}
+
+/* A colour frame is prefetched as it is greyed. */
+static ptrdiff_t prefetch_distance(const disflow_image *image) {
+    return image->channels == 1 ? PREFETCH_ROWS * image->stride : 0;
+}
+
+/* Halves four rows of level `from` without making them, if they are plain averages of bytes. */
+static bool quarter_row(const df_job *job, const build *work, row_rings *rings, int from,
+                        const int half_y[4], int16_t *out) {
+    const int last = df_level_side(job->height, from - 1) - 1;
+    int source_y[8];
+    for (int r = 0; r < 8; r++) {
+        source_y[r] = df_min(2 * half_y[r / 2] + r % 2, last);
+    }
+    const uint8_t *bytes[8];
+    if (!get_byte_rows(job, work, rings, from - 1, source_y, 8, bytes)) {
+        return false;
+    }
+    rings->held[from][0] = -1; /* it serves as scratch */
+    job->kernels->quarter_bytes(bytes, work->image->width, prefetch_distance(work->image),
+                                rings->rows[from], out);
+    return true;
+}
+
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static bool halve_row(const df_job *job, const build *work, row_rings *rings, int from, int y,
                       int16_t *out) {
-    const disflow_image *image = work->image;
     const int width = df_level_side(job->width, from);
     const int last = df_level_side(job->height, from) - 1;
-    const int outer =
-        job->settings->low_pass_scale > 0 && from + 1 >= job->settings->low_pass_scale;
+    const int first_blurred = job->settings->low_pass_scale;
+    const int outer = first_blurred > 0 && from + 1 >= first_blurred;
     const int source_y[4] = {df_max(2 * y - 1, 0), 2 * y, df_min(2 * y + 1, last),
                              df_min(2 * y + 2, last)};
-    bool from_bytes = image && from == work->base && image->depth == DISFLOW_U8 &&
-                      job->channels == 1 && !job->stuck.found;
-    for (int r = 0; job->mask->bytes && r < 4; r++) {
-        from_bytes = from_bytes && !df_mask_row(job->mask, source_y[r]);
+    if (from > 0 && from + 1 == first_blurred &&
+        quarter_row(job, work, rings, from, source_y, out)) {
+        return false;
     }
-    if (from_bytes) {
-        const uint8_t *bytes[4];
-        for (int r = 0; r < 4; r++) {
-            bytes[r] = get_bytes(job, image, rings, source_y[r]);
-        }
-        /* A colour frame is prefetched as it is greyed. */
-        const ptrdiff_t ahead = image->channels == 1 ? PREFETCH_ROWS * image->stride : 0;
-        job->kernels->halve_bytes(bytes, width, outer, ahead, out);
+    const uint8_t *bytes[4];
+    if (get_byte_rows(job, work, rings, from, source_y, 4, bytes)) {
+        job->kernels->halve_bytes(bytes, width, outer, prefetch_distance(work->image), out);
         return false;
     }
     const int16_t *pixels[4];
@@ -220,9 +250,8 @@ static bool make_row(const df_job *job, const build *work, row_rings *rings, int
     if (has_holes && scale == work->scale) {
         interpolate_holes(job, out, width);
     }
-    if (scale != work->scale) { /* only the next halving reads it */
-        out[-1] = (int16_t)(out[0] & ~DF_HAS_DATA);
-        out[width] = out[width + 1] = (int16_t)(out[width - 1] & ~DF_HAS_DATA);
+    if (scale != work->scale) {
+        df_pad_for_halving(out, width);
     }
     return has_holes;
 }

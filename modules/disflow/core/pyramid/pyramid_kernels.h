@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* Low-pass and halve. Both kernels give the same pixels for the same frame. */
+/* Low-pass and halve. The kernels for bytes and for pixels give the same for the same frame. */
 #pragma once
 
+#include "pyramid/padding.h"
 #include "simd/vec.h"
+
+enum { LINE_PIXELS = 32 }; /* of a halved row, from one cache line of bytes */
 
 /* The 16 weights add up to DF_GREY, so the plain sum is already a pixel. */
 DF_INLINE int16_t halve_bytes_at(const uint8_t *const rows[4], int width, int outer, int x) {
@@ -36,7 +39,6 @@ DF_INLINE void halve_byte_vector(const uint8_t *const rows[4], ptrdiff_t x, int 
 /* Covers the columns from begin to end, a vector or more, whose taps all lie in the rows. */
 DF_INLINE void halve_inner_bytes(const uint8_t *const rows[4], int begin, int end, int outer,
                                  ptrdiff_t ahead, int16_t *out) {
-    enum { LINE_PIXELS = 32 };
     const uint8_t *const from[4] = {rows[0], rows[1], rows[2], rows[3]};
     ptrdiff_t x = begin;
     for (;; x += LINE_PIXELS) {
@@ -71,6 +73,66 @@ static void halve_bytes(const uint8_t *const rows[4], int width, int outer, ptrd
     }
     for (int x = wide ? end : 0; x < (width + 1) / 2; x++) {
         out[x] = halve_bytes_at(rows, width, outer, x);
+    }
+}
+
+/* Of eight rows, so that pairs of columns add up to a pixel. */
+static const int QUARTERING_TAPS[8] = {2, 2, 6, 6, 6, 6, 2, 2};
+
+DF_INLINE void filter_eight_rows(const uint8_t *const rows[8], ptrdiff_t x, int16_t *half) {
+    vs sum = vs_set(DF_HAS_DATA);
+    DF_UNROLL(8)
+    for (int r = 0; r < 8; r++) {
+        sum += vs_weigh_bytes(rows[r] + 2 * x, QUARTERING_TAPS[r], QUARTERING_TAPS[r]);
+    }
+    vs_store(half + x, sum);
+}
+
+/* A row of the level between, with the second halving's vertical filter already applied. */
+DF_INLINE void filter_half_row(const uint8_t *const rows[8], int width, ptrdiff_t ahead,
+                               int16_t *half) {
+    const uint8_t *const from[8] = {rows[0], rows[1], rows[2], rows[3],
+                                    rows[4], rows[5], rows[6], rows[7]};
+    const int end = width / 2 >= VS_COUNT ? width / 2 : 0;
+    ptrdiff_t x = 0;
+    for (; x + LINE_PIXELS <= end; x += LINE_PIXELS) {
+        DF_UNROLL(4)
+        for (int r = 4; r < 8; r++) {
+            prefetch_from_memory(from[r] + 2 * x, ahead);
+        }
+        DF_UNROLL(4)
+        for (int i = 0; i < LINE_PIXELS; i += VS_COUNT) {
+            filter_eight_rows(from, x + i, half);
+        }
+    }
+    for (; x < end; x += VS_COUNT) {
+        filter_eight_rows(from, df_min((int)x, end - VS_COUNT), half);
+    }
+    for (x = end; 2 * x < width; x++) {
+        int sum = DF_HAS_DATA;
+        for (int r = 0; r < 8; r++) {
+            sum +=
+                QUARTERING_TAPS[r] * (rows[r][2 * x] + rows[r][df_min(2 * (int)x + 1, width - 1)]);
+        }
+        half[x] = (int16_t)sum;
+    }
+    df_pad_for_halving(half, (width + 1) / 2);
+}
+
+static void quarter_bytes(const uint8_t *const rows[8], int width, ptrdiff_t ahead, int16_t *half,
+                          int16_t *out) {
+    assert(width > 0);
+    filter_half_row(rows, width, ahead, half);
+    const vs rising = vs_pairs(vi_set(1), vi_set(3)), falling = vs_pairs(vi_set(3), vi_set(1));
+    for (int x = 0; 4 * x < width; x += VS_COUNT) {
+        vi halves[2];
+        for (int h = 0; h < 2; h++) {
+            const int16_t *from = half + (2 * x + h * VS_COUNT);
+            const vi sum =
+                vs_dot_pairs(vs_load(from - 1), rising) + vs_dot_pairs(vs_load(from + 1), falling);
+            halves[h] = (sum - 4) >> 3; /* rounds, and takes out the inputs' data bits */
+        }
+        vs_store(out + x, vs_narrow(halves[0], halves[1]) | DF_HAS_DATA);
     }
 }
 

@@ -20,8 +20,8 @@
 
 /* clang-format off */
 #define DF_EACH_KERNEL(X) \
-    X(import_row) X(grey_row) X(halve_bytes) X(halve_pixels) X(halve_with_holes) X(find_pixel) \
-    X(measure_contrast) X(find_stuck_pixels) \
+    X(import_row) X(grey_row) X(halve_bytes) X(halve_pixels) X(halve_with_holes) \
+    X(quarter_bytes) X(find_pixel) X(measure_contrast) X(find_stuck_pixels) \
     X(vote_on_light) X(flatten_level) X(blur_plane) X(compare_light_rows) X(weigh_light_matches) \
     X(divide_light_rows) X(finish_light) X(relight_row) \
     X(survey_tile) X(tile_speed) \
