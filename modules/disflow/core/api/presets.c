@@ -55,7 +55,7 @@ static df_settings fast(void) {
     settings.propagation_neighbors = 2;
     settings.norm = DISFLOW_NORM_MIXED;
     settings.fraction_correction = 0.4;
-    settings.low_pass_scale = 1;
+    settings.low_pass_scale = 2;
     settings.use_paper_weights = 0;
     settings.variational_refinement_iterations = 0;
     settings.refines_if_tuned = true;
@@ -78,7 +78,6 @@ static df_settings fast(void) {
 static df_settings ultrafast(void) {
     df_settings settings = fast();
     settings.gradient_descent_iterations = 4;
-    settings.low_pass_scale = 2;
     settings.light_scales = 3;
     settings.propagation_neighbors = 1;
     settings.extra_row_stride = 1;
@@ -90,7 +89,7 @@ static df_settings ultrafast(void) {
 
 static df_settings medium(void) {
     df_settings settings = fast();
-    settings.finest_scale = 1;
+    settings.finest_scale = settings.low_pass_scale = 1;
     settings.extra_row_stride = 1;
     settings.gradient_descent_iterations = 8;
     settings.unrefined_scales = 2;
