@@ -169,7 +169,10 @@ def add_faults(scenes: list[Scene]) -> None:
 def without(addition: Addition) -> Method:
     if isinstance(addition.switch, int):
         return Method(addition.preset).probe(without=1 << addition.switch)
-    return Method(addition.preset, options={addition.switch: 0})
+    # Tuning the refinement switches these off too, unless they are given.
+    preset = Method(addition.preset)
+    kept = {name: preset.get(name) for name in ("plain_gradient", "use_noise_smoothing")}
+    return Method(addition.preset, options={**kept, addition.switch: 0})
 
 
 def main() -> None:
