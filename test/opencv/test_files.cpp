@@ -104,6 +104,24 @@ TEST_F(Files, AreWrittenWholeOrNotAtAll) {
     EXPECT_EQ(std::distance(fs::directory_iterator(path("")), {}), 2);
 }
 
+#ifndef _WIN32
+TEST_F(Files, KeepTheirModeAndTheLinksToThem) {
+    const cv::Mat2f flow(2, 3, cv::Vec2f(1, 2));
+    fs::create_directory(path("store"));
+    fs::create_symlink("store/second.flo", path("first.flo"));
+    fs::create_symlink("../real.flo", path("store/second.flo"));
+    dis::writeField(path("first.flo"), flow); // through links that lead nowhere yet
+    const fs::perms mode = fs::perms::owner_read | fs::perms::owner_write | fs::perms::group_write;
+    fs::permissions(path("real.flo"), mode);
+    dis::writeField(path("first.flo"), cv::Mat2f(2 * flow));
+    EXPECT_TRUE(fs::is_symlink(path("first.flo")) && fs::is_symlink(path("store/second.flo")));
+    EXPECT_EQ(fs::status(path("real.flo")).permissions(), mode);
+    EXPECT_TRUE(sameBits(dis::readField(path("real.flo")), cv::Mat2f(2 * flow)));
+    fs::create_symlink("circle.flo", path("circle.flo"));
+    EXPECT_REFUSED(dis::writeField(path("circle.flo"), flow), "circle.flo");
+}
+#endif
+
 TEST(Scores, AreThePapersMeasures) {
     const cv::Mat2f truth({1, 6}, {{1, 0}, {0, 20}, {50, 0}, {2e9, 0}, {1, 1}, {1, 1}});
     const cv::Mat2f estimate({1, 6}, {{1, 1}, {2.5, 20}, {47, 4}, {0, 0}, {NAN, 0}, {90, 90}});

@@ -50,12 +50,17 @@ long df_process_id(void);
 double df_seconds(void);
 
 /* Paths are UTF-8 on Windows. These fail as their namesakes do, with errno set. */
+enum { DF_MAX_PATH = 4096 };
+
 typedef enum df_file_kind { DF_NO_FILE, DF_REGULAR_FILE, DF_OTHER_FILE } df_file_kind;
 
 df_file_kind df_inspect_file(const char *path, uint64_t *size);
 FILE *df_open_file(const char *path);
 /* Fails if it exists. */
 FILE *df_create_file(const char *path);
+/* Where the links of a path lead, even if nothing is there yet. */
+bool df_follow_links(const char *path, char target[DF_MAX_PATH]);
+/* The file that is replaced leaves its mode. */
 bool df_replace_file(const char *from, const char *to);
 void df_remove_file(const char *path);
 bool df_is_separator(char c);

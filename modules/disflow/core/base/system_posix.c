@@ -80,7 +80,39 @@ df_file_kind df_inspect_file(const char *path, uint64_t *size) {
 
 FILE *df_open_file(const char *path) { return fopen(path, "rb"); }
 FILE *df_create_file(const char *path) { return fopen(path, "wbx"); }
-bool df_replace_file(const char *from, const char *to) { return rename(from, to) == 0; }
+
+bool df_follow_links(const char *path, char target[DF_MAX_PATH]) {
+    enum { MOST_LINKS = 40 };
+    char link[DF_MAX_PATH];
+    size_t folder_length = 0;
+    for (int links = 0; links < MOST_LINKS; links++) {
+        if (folder_length + strlen(path) >= DF_MAX_PATH) {
+            errno = ENAMETOOLONG;
+            return false;
+        }
+        memcpy(target + folder_length, path, strlen(path) + 1);
+        const ssize_t length = readlink(target, link, sizeof link - 1);
+        if (length < 0) {
+            return true;
+        }
+        link[length] = 0;
+        path = link;
+        const char *last_separator = strrchr(target, '/');
+        folder_length =
+            link[0] == '/' || !last_separator ? 0 : (size_t)(last_separator + 1 - target);
+    }
+    errno = ELOOP;
+    return false;
+}
+
+bool df_replace_file(const char *from, const char *to) {
+    struct stat about;
+    if (stat(to, &about) == 0) {
+        (void)chmod(from, about.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO)); /* FAT has no modes */
+    }
+    return rename(from, to) == 0;
+}
+
 void df_remove_file(const char *path) { (void)remove(path); }
 bool df_is_separator(char c) { return c == '/'; }
 void df_describe_errno(char *text, size_t size) { (void)strerror_r(errno, text, size); }

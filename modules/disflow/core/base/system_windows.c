@@ -99,6 +99,24 @@ FILE *df_create_file(const char *path) {
     return file < 0 ? NULL : _fdopen(file, "wb");
 }
 
+bool df_follow_links(const char *path, char target[DF_MAX_PATH]) {
+    wide_path name;
+    if (!widen(path, &name)) {
+        return false;
+    }
+    const DWORD kind = GetFileAttributesW(name.text);
+    if (kind != INVALID_FILE_ATTRIBUTES && (kind & FILE_ATTRIBUTE_REPARSE_POINT) != 0) {
+        const DWORD sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+        HANDLE file = CreateFileW(name.text, 0, sharing, NULL, OPEN_EXISTING, 0, NULL);
+        if (file != INVALID_HANDLE_VALUE) { /* a name that does not fit leaves the link's */
+            (void)GetFinalPathNameByHandleW(file, name.text, ARRAYSIZE(name.text), 0);
+            CloseHandle(file);
+        }
+    }
+    errno = ENAMETOOLONG;
+    return WideCharToMultiByte(CP_UTF8, 0, name.text, -1, target, DF_MAX_PATH, NULL, NULL) != 0;
+}
+
 bool df_replace_file(const char *from, const char *to) {
     wide_path names[2];
     if (!widen(from, &names[0]) || !widen(to, &names[1])) {

@@ -7,7 +7,7 @@
 #include "base/error.h"
 #include "base/system.h"
 
-enum { MAX_PATH_BYTES = 4096, MAX_ATTEMPTS = 1000 };
+enum { MAX_ATTEMPTS = 1000 };
 
 disflow_status df_io_failure(const char *action, const char *path, disflow_error *error) {
     char reason[128] = "";
@@ -15,14 +15,14 @@ disflow_status df_io_failure(const char *action, const char *path, disflow_error
     return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot %s %s: %s", action, path, reason);
 }
 
-static FILE *create_beside(const char *path, char name[MAX_PATH_BYTES]) {
+static FILE *create_beside(const char *path, char name[DF_MAX_PATH]) {
     int folder_length = (int)strlen(path);
     while (folder_length > 0 && !df_is_separator(path[folder_length - 1])) {
         folder_length--;
     }
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        if (snprintf(name, MAX_PATH_BYTES, "%.*s.disflow-%ld-%d.tmp", folder_length, path,
-                     df_process_id(), attempt) >= MAX_PATH_BYTES) {
+        if (snprintf(name, DF_MAX_PATH, "%.*s.disflow-%ld-%d.tmp", folder_length, path,
+                     df_process_id(), attempt) >= DF_MAX_PATH) {
             errno = ENAMETOOLONG;
             return NULL;
         }
@@ -44,13 +44,13 @@ disflow_status df_write_whole_file(const char *path, bool (*write)(FILE *file, c
     if (df_inspect_file(path, &size) == DF_OTHER_FILE) {
         return DF_FAIL(error, DISFLOW_IO_ERROR, "cannot write %s: it is not a regular file", path);
     }
-    char temporary[MAX_PATH_BYTES];
-    FILE *file = create_beside(path, temporary);
+    char target[DF_MAX_PATH], temporary[DF_MAX_PATH];
+    FILE *file = df_follow_links(path, target) ? create_beside(target, temporary) : NULL;
     if (!file) {
         return df_io_failure("write", path, error);
     }
     const bool written = write(file, content);
-    if (fclose(file) != 0 || !written || !df_replace_file(temporary, path)) {
+    if (fclose(file) != 0 || !written || !df_replace_file(temporary, target)) {
         const disflow_status status = df_io_failure("write", path, error);
         df_remove_file(temporary);
         return status;

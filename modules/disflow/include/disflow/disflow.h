@@ -546,7 +546,7 @@ DISFLOW_API disflow_status disflow_decode_field(const void *bytes, size_t size,
                                                 disflow_field *field, disflow_error *error);
 DISFLOW_API void disflow_free_field(disflow_field *field);
 
-/** The writers replace `path` whole or not at all. */
+/** The writers replace `path` whole or not at all. It keeps its mode, and a link stays one. */
 DISFLOW_API disflow_status disflow_write_flo(const char *path, const disflow_map *flow,
                                              disflow_error *error);
 /** Disparity (1 channel), or flow (2) as a colour PFM of u, v and 0. */
