@@ -1,6 +1,6 @@
 """The stabiliser beside vid.stab, and `disflow slow` beside minterpolate:  jobs.py FOLDER
 
-FOLDER holds the programs. `./run bench-jobs` calls this.
+FOLDER holds the stabiliser. `./run bench-jobs` calls this.
 """
 
 import subprocess
@@ -121,7 +121,7 @@ def compare_slowing(programs: Path, work: Path) -> None:
         frames = read_video(DATA / name, 66)[5:]
         write_video(clip, frames[::2])
         own = run(
-            programs / "disflow",
+            "disflow",
             "slow",
             clip,
             "--fps=50",

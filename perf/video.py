@@ -8,16 +8,23 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
 CLIPS = 12
 SMALL_JPEGS = "--format jpg --size 340x256"
+RUNS = {
+    "small JPEGs": f"video a.mp4 -o out {SMALL_JPEGS}",
+    "colour video": "video a.mp4 -o out/b.mp4 --codec mpeg4",
+    "slow motion": "slow a.mp4 -o out/b.mp4 --factor 2 --frames 20",
+}
 
 
 def cpu_seconds(line: str, rounds: int = 3) -> float:
     times = []
     for _ in range(rounds):
         shutil.rmtree("out", ignore_errors=True)
+        os.mkdir("out")
         start = os.times()
         subprocess.run(line, shell=True, check=True, capture_output=True)
         end = os.times()
@@ -44,14 +51,14 @@ def main(command: Path, earlier: list[Path]) -> None:
     small = cpu_seconds(f"{command} video a.mp4 -o out {SMALL_JPEGS}")
     report("small JPEGs", small, "ffmpeg", cpu_seconds("ffmpeg -i a.mp4 -f null -"), 1.5)
     for old in earlier:
-        ours = cpu_seconds(f"{command} video a.mp4 -o b.mp4 --codec mpeg4", 1)
-        report(
-            "colour video",
-            ours,
-            "the earlier one",
-            cpu_seconds(f"{old} video a.mp4 -o c.mp4", 1),
-            0.33,
-        )
+        for name, words in RUNS.items():
+            ours, theirs = (cpu_seconds(f"{tool} {words}") for tool in (command, old))
+            report(name, ours, "the earlier one", theirs, 1.25)
+    cpu_seconds("ffmpeg -i a.mp4 -frames:v 2 -s 640x480 %d.png", 1)
+    start = min(
+        timeit.repeat(lambda: cpu_seconds(f"{command} flow 1.png 2.png -o a.flo", 1), number=1)
+    )
+    print(f"disflow flow, from start to end: {start:.2f} s (target 0.4)")
     Path("clips").mkdir()
     for i in range(CLIPS):
         os.link("a.mp4", f"clips/{i}.mp4")

@@ -3,8 +3,7 @@
 sources() { git ls-files --cached --others --exclude-standard "$@"; }
 
 task_lint() {
-    need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev \
-        libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev
+    need git clang-format clang-tidy libomp-14-dev libc6-dev-arm64-cross libopencv-dev libopencv-contrib-dev libgtest-dev
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py
@@ -24,15 +23,10 @@ task_lint() {
     echo "The linters found nothing."
 }
 
-install_python_package() {
-    need build-essential cmake ninja-build ffmpeg imagemagick
-    python_tools -r scripts/python-tools.txt
-    pip install --quiet --disable-pip-version-check --force-reinstall --no-deps -C build-dir=build/python .
-}
-
 task_test_docs() {
+    need ffmpeg
     task_build
-    install_python_package
+    python_tools -r scripts/python-tools.txt
     python scripts/run_doc_examples.py build/stage README.md doc/*.md modules/disflow/tutorials/*
 }
 
@@ -53,12 +47,11 @@ test_with_python() {
     "$folder/bin/python" -c 'import importlib.util, sys; sys.exit(importlib.util.find_spec("cv2") and "The extra installs cv2.")'
     "$folder/bin/pip" install --quiet --disable-pip-version-check pytest opencv-contrib-python-headless "${@:3}"
     echo "$("$2" --version), $("$folder/bin/pip" freeze | grep -iE '^(av|dask|numpy|pillow|tifffile)=' | xargs)"
-    DISFLOW_COMMAND=$root/build/bin/disflow "$folder/bin/pytest" -q -rs -p no:cacheprovider test/python
+    "$folder/bin/pytest" -q -rs -p no:cacheprovider test/python
 }
 
 task_test_python() {
     need ffmpeg imagemagick
-    build_targets disflow_command
     python_tools pip
     rm -rf build/wheel
     pip wheel --quiet --disable-pip-version-check --no-deps -C build-dir=build/python -w build/wheel .
@@ -66,7 +59,8 @@ task_test_python() {
     claimed=$(sed -n 's/^requires-python = ">=3\.\(.*\)"/\1/p' pyproject.toml)
     mapfile -t pythons < <(list_pythons | awk -v claimed="$claimed" '$1 >= claimed')
     mapfile -t lowest < <(sed -n '/^dependencies/,/^\[project.scripts/p' pyproject.toml | grep -oE '[][a-z]+>=[0-9.]+' | sed 's/>=/==/' | sort -u)
-    test_with_python newest "${pythons[-1]#* }" >build/venv-newest.log 2>&1 &
+    # ./run test has run the command's tests with the newest packages.
+    PYTEST_ADDOPTS='--ignore test/python/command' test_with_python newest "${pythons[-1]#* }" >build/venv-newest.log 2>&1 &
     local newest=$!
     if [[ ${pythons[0]%% *} == "$claimed" ]]; then
         test_with_python oldest "${pythons[0]#* }" "${lowest[@]}"
@@ -104,7 +98,7 @@ task_test_cpus() {
     for cap in scalar sse4 avx2; do
         echo "DISFLOW_CPU=$cap"
         # The real data is left to the run without a cap: on the scalar path it takes minutes.
-        DISFLOW_DATA='' DISFLOW_CPU=$cap GTEST_FILTER='-Command.*:Samples.*:Video*' \
+        DISFLOW_DATA='' DISFLOW_CPU=$cap GTEST_FILTER='-Samples.*' \
             ctest --test-dir build --output-on-failure --parallel "$jobs"
     done
     export DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1
@@ -197,7 +191,6 @@ task_test_abi() {
 use_prefix() {
     local library_folder
     library_folder=$(dirname "$(find "$1" -name libdisflow.so)")
-    "$1/bin/disflow" --version
     if nm -D --defined-only "$library_folder"/lib*disflow.so | grep ' [A-Za-z] ' | grep -vE ' (disflow_|_Z(T[ISV])?NK?2cv7disflow)'; then
         echo "The libraries export more than their API." >&2
         return 1
@@ -218,7 +211,7 @@ use_prefix() {
 # Builds and runs the project `parent` of the present folder, which has disflow as a subproject.
 use_as_subproject() {
     local flags=(-S parent -G Ninja --log-level=WARNING -DDISFLOW_SOURCE="$root" -DCMAKE_C_FLAGS=-DDF_NO_UNROLL)
-    cmake "${flags[@]}" -B with-programs -DDISFLOW_COMMAND=ON -DDISFLOW_SAMPLES=ON -DDISFLOW_TESTS=ON -DBUILD_SHARED_LIBS=ON
+    cmake "${flags[@]}" -B with-programs -DDISFLOW_SAMPLES=ON -DDISFLOW_TESTS=ON -DBUILD_SHARED_LIBS=ON
     cmake "${flags[@]}" -B subproject
     quietly cmake --build subproject --parallel "$jobs"
     cmake --install subproject --prefix parents >/dev/null
@@ -250,6 +243,10 @@ task_test_install() {
     local package
     for package in "$root"/dist/*manylinux*"$(uname -m)".whl "$root"/dist/*.tar.gz "git+file://$root"; do
         CFLAGS=-DDF_NO_UNROLL venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall "$package"
+        if [[ $package == *.whl ]]; then # without the extra, the command says what is missing
+            { venv/bin/disflow video . -o flow || true; } 2>&1 | grep -F 'pip install "disflow[video]"'
+        fi
+        venv/bin/disflow --version
         venv/bin/python -c 'import disflow, numpy; a = numpy.eye(32); print(disflow.DISOpticalFlow_create().calc(a, a, None).shape)'
     done
 }

@@ -23,9 +23,11 @@ def main(sdist: Path, library: Path, platform: str, folder: Path) -> None:
             if place and (file := sources.extractfile(member)):
                 wheel.writestr(place, file.read())
         wheel.writestr(f"disflow/{library.name}", library.read_bytes())
-        wheel.writestr(
-            f"{info}/entry_points.txt", "[console_scripts]\ndisflow-batch = disflow.batch:main\n"
-        )
+        project = sources.extractfile(f"{name}/pyproject.toml")
+        assert project is not None
+        scripts = project.read().decode().partition("[project.scripts]")[2].partition("\n\n")[0]
+        entries = scripts.replace('"', "")
+        wheel.writestr(f"{info}/entry_points.txt", f"[console_scripts]{entries}\n")
         wheel.writestr(
             f"{info}/WHEEL",
             f"Wheel-Version: 1.0\nGenerator: disflow\nRoot-Is-Purelib: false\n"

@@ -77,12 +77,12 @@ make_macos_sdk() {
 
 # Debian's OpenCV is built with libstdc++, so these cannot be linked to it.
 check_libcxx() {
-    need git libc++-14-dev libopencv-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev pkg-config
+    need git libc++-14-dev libopencv-dev pkg-config
     local module=modules/disflow
     # shellcheck disable=SC2046
     sources "$module/*.cpp" 'samples/*.cpp' | xargs -P "$jobs" -n 4 clang++-14 -std=c++17 -stdlib=libc++ -fsyntax-only \
-        -Wall -Werror -I$module/include -I$module/app $(pkg-config --cflags opencv4 | sed 's/-I/-isystem /g')
-    echo "The module, the command and the samples compile with libc++."
+        -Wall -Werror -I$module/include $(pkg-config --cflags opencv4 | sed 's/-I/-isystem /g')
+    echo "The module and the samples compile with libc++."
 }
 
 # A copy of ./run gets only the tools that macOS has too, and a CMake that prints its arguments.
@@ -92,11 +92,13 @@ check_run_without_gnu_tools() {
     mkdir -p "$folder/bin" "$folder/scripts"
     cp run "$folder"
     cp scripts/*.sh "$folder/scripts"
-    for tool in bash dirname getconf mkdir; do
+    for tool in bash dirname getconf ln mkdir sh; do
         ln -s "$(command -v "$tool")" "$folder/bin"
     done
     printf '#!/bin/sh\necho cmake "$@"\n' >"$folder/bin/cmake"
     chmod +x "$folder/bin/cmake"
+    mkdir -p "$folder/build/venv/bin"
+    ln -s "$(type -P true)" "$folder/build/venv/bin/pip"
     CMAKE_BUILD_PARALLEL_LEVEL='' DISFLOW_DATA=data PATH=$folder/bin "$folder/run" build >"$folder/log"
     grep -qE '^cmake --build build --parallel [0-9]+ ' "$folder/log"
     echo "./run builds without nproc, flock and realpath."

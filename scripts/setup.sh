@@ -47,7 +47,7 @@ configure() {
 }
 
 build_targets() {
-    need libopencv-dev libopencv-contrib-dev libgtest-dev libavformat-dev libavcodec-dev libswscale-dev libtiff-dev libexpat1-dev
+    need libopencv-dev libopencv-contrib-dev libgtest-dev
     configure build
     cmake --build build --parallel "$jobs" --target "$@"
 }
@@ -65,4 +65,11 @@ python_tools() {
     PATH=$root/build/venv/bin:$PATH
     echo "Python packages, in build/venv: $*"
     one_at_a_time pip install --quiet --disable-pip-version-check "$@"
+}
+
+# Installs the Python package in build/venv, with the command.
+install_python_package() {
+    need build-essential cmake ninja-build
+    python_tools scikit-build-core
+    one_at_a_time pip install --quiet --disable-pip-version-check --no-build-isolation -C build-dir=build/python ".[video]"
 }

@@ -37,7 +37,7 @@ if(DISFLOW_FUZZERS)
   endforeach()
 endif()
 
-if(NOT TARGET disflow_command OR NOT TARGET GTest::gtest)
+if(NOT TARGET opencv_disflow OR NOT TARGET GTest::gtest)
   return()
 endif()
 
@@ -45,21 +45,12 @@ add_library(disflow_test_support STATIC support/data_sets.cpp support/scenes.cpp
 target_link_libraries(disflow_test_support PUBLIC disflow::opencv GTest::gtest opencv_imgproc opencv_imgcodecs)
 
 file(GLOB sources CONFIGURE_DEPENDS opencv/*.cpp)
-if(TARGET disflow_video_demo)
+if(TARGET disflow_video_demo AND NOT WIN32) # they run through a POSIX shell
   list(APPEND sources programs/test_samples.cpp)
 endif()
-add_executable(opencv_test_disflow ${sources} programs/test_clip_commands.cpp programs/test_command.cpp programs/test_video_inputs.cpp
-  programs/test_video_outputs.cpp)
+add_executable(opencv_test_disflow ${sources})
 target_link_libraries(opencv_test_disflow PRIVATE disflow_test_support opencv_videoio $<TARGET_NAME_IF_EXISTS:opencv_ximgproc>)
 target_compile_definitions(opencv_test_disflow PRIVATE $<$<TARGET_EXISTS:opencv_ximgproc>:DISFLOW_HAVE_XIMGPROC>
-  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_HAS_FFMPEG=$<IN_LIST:PkgConfig::DISFLOW_LIBAV,$<TARGET_PROPERTY:disflow_command,LINK_LIBRARIES>>
-  DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:disflow_command>")
+  DISFLOW_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/data" DISFLOW_PROGRAMS="$<TARGET_FILE_DIR:opencv_test_disflow>")
 target_compile_options(opencv_test_disflow PRIVATE -O0) # the time goes to the libraries
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  add_library(disflow_shared_offsets MODULE programs/shared_offsets.c)
-  target_compile_definitions(disflow_shared_offsets PRIVATE _DEFAULT_SOURCE)
-  set_target_properties(disflow_shared_offsets PROPERTIES C_VISIBILITY_PRESET default)
-  add_dependencies(opencv_test_disflow disflow_shared_offsets)
-  target_compile_definitions(opencv_test_disflow PRIVATE DISFLOW_SHARED_OFFSETS="$<TARGET_FILE:disflow_shared_offsets>")
-endif()
 add_test(NAME opencv COMMAND opencv_test_disflow)

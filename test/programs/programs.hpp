@@ -1,4 +1,4 @@
-// Running the command and the samples as a user does.
+// Running the samples as a user does.
 #pragma once
 
 #include <sys/wait.h>
@@ -56,6 +56,4 @@ protected:
         }
         return frames;
     }
-
-    double meanMotion(const std::string &name) { return cv::mean(dis::readField(path(name)))[0]; }
 };

@@ -2,8 +2,6 @@ import cv2
 import numpy as np
 import pytest
 
-from disflow._batch.cluster import connect
-
 
 @pytest.fixture(scope="session")
 def view():
@@ -19,5 +17,7 @@ def view():
 
 @pytest.fixture(scope="module")
 def cluster():
+    from disflow._batch.cluster import connect  # the command's tests need no Dask
+
     with connect(None, 2) as client:
         yield client

@@ -23,6 +23,8 @@ from disflow import batch
 from disflow._batch import folders
 from disflow._batch.cluster import usable_cores
 from disflow._batch.folders import work_folder
+from disflow._command.main import main
+from disflow._jobs import files
 
 
 def write_clip(path, view, frames):
@@ -98,7 +100,7 @@ def inputs(tmp_path_factory, view):
         pytest.skip("it needs ffmpeg and ImageMagick")
     folder = tmp_path_factory.mktemp("inputs")
     cv2.imwrite(str(folder / "picture.png"), cv2.resize(view(0), (400, 300)))
-    script = Path(__file__).parents[1] / "programs/make_inputs.sh"
+    script = Path(__file__).parent / "make_inputs.sh"
     subprocess.run(["bash", script, "picture.png"], cwd=folder, check=True)
     return folder
 
@@ -189,6 +191,34 @@ def test_a_list_in_any_usual_encoding(tmp_path, view, cluster, encoding):
     assert batch.extract(tmp_path / "list.txt", tmp_path, scheduler=cluster)[0].status == "done"
 
 
+def test_a_list_may_name_a_clip_that_starts_like_a_comment(tmp_path, view, cluster):
+    write_clip(tmp_path / "#7.avi", view, 2)
+    (tmp_path / "list.txt").write_text("#clips\r#7.avi\r")
+    outcomes = batch.extract(tmp_path / "list.txt", tmp_path, scheduler=cluster)
+    assert [(outcome.video.name, outcome.status) for outcome in outcomes] == [("#7.avi", "done")]
+
+
+def test_either_tool_goes_on_with_the_others_folder(tmp_path, view, cluster):
+    write_clip(clip := tmp_path / "a.avi", view, 5)
+    command = ["video", str(clip), "--quiet", "-o"]
+    assert main([*command, str(tmp_path / "one/a.avi.flow"), "--frames", "3"]) == 0
+    for output in ("one", "two"):
+        assert batch.extract(clip, tmp_path / output, scheduler=cluster)[0].status == "done"
+    records = [tmp_path / "one/a.avi.flow/.disflow-job", tmp_path / "two/a.avi.flow/clip.json"]
+    assert records[0].read_text() == records[1].read_text()
+    assert main([*command, str(tmp_path / "two/a.avi.flow")]) == 0
+    assert main([*command, str(tmp_path / "two/a.avi.flow"), "--step", "2"]) == 1
+
+
+def test_a_file_with_a_lost_page_is_written_again(tmp_path, view, cluster):
+    write_clip(tmp_path / "a.avi", view, 3)
+    batch.extract(tmp_path / "a.avi", tmp_path, scheduler=cluster)
+    whole = (file := tmp_path / "a.avi.flow/000001.flo").read_bytes()
+    file.write_bytes(whole[:81920] + bytes(4096) + whole[86016:])
+    assert batch.extract(tmp_path / "a.avi", tmp_path, scheduler=cluster)[0].status == "done"
+    assert file.read_bytes() == whole
+
+
 def test_only_our_own_files_are_removed(tmp_path, view, cluster):
     write_clip(tmp_path / "whole.avi", view, 12)
     (tmp_path / "a.avi").write_bytes((tmp_path / "whole.avi").read_bytes()[:60000])
@@ -272,7 +302,7 @@ def test_windows_locks_the_work_folder(tmp_path, monkeypatch):
 
     (tmp_path / ".a.partial-dead/flow").mkdir(parents=True)
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
-    monkeypatch.setattr(folders, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(files, "sys", SimpleNamespace(platform="win32"))
     with work_folder(tmp_path / "a") as of_another_run:
         folders.remove_leftovers(tmp_path / "a")
         assert list(tmp_path.glob("*/flow")) == [of_another_run]

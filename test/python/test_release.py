@@ -49,6 +49,7 @@ def test_a_pickle_may_lack_settings():
         ("1.0.0", "", 4),
         ("1.1.0", "--format jpg --step 2 --bound 20", 3),
         ("1.2.0", "--format npy", 4),
+        ("1.3.0", "--format kitti", 4),
     ],
 )
 def test_a_finished_batch_is_skipped_by_its_own_command_alone(

@@ -1,6 +1,5 @@
 """The frames of a video, a stack or a folder."""
 
-import errno
 import os
 import warnings
 from collections.abc import Iterable, Iterator
@@ -13,16 +12,24 @@ from numpy.typing import NDArray
 
 from ._fields import PathLike
 from ._native import error
-from ._reading.sequences import is_sequence, list_frames
 from ._reading.sizes import require_frame_size
 
 if TYPE_CHECKING:
     from ._reading.frames import Frames
 
 
+READERS = {"av": "PyAV", "PIL": "Pillow", "tifffile": "tifffile"}
+"""From each module to its package's name."""
+
+
+def missing_packages(modules: Iterable[str], extra: str) -> ImportError:
+    names = ", ".join(READERS.get(module, module) for module in modules)
+    return ImportError(f'it needs {names}: pip install "disflow[{extra}]"')
+
+
 def require_readers(extra: str, others: Iterable[str] = ()) -> None:
-    if missing := [name for name in ("av", "PIL", "tifffile", *others) if not find_spec(name)]:
-        raise ImportError(f'it needs {", ".join(missing)}: pip install "disflow[{extra}]"')
+    if missing := [module for module in (*READERS, *others) if not find_spec(module)]:
+        raise missing_packages(missing, extra)
 
 
 def check_size_and_channel(size: tuple[int, int] | int | None, channel: int | None) -> None:
@@ -44,18 +51,16 @@ def _fits_floats(frame: NDArray[Any]) -> bool:
     return values.size == 0 or bool(np.abs(values).max() <= 256 * np.ptp(values))
 
 
-def _copies(frames: "Frames", path: Path) -> Iterator[NDArray[Any]]:
-    warned, narrows = "", None
+def _copies(frames: "Frames") -> Iterator[NDArray[Any]]:
+    narrows = None
     try:
         for frame in frames:
-            if frames.warning != warned:
-                warnings.warn(f"{path}: {(warned := frames.warning)}", stacklevel=2)
             is_wide = frame.dtype == np.float64
             narrows = is_wide and _fits_floats(frame) if narrows is None else narrows
             # Always a copy: the decoder goes on using its own.
             yield frame.astype(np.float32 if is_wide and narrows else frame.dtype, order="C")
     except error as cause:
-        raise error(f"{path}: {cause}") from None
+        raise error(f"{frames.path}: {cause}") from None
 
 
 def read_frames(
@@ -76,10 +81,13 @@ def read_frames(
     A damaged clip raises disflow.error after its last good frame. It needs disflow[video].
     """
     require_readers("video")
+    from ._reading.facts import Reading
     from ._reading.frames import Frames
 
-    clip = Path(path)
+    def warn(text: str) -> None:
+        warnings.warn(f"{os.fspath(path)}: {text}", stacklevel=2)
+
     check_size_and_channel(size, channel)
-    if not (str(clip) == "-" or clip.exists() or (is_sequence(clip) and list_frames(clip))):
-        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(clip))
-    return _copies(Frames(clip, size, color, channel), clip)
+    return _copies(
+        Frames(Path(path), Reading("bgr" if color else "grey", size, channel, warn=warn))
+    )

@@ -83,12 +83,16 @@ def write_field(path: PathLike, field: ArrayLike, dtype: DTypeLike = np.float32)
         )
 
 
+def typical_radius(flow: Floats) -> float:
+    """The length that about 99% of its vectors stay within, and at least 1."""
+    call(library.disflow_typical_radius, as_map(flow), radius := c_float())
+    return radius.value
+
+
 def colorize(flow: ArrayLike, radius: float | None = None) -> Bytes:
     """Paints flow in BGR by the Middlebury colour wheel, whose rim is radius pixels of motion."""
     values = as_flow(flow)
-    rim = c_float(radius or 0)
-    if radius is None:
-        call(library.disflow_typical_radius, as_map(values), rim)
+    rim = typical_radius(values) if radius is None else radius
     picture = np.empty((*values.shape[:2], 3), np.uint8)
     call(library.disflow_colorize, as_map(values), rim, as_map(picture))
     return picture

@@ -120,6 +120,17 @@ class DISOpticalFlow(Context):
             result = sys.modules["cv2"].UMat(packed)
         return result
 
+    def _calc_from(
+        self, I0: ArrayLike, I1: ArrayLike, initial: Floats | None, mask: ArrayLike | None
+    ) -> Floats:
+        """An initial flow has the frames' size, also where the result has not."""
+        first, second = as_pair(I0, I1)
+        flow = new_result((*self._output_shape(first), 2))
+        start = None if initial is None else as_map(initial)
+        with self._masked(mask):
+            call(library.disflow_calc, self._handle, first, second, start, as_map(flow))
+        return flow
+
     def calc_next(self, frame: ArrayLike, *, mask: ArrayLike | None = None) -> Floats | None:
         """Takes a video's next frame, and gives the flow from the one before it.
 

@@ -27,7 +27,7 @@ def _located(follower: c_void_p, points: Floats) -> _Result:
     return places, visible
 
 
-def _results(
+def followed(
     method: DISOpticalFlow,
     frames: Iterable[ArrayLike],
     points: Floats | None,
@@ -100,4 +100,4 @@ def follow(
     given = None if points is None else _as_points(points, "points").copy()
     if given is not None and given.size == 0:
         given = given.reshape(0, 2)
-    return Following(_results(_configured(preset, threads, settings), frames, given, mask))
+    return Following(followed(_configured(preset, threads, settings), frames, given, mask))

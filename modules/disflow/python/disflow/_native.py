@@ -72,6 +72,14 @@ class error(ValueError):
     """A bad argument, setting or file, under cv2's name."""
 
 
+class UsageError(ValueError):
+    """What is asked of the command makes no sense."""
+
+
+class SettingError(error):
+    """A setting that is out of range, or contradicts another."""
+
+
 library = ctypes.CDLL(str(next(Path(__file__).parent.glob("*disflow.*"))))
 
 _image, _map, _int = POINTER(Image), POINTER(Map), POINTER(c_int)
@@ -144,6 +152,7 @@ _PLAIN: dict[str, tuple[Any, ...]] = {
     "step_seconds": (c_double, c_void_p, c_int, c_int),
     "get": (c_double, c_void_p, c_int),
     "preset_value_in_1_0": (c_double, c_int, c_int),
+    "is_basic_option": (c_int, c_int),
     "describe_option": (POINTER(OptionInfo), c_int),
     "free_field": (None, POINTER(Field)),
 }
@@ -155,7 +164,7 @@ for _name, _signature in _PLAIN.items():
     getattr(library, f"disflow_{_name}").argtypes = _signature[1:]
 
 _Error = c_char * 512
-_EXCEPTIONS: dict[int, type[Exception]] = {4: MemoryError, 5: OSError}
+_EXCEPTIONS: dict[int, type[Exception]] = {2: SettingError, 4: MemoryError, 5: OSError}
 
 
 def call(function: Any, *arguments: object) -> None:

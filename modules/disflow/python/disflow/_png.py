@@ -1,4 +1,4 @@
-"""The 16-bit PNG of KITTI's files: through PyAV, or else through a cv2 that is there."""
+"""16-bit PNG, as KITTI's files are: through PyAV, or else through a cv2 that is there."""
 
 from fractions import Fraction
 from importlib.util import find_spec
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ._native import error
 
 Samples = NDArray[np.uint16]
-"""Grey or BGR."""
+"""Grey, BGR or BGRA."""
 
 
 def _uses_pyav() -> bool:
@@ -47,7 +47,8 @@ def decode_png(png: bytes) -> Samples:
     return samples
 
 
-def encode_png(samples: Samples) -> bytes:
+def encode_png(samples: Samples, primaries: int = 2, transfer: int = 2) -> bytes:
+    """The tags are by FFmpeg's numbers, where 2 states nothing."""
     if not _uses_pyav():
         import cv2
 
@@ -56,11 +57,15 @@ def encode_png(samples: Samples) -> bytes:
 
     codec: Any = av.CodecContext.create("png", "w")
     codec.height, codec.width = samples.shape[:2]
-    codec.pix_fmt = "gray16be" if samples.ndim == 2 else "rgb48be"
+    samples = np.atleast_3d(samples)
+    codec.pix_fmt = {1: "gray16be", 3: "rgb48be", 4: "rgba64be"}[samples.shape[2]]
     codec.time_base, codec.thread_count = Fraction(1), 1
     codec.options = {"compression_level": "1", "pred": "sub"}
     frame = av.VideoFrame(codec.width, codec.height, codec.pix_fmt)
+    order = [0] if samples.shape[2] == 1 else [2, 1, 0, 3][: samples.shape[2]]
+    for tagged in (codec, frame) if hasattr(frame, "color_trc") else ():  # from PyAV 17 on
+        tagged.color_primaries, tagged.color_trc = primaries, transfer
     rows = np.zeros((codec.height, frame.planes[0].line_size // 2), ">u2")
-    rows[:, : samples[0].size] = np.atleast_3d(samples)[..., ::-1].reshape(codec.height, -1)
+    rows[:, : samples[0].size] = samples[..., order].reshape(codec.height, -1)
     frame.planes[0].update(rows.tobytes())
     return b"".join(map(bytes, [*codec.encode(frame), *codec.encode(None)]))

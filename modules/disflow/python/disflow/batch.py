@@ -9,7 +9,6 @@ from __future__ import annotations
 import argparse
 import logging
 import os
-import re
 import shutil
 import signal
 import sys
@@ -20,17 +19,15 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import disflow
 
-from ._batch.folders import remove_leftovers
-from ._batch.recipe import EXTENSIONS, Recipe
-from ._batch.record import digest_of
 from ._clips import require_readers
-from ._context import PRESETS
+from ._command import values
 from ._reading.sequences import VIDEO_EXTENSIONS as VIDEO_EXTENSIONS
 from ._reading.streams import is_pipe, open_bytes
+from ._writing.names import FLOW_FORMATS
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -76,6 +73,7 @@ def _outcomes(
     clips: list[Clip], scheduler: Client | str | None, workers: int | None
 ) -> Generator[Outcome]:
     from ._batch import cluster
+    from ._batch.folders import remove_leftovers
 
     todo = []
     for clip in clips:
@@ -119,7 +117,8 @@ def extract(
     """
     require_readers("dask", ["distributed"])
     from ._batch.clip import Clip
-    from ._reading.images import read_mask
+    from ._jobs.job import Recipe, digest_of
+    from ._reading.masks import read_mask
 
     mask_file = None if mask is None else Path(os.path.abspath(mask))
     if mask_file is not None:
@@ -140,30 +139,24 @@ def extract(
     return sorted(outcomes, key=lambda outcome: outcome.video)
 
 
-def _size(text: str) -> tuple[int, int] | int:
-    if not (sides := re.fullmatch(r"([1-9]\d*)(?:x([1-9]\d*))?", text)):
-        raise argparse.ArgumentTypeError("it needs WIDTHxHEIGHT or the shorter side")
-    return (int(sides[1]), int(sides[2])) if sides[2] else int(sides[1])
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="disflow-batch", description=__doc__)
     parser.add_argument(
         "videos", help="a folder with its subfolders, a .txt list, one video, or - for a pipe"
     )
-    parser.add_argument("-o", "--output", required=True, help="the folder for the flow")
     parser.add_argument(
-        "--preset",
-        type=lambda name: name.lower().replace("_", "-"),
-        choices=PRESETS,
-        default="fast",
+        "-o", "--output", required=True, type=values.output_name, help="the folder for the flow"
     )
+    parser.add_argument("--preset", type=values.preset, default="fast", help="as for the command")
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting"
     )
-    parser.add_argument("--format", choices=EXTENSIONS, default="flo")
+    parser.add_argument("--format", choices=FLOW_FORMATS, default="flo")
     parser.add_argument(
-        "--size", type=_size, metavar="WxH|N", help="scale frames to this, or to this shorter side"
+        "--size",
+        type=values.size,
+        metavar="WxH|N",
+        help="scale frames to this, or to this shorter side",
     )
     parser.add_argument("--step", type=int, default=1, help="flow from each frame n to n + STEP")
     parser.add_argument("--bound", type=float, help="motion that is white in jpg (default: 32)")
@@ -176,6 +169,18 @@ def _parser() -> argparse.ArgumentParser:
     cluster.add_argument("--workers", type=int, help="of the local cluster (default: one per core)")
     parser.add_argument("--version", action="version", version=disflow.__version__)
     return parser
+
+
+def _check_options(
+    parser: argparse.ArgumentParser, file_format: str, options: dict[str, Any]
+) -> None:
+    require_readers("dask", ["distributed"])
+    from ._jobs.job import Recipe
+
+    try:
+        Recipe(file_format, **options)
+    except ValueError as error:
+        parser.error(f"--{error}")
 
 
 def _print_outcome(outcome: Outcome, number: int, total: int) -> None:
@@ -215,13 +220,10 @@ def main(words: Sequence[str] | None = None) -> int:
         parser.error("--workers must be at least 1")
     names = ("size", "step", "bound", "dtype", "scale", "channel")
     options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    try:
-        Recipe(arguments.format, **options)
-    except ValueError as error:
-        parser.error(f"--{error}")
     if "bound" in options and arguments.format != "jpg":
         print("disflow-batch: warning: --bound has no effect without --format jpg", file=sys.stderr)
     try:
+        _check_options(parser, arguments.format, options)
         outcomes = extract(
             arguments.videos,
             arguments.output,

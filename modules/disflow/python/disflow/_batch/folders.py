@@ -1,53 +1,16 @@
 """The folders that a batch makes and removes. It removes only what it can show that it wrote."""
 
 import glob
-import importlib
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .recipe import names_of
-from .record import RECORD, read_record
-
-_LOCK = "lock"
-
-
-@contextmanager
-def _locked_on_windows(folder: Path) -> Iterator[None]:
-    """It locks files, but not folders."""
-    msvcrt = importlib.import_module("msvcrt")
-    with (folder / _LOCK).open("ab") as file:
-        try:
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        except PermissionError:
-            raise BlockingIOError(f"another run is writing {folder}") from None
-        yield
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Raises BlockingIOError if a process that still lives has the lock."""
-    if sys.platform == "win32":
-        with _locked_on_windows(folder):
-            yield
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise
-        except OSError:  # a file system without locks
-            pass
-        yield
-    finally:
-        os.close(descriptor)
+from .._jobs.earlier import Condition, condition_of, read_record
+from .._jobs.files import LOCK, locked, not_ours
+from .._jobs.record import OF_BATCH
 
 
 def _work_prefix(result: Path) -> str:
@@ -60,7 +23,7 @@ def work_folder(result: Path) -> Iterator[Path]:
     result.parent.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory(prefix=_work_prefix(result), dir=result.parent) as temporary,
-        _locked(Path(temporary)),
+        locked(Path(temporary)),
     ):
         (work := Path(temporary) / "flow").mkdir()
         yield work
@@ -71,26 +34,23 @@ def remove_leftovers(result: Path) -> None:
     if result.parent.is_dir():
         for path in result.parent.glob(f"{glob.escape(_work_prefix(result))}*"):
             with suppress(OSError):
-                if set(os.listdir(path)) <= {"flow", _LOCK}:
-                    with _locked(path):
+                if set(os.listdir(path)) <= {"flow", LOCK}:
+                    with locked(path):
                         shutil.rmtree(path / "flow", ignore_errors=True)
-                        if not (path / _LOCK).exists():
-                            path.rmdir()
-                            continue
-                    shutil.rmtree(path)  # a file that is open cannot go
+                    path.rmdir()
 
 
 def remove_result(folder: Path, inputs: list[Path]) -> None:
     """Raises, and removes nothing, if the folder holds an input or a file that is not its job's."""
-    record = read_record(folder)
-    names = {name for n in range(record["pairs"]) for name in names_of(record["format"], n)}
-    written = (folder / RECORD).stat().st_mtime  # the last of its job's files
+    if (record := read_record(folder / OF_BATCH)) is None:
+        raise not_ours(folder, "move it away")
     spared = {path.resolve() for path in inputs}
-    files = [path for path in folder.iterdir() if path.name != RECORD]
+    files = [path for path in folder.iterdir() if path.name != OF_BATCH]
     for path in files:
-        is_own = path.name in names and not path.is_symlink() and path.stat().st_mtime <= written
+        condition = condition_of(path, record.files.get(path.name), record, may_delete=True)
+        is_own = path.name in record.files and condition in (Condition.INTACT, Condition.LOST)
         if not is_own or path.resolve() in spared:
-            raise FileExistsError(f"{path} is in the way, and may not be ours: move it away")
-    for path in [*files, folder / RECORD]:
+            raise not_ours(path, "move it away")
+    for path in [*files, folder / OF_BATCH]:
         path.unlink()
     folder.rmdir()

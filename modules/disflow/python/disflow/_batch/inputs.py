@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._jobs.record import OF_BATCH, OF_COMMAND
 from .._reading.images import is_damaged_tiff, is_stack
 from .._reading.kinds import HEAD_BYTES
 from .._reading.playlists import is_playlist
 from .._reading.sequences import IMAGE_EXTENSIONS, TIFF_EXTENSIONS, VIDEO_EXTENSIONS, is_sequence
-from .record import RECORD
+from .._reading.text import read_text
 
 _LIST_EXTENSIONS = frozenset({".txt", ".list", ".lst"})
 
 
 def _holds_flow(folder: Path) -> bool:
     """Whether it is the result of an earlier run, whose pictures are no clip."""
-    has_record = (folder / RECORD).exists() or (folder / ".disflow-job").exists()
+    has_record = (folder / OF_BATCH).exists() or (folder / OF_COMMAND).exists()
     return has_record and folder.name.endswith((".flow", ".flow.incomplete"))
 
 
@@ -57,28 +58,13 @@ class Inputs:
             self.add_tree(path, name / path.name, output, above | {real})
 
 
-def _lines(path: Path) -> list[str]:
-    """UTF-16 by its mark. A line that is not UTF-8 is a file's own bytes, or else Windows-1252."""
-    content = path.read_bytes()
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16").splitlines()
-
-    def decoded(line: bytes) -> str:
-        try:
-            return line.decode()
-        except UnicodeDecodeError:
-            name = line.decode(errors="surrogateescape")
-            is_there = os.path.lexists(path.parent / name.strip().strip('"'))
-            return name if is_there else line.decode("cp1252", "replace")
-
-    return list(map(decoded, content.removeprefix(b"\xef\xbb\xbf").splitlines()))
-
-
 def _read_list(path: Path) -> Iterator[Path]:
-    """A path a line, from the list's folder. Lines that start with # are comments."""
-    for line in _lines(path):
-        if (entry := line.strip().strip('"')) and not entry.startswith("#"):
-            yield Path(os.path.abspath(path.parent / entry))
+    """Paths from the list's folder. A line that starts with # and names nothing is a comment."""
+    for line in read_text(path).splitlines():
+        clip = Path(os.path.abspath(path.parent / (entry := line.strip().strip('"'))))
+        is_comment = line.lstrip().startswith("#") and not os.path.lexists(clip)
+        if entry and not is_comment:
+            yield clip
 
 
 def find_inputs(source: Path, output: Path) -> Inputs:

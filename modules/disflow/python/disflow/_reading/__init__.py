@@ -1,1 +1,1 @@
-"""Clips as frames, by the rules of the command's app/input. test_agreement.py compares the two."""
+"""Clips as frames, and the images and tables that go with them."""

@@ -108,3 +108,11 @@ def segments_of_dash(manifest: Path) -> list[Path]:
         raise
     except (ValueError, OverflowError) as cause:
         raise error(f"it is damaged ({cause})") from None
+
+
+def has_sound(manifest: Path) -> bool:
+    kinds = (
+        element.get("contentType", element.get("mimeType", ""))
+        for element in parse_xml(manifest.read_bytes()).iter()
+    )
+    return any(kind.startswith("audio") for kind in kinds)

@@ -11,6 +11,10 @@ _listeners = 0
 _callers_settings: tuple[int | None, bool] = (None, True)
 
 
+silenced = av.logging.Capture
+"""Keeps a thread's lines out of Python's log, while another thread listens."""
+
+
 @contextmanager
 def ffmpeg_log() -> Iterator[list[tuple[int, str, str]]]:
     """Gives (level, sender, text) of each line. PyAV's global settings are put back after."""

@@ -1,20 +1,25 @@
-"""Still images and masks."""
+"""Still images. PyAV and tifffile are imported only for the files that need them."""
+
+from __future__ import annotations
 
 import struct
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
 
-from .._arrays import Bytes
 from .._native import error
+from .facts import Facts, Reading
 from .kinds import is_tiff, refuse_animated_webp
-from .shaping import Frame, turn_of_orientation, turned, with_channels
-from .sizes import TooLarge, require_frame_size
+from .shaping import Frame, Turn, turn_of_orientation, turned
+from .sizes import require_frame_size
 from .streams import ByteStream, open_stream
-from .tiff import TiffFile
-from .video import read_video
+
+if TYPE_CHECKING:
+    from .tiff import TiffFile
 
 _EXIF_ORIENTATION = 274
 _NO_IMAGE = "it is empty, truncated, damaged or not an image"
@@ -36,64 +41,110 @@ def _needs_ffmpeg(head: bytes) -> bool:
     return head.startswith(others) or (head[1:4] == b"PNG" and head[24:25] == b"\x10")
 
 
-def _open_by_pillow(source: ByteStream) -> Image.Image:
+def _open_by_pillow(source: ByteStream) -> Image.Image | None:
     """Reads the header alone. Image.open would apply Pillow's cap on pixels, which is not ours."""
-    Image.init()
-    for factory, accepts in Image.OPEN.values():
-        if accepts is not None and accepts(source.head) is True:
+    for load_formats in (Image.preinit, Image.init):  # the usual ones load sooner
+        load_formats()
+        for factory, accepts in Image.OPEN.values():
             with suppress(*_PILLOWS_ERRORS):
-                source.seek(0)
-                return factory(source.file, "")
-    raise error(_NO_IMAGE)
+                if accepts is not None and accepts(source.head) is True:
+                    source.seek(0)
+                    return factory(source.file, "")
+    return None
+
+
+def _channels_of(image: Image.Image, with_alpha: bool) -> int:
+    if with_alpha and (image.mode in ("LA", "PA", "RGBA") or "transparency" in image.info):
+        return 4
+    return 1 if image.mode in ("1", "L", "LA", "I", "I;16", "F") else 3
+
+
+def turn_of_image(image: Image.Image) -> Turn:
+    return turn_of_orientation(image.getexif().get(_EXIF_ORIENTATION, 1))
+
+
+def _pixels_of(image: Image.Image, with_alpha: bool) -> Frame:
+    if (channels := _channels_of(image, with_alpha)) == 1:
+        return np.asarray(image.convert("L") if image.mode in ("1", "LA") else image)
+    mode, order = ("RGB", "BGR") if channels == 3 else ("RGBA", "BGRA")
+    packed = np.frombuffer(image.convert(mode).tobytes("raw", order), np.uint8)
+    return packed.reshape(image.height, image.width, channels)
 
 
 def _decode(source: ByteStream, with_alpha: bool, will_be_scaled: bool) -> Frame:
     refuse_animated_webp(source.head)
+    if (image := _open_by_pillow(source)) is not None:  # else FFmpeg may know it
+        require_frame_size(*image.size, will_be_scaled)
+    if _needs_ffmpeg(source.head):
+        from .video import read_video
+
+        source.seek(0)
+        for shot in read_video(source, Reading("whole" if with_alpha else "bgr"), Facts()):
+            return shot.pixels
+    with suppress(*_PILLOWS_ERRORS):
+        if image is not None:
+            return turned(_pixels_of(image, with_alpha), turn_of_image(image))
+    raise error(_NO_IMAGE)
+
+
+def tiff_of(source: ByteStream) -> TiffFile:
+    from .tiff import TiffFile
+
+    return TiffFile(source)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[ByteStream]:
     try:
-        require_frame_size(*_open_by_pillow(source).size, will_be_scaled)
-    except TooLarge:
-        raise
-    except error:  # FFmpeg may know it
-        pass
-    source.seek(0)
-    if _needs_ffmpeg(source.head) and not with_alpha:
-        for frame in read_video(source, color=True):
-            return frame
-    try:
-        with _open_by_pillow(source) as image:
-            turn = turn_of_orientation(image.getexif().get(_EXIF_ORIENTATION, 1))
-            if image.mode in ("L", "I", "I;16", "F") and "transparency" not in image.info:
-                return turned(np.asarray(image), turn)
-            if with_alpha:
-                return turned(np.asarray(image.convert("RGBA"))[..., [2, 1, 0, 3]], turn)
-            packed = np.frombuffer(image.convert("RGB").tobytes("raw", "BGR"), np.uint8)
-            return turned(packed.reshape(image.height, image.width, 3), turn)
-    except _PILLOWS_ERRORS:
-        raise error(_NO_IMAGE) from None
+        with open_stream(Path.cwd() / path, must_seek=True) as source:
+            yield source
+    except error as cause:
+        raise type(cause)(f"cannot read {path}: {cause}") from None
+    except OSError as cause:
+        raise OSError(f"cannot read {path}: {cause.strerror}") from None
 
 
 def read_image(
     path: Path, channel: int | None = None, with_alpha: bool = False, will_be_scaled: bool = True
 ) -> Frame:
     """Grey, BGR or BGRA at the file's own depth, turned as its EXIF data says."""
-    try:
-        with open_stream(path) as source:
-            if is_tiff(source.head):
-                if (file := TiffFile(source)).frames > 1:
-                    raise error(f"it is a stack of {file.frames} frames")
-                return next(file.read(channel, will_be_scaled))
-            if channel is not None:
-                raise error(NO_CHANNELS)
-            return _decode(source, with_alpha, will_be_scaled)
-    except error as cause:
-        raise type(cause)(f"cannot read {path}: {cause}") from None
+    with _opened(path) as source:
+        if is_tiff(source.head):
+            if (file := tiff_of(source)).frames > 1:
+                raise error(f"it is a stack of {file.frames} frames")
+            frame = file.choose(channel, will_be_scaled)(0)
+            if file.is_cut and file.layout.axes:
+                raise error("it is a stack that is cut short")
+            return frame if with_alpha or frame.ndim == 2 else frame[..., :3]
+        if channel is not None:
+            raise error(NO_CHANNELS)
+        return _decode(source, with_alpha, will_be_scaled)
+
+
+def read_palette_image(path: Path) -> Image.Image | None:
+    """None for any other kind of file."""
+    with _opened(path) as source:
+        if (image := _open_by_pillow(source)) is not None and image.mode == "P":
+            require_frame_size(*image.size, will_be_scaled=True)
+            with suppress(*_PILLOWS_ERRORS):
+                image.load()
+                return image
+    return None
+
+
+def channels_of_bytes(path: Path) -> int | None:
+    """From the header, with alpha. None unless the samples are bytes that Pillow reads."""
+    with _opened(path) as source:
+        is_ours = not (is_tiff(source.head) or _needs_ffmpeg(source.head))
+        image = _open_by_pillow(source) if is_ours else None
+        return None if image is None else _channels_of(image, with_alpha=True)
 
 
 def open_tiff(path: Path) -> TiffFile | None:
     """For what it says of its pages. None for a file that is not a readable TIFF."""
     try:
         with open_stream(path) as source:
-            return TiffFile(source) if is_tiff(source.head) else None
+            return tiff_of(source) if is_tiff(source.head) else None
     except (OSError, error):  # reading it will say why
         return None
 
@@ -103,24 +154,4 @@ def is_stack(path: Path) -> bool:
 
 
 def is_damaged_tiff(path: Path) -> bool:
-    try:
-        with open_stream(path) as source:
-            return TiffFile(source).is_cut
-    except (OSError, error):
-        return True
-
-
-def read_mask(path: Path) -> Bytes:
-    """0 where it is black or transparent. If the visible part is all black, alpha is the mask."""
-    image = read_image(path, with_alpha=True)
-    alpha = image[..., 3] != 0 if image.shape[2:] == (4,) else None
-    if image.ndim == 3:  # at its full depth, where a small label may lie
-        image = read_image(path)
-    keep = with_channels(image.astype(np.float32), color=False) != 0
-    # Some programs leave an unused alpha at 0.
-    if alpha is not None and alpha.any() and not alpha.all():
-        keep = keep & alpha if (keep & alpha).any() else alpha
-    if not keep.any():
-        raise error(f"the mask {path} leaves out every pixel: it is all black or transparent")
-    mask: Bytes = keep * np.uint8(255)
-    return mask
+    return (file := open_tiff(path)) is None or file.is_cut

@@ -10,7 +10,7 @@ import tifffile
 from .._native import error
 from .kinds import is_tiff
 from .stack_axes import Axes, place_of, plane_at, planes_of
-from .stack_tags import StackLayout, StackTags, layout_of_places
+from .stack_tags import Stack, StackLayout, layout_of_places
 from .xml_elements import parse_xml
 
 
@@ -63,9 +63,9 @@ def _spans_files(runs: list[_Run]) -> bool:
     return len({run.file or run.uuid for run in runs}) > 1
 
 
-def _layout_of_own_planes(runs: list[_Run], tags: StackTags, uuid: str | None) -> StackLayout:
+def _layout_of_own_planes(runs: list[_Run], stack: Stack, uuid: str | None) -> StackLayout:
     """A file is known by its name, or after renaming by its UUID."""
-    is_alone, name = not _spans_files(runs), tags.path.name if tags.path else None
+    is_alone, name = not _spans_files(runs), stack.path.name if stack.path else None
     for by_name in (False, True):
         places = [
             (place_of(run.axes, run.plane + i) | {"P": run.series}, run.page + i)
@@ -73,11 +73,11 @@ def _layout_of_own_planes(runs: list[_Run], tags: StackTags, uuid: str | None) -
             if is_alone
             or not (run.file or run.uuid)
             or (run.file == name if by_name else run.uuid == uuid)
-            for i in range(min(run.length, len(tags.pages)))
+            for i in range(min(run.length, len(stack.labels)))
         ]
         if places:
             return layout_of_places(places)
-    if len(tags.pages) > 1:
+    if len(stack.labels) > 1:
         raise error(
             "it is one of several OME files, but their description does not name it: give it its "
             "first name back"
@@ -94,14 +94,15 @@ def _read_companion(path: Path) -> bytes:
         return str(first.description).encode()
 
 
-def ome_layout(tags: StackTags) -> StackLayout:
-    root = parse_xml(tags.description[tags.description.find("<") :].encode())
+def ome_layout(stack: Stack) -> StackLayout:
+    first = stack.file.pages.first
+    root = parse_xml(first.description[first.description.find("<") :].encode())
     uuid, companion = root.get("UUID"), None
     if (pointer := root.find("BinaryOnly")) is not None:
         name = Path(pointer.get("MetadataFile", "")).name
-        companion = tags.path.parent / name if tags.path else None
+        companion = stack.path.parent / name if stack.path else None
         if companion is None or not companion.is_file():
-            if len(tags.pages) == 1:
+            if len(stack.labels) == 1:
                 return StackLayout()
             raise error(f"its OME layout is in the file {name}, which is not beside it")
         root = parse_xml(_read_companion(companion))
@@ -110,7 +111,7 @@ def ome_layout(tags: StackTags) -> StackLayout:
             f'its OME description folds an axis of the type "{fold.get("Type", "")}" into another '
             f"({fold.tag}): save one sequence as a plain stack"
         )
-    images = [(pixels, _axes_of(pixels, tags.samples)) for pixels in root.iter("Pixels")]
+    images = [(pixels, _axes_of(pixels, first.samplesperpixel)) for pixels in root.iter("Pixels")]
     if not images:
         raise error("its OME description is damaged, or has no image")
     runs = [
@@ -119,7 +120,7 @@ def ome_layout(tags: StackTags) -> StackLayout:
         for data in pixels.iter("TiffData")
     ]
     if _spans_files(runs) or any(run.series == 0 and run.plane != run.page for run in runs):
-        layout = _layout_of_own_planes(runs, tags, uuid)
+        layout = _layout_of_own_planes(runs, stack, uuid)
     else:
         layout = StackLayout([("P", len(images)), *images[0][1]])
     layout.companion = companion

@@ -14,7 +14,7 @@ VIDEO_EXTENSIONS = _extensions(
     "3gp asf avi dv flv gif h264 hevc m2ts m2v m4v mjpeg mkv mov mp4 mpeg mpg mts mxf ogv ts",
     "vob webm wmv y4m",
 )
-TIFF_EXTENSIONS = _extensions("btf tif tiff")
+TIFF_EXTENSIONS = _extensions("btf lsm stk tif tiff")
 IMAGE_EXTENSIONS = TIFF_EXTENSIONS | _extensions(
     "bmp exr hdr jp2 jpe jpeg jpg pbm pfm pgm png pnm ppm webp"
 )

@@ -1,4 +1,4 @@
-"""Turning, greying and scaling a frame, to the same values as the command's OpenCV gives."""
+"""Turning, greying and scaling a frame."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -35,7 +35,8 @@ def size_of(frame: Frame) -> Size:
     return frame.shape[1], frame.shape[0]
 
 
-def _rounded(values: Frame, dtype: np.dtype[Any]) -> Frame:
+def rounded(values: Frame, dtype: np.dtype[Any]) -> Frame:
+    """The values lie within the type's range."""
     return (values if dtype.kind == "f" else np.rint(values)).astype(dtype, copy=False)
 
 
@@ -51,16 +52,22 @@ def with_channels(frame: Frame, color: bool) -> Frame:
         return np.asarray(
             Image.frombytes("RGB", size_of(frame), packed.data, "raw", "BGR").convert("L")
         )
-    return _rounded(frame[..., :3] @ _LUMA_OF_BGR, frame.dtype)
+    return rounded(frame[..., :3] @ _LUMA_OF_BGR, frame.dtype)
+
+
+def opaque_value(dtype: np.dtype[Any]) -> float:
+    return 1 if dtype.kind == "f" else np.iinfo(dtype).max
+
+
+def widened(frame: Frame, channels: int) -> Frame:
+    """Grey or BGR, with at least that many channels: 1, 3 or 4."""
+    frame = np.dstack([frame] * 3) if frame.ndim == 2 and channels > 1 else frame
+    if channels == 4 and frame.shape[2] == 3:
+        return np.dstack([frame, np.full_like(frame[..., 0], opaque_value(frame.dtype))])
+    return frame
 
 
 def _halved(frame: Frame) -> Frame:
-    if frame.dtype == np.uint8 and frame.ndim == 2:  # the common case, by the quickest way
-        pairs = np.add(frame[::2], frame[1::2], dtype=np.uint16, order="C").view(np.uint32)
-        pairs *= np.uint32(0x10001)  # adds each pair's halves, in its upper half
-        pairs += np.uint32(2 << 16)
-        pairs >>= 18
-        return np.asarray(pairs, np.uint8)
     rows = np.add(frame[::2], frame[1::2], dtype=np.float32)
     means = (rows[:, ::2] + rows[:, 1::2]) / 4
     return np.asarray(means if frame.dtype.kind == "f" else np.floor(means + 0.5), frame.dtype)
@@ -107,4 +114,4 @@ def resized(frame: Frame, size: Size) -> Frame:
     values = frame
     for axis, count in ((1, size[0]), (0, size[1])):
         values = _resampled(values, axis, count, skips_pixels and count < values.shape[axis])
-    return _rounded(values, frame.dtype)
+    return rounded(values, frame.dtype)

@@ -1,8 +1,8 @@
 """What a TIFF says of its own pages, before and after it is understood."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from .stack_axes import Axes, Place, plane_at
 
@@ -11,25 +11,16 @@ Labels = dict[str, str]
 
 
 @dataclass
-class PageNote:
-    series: str
-    """Its description, if that describes a series of pages."""
-    labels: Labels
-
-
-@dataclass
-class StackTags:
+class Stack:
+    file: Any
+    """tifffile's."""
     path: Path | None
     """None for a pipe."""
-    description: str
-    software: str
-    pages: list[PageNote]
-    page_pixels: int
-    samples: int
-    count_of: Callable[[int], int]
-    """How many values a tag of the first page has, or 0."""
-    bytes_of: Callable[[int, int], bytes]
-    """So many bytes, from where those values start."""
+    labels: list[Labels]
+    """Of each page that is no thumbnail."""
+    has_more_series: bool
+    """Whether a later page has an ImageJ description of its own."""
+    is_cut: bool
 
 
 @dataclass
@@ -38,6 +29,7 @@ class StackLayout:
     may_have_one_directory: bool = False
     """Whose data the other planes follow directly."""
     samples_are_channels: bool = False
+    samples_are_frames: bool = False
     pages: dict[int, int] = field(default_factory=dict)
     """From plane to page. If it is empty, they have the same order."""
     labels: Labels = field(default_factory=dict)

@@ -22,6 +22,8 @@ class ByteStream:
         self.file, self.name, self._can_seek = file, name, can_seek
         self.head = self.tail = self._unread = head
         self.size = len(head)
+        self.copy: IO[bytes] | None = None
+        """Gets what is read of a pipe."""
         if can_seek:
             self.size = file.seek(0, os.SEEK_END)
             file.seek(max(self.size - TAIL_BYTES, 0))
@@ -29,6 +31,9 @@ class ByteStream:
             file.seek(0)
             self.head = file.read(HEAD_BYTES)
             file.seek(0)
+
+    def stop_copying(self) -> None:
+        self.copy = None
 
     def seekable(self) -> bool:
         return self._can_seek
@@ -50,6 +55,8 @@ class ByteStream:
             return part
         part = self.file.read1(count) if isinstance(self.file, io.BufferedReader) else b""
         self.size += len(part)
+        if self.copy is not None:
+            self.copy.write(part)
         self.tail = (self.tail + part)[-TAIL_BYTES:]
         return part
 
@@ -70,8 +77,13 @@ def open_bytes(path: Path) -> IO[bytes]:
 
 
 @contextmanager
-def open_stream(path: Path) -> Iterator[ByteStream]:
-    """A pipe goes to a temporary file if it holds a TIFF, or an MP4 that is not in fragments."""
+def open_stream(
+    path: Path, copy: IO[bytes] | None = None, must_seek: bool = False
+) -> Iterator[ByteStream]:
+    """A pipe goes to a temporary file if it holds a TIFF, or an MP4 that is not in fragments.
+
+    copy gets a pipe's bytes in any case.
+    """
     with ExitStack() as opened:
         file = opened.enter_context(open_bytes(path))
         if str(path) != "-" and path.is_file():
@@ -79,13 +91,17 @@ def open_stream(path: Path) -> Iterator[ByteStream]:
             return
         head = file.read(HEAD_BYTES)
         head += file.read(_HEADER_OF_FRAGMENTS - HEAD_BYTES) if is_mp4(head) else b""
-        if is_tiff(head) or (is_mp4(head) and b"mvex" not in head):
-            copy = opened.enter_context(tempfile.TemporaryFile())
+        if must_seek or is_tiff(head) or (is_mp4(head) and b"mvex" not in head):
+            copy = copy or opened.enter_context(tempfile.TemporaryFile())
             copy.write(head)
             shutil.copyfileobj(file, copy)
             yield ByteStream(copy, str(path), can_seek=True)
         else:
-            yield ByteStream(file, str(path), can_seek=False, head=head)
+            pipe = ByteStream(file, str(path), can_seek=False, head=head)
+            if copy is not None:
+                pipe.copy = copy
+                copy.write(head)
+            yield pipe
 
 
 @contextmanager

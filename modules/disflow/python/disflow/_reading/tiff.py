@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,13 +21,13 @@ from .stack_axes import (
     planes_of,
     require_channel,
 )
-from .stack_layout import layout_of_stack, note_of_page
-from .stack_tags import StackTags
+from .stack_layout import labels_of_page, layout_of_stack
+from .stack_tags import Stack, StackLayout
 from .streams import ByteStream
 
 _MIN_IS_WHITE, _MIN_IS_BLACK, _PALETTE, _CMYK = 0, 1, 3, 5
 _THUMBNAIL_OR_MASK = 1 | 4
-_MICRO_MANAGER = 51123
+_MAKERS_TAGS = _ZEISS, _FLUOVIEW, _METAMORPH = 34412, 34361, 33629
 _LOST_TAG = "invalid value offset"  # only a warning, though it may be the tag for the axes
 
 
@@ -93,57 +93,56 @@ def _require_size(page: Any, will_be_scaled: bool) -> None:
         raise TooLarge(f"a page is too large: the limit is {4 * MAX_PIXELS} samples")
 
 
+def _open(source: ByteStream) -> Any:
+    # Its shortcuts for these kinds would miscount the pages.
+    flags: Any = {"is_ndpi": False, "is_scanimage": False}
+    file: Any = tifffile.TiffFile(source.file, name="frames.tif", is_lsm=False, **flags)
+    tags = file.pages.first.tags
+    # Its repairs of offsets past 4 GB, and of compressed sizes, need a thumbnail after each page.
+    if _ZEISS in tags and len(file.pages) > 1 and file.pages[1].is_reduced:
+        source.seek(0)
+        return tifffile.TiffFile(source.file, name="frames.tif", **flags)
+    file.is_lsm, file.is_fluoview, file.is_stk = (code in tags for code in _MAKERS_TAGS)
+    return file
+
+
 class TiffFile:
     def __init__(self, source: ByteStream) -> None:
         self._source, self._pages = source, []
         with _tifffile_errors() as errors:
-            # Its shortcuts for these kinds would change what the pages are.
-            plain: Any = {"is_lsm": False, "is_ndpi": False, "is_scanimage": False}
-            self._file: Any = tifffile.TiffFile(source.file, name="frames.tif", **plain)
-            self._first: Any = self._file.pages[0]
+            self._file = _open(source)
+            self._first: Any = self._file.pages.first
         if errors:
             raise error("its first page is cut short or damaged")
-        notes = []
+        labels, has_more_series = [], False
         with _tifffile_errors() as errors:
-            pages: Any = self._file.pages
-            for index, page in enumerate(pages):
+            for index, page in enumerate(self._file.pages):
                 if any(_LOST_TAG in text for text in errors):
                     break
-                if index == 0 or not page.subfiletype & _THUMBNAIL_OR_MASK:
+                if index == 0 or not page.keyframe.subfiletype & _THUMBNAIL_OR_MASK:
                     self._pages.append(index)
-                    text = self._bytes_of(page, _MICRO_MANAGER).decode(errors="replace")
-                    notes.append(note_of_page(page.description, text))
+                    labels.append(labels_of_page(page.keyframe))
+                    has_more_series |= index > 0 and page.keyframe.is_imagej
         self.is_cut = bool(errors)
         """Whether its list of pages breaks off."""
-        first: Any = self._first
-        planes = len(self._pages)
+        first, layout = self._first, None
         if first.imagedepth > 1:
             raise error("a page holds a volume, with depths (Z)")
-        self.layout = layout_of_stack(
-            StackTags(
-                Path(source.name) if source.name != "-" and Path(source.name).is_file() else None,
-                first.description,
-                first.software,
-                notes,
-                first.imagewidth * first.imagelength,
-                first.samplesperpixel,
-                lambda code: first.tags[code].count if code in first.tags else 0,
-                lambda code, count: self._bytes_of(first, code, count),
-            )
-        )
-        axes, may_be_raw = self.layout.axes, self.layout.may_have_one_directory
-        self._is_raw = bool(planes == 1 and axes and may_be_raw and first.is_contiguous)
-        self._is_raw = self._is_raw and source.size >= first.dataoffsets[0] + 2 * first.nbytes
+        path = Path(source.name) if source.name != "-" and Path(source.name).is_file() else None
+        with _tifffile_errors() as errors:
+            layout = layout_of_stack(Stack(self._file, path, labels, has_more_series, self.is_cut))
+        if layout is None:
+            raise error(f"its description of its pages is damaged ({errors[-1]})")
+        self.layout: StackLayout = layout
+        axes, planes = layout.axes, len(self._pages)
+        is_raw = planes == 1 and axes and layout.may_have_one_directory and first.is_contiguous
+        self._is_raw = bool(is_raw and source.size >= first.dataoffsets[0] + 2 * first.nbytes)
         planes = planes_of(axes) if self._is_raw else planes
-        self._axes = axes if self.layout.pages else fitted(axes, planes, self.is_cut)
+        is_complete = layout.pages or layout.samples_are_frames
+        self._axes = axes if is_complete else fitted(axes, planes, self.is_cut)
         self.frames = frames_of(self._axes)
-
-    def _bytes_of(self, page: Any, code: int, count: int | None = None) -> bytes:
-        """Of a tag whose data lies outside its entry."""
-        if code not in page.tags:
-            return b""
-        self._file.filehandle.seek(page.tags[code].valueoffset)
-        return bytes(self._file.filehandle.read(page.tags[code].count if count is None else count))
+        is_plain = first.dtype is not None and first.dtype.kind in "uif"
+        self.stored_type = first.dtype.name if is_plain and first.photometric != _PALETTE else None
 
     def _stored(self, plane: int, will_be_scaled: bool) -> tuple[Frame, Any]:
         if self.layout.pages:
@@ -151,10 +150,11 @@ class TiffFile:
         if not self._is_raw and plane >= len(self._pages):
             raise error("its page is missing")
         with _tifffile_errors() as errors:
-            page = self._file.pages[self._pages[0 if self._is_raw else plane]]
+            frame = self._file.pages[self._pages[0 if self._is_raw else plane]]
+            page = frame.keyframe
             _require_size(page, will_be_scaled)
             shift = plane * page.nbytes if self._is_raw else 0
-            ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))
+            ends = map(sum, zip(frame.dataoffsets, frame.databytecounts, strict=True))
             if max(ends) + shift > self._source.size:
                 raise error("its data is cut short or damaged")
             if self._is_raw:
@@ -162,14 +162,14 @@ class TiffFile:
                 dtype = self._file.byteorder + page.dtype.char
                 values = self._file.filehandle.read_array(dtype, page.size)
             else:
-                values = page.asarray(maxworkers=1)
+                values = frame.asarray(maxworkers=1)
             layers = values.reshape(page.shaped)[:, 0]
             return layers[0] if len(layers) == 1 else np.concatenate(layers, axis=-1), page
         raise error(f"its data is cut short or damaged: {errors[-1]}")
 
     def _read(self, plane: int, sample: int | None, will_be_scaled: bool) -> Frame:
         samples, page = self._stored(plane, will_be_scaled)
-        if self._is_raw and page.photometric == _PALETTE:  # as stored, like the command's
+        if self._is_raw and page.photometric == _PALETTE:  # ImageJ's table is only for display
             return _as_frame_type(samples[..., 0])
         samples = _as_rgb(samples, page)
         is_grey = page.photometric <= _MIN_IS_BLACK or samples.shape[2] < 3
@@ -181,24 +181,17 @@ class TiffFile:
             frame = samples[..., 0] if is_grey else samples[..., 2::-1]
         return turned(frame, turn_of_orientation(page.tags.valueof(274, 1)))
 
-    def read(self, channel: int | None, will_be_scaled: bool) -> Iterator[Frame]:
-        """Upright; grey, BGR or, if the file has alpha, BGRA. Raises after the last good frame."""
-        planes, sample, samples = (
-            choose_planes(self._axes, channel),
-            None,
-            self._first.samplesperpixel,
-        )
-        is_grey = self._first.photometric <= _MIN_IS_BLACK or self.layout.samples_are_channels
-        are_channels = is_grey and samples > 1 + _has_alpha(self._first)
+    def choose(self, channel: int | None, will_be_scaled: bool) -> Callable[[int], Frame]:
+        """Gives frames by their index: upright; grey, BGR or, if the file has alpha, BGRA."""
+        planes, first, sample = choose_planes(self._axes, channel), self._first, None
+        samples = first.samplesperpixel
+        if self.layout.samples_are_frames:
+            require_channel(channel or 0, dict(self._axes).get("C", 1), self._axes)
+            return lambda index: self._read(
+                planes[index] // samples, planes[index] % samples, will_be_scaled
+            )
+        is_grey = first.photometric <= _MIN_IS_BLACK or self.layout.samples_are_channels
         choice = None if has_channels(self._axes) else channel
-        if are_channels or choice is not None:
+        if choice is not None or (is_grey and samples > 1 + _has_alpha(first)):
             sample = require_channel(choice, samples, [*self._axes, ("C", samples)])
-        for index, plane in enumerate(planes):
-            try:
-                yield self._read(plane, sample, will_be_scaled)
-            except TooLarge:
-                raise
-            except error as cause:
-                raise error(f"it is truncated or damaged (frame {index}: {cause})") from None
-        if self.is_cut:
-            raise error("it is truncated or damaged (the list of pages is cut short)")
+        return lambda index: self._read(planes[index], sample, will_be_scaled)
