@@ -7,7 +7,7 @@ task_lint() {
     python_tools -r scripts/python-tools.txt
     sources '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
     python scripts/check_layers.py
-    if sources modules/disflow/{core,include,src} | xargs grep -L SPDX-License-Identifier | grep .; then
+    if sources modules/disflow/{core,uses,include,src} | xargs grep -L SPDX-License-Identifier | grep .; then
         echo "These files of the module lack their licence line." >&2
         return 1
     fi
@@ -18,8 +18,8 @@ task_lint() {
     # Files that this machine's build lacks borrow the flags of their neighbours.
     sources '*.cpp' '*.c' | grep -v neon.c | xargs python scripts/join_for_tidy.py build build/lint |
         xargs -P "$jobs" -n 1 clang-tidy -p build/lint --quiet 2> >(grep -v 'warnings\? generated' >&2)
-    clang-tidy --quiet modules/disflow/core/simd/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
-        -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include -Imodules/disflow/core
+    clang-tidy --quiet modules/disflow/{core,uses}/simd/for_neon.c -- -std=c11 --target=aarch64-linux-gnu \
+        -isystem /usr/aarch64-linux-gnu/include -Imodules/disflow/include -Imodules/disflow/core -Imodules/disflow
     echo "The linters found nothing."
 }
 

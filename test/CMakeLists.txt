@@ -3,7 +3,7 @@ set(core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 # The tests in C reach the core's internals, so they link its objects.
 add_library(disflow_check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
 target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE _USE_MATH_DEFINES)
-target_include_directories(disflow_check PUBLIC core "${core}")
+target_include_directories(disflow_check PUBLIC core "${core}" "${core}/..")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
 foreach(name kernels formulas additions mechanisms vote pipeline streams properties release)

@@ -9,7 +9,7 @@ import numpy as np
 
 import trial
 from chance import Array, Chance
-from judge_training import points_in, with_noise
+from classifier_training import points_in, with_noise
 from probe import Method, end_point_errors
 from scenes import Scene, make_scenes
 

@@ -1,11 +1,11 @@
-"""Makes the weights of the votes or of the judges from generated scenes. `./run fit` calls it."""
+"""Makes the weights of the votes or of the classifiers from generated scenes. `./run fit` calls it."""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import judge_training
+import classifier_training
 import source
 import vote
 import vote_training
@@ -40,7 +40,7 @@ COURSES = (
     ),
     Course([2], ["fast", "medium", "accurate"], 450, [1500, 1500, 3000], is_stereo=True),
 )
-JUDGED_SCENES = 1500
+CLASSIFIERD_SCENES = 1500
 
 
 def _votes_of(course: Course, weights: bytes, seed: int) -> list[Vote]:
@@ -91,21 +91,21 @@ def fit(course: Course, seed: int, scenes: list[Scene], share: float) -> list[li
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run fit", description="Fit the core's weights.")
-    parser.add_argument("networks", choices=("votes", "judges"))
+    parser.add_argument("networks", choices=("votes", "classifiers"))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--share", type=float, default=1, help="of the usual scenes and steps")
     parser.add_argument("--output", type=Path, default=source.CORE, help="in place of the core")
     given = parser.parse_args()
-    if given.networks == "judges":
-        count = int(JUDGED_SCENES * given.share)
-        scenes = make_scenes(given.seed, count) + judge_training.further_scenes(
+    if given.networks == "classifiers":
+        count = int(CLASSIFIERD_SCENES * given.share)
+        scenes = make_scenes(given.seed, count) + classifier_training.further_scenes(
             given.seed, count // 3
         )
         source.write(
             given.output,
-            source.JUDGES,
+            source.CLASSIFIERS,
             given.seed,
-            judge_training.fit(given.seed, scenes, given.share),
+            classifier_training.fit(given.seed, scenes, given.share),
         )
         return
     networks = []

@@ -6,20 +6,20 @@ typedef void (*vote_watcher)(const int *shape, const float *const *planes);
 static _Thread_local vote_watcher watcher;
 
 /* scripts/fit/probe.py names these. */
-static void pass_on(const df_job *job, const df_ballot *ballot, df_vote_kind kind,
+static void pass_on(const df_job *job, const df_vote_inputs *inputs, df_vote_kind kind,
                     const df_grid *grid) {
     const int shape[] = {grid->rows,
                          grid->columns,
                          (int)grid->pitch,
                          grid->scale,
                          grid->scale - job->finest_searched,
-                         ballot->is_coarsest,
+                         inputs->is_coarsest,
                          grid->patch_size,
                          grid->trim,
                          grid->stride,
                          grid->row_stride,
-                         ballot->frames->first->width,
-                         ballot->frames->first->height,
+                         inputs->frames->first->width,
+                         inputs->frames->first->height,
                          (int)kind};
     const df_evidence *facts = &grid->evidence;
     watcher(shape, (const float *const[]){grid->spare.u, grid->spare.v, facts->cost, facts->xx,

@@ -86,7 +86,7 @@ class _Cases(ctypes.Structure):
 
 
 class Cases(NamedTuple):
-    """What a judge was asked: a row for each case. Places are in pixels of the frame."""
+    """What a classifier was asked: a row for each case. Places are in pixels of the frame."""
 
     features: Array
     places: Array
@@ -95,14 +95,14 @@ class Cases(NamedTuple):
 
 
 _CaseWatcher = ctypes.CFUNCTYPE(None, c_int, POINTER(_Cases), c_void_p)
-_JUDGE_FEATURES = 14
+_CLASSIFIER_FEATURES = 14
 _Result = TypeVar("_Result")
 
 
 def _read_cases(cases: _Cases) -> Array:
     """Each case's features, place, motion and step."""
-    rows = np.empty((cases.count, _JUDGE_FEATURES + 5), np.float32)
-    features = np.ctypeslib.as_array(cases.features, (_JUDGE_FEATURES, cases.pitch))
+    rows = np.empty((cases.count, _CLASSIFIER_FEATURES + 5), np.float32)
+    features = np.ctypeslib.as_array(cases.features, (_CLASSIFIER_FEATURES, cases.pitch))
     rows[:, :-5], rows[:, -5:] = (
         features[:, : cases.count].T,
         (*cases.place, *cases.motion, cases.step),
@@ -152,8 +152,8 @@ class Method:
         library.disflow_probe(self.context, without, weights, watcher)
         return self
 
-    def judged(self, kind: int, work: Callable[[], _Result]) -> tuple[_Result, Cases]:
-        """Does the work, and gives the cases that one df_judge_kind heard in it."""
+    def classifierd(self, kind: int, work: Callable[[], _Result]) -> tuple[_Result, Cases]:
+        """Does the work, and gives the cases that one df_classifier_kind was given in it."""
         heard: list[Array] = []
         watcher = _CaseWatcher(
             lambda asked, cases, _: heard.append(_read_cases(cases[0])) if asked == kind else None

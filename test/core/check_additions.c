@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "densify/separable.h"
+#include "densify/densify.h"
 #include "oracle.h"
-#include "wide/fill.h"
+#include "wide/wide.h"
 
 static const df_kernels *kernels;
 

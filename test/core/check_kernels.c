@@ -5,16 +5,14 @@
 #include <string.h>
 
 #include "base/sample.h"
+#include "common/levels.h"
 #include "densify/densify.h"
-#include "densify/separable.h"
-#include "densify/still_pixels.h"
-#include "fields/invert.h"
-#include "follow/follow.h"
 #include "light/light.h"
-#include "points/descent.h"
-#include "pyramid/padding.h"
+#include "quality/quality.h"
 #include "rig.h"
-#include "verdict/quality.h"
+#include "uses/follow/follow.h"
+#include "uses/track/comparison.h"
+#include "uses/warp/invert.h"
 
 enum { HEIGHT = 21, MAX_VALUES = 1 << 16 };
 
@@ -346,10 +344,10 @@ static void fields(const df_kernels *kernels, int width, int variant, record *ou
     uint8_t *flags = seeded_bytes((size_t)width, true);
     uint8_t *picture = guarded(3 * (size_t)width, true);
     double sums[DF_SCORE_SUMS] = {0};
-    kernels->paint_row(df_map_row(&maps[0], 2), width, 9, picture);
-    kernels->score_row(df_map_row(&maps[0], 2), df_map_row(&maps[1], 2), variant ? flags : NULL,
-                       width, 2 - variant, sums);
-    kernels->chain_row(df_map_row(&maps[0], 2), flags, 1, &maps[1], NULL);
+    df_uses_of(kernels)->paint_row(df_map_row(&maps[0], 2), width, 9, picture);
+    df_uses_of(kernels)->score_row(df_map_row(&maps[0], 2), df_map_row(&maps[1], 2),
+                                   variant ? flags : NULL, width, 2 - variant, sums);
+    df_uses_of(kernels)->chain_row(df_map_row(&maps[0], 2), flags, 1, &maps[1], NULL);
     for (int i = 0; i < DF_SCORE_SUMS; i++) {
         note(out, (float)sums[i]);
     }
@@ -492,11 +490,12 @@ static void votes(const df_kernels *kernels, int width, int variant, record *out
 static void match_counts(const df_kernels *kernels, int width, int variant, record *out) {
     rig *test = open_rig(kernels, rig_settings(), 4 * width, HEIGHT, false);
     scatter_flow(test, variant ? 2 : 0.1F);
-    const df_match_verdict verdict = df_judge_match(&test->call.job, &test->direction->grid);
-    note(out, verdict.quality);
-    note(out, verdict.matched_share);
-    note(out, verdict.noise.grey_levels);
-    note(out, verdict.noise.pixels);
+    const df_match_quality decision =
+        df_measure_match_quality(&test->call.job, &test->direction->grid);
+    note(out, decision.quality);
+    note(out, decision.matched_share);
+    note(out, decision.noise.grey_levels);
+    note(out, decision.noise.pixels);
 }
 
 static void pixel_rows(const df_kernels *kernels, int width, int variant, record *out) {
@@ -575,9 +574,9 @@ static void image_warp(const df_kernels *kernels, int width, int variant, record
     }
     for (int y = 1; y < ROWS; y += 3) {
         const df_flow_span span = {flow.data, 0, y, width};
-        kernels->warp_image_row(&image, &span, variant >= 24, df_map_row(&result, 0));
-        kernels->pick_image_row(&(disflow_map){pixels, width, ROWS, image.stride}, bytes, &span,
-                                df_map_row(&result, 1));
+        df_uses_of(kernels)->warp_image_row(&image, &span, variant >= 24, df_map_row(&result, 0));
+        df_uses_of(kernels)->pick_image_row(&(disflow_map){pixels, width, ROWS, image.stride},
+                                            bytes, &span, df_map_row(&result, 1));
         for (int i = 0; i < 2 * width * channels; i++) {
             note(out, df_sample(result.data, i, depth, 1, 0));
         }
@@ -599,7 +598,7 @@ static void resizing_and_inversion(const df_kernels *kernels, int width, int var
         df_write_float(flow.data, i, i % 97 == 7 ? NAN : 3 * sinf((float)phase / 11));
     }
     float resized[2 * DF_BLOCK];
-    kernels->resize_flow(&flow, 40, 17, &(df_flow_span){NULL, 3, 5, DF_BLOCK}, resized);
+    df_uses_of(kernels)->resize_flow(&flow, 40, 17, &(df_flow_span){NULL, 3, 5, DF_BLOCK}, resized);
     df_invert_flow(kernels, &flow, NULL, 1.5F, variant, &backward, NULL);
     for (int i = 0; i < 2 * (DF_BLOCK + width * HEIGHT); i++) {
         const float value =
@@ -625,7 +624,7 @@ static void following(const df_kernels *kernels, int width, int variant, record 
         df_follow_directly(job, &follower, &test->direction->flows.current, levels[0]);
         df_finish_following(job, &follower, &test->direction->flows.current);
         note_plane(out, follower.state.flow.u, &follower.state.flow);
-        note_plane(out, follower.state.hiddenness, &follower.state.flow);
+        note_plane(out, follower.state.occlusion_score, &follower.state.flow);
     }
 }
 
@@ -641,7 +640,7 @@ static void image_mixing(const df_kernels *kernels, int width, int variant, reco
     for (int i = 0; kind.depth == DISFLOW_F32 && i < 2 * count; i++) {
         df_write_float(rows, i, i == 5 ? NAN : (float)(i * 977 % 700));
     }
-    kernels->mix_image_rows(&kind, rows, rows + bytes, shares, mixed);
+    df_uses_of(kernels)->mix_image_rows(&kind, rows, rows + bytes, shares, mixed);
     for (int i = 0; i < count; i++) {
         note(out, df_sample(mixed, i, kind.depth, 1, 0));
     }
@@ -654,7 +653,7 @@ static void reversal(const df_kernels *kernels, int width, int variant, record *
     const int pixel = channels * bytes;
     const uint8_t *row = seeded_bytes((size_t)width * (size_t)pixel, width % 2);
     const disflow_map result = new_map(width, 1, pixel);
-    kernels->reverse_image(
+    df_uses_of(kernels)->reverse_image(
         &(disflow_image){row, width, 1, 0, (disflow_depth)(variant / 8), channels}, variant & 1,
         variant & 2, &result);
     for (int i = 0; i < width * pixel; i++) {

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "quality/quality.h"
 #include "rig.h"
-#include "verdict/judge.h"
-#include "wide/fill.h"
+#include "wide/wide.h"
 
 static const df_kernels *kernels;
 
@@ -235,7 +235,7 @@ static int surroundings_heard;
 
 static void count_surroundings(int kind, const df_cases *cases, const float *results) {
     (void)results;
-    surroundings_heard += kind == DF_JUDGE_POINT_FOUND ? cases->count : 0;
+    surroundings_heard += kind == DF_CLASSIFY_POINT_FOUND ? cases->count : 0;
 }
 
 static void a_clear_point_is_judged_alone_even_if_its_error_is_asked_for(void) {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "simd/choice.h"
+#include "simd/kernels.h"
 
 static rig current;
 
@@ -91,11 +91,11 @@ void scatter_flow(rig *test, float spread) {
 
 void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
     const df_pipeline *pipeline = &test->call.pipeline;
-    const df_ballot ballot = {.weights = &df_fitted_votes[kind],
-                              .frames = &test->matching,
-                              .moves_only_unseen = moves_only_unseen,
-                              .terms = pipeline->vote_terms};
-    df_vote(&test->call.job, &ballot, &test->direction->grid);
+    const df_vote_inputs inputs = {.weights = &df_fitted_votes[kind],
+                                   .frames = &test->matching,
+                                   .moves_only_unseen = moves_only_unseen,
+                                   .terms = pipeline->vote_terms};
+    df_vote(&test->call.job, &inputs, &test->direction->grid);
 }
 
 int list_kernels(const df_kernels *all[DF_SET_COUNT]) {

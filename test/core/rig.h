@@ -4,6 +4,7 @@
 #include "api/call.h"
 #include "base/cpu.h"
 #include "check.h"
+#include "uses/simd/kernels.h"
 
 typedef struct rig {
     df_call call;

@@ -1,4 +1,4 @@
-# The C core's sources and their flags, for both builds.
+# The C library's sources and their flags, for both builds.
 
 include("${CMAKE_CURRENT_LIST_DIR}/compiler.cmake")
 
@@ -37,7 +37,8 @@ endmacro()
 # arguments are further flags.
 function(disflow_list_core)
   set(core "${CMAKE_CURRENT_SOURCE_DIR}/core")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${core}/*.c")
+  set(uses "${CMAKE_CURRENT_SOURCE_DIR}/uses")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${core}/*.c" "${uses}/*.c")
   set(definitions _POSIX_C_SOURCE=200809L _FILE_OFFSET_BITS=64)
   if(APPLE) # or else the first would hide sysctl and the count of cores
     list(APPEND definitions _DARWIN_C_SOURCE)
@@ -50,13 +51,13 @@ function(disflow_list_core)
   set(common -fno-fast-math -fno-math-errno ${ARGN})
   disflow_spell_flags(flags ${common} -ffp-contract=off)
   set_source_files_properties(${sources} PROPERTIES
-    INCLUDE_DIRECTORIES "${core}" COMPILE_DEFINITIONS "${definitions}"
+    INCLUDE_DIRECTORIES "${core};${CMAKE_CURRENT_SOURCE_DIR}" COMPILE_DEFINITIONS "${definitions}"
     COMPILE_OPTIONS "${CMAKE_C11_STANDARD_COMPILE_OPTION};${flags}")
 
   disflow_choose_kernel_flags()
   foreach(set IN ITEMS scalar sse4 avx2 avx512 neon)
     disflow_spell_flags(flags ${common} -fno-trapping-math -ffp-contract=fast ${flags_${set}})
-    set_source_files_properties("${core}/simd/for_${set}.c" PROPERTIES
+    set_source_files_properties("${core}/simd/for_${set}.c" "${uses}/simd/for_${set}.c" PROPERTIES
       COMPILE_OPTIONS "${CMAKE_C11_STANDARD_COMPILE_OPTION};${flags}")
   endforeach()
   set(DISFLOW_CORE_SOURCES "${sources}" PARENT_SCOPE)

@@ -2,7 +2,6 @@
 /* Flow from a pair of frames or pyramids. */
 #include "api/call.h"
 #include "base/checks.h"
-#include "base/error.h"
 
 static disflow_status calc(disflow_context *context, const disflow_image *first,
                            const disflow_image *second, int levels, const disflow_map *initial,

@@ -2,9 +2,8 @@
 #include "api/call.h"
 
 #include "base/checks.h"
-#include "base/error.h"
-#include "base/parallel.h"
-#include "pyramid/stuck.h"
+#include "base/job.h"
+#include "pyramid/pyramid.h"
 
 static disflow_status plan_size(disflow_context *context, int width, int height, df_purpose purpose,
                                 df_call *call, disflow_error *error) {

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "api/context.h"
-#include "output/upscale.h"
+#include "common/upscale.h"
 
 enum { DF_FLOW_BYTES = 2 * sizeof(float) };
 

@@ -5,9 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/checks.h"
 #include "base/cpu.h"
-#include "base/error.h"
-#include "simd/choice.h"
+#include "simd/kernels.h"
 
 const char *disflow_version(void) { return DISFLOW_VERSION; }
 

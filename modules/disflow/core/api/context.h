@@ -3,7 +3,7 @@
 
 #include "api/options.h"
 #include "pipeline/pipeline.h"
-#include "pyramid/range.h"
+#include "pyramid/pyramid.h"
 
 /* What a stream keeps between frames. Its pyramids are its own, so other calls leave it alone. */
 typedef struct df_stream {

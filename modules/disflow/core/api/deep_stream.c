@@ -9,8 +9,7 @@
 
 #include "api/stream.h"
 #include "base/checks.h"
-#include "base/error.h"
-#include "pyramid/stuck.h"
+#include "pyramid/pyramid.h"
 
 enum { PAIRS_PER_THREAD = 2 }; /* one at work and one waiting, so that none waits for the caller */
 /* Of all threads' frames. Past it, a pair each would take gigabytes, and one pair is work enough.

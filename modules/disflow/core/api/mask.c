@@ -2,7 +2,6 @@
 /* The mask of pixels without data. */
 #include "api/context.h"
 #include "base/checks.h"
-#include "base/error.h"
 #include "base/sample.h"
 
 static bool is_same(const df_mask *held, const disflow_map *mask) {

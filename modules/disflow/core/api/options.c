@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/error.h"
+#include "base/checks.h"
 #include "base/integers.h"
 
 typedef struct option_row {

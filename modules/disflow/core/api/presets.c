@@ -2,7 +2,7 @@
 #include <limits.h>
 
 #include "api/options.h"
-#include "base/error.h"
+#include "base/checks.h"
 
 /* The paper's algorithm at one of its operating points (section 3.3). */
 static df_settings paper_point(int point) {

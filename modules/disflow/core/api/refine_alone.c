@@ -2,7 +2,6 @@
 /* The variational refinement as a call of its own. */
 #include "api/call.h"
 #include "base/checks.h"
-#include "base/error.h"
 #include "base/sample.h"
 #include "refine/refine.h"
 

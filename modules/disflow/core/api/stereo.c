@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "api/call.h"
-#include "base/error.h"
+#include "base/checks.h"
 
 static void drop_mismatches(const df_flow *left, const df_flow *right, float tolerance) {
     for (int y = 0; y < left->height; y++) {

@@ -5,9 +5,8 @@
 #include <math.h>
 
 #include "base/checks.h"
-#include "base/error.h"
 #include "base/sample.h"
-#include "pyramid/stuck.h"
+#include "pyramid/pyramid.h"
 
 #define RANGE_SLACK 0.05 /* of the range: how far its ends may move before it follows */
 

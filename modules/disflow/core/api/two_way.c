@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* Flow in both directions, with occlusion, confidence and the expected error. */
 #include "api/call.h"
-#include "base/error.h"
-#include "output/confidence.h"
-#include "verdict/expected_error.h"
+#include "base/checks.h"
+#include "densify/densify.h"
+#include "quality/quality.h"
 
 typedef struct two_way_outputs {
     const disflow_map *forward, *backward, *occlusion, *confidence, *expected_error;
@@ -34,11 +34,21 @@ static void rescore_flow(const df_job *job, df_direction *forward) {
     df_rescore(job, &matching, grid);
 }
 
+static void interpolate_spare_values(const df_job *job, const df_grid *grid, const df_flow *out) {
+    df_interpolate_patch_values(job, grid, (df_patch_flow){grid->spare.u, grid->spare.u},
+                                grid->scale - job->finest, out);
+}
+
 static void write_expected_error(const df_call *call, const disflow_map *map) {
     const df_direction *directions = call->pipeline.directions;
+    const df_settings *settings = call->job.settings;
+    const df_effort effort = {settings->gradient_descent_iterations,
+                              settings->use_spatial_propagation, call->pipeline.plan.refines};
     df_flow bounds = directions->flows.spare;
     df_expect_errors(&call->job, &directions[0].flows.current, &directions[1].flows.current,
-                     &directions->grid, call->pipeline.plan.refines, &bounds);
+                     &directions->grid, effort);
+    interpolate_spare_values(&call->job, &directions->grid, &bounds);
+    df_raise_bounds(&call->job, &bounds);
     df_charge(&call->job, DISFLOW_STEP_FILTER, call->job.finest);
     bounds.v = NULL;
     df_upscale(&call->job, &bounds, df_output_resampling(call), map);
@@ -49,8 +59,10 @@ static void write_confidence(const df_call *call, const two_way_outputs *outputs
     const df_job *job = &call->job;
     const df_direction *directions = call->pipeline.directions;
     const df_flow results = directions[0].flows.spare;
+    df_score_matches(&directions->grid);
+    interpolate_spare_values(job, &directions->grid, &results);
     df_measure_confidence(job, &directions[0].flows.current, &directions[1].flows.current,
-                          &directions[0].grid, &results);
+                          job->settings->use_wide_matching, &results);
     df_charge(job, DISFLOW_STEP_FILTER, job->finest);
     df_resampling how = df_output_resampling(call);
     how.gain = 1;

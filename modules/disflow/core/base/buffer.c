@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 #include "base/buffer.h"
 
-#include "base/error.h"
+#include "base/checks.h"
 
 disflow_status df_reserve(df_buffer *buffer, const disflow_allocator *allocator, uint64_t size,
                           disflow_error *error) {

@@ -1,8 +1,24 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* Checks of a caller's buffers. name says which one, in the message. */
+/* Reporting failures, and checking the callers' arguments. */
 #pragma once
 
 #include "disflow/disflow.h"
+
+/* Fills error, if there is one. */
+void df_describe(disflow_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#define DF_FAIL(error, status, ...) (df_describe((error), __VA_ARGS__), (status))
+
+#define DF_TRY(call)                              \
+    do {                                          \
+        const disflow_status try_status = (call); \
+        if (try_status != DISFLOW_OK) {           \
+            return try_status;                    \
+        }                                         \
+    } while (0)
+
+/* Checks of a caller's buffers. name says which one, in the message. */
 
 enum { DF_MOST_PIXEL_BYTES = 1 << 15 }; /* so that a row's bytes fit in an int */
 

@@ -2,7 +2,6 @@
 /* What every step needs to know about the call that it serves. */
 #pragma once
 
-#include "base/pacing.h"
 #include "base/planes.h"
 #include "base/pool.h"
 #include "base/settings.h"
@@ -40,7 +39,7 @@ typedef struct df_stuck_pixels {
 } df_stuck_pixels;
 
 struct df_cases;
-/* Shows the fit what a judge was asked, and what it said. */
+/* Shows the fit what a classifier was asked, and what it said. */
 typedef void (*df_case_watcher)(int kind, const struct df_cases *cases, const float *results);
 
 typedef struct df_job {
@@ -54,8 +53,8 @@ typedef struct df_job {
     int width, height, channels; /* of the frames, as they are matched */
     int finest, coarsest;        /* the settings' levels, adapted to the frames */
     int finest_searched;
-    int judged_scale; /* the level on which the frames' match is judged */
-    int light_scale;  /* the level on which a change of light is measured */
+    int quality_scale; /* the level on which the frames' match is measured */
+    int light_scale;   /* the level on which a change of light is measured */
     bool stereo;
     char *scratch; /* scratch_size bytes for each of threads.count tasks */
     size_t scratch_size;
@@ -83,3 +82,17 @@ df_bounds df_level_bounds(const df_job *job, int scale);
 /* Starts the timings; then each df_charge adds the time since the call before to a step. */
 void df_start_timings(df_timings *timings);
 void df_charge(const df_job *job, disflow_step step, int scale);
+
+/* How many of its threads a job gains from. */
+int df_useful_threads(const df_job *job);
+
+/* Handles the items from begin up to end. Its results must not depend on how items are split. */
+typedef void (*df_task)(const df_job *job, const void *work, int begin, int end, void *scratch);
+
+/* Splits items between threads, as far as the work pays for waking them. nanoseconds is a rough
+ * time for all items on a fast core. */
+void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work);
+
+/* The same, where starting a share costs as much as overhead items. */
+void df_parallel_bands(const df_job *job, int items, int overhead, double nanoseconds, df_task task,
+                       const void *work);

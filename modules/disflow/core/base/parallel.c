@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "base/parallel.h"
-
 #include <math.h>
 #include <stdatomic.h>
 
 #include "base/cpu.h"
+#include "base/job.h"
+#include "base/pool.h"
 
 /* Below this, handing work to another thread costs about as much as doing it. */
 #define MIN_TASK_NANOSECONDS 2000.0F
@@ -104,4 +104,22 @@ void df_parallel_bands(const df_job *job, int items, int overhead, double nanose
 
 void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
     df_parallel_bands(job, items, 0, nanoseconds, task, work);
+}
+
+#define BEARABLE_SHARE 0.02 /* of the time, that threads may lose without ever resting */
+/* Seconds. Savings cover this much of later losses, so that one hiccup changes nothing. */
+#define MOST_CREDIT 0.01
+#define BEARABLE_DEBT 0.001
+#define LONGEST_REST 1.0
+#define REST_PER_DEBT 40.0
+
+void df_book_step(df_pacing *pacing, double now, double lost) {
+    const double forgiven = BEARABLE_SHARE * (now - pacing->last_step);
+    pacing->debt = fmax(pacing->debt - forgiven, fmin(pacing->debt, 0));
+    pacing->debt = fmax(pacing->debt + lost, -MOST_CREDIT);
+    pacing->last_step = now;
+    if (pacing->debt > BEARABLE_DEBT) {
+        pacing->rest_until = now + fmin(REST_PER_DEBT * pacing->debt, LONGEST_REST);
+        pacing->debt = 0;
+    }
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stdbool.h>
 
 #include "base/system.h"
 
@@ -34,3 +35,20 @@ struct df_pool {
  * built with them, except in a forked child, where they would hang. */
 void df_run_in_pool(void *pool, int count, void (*task)(void *, int), void *argument);
 void df_stop_pool(df_pool *pool);
+
+/* Where other programs keep the cores busy, a step waits for a thread that has lost its core, and
+ * threads cost more than they save. So their balance is kept, and they rest while it is bad. */
+
+/* All 0 at first. Times are in seconds. */
+typedef struct df_pacing {
+    double debt; /* what threads have lately cost, less what they have saved */
+    double last_step, rest_until;
+} df_pacing;
+
+static inline bool df_threads_rest(const df_pacing *pacing, double now) {
+    return now < pacing->rest_until;
+}
+
+/* After a shared step that took `lost` longer than one thread would have; mostly that is negative.
+ */
+void df_book_step(df_pacing *pacing, double now, double lost);

@@ -2,7 +2,7 @@
 /* What this stage's kernels take and give. */
 #pragma once
 
-#include "search/contract.h"
+#include "common/contract.h"
 
 /* Pixel x of a row takes shares[k * pitch + x] of patch first[x] + k, for each k below taps. */
 typedef struct df_row_filter {

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 enum { LIST_SIZE = 64 };
 #define NANOSECONDS_PER_SAMPLE 0.3

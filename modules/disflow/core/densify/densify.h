@@ -3,7 +3,7 @@
  * The patches must touch. */
 #pragma once
 
-#include "search/grid.h"
+#include "common/grid.h"
 
 size_t df_densify_scratch(const df_job *job);
 
@@ -12,3 +12,23 @@ void df_densify(const df_job *job, const df_matching *matching, const df_grid *g
 /* With the patches of the other direction too (paper, supplement B). */
 void df_densify_merging(const df_job *job, const df_matching *matching, const df_grid *grid,
                         const df_grid *opposite, const df_flow *flow);
+
+/* Densification with one weight a patch: a tent, times grid->weight, or without that
+ * the inverse cube of the residual. */
+
+size_t df_separable_scratch(const df_job *job);
+
+void df_densify_separably(const df_job *job, const df_grid *grid, bool has_weights,
+                          const df_flow *flow);
+
+/* Interpolates two values a patch with the tent alone, over a level `finer` levels below the
+ * grid's. */
+void df_interpolate_patch_values(const df_job *job, const df_grid *grid, df_patch_flow values,
+                                 int finer, const df_flow *out);
+
+/* An overlay, such as a subtitle, is thinner than a patch, which then matches badly either way.
+ * Under such patches, a pixel that has not changed, though its flow says it should have, gets none.
+ */
+
+void df_stop_still_pixels(const df_job *job, const df_matching *frames, const df_grid *grid,
+                          const df_flow *flow);

@@ -2,7 +2,7 @@
 /* Densification (paper, equation 3): each patch adds its weighted displacement to its pixels. */
 #pragma once
 
-#include "search/patch_residuals.h"
+#include "common/patch_residuals.h"
 
 /* In the unit of pixels. Residuals are capped, so that two of them add up within 16 bits.
  * Pixels without data count as a poor match. */

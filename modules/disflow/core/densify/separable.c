@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "densify/separable.h"
+#include "densify/densify.h"
 
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 enum { MAX_TAPS = DF_MAX_PATCH + 2 };
 #define UNMATCHED_SHARE 0.003F

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "densify/still_pixels.h"
+#include "densify/densify.h"
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 #define NANOSECONDS_PER_PATCH 1.5
 

@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-#include "base/parallel.h"
-#include "output/upscale.h"
-#include "pyramid/padding.h"
+#include "base/job.h"
+#include "common/levels.h"
+#include "common/upscale.h"
 
 /* Of the pixels. Below it, a second look would seldom find anything, and is not worth its time. */
 #define SUSPICIOUS_VOTE 0.26F
@@ -74,8 +74,6 @@ void df_flatten(const df_job *job, const df_pyramid *const frames[2], const df_l
                 df_pyramid flat[2]) {
     df_parallel(job, 2, 2 * FITTING_NANOSECONDS * planes->buffers->width * planes->buffers->height,
                 flatten_frames, &(flattening){frames, flat, planes});
-    df_build_levels_above(job, job->light_scale, &flat[0]);
-    df_build_levels_above(job, job->light_scale, &flat[1]);
 }
 
 typedef struct fitting {
@@ -154,7 +152,7 @@ static void relight_rows(const df_job *job, const void *argument, int begin, int
 }
 
 void df_relight(const df_job *job, df_relighting light, const df_light_planes *planes,
-                df_pyramid *first, df_pyramid *second) {
+                const df_pyramid *first) {
     const int top = job->light_scale;
     assert(top >= job->finest && top <= job->coarsest && light.strength > 0);
     const df_light_buffers *buffers = planes->buffers;
@@ -167,9 +165,5 @@ void df_relight(const df_job *job, df_relighting light, const df_light_planes *p
         df_parallel(job, work.level->height,
                     RELIGHTING_NANOSECONDS * work.level->width * work.level->height, relight_rows,
                     &work);
-    }
-    df_build_levels_above(job, top, first);
-    if (second->last_given > top) { /* so that its levels lie where the first's now do */
-        df_build_levels_above(job, top, second);
     }
 }

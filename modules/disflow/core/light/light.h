@@ -3,7 +3,8 @@
  * flow, and giving the first frame the second's light. */
 #pragma once
 
-#include "pyramid/pyramid.h"
+#include "common/levels.h"
+#include "simd/kernels.h"
 
 df_light_planes df_allocate_light_planes(const df_job *job, df_arena *arena);
 
@@ -11,7 +12,7 @@ df_light_planes df_allocate_light_planes(const df_job *job, df_arena *arena);
 bool df_light_may_have_changed(const df_job *job, const df_level *first, const df_level *second,
                                const df_flow *flow, const df_light_planes *planes);
 
-/* Fills two grey pyramids from the light level up, with the frames over their own local means. */
+/* Fills the light level of two grey pyramids with the frames over their own local means. */
 void df_flatten(const df_job *job, const df_pyramid *const frames[2], const df_light_planes *planes,
                 df_pyramid flat[2]);
 
@@ -21,6 +22,6 @@ df_relighting df_fit_light(const df_job *job, const df_light_fit *fit,
 
 size_t df_relight_scratch(const df_job *job);
 
-/* Changes the first pyramid in place. The second keeps its pixels, unless the caller built it. */
+/* Changes the first pyramid in place, up to the light level. */
 void df_relight(const df_job *job, df_relighting light, const df_light_planes *planes,
-                df_pyramid *first, df_pyramid *second);
+                const df_pyramid *first);

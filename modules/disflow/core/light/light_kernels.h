@@ -2,7 +2,7 @@
 /* Noticing a change of light, taking it out of a small level, and applying it to any. */
 #pragma once
 
-#include "refine/warp_kernels.h"
+#include "common/sampling.h"
 
 /* Grey levels, averaged over the channels; 0 where has_data is not set. */
 typedef struct grey_vector {
@@ -88,7 +88,7 @@ static float vote_on_light(const df_level *first, const df_level *second, const 
     assert(flow->width == first->width && flow->height == first->height);
     const float slope_unit = 0.5F / DF_GREY / (float)first->channels;
     line_sums votes = start_line_sums(scratch, first->width);
-    vf voters = {0};
+    vf patches = {0};
     for (int y = 0; y < first->height; y++) {
         for (int x = 0; x < first->width; x += VF_COUNT) {
             const grey_vector own = load_greys(first, x, y),
@@ -105,11 +105,11 @@ static float vote_on_light(const df_level *first, const df_level *second, const 
             add_to_lines(
                 &votes, x,
                 vf_keep(vf_less(limit, change), vote) - vf_keep(vf_less(change, -limit), vote));
-            voters += vote;
+            patches += vote;
         }
         end_row_sum(&votes);
     }
-    return coherent_sum(&votes, first->width) / (vf_total(voters) + DF_TINY);
+    return coherent_sum(&votes, first->width) / (vf_total(patches) + DF_TINY);
 }
 
 DF_INLINE vf blur_down(const float *const rows[3], int x, int width) {

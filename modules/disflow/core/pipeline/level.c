@@ -1,16 +1,13 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* df_run_level, at the end, is the loop's body in Algorithm 1. The functions before it run one
  * step each for the level's directions, and charge its time. */
-#include "pipeline/level.h"
+#include "pipeline/pipeline.h"
 
 #include <string.h>
 
 #include "densify/densify.h"
-#include "densify/separable.h"
-#include "densify/still_pixels.h"
-#include "refine/median.h"
 #include "refine/refine.h"
-#include "wide/fill.h"
+#include "wide/wide.h"
 
 static df_tiles tiles_of(const df_level_run *level, const df_direction *direction) {
     return level->plan.skips_still_tiles ? direction->tiling.still : (df_tiles){0};
@@ -111,8 +108,8 @@ static void search_patches(const df_level_run *level) {
         const df_matching matching = patch_matching_of(level, &level->directions[i]);
         df_search(level->job, &matching, &plan, &level->directions[i].grid);
     }
-    if (level->verdict) {
-        *level->verdict = df_judge_match(level->job, &level->directions->grid);
+    if (level->match) {
+        *level->match = df_measure_match_quality(level->job, &level->directions->grid);
     }
     charge(level, DISFLOW_STEP_SEARCH);
 }
@@ -128,16 +125,16 @@ static void vote(const df_level_run *level) {
     const df_probe *probe = &level->pipeline->plan.probe;
     for (int i = 0; i < plan->directions; i++) {
         const df_matching frames = matching_of(level, &level->directions[i]);
-        const df_ballot ballot = {
+        const df_vote_inputs inputs = {
             .weights = (probe->votes ? probe->votes : df_fitted_votes) + plan->vote_kind,
             .frames = &frames,
             .is_coarsest = plan->is_coarsest,
             .moves_only_unseen = !plan->votes,
             .moves_only_plain = plan->fills_patches,
             .terms = level->pipeline->vote_terms};
-        df_vote(level->job, &ballot, &level->directions[i].grid);
+        df_vote(level->job, &inputs, &level->directions[i].grid);
         if (probe->sees_vote && i == 0) {
-            probe->sees_vote(level->job, &ballot, plan->vote_kind, &level->directions->grid);
+            probe->sees_vote(level->job, &inputs, plan->vote_kind, &level->directions->grid);
         }
     }
     charge(level, DISFLOW_STEP_FILTER);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "pipeline/levels.h"
+#include "pipeline/plan.h"
 
 #include <math.h>
 
@@ -11,10 +11,10 @@ enum { FARTHEST_REACHING_PATCH = 32 };
 /* A frame that ends where it should start gets this many finer levels. */
 enum { LEVELS_BELOW_SMALL_FRAME = 2 };
 
-/* The frames' match is judged on the last level whose longer side has this many pixels, or on the
+/* The frames' match is measured on the last level whose longer side has this many pixels, or on the
  * first that is cheap beside FAST's finest, if that is coarser. Light is measured one above it, if
  * that has enough pixels. */
-enum { JUDGED_LEVEL_SIDE = 90, FINEST_JUDGED_LEVEL = 3, LIGHT_LEVEL_SIDE = 60 };
+enum { QUALITY_LEVEL_SIDE = 90, FINEST_QUALITY_LEVEL = 3, LIGHT_LEVEL_SIDE = 60 };
 
 /* The last level on which a side still has that many pixels. */
 static int last_level_with(int side, int pixels) {
@@ -56,11 +56,11 @@ void df_choose_levels(df_job *job, bool refines) {
     }
     const int unsearched = refines ? settings->unsearched_scales : 0;
     job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
-    const int small = last_level_with(df_max(job->width, job->height), JUDGED_LEVEL_SIDE);
-    job->judged_scale =
-        df_clamp(df_max(small, FINEST_JUDGED_LEVEL), job->finest_searched, job->coarsest);
+    const int small = last_level_with(df_max(job->width, job->height), QUALITY_LEVEL_SIDE);
+    job->quality_scale =
+        df_clamp(df_max(small, FINEST_QUALITY_LEVEL), job->finest_searched, job->coarsest);
     job->light_scale =
-        df_min(job->judged_scale + (df_level_side(df_max(job->width, job->height),
-                                                  job->judged_scale + 1) >= LIGHT_LEVEL_SIDE),
+        df_min(job->quality_scale + (df_level_side(df_max(job->width, job->height),
+                                                   job->quality_scale + 1) >= LIGHT_LEVEL_SIDE),
                job->coarsest);
 }

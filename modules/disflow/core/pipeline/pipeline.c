@@ -3,8 +3,7 @@
 #include "pipeline/pipeline.h"
 
 #include "light/light.h"
-#include "pipeline/level.h"
-#include "pyramid/survey.h"
+#include "pyramid/pyramid.h"
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
 #define BLANK_MATCHED_SHARE 0.05F
@@ -13,8 +12,8 @@ typedef struct descent {
     df_job job;
     df_pipeline *pipeline;
     int next;   /* the level to run */
-    int judged; /* the level that gives the verdict */
-    df_match_verdict verdict, prepass_verdict;
+    int judged; /* the level that gives the decision */
+    df_match_quality match, prepass_match;
 } descent;
 
 static df_level_run level_at(descent *state, int scale) {
@@ -23,8 +22,8 @@ static df_level_run level_at(descent *state, int scale) {
                           .pipeline = pipeline,
                           .directions = pipeline->directions,
                           .plan = df_plan_level(&state->job, &pipeline->plan, scale),
-                          .verdict = scale == state->judged ? &state->verdict : NULL,
-                          .noise = scale < state->judged ? state->verdict.noise : (df_noise){0}};
+                          .match = scale == state->judged ? &state->match : NULL,
+                          .noise = scale < state->judged ? state->match.noise : (df_noise){0}};
 }
 
 static void descend_to(descent *state, int last) {
@@ -44,6 +43,8 @@ static df_relighting measure_light(descent *state, int scale) {
     const int light = job->light_scale;
     df_flatten(job, (const df_pyramid *[]){forward->from, forward->to}, &pipeline->light,
                prepass->from);
+    df_build_levels_above(job, light, prepass->from);
+    df_build_levels_above(job, light, prepass->to);
     df_charge(job, DISFLOW_STEP_PYRAMID, light);
     prepass->has_hint = true;
     prepass->hint = df_hint_of(&forward->flows.current, scale);
@@ -52,7 +53,7 @@ static df_relighting measure_light(descent *state, int scale) {
                                      .pipeline = pipeline,
                                      .directions = prepass,
                                      .plan = df_plan_prepass_level(job, level),
-                                     .verdict = level == light ? &state->prepass_verdict : NULL});
+                                     .match = level == light ? &state->prepass_match : NULL});
     }
     const df_light_fit fit = {&forward->from->levels[light], &forward->to->levels[light],
                               &prepass->from->levels[light], &prepass->to->levels[light],
@@ -65,7 +66,7 @@ static void follow_light(descent *state) {
     const df_job *job = &state->job;
     const df_direction *forward = state->pipeline->directions;
     const df_light_planes *planes = &state->pipeline->light;
-    const int scale = df_min(job->judged_scale + 1, job->coarsest);
+    const int scale = df_min(job->quality_scale + 1, job->coarsest);
     descend_to(state, scale);
     if (df_light_may_have_changed(job, &forward->from->levels[scale], &forward->to->levels[scale],
                                   &forward->flows.current, planes)) {
@@ -76,10 +77,14 @@ static void follow_light(descent *state) {
                 df_copy_pyramid(job, forward->from, state->pipeline->spare_pyramid);
                 both[0].from = both[1].to = state->pipeline->spare_pyramid;
             }
-            df_relight(job, light, planes, forward->from, forward->to);
+            df_relight(job, light, planes, forward->from);
+            df_build_levels_above(job, job->light_scale, forward->from);
+            if (forward->to->last_given > job->light_scale) { /* to lie where the first's now do */
+                df_build_levels_above(job, job->light_scale, forward->to);
+            }
             state->next = job->coarsest;
         } else { /* flattening draws halos around bars, which match across a cut */
-            state->prepass_verdict = (df_match_verdict){0};
+            state->prepass_match = (df_match_quality){0};
         }
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
@@ -99,7 +104,7 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
             df_smoothness(job, &to->levels[df_min(job->finest_searched + 1, job->coarsest)]);
     }
     state.next = job->coarsest;
-    state.judged = df_clamp(job->judged_scale, job->finest_searched, job->coarsest);
+    state.judged = df_clamp(job->quality_scale, job->finest_searched, job->coarsest);
     /* Asked before relighting, which would blank the first frame to match a blank second. */
     const bool may_be_blank =
         plan->stops_at_blank_frames && df_one_is_blank(job, &forward->from->levels[state.judged],
@@ -109,7 +114,7 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
         follow_light(&state);
     }
     descend_to(&state, may_be_blank ? state.judged : df_max(state.judged, job->finest + 1));
-    const float matched = df_better_verdict(state.verdict, state.prepass_verdict).matched_share;
+    const float matched = df_better_quality(state.match, state.prepass_match).matched_share;
     const bool is_blank = may_be_blank && matched < BLANK_MATCHED_SHARE;
     if (!is_blank) {
         descend_to(&state, job->finest + 1);
@@ -123,5 +128,5 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
     }
     df_write_output(&last);
     /* Relighting may leave some of a sharp change of light, which flattened frames do not show. */
-    return is_blank ? matched : df_better_verdict(state.verdict, state.prepass_verdict).quality;
+    return is_blank ? matched : df_better_quality(state.match, state.prepass_match).quality;
 }

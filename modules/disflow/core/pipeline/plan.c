@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 #include "pipeline/plan.h"
 
-#include "pipeline/levels.h"
-
 /* Counts of the finest levels. On coarser ones, the median would wipe out whole objects, and the
  * fine filters' blur would only do harm. */
 enum { MEDIAN_LEVELS = 2, FINE_FILTER_LEVELS = 2 };
@@ -29,8 +27,8 @@ df_plan df_plan_job(df_job *job, df_purpose purpose, df_probe probe) {
         return plan; /* on level 0 alone */
     }
     df_choose_levels(job, plan.refines);
-    plan.keeps_backward = purpose == DF_FOR_TWO_WAY_FLOW || purpose == DF_FOR_INTERPOLATION ||
-                          (job->stereo && settings->max_left_right_difference > 0);
+    plan.keeps_backward =
+        purpose == DF_FOR_TWO_WAY_FLOW || (job->stereo && settings->max_left_right_difference > 0);
     plan.directions += plan.keeps_backward || settings->use_forward_backward_merging ||
                        settings->use_occlusion_filling || settings->use_wide_matching;
     plan.repairs_stuck_pixels = settings->use_stuck_pixel_repair && !job->stereo; /* two sensors */
@@ -98,12 +96,12 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
     const df_densifier densifier = densifier_of(job, scale);
     /* The match quality needs the evidence of every patch on its level. */
     const bool has_tiles = settings->use_tile_skipping && !job->stereo &&
-                           scale < df_min(job->judged_scale, job->coarsest);
+                           scale < df_min(job->quality_scale, job->coarsest);
     const int iterations = plan->refines ? refinement_iterations(job, scale) : 0;
     const bool searches = (above >= 0 || is_quick) && plan->purpose != DF_FOR_REFINEMENT_ALONE;
     df_search_plan search = search_of(job, scale);
     search.is_damped =
-        has_vote && scale <= job->judged_scale; /* above it, halving has removed the noise */
+        has_vote && scale <= job->quality_scale; /* above it, halving has removed the noise */
     search.tries_rest = search.neighbors > 0 && !job->stereo && above >= 0 &&
                         scale == job->coarsest - 1 && !settings->use_wide_matching &&
                         has(plan, DF_REST_CANDIDATE);

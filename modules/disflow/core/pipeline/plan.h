@@ -3,13 +3,13 @@
  * reads only its own parameters from the settings. */
 #pragma once
 
+#include "base/job.h"
 #include "search/search.h"
 #include "vote/vote.h"
 
 typedef enum df_purpose {
     DF_FOR_FLOW,
     DF_FOR_TWO_WAY_FLOW,
-    DF_FOR_INTERPOLATION,
     DF_FOR_STEREO,
     DF_FOR_REFINEMENT_ALONE
 } df_purpose;
@@ -29,7 +29,7 @@ typedef enum df_addition {
 typedef struct df_probe {
     unsigned without;             /* df_additions */
     const df_vote_weights *votes; /* in place of df_fitted_votes */
-    void (*sees_vote)(const df_job *job, const df_ballot *ballot, df_vote_kind kind,
+    void (*sees_vote)(const df_job *job, const df_vote_inputs *inputs, df_vote_kind kind,
                       const df_grid *grid);
     df_case_watcher sees_cases;
 } df_probe;
@@ -37,6 +37,7 @@ typedef struct df_probe {
 typedef struct df_plan {
     df_purpose purpose;
     df_probe probe;
+    size_t least_scratch; /* for what the caller does with the flow */
     int directions;
     bool keeps_backward; /* else the backward flow only serves the forward one */
     bool repairs_stuck_pixels, skips_aliased_levels, relights, stops_at_blank_frames, refines;
@@ -66,3 +67,6 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale);
 /* For the illumination pre-pass: one direction, a short search and the vote, whatever the preset.
  */
 df_level_plan df_plan_prepass_level(const df_job *job, int scale);
+
+/* Sets the job's levels, from its settings and the frames' size. */
+void df_choose_levels(df_job *job, bool refines);

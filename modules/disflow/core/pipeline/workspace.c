@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* The layout of a call's working memory, other than the pyramids. */
+#include "common/upscale.h"
 #include "densify/densify.h"
-#include "densify/separable.h"
-#include "fields/blend.h"
 #include "light/light.h"
-#include "output/upscale.h"
-#include "pipeline/state.h"
-#include "pyramid/stuck.h"
+#include "pipeline/pipeline.h"
+#include "pyramid/pyramid.h"
+#include "quality/quality.h"
 #include "refine/refine.h"
 #include "search/search.h"
-#include "verdict/judge.h"
 
 static float *allocate_plane(const df_job *job, int scale, df_arena *arena) {
     /* Kernels read up to a block before the first row and after the last. */
@@ -26,17 +24,13 @@ static df_flow allocate_flow(const df_job *job, int scale, df_arena *arena) {
 }
 
 static size_t task_scratch(const df_job *job, const df_plan *plan, int sweeps) {
-    const size_t needs[] = {df_pyramid_scratch(job),
-                            df_search_scratch(job),
-                            df_vote_scratch(job),
-                            df_judge_scratch(job),
-                            df_densify_scratch(job),
-                            plan->refines ? df_refine_scratch(job, sweeps) : 0,
-                            df_writer_scratch(job),
-                            df_separable_scratch(job),
-                            df_relight_scratch(job),
-                            df_stuck_scratch(job),
-                            plan->purpose == DF_FOR_INTERPOLATION ? df_blend_scratch(job) : 0};
+    const size_t needs[] = {
+        df_pyramid_scratch(job), df_search_scratch(job),
+        df_vote_scratch(job),    df_classifier_scratch(job),
+        df_densify_scratch(job), plan->refines ? df_refine_scratch(job, sweeps) : 0,
+        df_writer_scratch(job),  df_separable_scratch(job),
+        df_relight_scratch(job), df_stuck_scratch(job),
+        plan->least_scratch};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;

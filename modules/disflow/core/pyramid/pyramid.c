@@ -4,11 +4,10 @@
 #include <stdatomic.h>
 #include <string.h>
 
-#include "base/error.h"
-#include "base/parallel.h"
+#include "base/checks.h"
+#include "base/job.h"
 #include "base/sample.h"
-#include "pyramid/padding.h"
-#include "pyramid/stuck.h"
+#include "common/levels.h"
 
 enum { RING_ROWS = 4, GREY_RING_ROWS = 8 };
 enum { PREFETCH_ROWS = 8 }; /* of the frame */
@@ -73,10 +72,6 @@ void df_copy_pyramid(const df_job *job, const df_pyramid *from, df_pyramid *to) 
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         to->levels[scale].has_holes = from->levels[scale].has_holes;
     }
-}
-
-float df_level_origin(const df_pyramid *pyramid, int scale) {
-    return 0.5F * (float)((1 << scale) - (1 << df_min(scale, pyramid->last_given)));
 }
 
 /* Builds level scale from level base: an image of the caller's, or else the stored level before. */

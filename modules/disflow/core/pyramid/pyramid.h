@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 #include "base/job.h"
+#include "common/levels.h"
 #include "simd/kernels.h"
 
 /* A frame alone, or with the coarser levels that its owner has built. */
@@ -11,17 +12,6 @@ typedef struct df_source {
     const disflow_image *levels;
     int count;
 } df_source;
-
-typedef struct df_pyramid_shape {
-    int width, height, channels, finest, coarsest, low_pass, padding;
-} df_pyramid_shape;
-
-typedef struct df_pyramid {
-    df_buffer memory;
-    df_pyramid_shape shape;
-    int last_given; /* the coarsest level that the caller built; 0 for a frame alone */
-    df_level levels[DF_LEVELS];
-} df_pyramid;
 
 bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job);
 disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
@@ -35,5 +25,41 @@ void df_copy_pyramid(const df_job *job, const df_pyramid *from, df_pyramid *to);
 /* Builds them anew, from a stored level. */
 void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid);
 
-/* Where pixel 0 of a level lies, in pixels of the frame. */
-float df_level_origin(const df_pyramid *pyramid, int scale);
+/* Which samples of 16-bit and float frames are black and white. */
+
+/* Empty, with low above high, for a frame without data. */
+typedef struct df_span {
+    double low, high;
+} df_span;
+
+/* What a frame's samples span, less far outliers such as hot pixels; or the settings' range. */
+df_span df_measure_span(const df_job *job, const disflow_image *image);
+df_span df_join_spans(df_span a, df_span b);
+df_range df_span_range(df_span span);
+
+/* A sensor's dead and hot pixels stand still in front of the scene, and hold its flow back wherever
+ * the scene has less contrast than they have. So they are replaced as the frames are read. */
+
+df_stuck_pixels df_allocate_stuck_pixels(const df_job *job, df_arena *arena);
+size_t df_stuck_scratch(const df_job *job);
+
+/* Looks at a few rows, and only if those have stuck pixels, fills job->stuck.bits for all rows.
+ * Returns whether it did. */
+bool df_find_stuck_pixels(const df_job *job, const disflow_image *first,
+                          const disflow_image *second, df_range range);
+
+/* Gives each stuck pixel in row y of a frame the mean of the two beside it. */
+void df_repair_row(const df_job *job, int y, int16_t *row);
+
+/* A look at the pyramids' contrast. */
+
+/* A halving takes little contrast from a natural image, and about half from noise. It takes nearly
+ * all from a regular pattern that has become too fine, and what remains moves the wrong way. This
+ * is the last level before such a collapse, or else the job's coarsest. */
+int df_last_true_level(const df_job *job, const df_pyramid *pyramid);
+
+/* Whether one level has almost none of the other's contrast. */
+bool df_one_is_blank(const df_job *job, const df_level *first, const df_level *second);
+
+/* From 0 for texture as fine as the pixels, such as particles, to 1 for that of a photograph. */
+float df_smoothness(const df_job *job, const df_level *level);

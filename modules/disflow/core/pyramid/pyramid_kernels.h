@@ -2,7 +2,7 @@
 /* Low-pass and halve. The kernels for bytes and for pixels give the same for the same frame. */
 #pragma once
 
-#include "pyramid/padding.h"
+#include "common/levels.h"
 #include "simd/vec.h"
 
 enum { LINE_PIXELS = 32 }; /* of a halved row, from one cache line of bytes */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "pyramid/range.h"
+#include "pyramid/pyramid.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "pyramid/stuck.h"
+#include "pyramid/pyramid.h"
 
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 enum { SAMPLED_BANDS = 4, BAND_ROWS = 2, RING_ROWS = 3 };
 /* The sample must hold this many stuck pixels, and one for this many specks. In a picture of noise,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "pyramid/survey.h"
+#include "pyramid/pyramid.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "refine/median.h"
+#include "refine/refine.h"
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 enum { TAP_SPACING = 5 };       /* pixels */
 #define EDGELESS_SPAN 3.0F      /* pixels: taps whose flow spans less hold no edge */

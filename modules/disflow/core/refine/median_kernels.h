@@ -2,7 +2,7 @@
 /* The edge-aware median of a dense flow. */
 #pragma once
 
-#include "refine/median_of_9.h"
+#include "simd/median_of_9.h"
 #include "simd/prefetch.h"
 
 enum { TAPS = 9, CENTRE_TAP = 4 };

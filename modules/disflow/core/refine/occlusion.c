@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "refine/occlusion.h"
+#include "refine/refine.h"
 
-#include "base/parallel.h"
-#include "refine/median.h"
+#include "base/job.h"
 
 enum { FIRST_FILL_SPACING = 8, LAST_FILL_SPACING = 32 }; /* pixels between taps */
 

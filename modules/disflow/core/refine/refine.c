@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "base/buffer.h"
-#include "base/parallel.h"
+#include "base/job.h"
 
 /* In pixels: the derivatives' reach, and the widest level whose rings stay in the cache. */
 enum { FILTER_REACH = 2, WARPED_ROWS = 2 * FILTER_REACH + 1, WIDEST_STRIP = 1100 };

@@ -2,7 +2,7 @@
 /* The sums over a patch's pixels that inverse search needs, compiled for each kind of patch. */
 #pragma once
 
-#include "search/patch_residuals.h"
+#include "common/patch_residuals.h"
 
 /* A gradient is the difference of a pixel's neighbours, shifted by GRADIENT_SHIFT. Whole-number
  * sums take ROWS_PER_SUM rows, with two pixels of each in an element, and then go on as floats. */

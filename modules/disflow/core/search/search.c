@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 /* Rows of patches in a stripe. With fewer, flow does not travel far enough. A tall grid's level
  * only finishes what coarser ones have found, and can do with one less. */

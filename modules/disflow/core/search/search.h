@@ -2,7 +2,7 @@
 /* Step 3 of Algorithm 1: inverse search for every patch, with spatial propagation. */
 #pragma once
 
-#include "search/grid.h"
+#include "common/grid.h"
 
 size_t df_search_scratch(const df_job *job);
 

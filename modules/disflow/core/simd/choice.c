@@ -1,23 +1,13 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "simd/choice.h"
+#include "simd/kernels.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/checks.h"
 #include "base/cpu.h"
-#include "base/error.h"
 
-/* NULL where the build lacks the set. */
-static const df_kernels *const tables[DF_SET_COUNT] = {
-    [DF_SCALAR] = &df_kernels_scalar,
-#if defined(DF_HAS_X86_SETS)
-    [DF_SSE4] = &df_kernels_sse4,
-    [DF_AVX2] = &df_kernels_avx2,
-    [DF_AVX512] = &df_kernels_avx512,
-#elif defined(DF_HAS_NEON)
-    [DF_NEON] = &df_kernels_neon,
-#endif
-};
+static const df_kernels *const tables[DF_SET_COUNT] = DF_TABLES_BY_SET(df_kernels);
 
 disflow_status df_choose_kernels(const char *cap, const df_kernels **kernels,
                                  disflow_error *error) {

@@ -4,17 +4,15 @@
 
 #include <assert.h>
 
+#include "base/cpu.h"
+#include "common/contract.h"
 #include "densify/contract.h"
-#include "fields/contract.h"
-#include "follow/contract.h"
 #include "light/contract.h"
-#include "output/contract.h"
-#include "points/contract.h"
 #include "pyramid/contract.h"
+#include "quality/contract.h"
 #include "refine/contract.h"
 #include "search/contract.h"
 #include "tiles/contract.h"
-#include "verdict/contract.h"
 #include "vote/contract.h"
 #include "wide/contract.h"
 
@@ -27,24 +25,44 @@
     X(survey_tile) X(tile_speed) \
     X(search) \
     X(sum_patches) X(measure_centres) X(describe_patches) X(vote_row) \
-    X(measure_noise) X(describe_matches) X(run_judge) X(count_matches) \
-    X(load_window) X(load_byte_window) X(shift_window) X(prepare_point) X(compare_point) \
+    X(measure_noise) X(describe_matches) X(run_classifier) X(count_matches) \
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
     X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) X(stop_still_pixels) \
     X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
     X(confidence_row) X(guided_median_row) \
-    X(upscale_rows) \
-    X(paint_row) X(warp_image_row) X(pick_image_row) X(mix_image_rows) X(score_row) X(chain_row) \
-    X(resize_flow) X(reverse_image) X(find_footprints) \
-    X(follow_row)
+    X(upscale_rows)
 /* clang-format on */
 
 #define DF_KERNEL_MEMBER(name) df_##name##_kernel *(name);
 
 typedef struct df_kernels {
     const char *name;
+    df_instruction_set set;
     DF_EACH_KERNEL(DF_KERNEL_MEMBER)
 } df_kernels;
 
 extern const df_kernels df_kernels_scalar, df_kernels_sse4, df_kernels_avx2, df_kernels_avx512,
     df_kernels_neon;
+
+/* Initialises an array of tables, with NULL where the build lacks the set. */
+#if defined(DF_HAS_X86_SETS)
+#define DF_TABLES_BY_SET(table)                                                              \
+    {                                                                                        \
+        [DF_SCALAR] = &table##_scalar, [DF_SSE4] = &table##_sse4, [DF_AVX2] = &table##_avx2, \
+        [DF_AVX512] = &table##_avx512                                                        \
+    }
+#elif defined(DF_HAS_NEON)
+#define DF_TABLES_BY_SET(table) \
+    { [DF_SCALAR] = &table##_scalar, [DF_NEON] = &table##_neon }
+#else
+#define DF_TABLES_BY_SET(table) \
+    { [DF_SCALAR] = &table##_scalar }
+#endif
+
+/* Which instruction set's kernels run. */
+
+/* The best kernels that this CPU runs, up to the set that cap names; NULL or "" sets no cap. */
+disflow_status df_choose_kernels(const char *cap, const df_kernels **kernels, disflow_error *error);
+
+/* For calls without a context: those that DISFLOW_CPU allows, or scalar ones if it names no set. */
+const df_kernels *df_usual_kernels(void);

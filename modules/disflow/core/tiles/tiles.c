@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 #define STILL_SPEED 0.2F /* pixels of the frame */
 /* Squared grey levels. The least noise allows for codecs, which copy most of a still picture

@@ -2,7 +2,7 @@
 /* Which tiles of a level have nothing more to give. */
 #pragma once
 
-#include "search/grid.h"
+#include "common/grid.h"
 
 typedef struct df_tile_evidence {
     float speed; /* the coarser flow's greatest, in pixels of the frame */

@@ -47,7 +47,7 @@ typedef struct df_patch_sums {
 } df_patch_sums;
 
 /* A level's patches. Planes have rows pitch apart, with margins that repeat their ends. */
-typedef struct df_voters {
+typedef struct df_vote_grid {
     const df_vote_weights *weights;
     const df_level *first, *second;
     df_vectors flow;
@@ -63,18 +63,18 @@ typedef struct df_voters {
     float *grey, *change;            /* at each patch's centre */
     float *terms;                    /* for each row of patches, a row of each term */
     float *u, *v, *weight;           /* the result */
-} df_voters;
+} df_vote_grid;
 
-static inline float *df_term_row(const df_voters *voters, int row, int term) {
-    return voters->terms + ((ptrdiff_t)row * DF_VOTE_ROWS + term) * voters->pitch;
+static inline float *df_term_row(const df_vote_grid *patches, int row, int term) {
+    return patches->terms + ((ptrdiff_t)row * DF_VOTE_ROWS + term) * patches->pitch;
 }
 
 /* Also fills the rows of reliability. */
-typedef df_patch_sums df_sum_patches_kernel(const df_voters *voters);
+typedef df_patch_sums df_sum_patches_kernel(const df_vote_grid *patches);
 /* Fills a row's grey and change. scratch has room for a row of the level's flow. */
-typedef void df_measure_centres_kernel(const df_voters *voters, int row, int16_t *scratch);
+typedef void df_measure_centres_kernel(const df_vote_grid *patches, int row, int16_t *scratch);
 /* Then its terms and weights, but not their margins. scratch has room for DF_COLUMN_SUMS rows of
  * terms. */
-typedef void df_describe_patches_kernel(const df_voters *voters, int row, float *scratch);
+typedef void df_describe_patches_kernel(const df_vote_grid *patches, int row, float *scratch);
 /* Once all rows are described. */
-typedef void df_vote_row_kernel(const df_voters *voters, int row);
+typedef void df_vote_row_kernel(const df_vote_grid *patches, int row);

@@ -17,7 +17,7 @@ DF_INLINE float region_tap(int offset) {
 }
 
 /* Whether the centres of a vector of patches all lie in that set of tiles. */
-DF_INLINE bool lies_in(const df_voters *in, const uint8_t *set, int row, int column) {
+DF_INLINE bool lies_in(const df_vote_grid *in, const uint8_t *set, int row, int column) {
     const int half = in->patch_size / 2, last = in->first->width - 1;
     const int left = df_min(column * in->stride + half, last);
     const int right = df_min(left + (VF_COUNT - 1) * in->stride, last);
@@ -26,7 +26,7 @@ DF_INLINE bool lies_in(const df_voters *in, const uint8_t *set, int row, int col
 }
 
 /* The sums are 0 beside the grid. */
-DF_INLINE void sum_region_columns(const df_voters *in, int row, float *out) {
+DF_INLINE void sum_region_columns(const df_vote_grid *in, int row, float *out) {
     for (int x = 0; x < in->columns; x += VF_COUNT) {
         vf sums[OF_SQUARED_SPEED + 1] = {0};
         const int end =

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 #define PLAIN_TEXTURE_OVER_NOISE 12.0F /* in squares; such a patch goes half of the way */
 #define NANOSECONDS_PER_PATCH 4.0      /* in each half of the work */
@@ -19,96 +19,98 @@ float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena) {
 }
 
 /* The scene's motion is the mean of the reliable patches'. */
-static void describe_scene(const df_job *job, const df_ballot *ballot, int scale,
-                           df_voters *voters) {
-    const df_patch_sums sums = job->kernels->sum_patches(voters);
-    const float patches = (float)voters->rows * (float)voters->columns;
-    const float u = voters->scene_u = sums.u / sums.reliability;
-    const float v = voters->scene_v = sums.v / sums.reliability;
-    const float per_noise = sums.inverse_residual / patches;
-    voters->keeping =
-        ballot->moves_only_plain ? per_noise * per_noise / PLAIN_TEXTURE_OVER_NOISE : 0;
+static void describe_scene(const df_job *job, const df_vote_inputs *inputs, int scale,
+                           df_vote_grid *patches) {
+    const df_patch_sums sums = job->kernels->sum_patches(patches);
+    const float count = (float)patches->rows * (float)patches->columns;
+    const float u = patches->scene_u = sums.u / sums.reliability;
+    const float v = patches->scene_v = sums.v / sums.reliability;
+    const float per_noise = sums.inverse_residual / count;
+    patches->keeping =
+        inputs->moves_only_plain ? per_noise * per_noise / PLAIN_TEXTURE_OVER_NOISE : 0;
     const float features[DF_SCENE_FEATURES] = {
         (float)df_clamp(scale - job->finest_searched, -1, 3),
         (float)df_min(scale, 5),
-        ballot->is_coarsest,
+        inputs->is_coarsest,
         log2f(fmaxf(sums.squared_speed / sums.reliability - u * u - v * v, 0) + 1e-3F),
-        sums.reliability / patches,
-        log2f(sums.inverse_residual / patches),
+        sums.reliability / count,
+        log2f(sums.inverse_residual / count),
         sums.standing / sums.reliability};
     for (int k = 0; k < DF_PATCH_UNITS; k++) {
-        voters->unit_bias[k] = voters->weights->unit_bias[k];
+        patches->unit_bias[k] = patches->weights->unit_bias[k];
         for (int i = 0; i < DF_SCENE_FEATURES; i++) {
-            voters->unit_bias[k] += features[i] * voters->weights->unit_of_scene[i][k];
+            patches->unit_bias[k] += features[i] * patches->weights->unit_of_scene[i][k];
         }
     }
 }
 
 static void describe_rows(const df_job *job, const void *argument, int begin, int end,
                           void *scratch) {
-    const df_voters *voters = argument;
+    const df_vote_grid *patches = argument;
     for (int row = begin; row < end; row++) {
-        job->kernels->measure_centres(voters, row, scratch);
-        job->kernels->describe_patches(voters, row, scratch);
-        df_extend_values(voters->grey + row * voters->pitch, voters->columns);
+        job->kernels->measure_centres(patches, row, scratch);
+        job->kernels->describe_patches(patches, row, scratch);
+        df_extend_values(patches->grey + row * patches->pitch, patches->columns);
         for (int k = 0; k < DF_PAIR_UNITS; k++) {
-            df_extend_values(df_term_row(voters, row, DF_AS_NEIGHBOUR + k), voters->columns);
+            df_extend_values(df_term_row(patches, row, DF_AS_NEIGHBOUR + k), patches->columns);
         }
     }
 }
 
 static void vote_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
     (void)scratch;
-    const df_voters *voters = argument;
+    const df_vote_grid *patches = argument;
     for (int row = begin; row < end; row++) {
-        job->kernels->vote_row(voters, row);
-        df_extend_values(voters->u + row * voters->pitch, voters->columns);
-        df_extend_values(voters->v + row * voters->pitch, voters->columns);
+        job->kernels->vote_row(patches, row);
+        df_extend_values(patches->u + row * patches->pitch, patches->columns);
+        df_extend_values(patches->v + row * patches->pitch, patches->columns);
     }
 }
 
-static df_voters voters_of(const df_job *job, const df_matching *frames, const df_grid *grid) {
+static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
+                                 const df_grid *grid) {
     assert(df_is_grid_of(grid, frames->first));
-    return (df_voters){.first = frames->first,
-                       .second = frames->second,
-                       .bounds = frames->bounds,
-                       .tiles = frames->tiles,
-                       .flow = df_flow_row(grid, grid->flow, 0, 0),
-                       .evidence = grid->evidence,
-                       .columns = grid->columns,
-                       .rows = grid->rows,
-                       .patch_size = grid->patch_size,
-                       .stride = grid->stride,
-                       .row_stride = grid->row_stride,
-                       .last_y = grid->last_y,
-                       .pitch = grid->pitch,
-                       .stereo = job->stereo,
-                       .grey = grid->grey,
-                       .change = grid->change,
-                       .u = grid->spare.u,
-                       .v = grid->spare.v,
-                       .weight = grid->weight};
+    return (df_vote_grid){.first = frames->first,
+                          .second = frames->second,
+                          .bounds = frames->bounds,
+                          .tiles = frames->tiles,
+                          .flow = df_flow_row(grid, grid->flow, 0, 0),
+                          .evidence = grid->evidence,
+                          .columns = grid->columns,
+                          .rows = grid->rows,
+                          .patch_size = grid->patch_size,
+                          .stride = grid->stride,
+                          .row_stride = grid->row_stride,
+                          .last_y = grid->last_y,
+                          .pitch = grid->pitch,
+                          .stereo = job->stereo,
+                          .grey = grid->grey,
+                          .change = grid->change,
+                          .u = grid->spare.u,
+                          .v = grid->spare.v,
+                          .weight = grid->weight};
 }
 
-void df_vote(const df_job *job, const df_ballot *ballot, df_grid *grid) {
-    df_voters voters = voters_of(job, ballot->frames, grid);
-    voters.weights = ballot->weights;
-    voters.terms = ballot->terms;
-    voters.moves_only_unseen = ballot->moves_only_unseen;
-    describe_scene(job, ballot, grid->scale, &voters);
+void df_vote(const df_job *job, const df_vote_inputs *inputs, df_grid *grid) {
+    df_vote_grid patches = vote_grid_of(job, inputs->frames, grid);
+    patches.weights = inputs->weights;
+    patches.terms = inputs->terms;
+    patches.moves_only_unseen = inputs->moves_only_unseen;
+    describe_scene(job, inputs, grid->scale, &patches);
     const double nanoseconds = NANOSECONDS_PER_PATCH * grid->rows * grid->columns;
-    df_parallel(job, grid->rows, nanoseconds, describe_rows, &voters);
-    df_parallel(job, grid->rows, nanoseconds, vote_rows, &voters);
+    df_parallel(job, grid->rows, nanoseconds, describe_rows, &patches);
+    df_parallel(job, grid->rows, nanoseconds, vote_rows, &patches);
     df_swap_patch_flows(grid);
 }
 
-static void measure_rows(const df_job *job, const void *voters, int begin, int end, void *scratch) {
+static void measure_rows(const df_job *job, const void *patches, int begin, int end,
+                         void *scratch) {
     for (int row = begin; row < end; row++) {
-        job->kernels->measure_centres(voters, row, scratch);
+        job->kernels->measure_centres(patches, row, scratch);
     }
 }
 
 void df_measure_centres(const df_job *job, const df_matching *frames, const df_grid *grid) {
-    const df_voters voters = voters_of(job, frames, grid);
-    df_parallel(job, grid->rows, (double)grid->rows * grid->columns, measure_rows, &voters);
+    const df_vote_grid patches = vote_grid_of(job, frames, grid);
+    df_parallel(job, grid->rows, (double)grid->rows * grid->columns, measure_rows, &patches);
 }

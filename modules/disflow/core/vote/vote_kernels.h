@@ -17,7 +17,7 @@ typedef struct patch_facts {
     vf weakest; /* about the Hessian's smaller eigenvalue */
 } patch_facts;
 
-DF_INLINE patch_facts facts_at(const df_voters *in, ptrdiff_t at) {
+DF_INLINE patch_facts facts_at(const df_vote_grid *in, ptrdiff_t at) {
     const vf xx = vf_load(in->evidence.xx + at), xy = vf_load(in->evidence.xy + at),
              yy = vf_load(in->evidence.yy + at);
     const vf weakest = vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + 1e-3F);
@@ -27,7 +27,7 @@ DF_INLINE patch_facts facts_at(const df_voters *in, ptrdiff_t at) {
 }
 
 /* A patch is reliable as far as its texture outweighs its residual. */
-static df_patch_sums sum_patches(const df_voters *in) {
+static df_patch_sums sum_patches(const df_vote_grid *in) {
     vf inverse = {0}, reliability = {0}, sum_u = {0}, sum_v = {0}, squares = {0}, standing = {0};
     for (int row = 0; row < in->rows; row++) {
         for (int x = 0; x < in->columns; x += VF_COUNT) {
@@ -55,7 +55,7 @@ static df_patch_sums sum_patches(const df_voters *in) {
 DF_INLINE vf log_of_square(vf u, vf v) { return vf_rough_log2(u * u + (v * v + 1e-4F)); }
 
 /* From a patch's flow to the mean of its four neighbours'. */
-DF_INLINE vf roughness(const df_voters *in, const float *at, int row) {
+DF_INLINE vf roughness(const df_vote_grid *in, const float *at, int row) {
     const ptrdiff_t above = row > 0 ? -in->pitch : 0, below = row < in->rows - 1 ? in->pitch : 0;
     return (vf_load(at - 1) + vf_load(at + 1) + vf_load(at + above) + vf_load(at + below)) * 0.25F -
            vf_load(at);
@@ -64,8 +64,8 @@ DF_INLINE vf roughness(const df_voters *in, const float *at, int row) {
 enum { CENTRE_SIDE = 4 };
 
 /* The mean grey level of the 4x4 pixels at each patch's centre, and their mean change in place. */
-static void measure_centres(const df_voters *voters, int row, int16_t *pairs) {
-    const df_voters local = *voters, *in = &local;
+static void measure_centres(const df_vote_grid *patches, int row, int16_t *pairs) {
+    const df_vote_grid local = *patches, *in = &local;
     const df_level *level = in->first;
     const int corner = in->patch_size / 2 - CENTRE_SIDE / 2;
     const int top = df_min(df_min(row * in->row_stride, in->last_y) + corner, level->height - 1);
@@ -99,7 +99,7 @@ static void measure_centres(const df_voters *voters, int row, int16_t *pairs) {
     }
 }
 
-DF_INLINE void find_features(const df_voters *in, int row, int column, const float *column_sums,
+DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const float *column_sums,
                              vf out[DF_PATCH_FEATURES]) {
     const ptrdiff_t at = row * in->pitch + column;
     const patch_facts own = facts_at(in, at);
@@ -158,8 +158,8 @@ DF_INLINE void run_layer(const vf *inputs, int input_count, const float *weights
     }
 }
 
-static void describe_patches(const df_voters *voters, int row, float *scratch) {
-    const df_voters in = *voters;
+static void describe_patches(const df_vote_grid *patches, int row, float *scratch) {
+    const df_vote_grid in = *patches;
     const df_vote_weights *weights = in.weights;
     float *column_sums = scratch + VF_COUNT;
     sum_region_columns(&in, row, column_sums);
@@ -196,13 +196,13 @@ static void describe_patches(const df_voters *voters, int row, float *scratch) {
 }
 
 /* The weights of a patch's candidates, and their flow's difference from its own times those. */
-typedef struct tally {
+typedef struct weighted_sum {
     vf weight, u, v;
-} tally;
+} weighted_sum;
 
-DF_INLINE void add_candidate(tally *sum, vf score, vf du, vf dv) {
+DF_INLINE void add_candidate(weighted_sum *sum, vf score, vf du, vf dv) {
     const vf weight = weight_of(score);
-    *sum = (tally){sum->weight + weight, sum->u + weight * du, sum->v + weight * dv};
+    *sum = (weighted_sum){sum->weight + weight, sum->u + weight * du, sum->v + weight * dv};
 }
 
 /* Two neighbours on opposite sides of each patch of a row. */
@@ -220,7 +220,7 @@ typedef struct pairing {
     vf pair_unit[DF_PAIR_FEATURES][DF_PAIR_UNITS], score_of_unit[DF_PAIR_UNITS];
 } pairing;
 
-DF_INLINE void find_pairs(const df_voters *in, int row, pairing *out) {
+DF_INLINE void find_pairs(const df_vote_grid *in, int row, pairing *out) {
     const df_vote_weights *weights = in->weights;
     for (int i = 0; i < 2 * weights->rings; i++) {
         const int *step = weights->ring_steps[i / 2];
@@ -242,8 +242,8 @@ DF_INLINE void find_pairs(const df_voters *in, int row, pairing *out) {
     }
 }
 
-DF_INLINE void add_opposite_neighbours(const df_voters *in, const pairing *shared_by_row,
-                                       const opposites *pair, int row, int x, tally *sum) {
+DF_INLINE void add_opposite_neighbours(const df_vote_grid *in, const pairing *shared_by_row,
+                                       const opposites *pair, int row, int x, weighted_sum *sum) {
     const ptrdiff_t at = row * in->pitch + x;
     vf du[2], dv[2], features[2][DF_PAIR_FEATURES - 1], scores[2];
     DF_UNROLL(2)
@@ -280,10 +280,11 @@ DF_INLINE void add_opposite_neighbours(const df_voters *in, const pairing *share
     add_candidate(sum, scores[1], du[1], dv[1]);
 }
 
-DF_INLINE tally count_votes(const df_voters *in, const pairing *pairs, int row, int x, vf u, vf v) {
+DF_INLINE weighted_sum sum_candidates(const df_vote_grid *in, const pairing *pairs, int row, int x,
+                                      vf u, vf v) {
     const ptrdiff_t at = row * in->pitch + x, pitch = in->pitch;
     const float *terms = df_term_row(in, row, 0) + x;
-    tally sum = {vf_set(1), vf_set(0), vf_set(0)};
+    weighted_sum sum = {vf_set(1), vf_set(0), vf_set(0)};
     add_candidate(&sum, vf_load(terms + DF_FOR_REST * pitch), -u, -v);
     add_candidate(&sum, vf_load(terms + DF_FOR_SCENE * pitch), in->scene_u - u, in->scene_v - v);
     add_candidate(&sum, vf_load(terms + DF_FOR_REGION * pitch),
@@ -297,16 +298,17 @@ DF_INLINE tally count_votes(const df_voters *in, const pairing *pairs, int row, 
     return sum;
 }
 
-static void vote_row(const df_voters *voters, int row) {
-    const df_voters in = *voters;
+static void vote_row(const df_vote_grid *patches, int row) {
+    const df_vote_grid in = *patches;
     pairing pairs;
     find_pairs(&in, row, &pairs);
     for (int x = 0; x < in.columns; x += VF_COUNT) {
         const ptrdiff_t at = row * in.pitch + x;
         vf u = vf_load(in.flow.u + at), v = vf_load(in.flow.v + at);
         if (!lies_in(&in, in.tiles.skipped, row, x)) {
-            const tally sum = in.moves_only_unseen ? (tally){.weight = vf_set(1)}
-                                                   : count_votes(&in, &pairs, row, x, u, v);
+            const weighted_sum sum = in.moves_only_unseen
+                                         ? (weighted_sum){.weight = vf_set(1)}
+                                         : sum_candidates(&in, &pairs, row, x, u, v);
             const vf firmness =
                 (vf_load(in.evidence.xx + at) + vf_load(in.evidence.yy + at)) * in.keeping;
             const vf share = 1.0F / (sum.weight * (1.0F + firmness * firmness));

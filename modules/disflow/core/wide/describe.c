@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "wide/describe.h"
+#include "wide/wide.h"
 
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 #define NANOSECONDS_PER_CELL 1.5
 

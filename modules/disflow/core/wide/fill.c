@@ -2,12 +2,12 @@
 /* After Revaud et al. (EpicFlow, CVPR 2015). Each reliable patch fits an affine motion to those
  * around it that move alike. Each other patch looks for the nearest reliable one in four
  * directions, by paths that edges lengthen, and takes what most of them predict for it. */
-#include "wide/fill.h"
+#include "wide/wide.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 enum { OFFERS = DF_QUADRANTS + 1, MEDIAN_STEPS = 4, ROW_SHIFT = 16 };
 

@@ -3,7 +3,7 @@
  * pixel or two of misalignment, some deformation, and a change of light. */
 #pragma once
 
-#include "search/patch_residuals.h"
+#include "common/patch_residuals.h"
 
 /* Slopes are pooled with weights that add up to 16. */
 enum { SLOPE_SHIFT = 5, DESCRIPTOR_ROWS = DF_CELL_SIDE };

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-#include "wide/seeds.h"
+#include "wide/wide.h"
 
 #include <string.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 #define NANOSECONDS_PER_CHECK 8.0
 #define NANOSECONDS_PER_TAP 0.3

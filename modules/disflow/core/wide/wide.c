@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "base/parallel.h"
+#include "base/job.h"
 
 /* Costs are mean differences of the descriptors' bytes. A seed below the first looks no further,
  * and one above the second is never adopted. */
