@@ -43,7 +43,7 @@ def read_camera(path: Path, how: Reading, facts: Facts) -> Iterator[Shot]:
         stream = device.streams.video[0]
         rate = stream.guessed_rate or 0
         facts.rate = Fraction(rate if 0 < rate <= 1000 else 25)
-        clock = Clock(facts.rate, stream.time_base, is_joinable=True)
+        clock = Clock(facts.rate, Fraction(stream.time_base or 1), is_joinable=True)
         frames = ((frame, clock.time_of(frame.time)) for frame in device.decode(stream))
         try:
             yield from converted(islice(frames, how.limit), stream.codec_context, how, facts)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import av.logging
 
+_QUIET = -8
 _lock = threading.Lock()
 _listeners = 0
 _callers_settings: tuple[int | None, bool] = (None, True)
@@ -13,6 +14,16 @@ _callers_settings: tuple[int | None, bool] = (None, True)
 
 silenced = av.logging.Capture
 """Keeps a thread's lines out of Python's log, while another thread listens."""
+
+
+def _restore_level(level: int | None) -> None:
+    """QUIET stands for PyAV's None, which would raise in a thread that is logging just then."""
+    if level is not None and level != _QUIET:
+        av.logging.set_level(level)
+        return
+    av.logging.set_level(_QUIET)
+    av.logging.set_libav_level(_QUIET)
+    av.logging.restore_default_callback()  # which needs no GIL
 
 
 @contextmanager
@@ -32,5 +43,5 @@ def ffmpeg_log() -> Iterator[list[tuple[int, str, str]]]:
         with _lock:
             _listeners -= 1
             if _listeners == 0:
-                av.logging.set_level(_callers_settings[0])
+                _restore_level(_callers_settings[0])
                 av.logging.set_skip_repeated(_callers_settings[1])

@@ -104,7 +104,7 @@ class _Decoder:
 
 def _timed_frames(demuxer: Demuxer, how: Reading, facts: Facts) -> Iterator[Timed]:
     """Raises after the last good frame of a damaged video."""
-    decoder, tick, count = _Decoder(demuxer), demuxer.stream.time_base, 0
+    decoder, tick, count = _Decoder(demuxer), Fraction(demuxer.stream.time_base), 0
     clock = Clock(demuxer.rate, tick, demuxer.is_joinable)
     for frame in decoder:
         stamp = frame.pts if demuxer.has_presentation_times else frame.dts
@@ -145,7 +145,7 @@ def read_video(
     with closing(Demuxer(source, is_playlist, how)) as demuxer:
         facts.count, facts.rate = demuxer.claimed_frames(), demuxer.rate
         facts.seconds = demuxer.stated_seconds
-        facts.pixel_shape = demuxer.stream.sample_aspect_ratio or Fraction(1)
+        facts.pixel_shape = Fraction(demuxer.stream.sample_aspect_ratio or 1)
         facts.has_sound |= bool(demuxer.container.streams.audio)
         if not facts.has_sound:
             source.stop_copying()
