@@ -143,8 +143,8 @@ typedef struct tap_sums {
 
 /* Two rows of equal weight are added first: two pixels still fit in 16 bits. */
 DF_INLINE tap_sums weigh_pixel_rows(const int16_t *const rows[4], int at, int outer) {
-    const vs outside = vs_load(rows[0] + at) + vs_load(rows[3] + at);
-    const vs inside = vs_load(rows[1] + at) + vs_load(rows[2] + at);
+    const vs outside = vs_wrapping_add(vs_load(rows[0] + at), vs_load(rows[3] + at));
+    const vs inside = vs_wrapping_add(vs_load(rows[1] + at), vs_load(rows[2] + at));
     const vi corner = vi_set(outer * outer), edge = vi_set(outer * (4 - outer));
     const vi centre = vi_set((4 - outer) * (4 - outer));
     return (tap_sums){vs_dot_pairs(outside, vs_pairs(corner, edge)) +
@@ -183,7 +183,7 @@ static void halve_with_holes(const int16_t *const rows[4], int width, int outer,
                 const vs a = vs_load(rows[i / 2] + at);
                 const vs b = vs_load(rows[3 - i / 2] + at);
                 const vs factors = taps[i % 2] * (int16_t)(i / 2 ? 4 - outer : outer);
-                sum += vs_dot_pairs((a & data_mask(a)) + (b & data_mask(b)), factors);
+                sum += vs_dot_pairs(vs_wrapping_add(a & data_mask(a), b & data_mask(b)), factors);
                 weight += vs_dot_pairs((a & DF_HAS_DATA) + (b & DF_HAS_DATA), factors);
             }
             const vf mean = vf_from(sum - (weight >> 1)) / vf_max(vf_from(weight), vf_set(1));

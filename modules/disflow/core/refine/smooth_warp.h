@@ -19,7 +19,7 @@ DF_INLINE tap_shares tap_shares_of(split from_middle, int16_t correction) {
     vs size = vs_abs(both);
     if (correction) {
         size += vs_scale(size - vs_scale(size, size),
-                         vs_scale(INT16_MAX - size - size, vs_set(correction)));
+                         vs_scale(vs_wrapping_add(INT16_MAX - size, -size), vs_set(correction)));
     }
     const vs back = size & both >> 15;
     return (tap_shares){back, size - back};

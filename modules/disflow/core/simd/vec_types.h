@@ -56,6 +56,12 @@ DF_INLINE vf vf_set(float value) { return value - (vf){0}; }
 DF_INLINE vi vi_set(int32_t value) { return value - (vi){0}; }
 DF_INLINE vs vs_set(int16_t value) { return value - (vs){0}; }
 
+/* For sums that may wrap, such as those of the stale lanes past a row's end. */
+DF_INLINE vs vs_wrapping_add(vs a, vs b) {
+    typedef uint16_t unsigned_vs __attribute__((vector_size(DF_VECTOR_BYTES)));
+    return (vs)((unsigned_vs)a + (unsigned_vs)b);
+}
+
 /* 0, 1, 2, ... */
 DF_INLINE vi vi_ramp(void) {
     static const int32_t ramp[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};

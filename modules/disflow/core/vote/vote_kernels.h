@@ -91,7 +91,7 @@ static void measure_centres(const df_vote_grid *patches, int row, int16_t *pairs
             const vi column = vi_select(vm_first(in->columns - x), vi_ramp() + x, vi_set(0));
             vi_gather_quads(pairs, column * in->stride & ~1, &left, &right);
         }
-        const vi sums = (vi)((vs)left + (vs)right);
+        const vi sums = (vi)vs_wrapping_add((vs)left, (vs)right);
         vf_store(in->grey + row * in->pitch + x,
                  vf_from(vi_first_of_pair(sums)) * (0.5F / DF_GREY));
         vf_store(in->change + row * in->pitch + x,
