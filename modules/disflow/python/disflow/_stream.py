@@ -27,11 +27,17 @@ def _recycled_flows(shape: tuple[int, ...], most_kept: int) -> Iterator[Floats]:
 
     With several flows under way, the allocator would keep giving pages back and asking again.
     """
-    dropped: deque[Floats] = deque(maxlen=most_kept)
+    # They are polled, since a finalizer would swallow a Ctrl-C that arrives in it.
+    lent: deque[tuple[weakref.ref[Floats], Floats]] = deque(maxlen=2 * most_kept + 2)
     while True:
-        memory = dropped.pop() if dropped else np.empty(shape, np.float32)
+        free = next((index for index, (user, _) in enumerate(lent) if user() is None), None)
+        if free is None:
+            memory = np.empty(shape, np.float32)
+        else:
+            memory = lent[free][1]
+            del lent[free]
         holder = np.frombuffer(memory.data, np.float32)  # the base of every view of the flow
-        weakref.finalize(holder, dropped.append, memory)
+        lent.append((weakref.ref(holder), memory))
         yield holder.reshape(shape)
         del holder
 
