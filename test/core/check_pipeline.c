@@ -6,6 +6,7 @@
 #include <string.h>
 
 #if !defined(_WIN32)
+#include <signal.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #endif
@@ -330,6 +331,17 @@ static void a_forked_child_computes_on_threads(void) {
     disflow_destroy(context);
     CHECK(status == 0 && same, "the child ended with status %d", status);
 }
+
+static void note_mask(void *mask) { pthread_sigmask(SIG_SETMASK, NULL, mask); }
+
+static void our_threads_take_faults_and_leave_other_signals_to_the_host(void) {
+    sigset_t mask;
+    df_thread thread = {.run = note_mask, .argument = &mask};
+    CHECK(df_start_thread(&thread), "no thread");
+    df_join_thread(&thread);
+    CHECK(!sigismember(&mask, SIGSEGV) && !sigismember(&mask, SIGBUS), "faults are blocked");
+    CHECK(sigismember(&mask, SIGINT), "Ctrl-C is not blocked");
+}
 #endif
 
 static void files_may_have_any_name_and_are_replaced(void) {
@@ -398,6 +410,7 @@ int main(void) {
     RUN(the_hosts_threads_never_get_our_float_mode);
     RUN(files_may_have_any_name_and_are_replaced);
 #if !defined(_WIN32)
+    RUN(our_threads_take_faults_and_leave_other_signals_to_the_host);
     if (getenv("DISFLOW_TEST_NO_FORK")) {
         check_skip("a_forked_child_computes_on_threads",
                    "this tool cannot start threads after a fork");

@@ -29,10 +29,15 @@ static void *run_thread(void *argument) {
     return NULL;
 }
 
-/* Signals are for the host's own threads, so ours start with them blocked. */
+/* Signals are for the host's own threads, so ours start with them blocked. Only a fault goes to
+ * the thread that caused it: if it were blocked there, the host's crash handler could not run. */
 bool df_start_thread(df_thread *thread) {
     sigset_t all, before;
     sigfillset(&all);
+    static const int faults[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        sigdelset(&all, faults[i]);
+    }
     pthread_sigmask(SIG_SETMASK, &all, &before);
     const bool started = pthread_create(&thread->handle, NULL, run_thread, thread) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
