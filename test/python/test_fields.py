@@ -63,6 +63,17 @@ def test_both_warps_take_a_flow_of_another_size(view, how):
     assert np.array_equal(ahead[valid], view(9)[valid])
 
 
+@pytest.mark.parametrize("how", [{}, {"cubic": True}, {"nearest": True}])
+def test_a_flow_of_another_shape_is_refused(how):
+    image = np.zeros((120, 160), np.uint8)
+    for shape in [(60, 80), (120, 320), (15, 20), (120, 640), (121, 160)]:
+        assert disflow.warp(image, np.zeros((*shape, 2), "f4"), **how).shape == image.shape
+    for shape in [(7, 1000), (1000, 7), (160, 120), (20, 160)]:
+        for warp in (disflow.warp, disflow.warp_forward):
+            with pytest.raises(disflow.error, match="size mismatch"):
+                warp(image, np.zeros((*shape, 2), "f4"), **how)
+
+
 def test_a_warp_has_one_kind(view):
     with pytest.raises(disflow.error, match="either"):
         disflow.warp(view(0), np.zeros((240, 320, 2)), nearest=True, cubic=True)

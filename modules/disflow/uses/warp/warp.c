@@ -52,13 +52,28 @@ static void warp_rows(const df_job *job, const void *argument, int begin, int en
     }
 }
 
+/* Give or take a pixel, one side may be scaled twice as much as the other, as for 4:2:2 chroma. */
+static bool covers_same_view(const disflow_map *flow, const disflow_image *image) {
+    const double width = flow->width, height = flow->height;
+    const bool is_swapped =
+        flow->width != flow->height && flow->width == image->height && flow->height == image->width;
+    const bool is_4_1_1 = flow->height == image->height && (flow->width + 3) / 4 == image->width;
+    const bool is_too_wide =
+        (width - 1) * (image->height - 1) > 2 * (height + 1) * (image->width + 1);
+    const bool is_too_tall =
+        (height - 1) * (image->width - 1) > 2 * (width + 1) * (image->height + 1);
+    return is_4_1_1 || !(is_swapped || is_too_wide || is_too_tall);
+}
+
 static disflow_status check_warping(const disflow_image *image, const disflow_map *flow,
                                     const disflow_map *result, disflow_error *error) {
     DF_TRY(df_check_any_image("image", image, error));
     DF_TRY(df_check_map("flow", flow, DF_FLOW_BYTES, error));
-    if (flow->width == image->height && flow->height == image->width) { /* swapped by mistake */
-        DF_TRY(df_check_same_size("flow", flow->width, flow->height, image->width, image->height,
-                                  error));
+    if (!covers_same_view(flow, image)) {
+        return DF_FAIL(
+            error, DISFLOW_BAD_SIZE,
+            "size mismatch: the flow is %dx%d, which is no scaled form of the image's %dx%d",
+            flow->width, flow->height, image->width, image->height);
     }
     DF_TRY(df_check_sized_map("result", result, df_pixel_bytes(image), image->width, image->height,
                               error));
