@@ -79,10 +79,10 @@ std::vector<std::string> sweep() {
     for (const char *refinement : {"0", "16"}) {
         for (const auto &[setting, values] : axes) {
             for (const double value : values) {
-                names.push_back(cv::format(
-                    "paper-2+finest_scale=2+gradient_descent_iterations=8+patch_overlap="
-                    "0.3+use_iterations_per_scale=1+variational_refinement_iterations=%s+%s=%g",
-                    refinement, setting.c_str(), value));
+                names.push_back(
+                    cv::format("paper-2+finest_scale=2+gradient_descent_iterations=8+patch_overlap="
+                               "0.3+variational_refinement_iterations=%s+%s=%g",
+                               refinement, setting.c_str(), value));
             }
         }
     }

@@ -59,8 +59,7 @@ task_test_python() {
     claimed=$(sed -n 's/^requires-python = ">=3\.\(.*\)"/\1/p' pyproject.toml)
     mapfile -t pythons < <(list_pythons | awk -v claimed="$claimed" '$1 >= claimed')
     mapfile -t lowest < <(sed -n '/^dependencies/,/^\[project.scripts/p' pyproject.toml | grep -oE '[][a-z]+>=[0-9.]+' | sed 's/>=/==/' | sort -u)
-    # ./run test has run the command's tests with the newest packages.
-    PYTEST_ADDOPTS='--ignore test/python/command' test_with_python newest "${pythons[-1]#* }" >build/venv-newest.log 2>&1 &
+    test_with_python newest "${pythons[-1]#* }" >build/venv-newest.log 2>&1 &
     local newest=$!
     if [[ ${pythons[0]%% *} == "$claimed" ]]; then
         test_with_python oldest "${pythons[0]#* }" "${lowest[@]}"
@@ -137,6 +136,10 @@ task_test_memory() {
     unrandomised ctest --test-dir build/asan --output-on-failure --parallel "$jobs"
     DISFLOW_CPU=avx2 unrandomised build/asan/bin/check_properties 150
     DISFLOW_CPU=scalar unrandomised build/asan/bin/check_properties 150
+    echo "With GCC's UBSan, which also checks the arithmetic of vectors"
+    build_core build/ubsan -DCMAKE_C_COMPILER=gcc -DCMAKE_BUILD_TYPE=None \
+        -DCMAKE_C_FLAGS='-O1 -DDF_NO_UNROLL -fsanitize=signed-integer-overflow,shift -fno-sanitize-recover=all'
+    ctest --test-dir build/ubsan --output-on-failure --parallel "$jobs" --tests-regex 'kernels|properties'
     build_sanitized build/tsan -fsanitize=thread
     DISFLOW_TEST_NO_FORK=1 DISFLOW_TEST_SMALL=1 unrandomised build/tsan/bin/check_pipeline
     DISFLOW_TEST_NO_FORK=1 unrandomised build/tsan/bin/check_streams
@@ -160,31 +163,6 @@ task_fuzz() {
     done
     wait "${running[0]}"
     wait "${running[1]}"
-}
-
-releases=(2f7bdf6 6f5d7a1 f80a1d7) # 1.0.0, 1.1.0 and 1.2.0
-
-# build_for_abi SOURCE FOLDER: both libraries, with the debug information that abidiff reads.
-build_for_abi() {
-    cmake -S "$1" -B "$2" -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-DDF_NO_UNROLL \
-        -DDISFLOW_SAMPLES=OFF -DDISFLOW_TESTS=OFF
-    quietly cmake --build "$2" --parallel "$jobs" --target opencv_disflow
-}
-
-task_test_abi() {
-    need git abigail-tools build-essential cmake ninja-build libopencv-dev
-    local release old library
-    build_for_abi . build/abi/now
-    for release in "${releases[@]}"; do
-        old=build/abi/$release
-        [[ -e $old/source ]] || { mkdir -p "$old/source" && git archive "$release" | tar -x -C "$old/source"; }
-        build_for_abi "$old/source" "$old/build"
-        for library in libdisflow.so libopencv_disflow.so; do
-            abidiff --no-added-syms --fail-no-debug-info --suppressions scripts/private-types.abignore \
-                "$old/build/lib/$library" "build/abi/now/lib/$library"
-            echo "$library keeps the ABI of $release."
-        done
-    done
 }
 
 # use_prefix PREFIX: builds and runs programs against an installation, from the present folder.

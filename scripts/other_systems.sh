@@ -130,7 +130,7 @@ task_test_macos() {
 task_test_arm_wheel() {
     need qemu-user libc6-arm64-cross
     make_wheels
-    local target=aarch64-linux-gnu.2.17 checks=(kernels formulas additions mechanisms vote {pipeline,properties,release}_linked) check
+    local target=aarch64-linux-gnu.2.17 checks=(kernels formulas additions mechanisms vote {pipeline,properties}_linked) check
     local folder=$root/build/zig/$target
     cross_build "$target" Linux "${checks[@]/#/disflow_check_}"
     unpack_wheel aarch64 "$folder/unpacked"

@@ -6,7 +6,7 @@ target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE
 target_include_directories(disflow_check PUBLIC core "${core}" "${core}/..")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
-foreach(name kernels formulas additions mechanisms vote pipeline streams properties release)
+foreach(name kernels formulas additions mechanisms vote pipeline streams settings properties)
   disflow_add_program(check_${name} core/check_${name}.c)
   target_link_libraries(disflow_check_${name} PRIVATE disflow_check disflow_objects)
   add_test(NAME ${name} COMMAND disflow_check_${name})
@@ -14,7 +14,7 @@ endforeach()
 
 # On request, those that need only the API take it from the library, such as a wheel's.
 find_package(Threads REQUIRED)
-foreach(name pipeline properties release)
+foreach(name pipeline properties)
   disflow_add_program(check_${name}_linked EXCLUDE_FROM_ALL
     core/check_${name}.c core/check.c core/scenario.c "${core}/base/system_posix.c" "${core}/base/system_windows.c")
   target_compile_definitions(disflow_check_${name}_linked PRIVATE _DEFAULT_SOURCE _DARWIN_C_SOURCE _USE_MATH_DEFINES)
@@ -26,7 +26,7 @@ disflow_add_program(one_call ../perf/one_call.c)
 target_link_libraries(disflow_one_call PRIVATE disflow_check disflow_objects)
 
 add_library(disflow_probe MODULE EXCLUDE_FROM_ALL ../scripts/fit/probe.c)
-target_include_directories(disflow_probe PRIVATE "${core}")
+target_include_directories(disflow_probe PRIVATE "${core}" "${core}/..")
 target_link_libraries(disflow_probe PRIVATE disflow_objects)
 
 if(DISFLOW_FUZZERS)

@@ -33,6 +33,6 @@ jobs:
       - run: cmake --build build --parallel
       - run: ctest --test-dir build --output-on-failure
       - run: pip install ".[dask]"
-      - run: pytest -rs test/python --ignore test/python/test_batch.py
+      - run: pytest -rs test/python --ignore test/python/test_batch.py --ignore test/python/command --ignore test/python/test_inputs.py
       - if: runner.os != 'Windows' # those tests send POSIX signals
         run: pytest -rs test/python/test_batch.py

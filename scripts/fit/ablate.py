@@ -7,7 +7,7 @@ import numpy as np
 
 import trial
 from chance import Chance
-from probe import Method
+from probe import LEVELS, SHARPENING, Method
 from scenes import Scene, make_scenes
 
 
@@ -15,7 +15,7 @@ class Addition(NamedTuple):
     name: str
     preset: str
     switch: str | int
-    """The option that is set to 0, or the bit of its df_addition."""
+    """The option or the preset's member that is switched off, or the bit of its df_addition."""
     job: str
 
 
@@ -68,7 +68,7 @@ ADDITIONS = (
     Addition(
         "inner patch",
         "fast",
-        "inner_scales",
+        "trim",
         "Matches only the inner 6x6 pixels on the finest levels, which keeps outlines sharper.",
     ),
     Addition(
@@ -80,7 +80,7 @@ ADDITIONS = (
     Addition(
         "[vote](#the-vote)",
         "fast",
-        "use_patch_smoothing",
+        "votes",
         "Blends each patch's flow with its neighbours', by fitted weights.",
     ),
     Addition(
@@ -98,19 +98,19 @@ ADDITIONS = (
     Addition(
         "[noise smoothing](#verdicts)",
         "accurate",
-        "use_noise_smoothing",
+        "smooths_by_noise",
         "Lets the refinement's smoothness follow the noise.",
     ),
     Addition(
         "fine filters",
         "medium",
-        "use_fine_filters",
+        "uses_fine_filters",
         "Refines with cubic B-spline warping and five-point derivatives.",
     ),
     Addition(
         "close coarse patches",
         "accurate",
-        "use_dense_coarse_levels",
+        "stride_quarters",
         "Gives small things more patches on the coarse levels.",
     ),
     Addition(
@@ -128,14 +128,14 @@ ADDITIONS = (
     Addition(
         "pixel filling",
         "accurate",
-        "use_occlusion_filling",
+        "fills_occlusions",
         "Gives occluded pixels a median of those that look alike, and lowers their data terms.",
     ),
     Addition(
-        "quick search",
+        "sharpening",
         "accurate",
-        "use_quick_search",
-        "One pass of the search at full size, and twice the solver's sweeps after it.",
+        "sharpening",
+        "A short search and the refinement at full size.",
     ),
     Addition(
         "occluded inheritance",
@@ -146,7 +146,7 @@ ADDITIONS = (
     Addition(
         "median",
         "accurate",
-        "use_median_filter",
+        "takes_median",
         "Ends the two finest levels with an edge-aware median.",
     ),
 )
@@ -169,10 +169,16 @@ def add_faults(scenes: list[Scene]) -> None:
 def without(addition: Addition) -> Method:
     if isinstance(addition.switch, int):
         return Method(addition.preset).probe(without=1 << addition.switch)
-    # Tuning the refinement switches these off too, unless they are given.
-    preset = Method(addition.preset)
-    kept = {name: preset.get(name) for name in ("plain_gradient", "use_noise_smoothing")}
-    return Method(addition.preset, options={**kept, addition.switch: 0})
+    if addition.switch.startswith("use_"):
+        return Method(addition.preset, options={addition.switch: 0})
+    if addition.switch == "sharpening":
+        method = Method(addition.preset, options={"finest_scale": 1})
+        method.edit("passes", 0, SHARPENING)
+        return method
+    method = Method(addition.preset)
+    for level in (SHARPENING, *LEVELS):
+        method.edit(addition.switch, 4 if addition.switch == "stride_quarters" else 0, level)
+    return method
 
 
 def main() -> None:

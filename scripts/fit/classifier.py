@@ -1,4 +1,4 @@
-"""The classifiers' network: the twin of run_classifier in core/quality/quality_kernels.h, with gradients."""
+"""The classifiers' network: the twin of run_classifier in quality_kernels.h, with gradients."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

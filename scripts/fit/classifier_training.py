@@ -1,4 +1,4 @@
-"""What the classifiers learn from: their cases in generated scenes and across cuts, with the truth."""
+"""What the classifiers learn from: cases in generated scenes and across cuts, with the truth."""
 
 from dataclasses import replace
 
@@ -67,7 +67,7 @@ def _at(places: Array, plane: Array) -> Array:
 def _match_lesson(method: Method, scene: Scene) -> Lesson:
     """A plain patch or a lone edge matches in any scene, and so its answer is "either". Patches
     that have gone wrong within a scene are left out."""
-    flow, cases = method.classifierd(MATCH, lambda: method.flow(scene))
+    flow, cases = method.with_cases(MATCH, lambda: method.flow(scene))
     features = cases.features[:, :MATCH_FEATURES]
     worth = (features[:, RESIDUAL] < 999) / (len(features) + 200)
     if scene.kind == "cut":  # but for what has not changed at all
@@ -80,7 +80,7 @@ def _match_lesson(method: Method, scene: Scene) -> Lesson:
 
 
 def _flow_lesson(method: Method, scene: Scene, chance: Chance) -> Lesson:
-    (flow, _), cases = method.classifierd(FLOW_ERROR, lambda: method.flow_with_error(scene))
+    (flow, _), cases = method.with_cases(FLOW_ERROR, lambda: method.flow_with_error(scene))
     drawn = chance.integers(len(cases.places), size=1000)
     size = cases.features[0, -2]
     places = cases.places[drawn] + chance.uniform(-0.5, 0.5, (len(drawn), 2)) * cases.step
@@ -105,7 +105,9 @@ def _point_lessons(method: Method, scene: Scene, chance: Chance) -> tuple[Lesson
     points, way = points_in(scene, chance), chance.random()
     misses = chance.normal(0, chance.scale(0.3, 150), points.shape)
     guesses = (points + _at(points, scene.flow) + misses).astype("f4") if way < 0.3 else None
-    _, cases = method.classifierd(POINT_ERROR, lambda: method.track(scene, points, guesses, way < 0.9))
+    _, cases = method.with_cases(
+        POINT_ERROR, lambda: method.track(scene, points, guesses, way < 0.9)
+    )
     errors = point_errors(cases, scene) + 100 * (scene.kind == "cut")
     is_found = (errors < FOUND_PIXELS) & (_at(cases.places, scene.evidence) != 128)
     worth = np.ones(len(errors))
@@ -115,7 +117,7 @@ def _point_lessons(method: Method, scene: Scene, chance: Chance) -> tuple[Lesson
 
 
 def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
-    """For each df_classifier_kind but the last, which learns from a part of POINT_FOUND's features."""
+    """For each df_classifier_kind but the last, which uses some of POINT_FOUND's features."""
     methods = [Method(preset) for preset in PRESETS]
     lessons: list[list[Lesson]] = [[], [], [], []]
     for turn, given in enumerate(all_scenes):
@@ -160,5 +162,7 @@ def fit(seed: int, all_scenes: list[Scene], share: float) -> list[list[Array]]:
 
     classifiers = [train(kind) for kind in (MATCH, FLOW_ERROR, POINT_FOUND)]
     for lesson in lessons[POINT_ERROR]:  # only a point that is called found gets a bound
-        lesson.worth = classifier.verdicts(classifiers[POINT_FOUND], lesson.features) > LEAST_LOG_ODDS
+        lesson.worth = (
+            classifier.verdicts(classifiers[POINT_FOUND], lesson.features) > LEAST_LOG_ODDS
+        )
     return [*classifiers, train(POINT_ERROR), train(POINT_ALONE)]

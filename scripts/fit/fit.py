@@ -1,4 +1,4 @@
-"""Makes the weights of the votes or of the classifiers from generated scenes. `./run fit` calls it."""
+"""Makes the weights of the votes or of the classifiers from generated scenes."""
 
 import argparse
 from concurrent.futures import ThreadPoolExecutor
@@ -40,7 +40,7 @@ COURSES = (
     ),
     Course([2], ["fast", "medium", "accurate"], 450, [1500, 1500, 3000], is_stereo=True),
 )
-CLASSIFIERD_SCENES = 1500
+CLASSIFIER_SCENES = 1500
 
 
 def _votes_of(course: Course, weights: bytes, seed: int) -> list[Vote]:
@@ -97,7 +97,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=source.CORE, help="in place of the core")
     given = parser.parse_args()
     if given.networks == "classifiers":
-        count = int(CLASSIFIERD_SCENES * given.share)
+        count = int(CLASSIFIER_SCENES * given.share)
         scenes = make_scenes(given.seed, count) + classifier_training.further_scenes(
             given.seed, count // 3
         )

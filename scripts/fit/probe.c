@@ -1,4 +1,8 @@
-/* Linked with the core's objects, this lets the fitting watch the votes and try other weights. */
+/* Linked with the core's objects, this lets the fitting watch the votes, and try other weights and
+ * recipes. */
+#include <math.h>
+#include <string.h>
+
 #include "api/context.h"
 
 typedef void (*vote_watcher)(const int *shape, const float *const *planes);
@@ -41,4 +45,52 @@ DISFLOW_API void disflow_watch_cases(disflow_context *context, df_case_watcher w
 
 void disflow_watch_cases(disflow_context *context, df_case_watcher watch) {
     context->probe.sees_cases = watch;
+}
+
+#define MEMBER(owner, member)       \
+    if (strcmp(name, #member) == 0) \
+    return &(owner)->member
+
+static int *count_named(df_method *preset, int level, const char *name) {
+    df_level_recipe *recipe = level < 0 ? &preset->sharpening : &preset->levels[level];
+    MEMBER(recipe, stride_quarters);
+    MEMBER(recipe, extra_row_stride);
+    MEMBER(recipe, passes);
+    MEMBER(recipe, neighbors);
+    MEMBER(recipe, steps);
+    MEMBER(recipe, trim);
+    MEMBER(recipe, iterations);
+    MEMBER(recipe, uses_fine_filters);
+    MEMBER(recipe, takes_median);
+    MEMBER(preset, sor_iterations);
+    MEMBER(preset, votes);
+    MEMBER(preset, fills_occlusions);
+    MEMBER(preset, smooths_by_noise);
+    return NULL;
+}
+
+static double *real_named(df_method *preset, const char *name) {
+    MEMBER(preset, descent_tolerance);
+    MEMBER(preset, fraction_correction);
+    MEMBER(preset, edge_sensitivity);
+    MEMBER(preset, plain_gradient);
+    return NULL;
+}
+
+DISFLOW_API double disflow_edit_preset(disflow_context *context, int level, const char *name,
+                                       double value);
+
+/* Sets a member of df_method, or of the recipe for a level; -1 is the sharpening. NaN sets nothing.
+ * Returns the value before, or NaN for an unknown name. */
+double disflow_edit_preset(disflow_context *context, int level, const char *name, double value) {
+    int *count = count_named(&context->settings.preset, level, name);
+    double *real = real_named(&context->settings.preset, name);
+    const double before = count ? *count : real ? *real : NAN;
+    if (count && !isnan(value)) {
+        *count = (int)value;
+    } else if (real && !isnan(value)) {
+        *real = value;
+    }
+    context->method = df_resolve(&context->settings);
+    return before;
 }

@@ -1,6 +1,7 @@
 """The core, as probe.c opens it to the fitting."""
 
 import ctypes
+import math
 import os
 from collections.abc import Callable
 from ctypes import POINTER, byref, c_double, c_float, c_int, c_void_p
@@ -14,7 +15,9 @@ from scenes import Scene
 
 PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3, "paper-2": 12}
 library = ctypes.CDLL(os.environ["DISFLOW_PROBE"])
-library.disflow_get.restype = c_double
+library.disflow_get.restype = library.disflow_edit_preset.restype = c_double
+LEVELS = range(4)
+SHARPENING = -1
 
 
 class Grid(NamedTuple):
@@ -140,6 +143,13 @@ class Method:
             library.disflow_get(self.context, library.disflow_find_option(option.encode()))
         )
 
+    def edit(self, name: str, value: float = math.nan, level: int = 0) -> float:
+        """Changes a member of the preset, or of its recipe for a level. Gives the value before."""
+        before = library.disflow_edit_preset(self.context, level, name.encode(), c_double(value))
+        if math.isnan(before):
+            raise KeyError(name)
+        return float(before)
+
     def probe(
         self,
         without: int = 0,
@@ -152,7 +162,7 @@ class Method:
         library.disflow_probe(self.context, without, weights, watcher)
         return self
 
-    def classifierd(self, kind: int, work: Callable[[], _Result]) -> tuple[_Result, Cases]:
+    def with_cases(self, kind: int, work: Callable[[], _Result]) -> tuple[_Result, Cases]:
         """Does the work, and gives the cases that one df_classifier_kind was given in it."""
         heard: list[Array] = []
         watcher = _CaseWatcher(

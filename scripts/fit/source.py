@@ -9,7 +9,11 @@ from chance import Array
 
 CORE = Path(__file__).parents[2] / "modules/disflow/core"
 VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTE_KINDS]"
-CLASSIFIERS = "quality/weights.c", "quality/quality.h", "df_classifier df_fitted_classifiers[DF_CLASSIFIER_KINDS]"
+CLASSIFIERS = (
+    "quality/weights.c",
+    "quality/quality.h",
+    "df_classifier df_fitted_classifiers[DF_CLASSIFIER_KINDS]",
+)
 """A file, the header that it includes, and the array that it defines."""
 
 

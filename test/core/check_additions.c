@@ -10,30 +10,30 @@ static const df_kernels *kernels;
 
 /* The small spread takes the warp for smooth blocks, and the large one the general warp. Both
  * round to 1 / DF_GREY, which moves the worst pixel by several thousandths. */
-static void check_refinement(df_settings settings) {
+static void check_refinement(df_method method) {
     for (int i = 0; i < 2; i++) {
         const double error =
-            refinement_error(open_rig(kernels, settings, WIDTH, HEIGHT, false), i ? 0.5F : 0.15F);
+            refinement_error(open_rig(kernels, method, WIDTH, HEIGHT, false), i ? 0.5F : 0.15F);
         CHECK(error < 0.01, "variant %d is off by %g", i, error);
     }
 }
 
 static void edges_weaken_the_smoothness(void) {
-    df_settings settings = rig_settings();
-    settings.edge_sensitivity = 0.3;
-    check_refinement(settings);
+    df_method method = rig_method();
+    method.edge_sensitivity = 0.3;
+    check_refinement(method);
 }
 
 static void fine_filters_are_a_b_spline_and_five_point_slopes(void) {
-    df_settings settings = rig_settings();
-    settings.use_fine_filters = 1;
-    check_refinement(settings);
+    df_method method = rig_method();
+    method.levels[0].uses_fine_filters = 1;
+    check_refinement(method);
 }
 
 static void the_fraction_correction_leans_from_whole_pixels(void) {
-    df_settings settings = rig_settings();
-    settings.fraction_correction = 0.5;
-    check_refinement(settings);
+    df_method method = rig_method();
+    method.fraction_correction = 0.5;
+    check_refinement(method);
 }
 
 /* The share of the taps' weight that lies below value, and at or below it. Returns their mean
@@ -63,7 +63,7 @@ static double rank_among_taps(const rig *test, const df_guided_median *filter, c
 
 static void the_guided_median_halves_the_weight_of_its_taps(void) {
     for (int variant = 0; variant < 4; variant++) {
-        rig *test = open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false);
+        rig *test = open_rig(kernels, rig_method(), WIDTH, HEIGHT, false);
         scatter_flow(test, 0.5F);
         const df_flow_pair *flows = &test->direction->flows;
         const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
@@ -105,9 +105,9 @@ static void the_guided_median_halves_the_weight_of_its_taps(void) {
 
 static void separable_densification_weighs_by_a_tent_and_the_vote_or_the_residual(void) {
     for (int stride = 3; stride <= SIZE; stride++) {
-        df_settings settings = rig_settings();
-        settings.patch_stride = stride;
-        rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+        df_method method = rig_method();
+        method.patch_stride = stride;
+        rig *test = open_rig(kernels, method, WIDTH, HEIGHT, false);
         scatter_flow(test, 1);
         const df_grid *grid = &test->direction->grid;
         const df_flow *flow = &test->direction->flows.current;
@@ -136,9 +136,9 @@ static void separable_densification_weighs_by_a_tent_and_the_vote_or_the_residua
 }
 
 static void the_fit_finds_a_plane_among_false_matches(void) {
-    df_settings settings = rig_settings();
-    settings.use_wide_matching = 1;
-    rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+    df_method method = rig_method();
+    method.use_wide_matching = 1;
+    rig *test = open_rig(kernels, method, WIDTH, HEIGHT, false);
     const df_grid *grid = &test->direction->grid;
     const df_seeds *seeds = &test->call.pipeline.seeds[0];
     const df_fill_planes *fit = &seeds->fill;
@@ -173,9 +173,9 @@ static void the_fit_finds_a_plane_among_false_matches(void) {
 
 /* Only 4x4 patches at the left are led back by the opposite flow. No edge lengthens a path. */
 static void a_small_group_of_matches_fills_only_what_is_near(void) {
-    df_settings settings = rig_settings();
-    settings.use_wide_matching = 1;
-    rig *test = open_rig(kernels, settings, 600, 40, false);
+    df_method method = rig_method();
+    method.use_wide_matching = 1;
+    rig *test = open_rig(kernels, method, 600, 40, false);
     df_pipeline *pipeline = &test->call.pipeline;
     const df_level *level = test->matching.first;
     for (ptrdiff_t at = 0; at < level->height * level->stride; at++) {
@@ -216,9 +216,9 @@ static double cell_value(const disflow_image *image, int x, int y, int direction
 }
 
 static void a_seed_costs_the_mean_difference_of_its_cells_and_a_scan_finds_the_least(void) {
-    df_settings settings = rig_settings();
-    settings.use_wide_matching = 1;
-    const rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+    df_method method = rig_method();
+    method.use_wide_matching = 1;
+    const rig *test = open_rig(kernels, method, WIDTH, HEIGHT, false);
     const df_cells *cells = test->call.pipeline.descriptions.cells[0];
     df_describe_level(&test->call.job, test->matching.first, &cells[0]);
     df_describe_level(&test->call.job, test->matching.second, &cells[1]);

@@ -11,10 +11,10 @@ static const df_kernels *kernels;
 
 static void pyramid_blurs_and_halves(void) {
     for (int blur = 0; blur < 2; blur++) {
-        df_settings settings = rig_settings();
-        settings.finest_scale = settings.coarsest_scale = 1;
-        settings.low_pass_scale = blur;
-        const rig *test = open_rig(kernels, settings, 71, 39, false);
+        df_method method = rig_method();
+        method.finest_scale = method.coarsest_scale = 1;
+        method.low_pass_scale = blur;
+        const rig *test = open_rig(kernels, method, 71, 39, false);
         const df_level *level = test->matching.first;
         const double taps[4] = {blur / 8.0, (4 - blur) / 8.0, (4 - blur) / 8.0, blur / 8.0};
         CHECK(level->width == 36 && level->height == 20, "sizes round up");
@@ -36,10 +36,10 @@ static void quartering_equals_halving_twice(void) {
     for (int i = 0; i < COUNT_OF(widths); i++) {
         int16_t levels[2][4][65] = {0};
         for (int skipped = 0; skipped < 2; skipped++) {
-            df_settings settings = rig_settings();
-            settings.finest_scale = 1 + skipped;
-            settings.coarsest_scale = settings.low_pass_scale = 2;
-            const rig *test = open_rig(kernels, settings, widths[i], 13 + i % 4, false);
+            df_method method = rig_method();
+            method.finest_scale = 1 + skipped;
+            method.coarsest_scale = method.low_pass_scale = 2;
+            const rig *test = open_rig(kernels, method, widths[i], 13 + i % 4, false);
             CHECK(test->call.job.finest == 1 + skipped, "width %d", widths[i]);
             const df_level *level = &test->direction->from->levels[2];
             for (int y = 0; y < level->height; y++) {
@@ -52,17 +52,17 @@ static void quartering_equals_halving_twice(void) {
 }
 
 static void coarsest_scale_follows_the_paper(void) {
-    df_settings settings = rig_settings();
-    settings.coarsest_scale = -1;
-    settings.finest_scale = 3;
-    CHECK(open_rig(kernels, settings, 1024, 436, false)->call.job.coarsest == 5, "Sintel");
-    CHECK(open_rig(kernels, settings, 1242, 375, false)->call.job.coarsest == 6, "KITTI");
+    df_method method = rig_method();
+    method.coarsest_scale = -1;
+    method.finest_scale = 3;
+    CHECK(open_rig(kernels, method, 1024, 436, false)->call.job.coarsest == 5, "Sintel");
+    CHECK(open_rig(kernels, method, 1242, 375, false)->call.job.coarsest == 6, "KITTI");
 }
 
 static void grid_covers_the_level_and_starts_from_twice_the_coarser_flow(void) {
-    df_settings settings = rig_settings();
-    df_set_option(&settings, DISFLOW_PATCH_OVERLAP, 0.3, NULL);
-    rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+    df_method method = rig_method();
+    method.patch_stride = 5;
+    rig *test = open_rig(kernels, method, WIDTH, HEIGHT, false);
     const df_grid *grid = &test->direction->grid;
     CHECK(grid->stride == 5 && grid->x[0] == 0 && df_patch_y(grid, 0) == 0, "stride %d",
           grid->stride);
@@ -140,15 +140,15 @@ static void search_one(const rig *test, int x, int y, int iterations, float flow
 
 static void one_iteration_is_one_inverse_step_under_each_norm(void) {
     for (int variant = 0; variant < 8; variant++) {
-        df_settings settings = rig_settings();
-        settings.norm = variant % 4;
+        df_method method = rig_method();
+        method.norm = variant % 4;
         const bool stereo = variant >= 4;
-        const rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, stereo);
+        const rig *test = open_rig(kernels, method, WIDTH, HEIGHT, stereo);
         for (int x = 4; x < WIDTH - 12; x += 5) {
             float found[2] = {stereo ? -0.8F : 0.8F, stereo ? 0 : -0.3F};
             double wanted[2] = {found[0], found[1]};
             search_one(test, x, 4 + x / 3, 1, found);
-            gauss_newton_step(test, x, 4 + x / 3, settings.norm, wanted);
+            gauss_newton_step(test, x, 4 + x / 3, method.norm, wanted);
             CHECK(hypot(found[0] - wanted[0], found[1] - wanted[1]) < 0.01,
                   "variant %d at %d: %g, not %g", variant, x, found[0], wanted[0]);
         }
@@ -156,7 +156,7 @@ static void one_iteration_is_one_inverse_step_under_each_norm(void) {
 }
 
 static void a_patch_that_moves_past_its_size_is_reset(void) {
-    rig *test = open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false);
+    rig *test = open_rig(kernels, rig_method(), WIDTH, HEIGHT, false);
     test->matching.mean_normalization = false;
     for (int shift = 6; shift <= 12; shift += 6) { /* on a ramp, the descent finds any shift */
         for (int i = 0; i < WIDTH * HEIGHT; i++) {
@@ -174,10 +174,10 @@ static void a_patch_that_moves_past_its_size_is_reset(void) {
 
 static void densification_is_the_weighted_average(void) {
     for (int variant = 0; variant < 4; variant++) {
-        df_settings settings = rig_settings();
-        settings.patch_stride = 3 + variant % 2;
-        settings.use_forward_backward_merging = variant / 2;
-        rig *test = open_rig(kernels, settings, WIDTH, HEIGHT, false);
+        df_method method = rig_method();
+        method.patch_stride = 3 + variant % 2;
+        method.use_forward_backward_merging = variant / 2;
+        rig *test = open_rig(kernels, method, WIDTH, HEIGHT, false);
         const double error = densification_error(test);
         CHECK(error < 0.02, "variant %d is off by %g", variant, error);
     }
@@ -185,14 +185,14 @@ static void densification_is_the_weighted_average(void) {
 
 static void refinement_is_red_black_sor_on_the_energy(void) {
     const double error =
-        refinement_error(open_rig(kernels, rig_settings(), WIDTH, HEIGHT, false), 0.5F);
+        refinement_error(open_rig(kernels, rig_method(), WIDTH, HEIGHT, false), 0.5F);
     CHECK(error < 0.005, "it is off by %g", error);
 }
 
 static void upscaling_is_bilinear(void) {
-    df_settings settings = rig_settings();
-    settings.finest_scale = settings.coarsest_scale = 2;
-    rig *test = open_rig(kernels, settings, 70, 37, false);
+    df_method method = rig_method();
+    method.finest_scale = method.coarsest_scale = 2;
+    rig *test = open_rig(kernels, method, 70, 37, false);
     const df_flow *flow = &test->direction->flows.current;
     scatter_flow(test, 0);
     for (int i = 0; i < flow->width * flow->height; i++) { /* linear along each axis */

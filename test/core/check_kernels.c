@@ -142,14 +142,14 @@ static const struct patch_kind {
 
 static rig *patch_rig(const df_kernels *kernels, int width, int variant) {
     const struct patch_kind kind = patch_kinds[variant];
-    df_settings settings = rig_settings();
-    settings.patch_size = kind.size;
-    settings.patch_stride = kind.stride;
-    settings.norm = kind.norm;
-    settings.fraction_correction = kind.norm == 3 ? 0.2 : 0;
-    settings.use_color = kind.color;
-    settings.use_forward_backward_merging = variant % 3 == 2;
-    rig *test = open_rig(kernels, settings, width, HEIGHT, kind.stereo);
+    df_method method = rig_method();
+    method.patch_size = kind.size;
+    method.patch_stride = kind.stride;
+    method.norm = kind.norm;
+    method.fraction_correction = kind.norm == 3 ? 0.2 : 0;
+    method.use_color = kind.color;
+    method.use_forward_backward_merging = variant % 3 == 2;
+    rig *test = open_rig(kernels, method, width, HEIGHT, kind.stereo);
     scatter_flow(test, 0.9F);
     return test;
 }
@@ -184,7 +184,7 @@ static void densify(const df_kernels *kernels, int width, int variant, record *o
     const df_flow *flow = &test->direction->flows.current;
     const df_job *job = &test->call.job;
     const df_direction *both = test->call.pipeline.directions;
-    if (job->settings->use_forward_backward_merging) {
+    if (test->call.context->method.use_forward_backward_merging) {
         df_densify_merging(job, &test->matching, &both[0].grid, &both[1].grid, flow);
     } else {
         df_densify(job, &test->matching, &both[0].grid, flow);
@@ -237,9 +237,9 @@ static void share_warp(const df_kernels *kernels, void *const warped[5], int wid
 static void refine(const df_kernels *kernels, int width, int variant, record *out) {
     const int stage = variant % 4;
     const int kind = variant / 4;
-    df_settings settings = rig_settings();
-    settings.use_color = kind == 2;
-    rig *test = open_rig(kernels, settings, width, HEIGHT, kind == 3);
+    df_method method = rig_method();
+    method.use_color = kind == 2;
+    rig *test = open_rig(kernels, method, width, HEIGHT, kind == 3);
     scatter_flow(test, kind == 4 ? 9.0F : 0.4F); /* the large spread leaves the warp's window */
     const df_refinement terms = {test->matching.first,
                                  test->matching.second,
@@ -259,7 +259,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
                                  {0},
                                  &(df_prefetch){0}};
     const df_flow_pair *flows = &test->direction->flows;
-    const int planes = settings.use_color ? 8 : 4;
+    const int planes = method.use_color ? 8 : 4;
     void *solver[5];
     void *warped[5];
     for (int i = 0; i < 5; i++) {
@@ -288,7 +288,7 @@ static void refine(const df_kernels *kernels, int width, int variant, record *ou
 }
 
 static void medians(const df_kernels *kernels, int width, int variant, record *out) {
-    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    rig *test = open_rig(kernels, rig_method(), width, HEIGHT, false);
     scatter_flow(test, 0.5F);
     const df_flow_pair *flows = &test->direction->flows;
     const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
@@ -361,7 +361,7 @@ static void fields(const df_kernels *kernels, int width, int variant, record *ou
 }
 
 static void consistency(const df_kernels *kernels, int width, int variant, record *out) {
-    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    rig *test = open_rig(kernels, rig_method(), width, HEIGHT, false);
     scatter_flow(test, variant ? 30.0F : 0.7F);
     const df_flow_pair *flows = &test->direction->flows;
     const df_flow_pair *other = &test->call.pipeline.directions[1].flows;
@@ -404,9 +404,9 @@ static void upscale(const df_kernels *kernels, int width, int variant, record *o
 
 /* The second frame is dimmed more and more to the right. The levels stand in for flattened ones. */
 static void light(const df_kernels *kernels, int width, int variant, record *out) {
-    df_settings settings = rig_settings();
-    settings.use_color = variant;
-    rig *test = open_rig(kernels, settings, width, HEIGHT, false);
+    df_method method = rig_method();
+    method.use_color = variant;
+    rig *test = open_rig(kernels, method, width, HEIGHT, false);
     scatter_flow(test, 0.1F);
     const df_level *first = test->matching.first, *second = test->matching.second;
     const df_flow *flow = &test->direction->flows.current;
@@ -471,9 +471,9 @@ static void stuck(const df_kernels *kernels, int width, int variant, record *out
 /* Each kind of network, on a grid of the presets' stride and on a closer one. */
 static void votes(const df_kernels *kernels, int width, int variant, record *out) {
     const df_vote_kind kind = (df_vote_kind)(variant % DF_VOTE_KINDS);
-    df_settings settings = rig_settings();
-    settings.patch_stride = variant < DF_VOTE_KINDS ? 4 : 3;
-    rig *test = open_rig(kernels, settings, 3 * width, 2 * HEIGHT, kind == DF_STEREO_VOTE);
+    df_method method = rig_method();
+    method.patch_stride = variant < DF_VOTE_KINDS ? 4 : 3;
+    rig *test = open_rig(kernels, method, 3 * width, 2 * HEIGHT, kind == DF_STEREO_VOTE);
     scatter_flow(test, 0.5F);
     const df_grid *grid = &test->direction->grid;
     const df_flow shape = {.stride = grid->pitch, .width = grid->columns, .height = grid->rows};
@@ -488,7 +488,7 @@ static void votes(const df_kernels *kernels, int width, int variant, record *out
 }
 
 static void match_counts(const df_kernels *kernels, int width, int variant, record *out) {
-    rig *test = open_rig(kernels, rig_settings(), 4 * width, HEIGHT, false);
+    rig *test = open_rig(kernels, rig_method(), 4 * width, HEIGHT, false);
     scatter_flow(test, variant ? 2 : 0.1F);
     const df_match_quality decision =
         df_measure_match_quality(&test->call.job, &test->direction->grid);
@@ -514,9 +514,9 @@ static void pixel_rows(const df_kernels *kernels, int width, int variant, record
 }
 
 static void tiles(const df_kernels *kernels, int width, int variant, record *out) {
-    df_settings settings = rig_settings();
-    settings.use_color = variant;
-    rig *test = open_rig(kernels, settings, width, HEIGHT, false);
+    df_method method = rig_method();
+    method.use_color = variant;
+    rig *test = open_rig(kernels, method, width, HEIGHT, false);
     scatter_flow(test, 0.7F);
     const df_flow_pair *flows = &test->direction->flows;
     df_flow coarser = test->call.pipeline.directions[1].flows.current;
@@ -539,7 +539,7 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
 
 /* The points lie near the frame's left and right borders, and so do their matches. */
 static void points(const df_kernels *kernels, int width, int variant, record *out) {
-    const rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    const rig *test = open_rig(kernels, rig_method(), width, HEIGHT, false);
     const df_picture frames[2] = {{.frame = &test->images[0]}, {.frame = &test->images[1]}};
     const df_picture levels[2] = {{.level = test->matching.first},
                                   {.level = test->matching.second}};
@@ -609,7 +609,7 @@ static void resizing_and_inversion(const df_kernels *kernels, int width, int var
 
 /* Two frames, with the true flow or else a wrong one in place of the three that are computed. */
 static void following(const df_kernels *kernels, int width, int variant, record *out) {
-    rig *test = open_rig(kernels, rig_settings(), width, HEIGHT, false);
+    rig *test = open_rig(kernels, rig_method(), width, HEIGHT, false);
     const df_job *job = &test->call.job;
     df_follower follower = {0};
     df_arena arena = {0};

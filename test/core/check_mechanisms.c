@@ -9,9 +9,9 @@
 static const df_kernels *kernels;
 
 static rig *open_wide_rig(int width, int height) {
-    df_settings settings = rig_settings();
-    settings.use_wide_matching = 1;
-    rig *test = open_rig(kernels, settings, width, height, false);
+    df_method method = rig_method();
+    method.use_wide_matching = 1;
+    rig *test = open_rig(kernels, method, width, height, false);
     for (int i = 0; i < 2; i++) {
         test->call.pipeline.seeds[i].level = i ? test->matching.second : test->matching.first;
         test->call.pipeline.seeds[i].bounds = test->matching.bounds;
@@ -144,9 +144,9 @@ static void a_wide_match_is_not_taken_where_the_pattern_repeats(void) {
 
 /* Of waves to which the coarser level gives that speed. */
 static const df_tiling *tiles_of_waves(double height, double shift, float speed) {
-    df_settings settings = rig_settings();
-    settings.use_tile_skipping = 1;
-    rig *test = open_rig(kernels, settings, 128, 64, false);
+    df_method method = rig_method();
+    method.use_tile_skipping = 1;
+    rig *test = open_rig(kernels, method, 128, 64, false);
     paint_waves(test->matching.first, 16, height, 0);
     paint_waves(test->matching.second, 16, height, shift);
     df_flow coarser = test->direction->flows.current;
@@ -240,7 +240,7 @@ static void count_surroundings(int kind, const df_cases *cases, const float *res
 
 static void a_clear_point_is_judged_alone_even_if_its_error_is_asked_for(void) {
     enum { POINTS = 50 };
-    const disflow_image *frames = open_rig(kernels, rig_settings(), 320, 200, false)->images;
+    const disflow_image *frames = open_rig(kernels, rig_method(), 320, 200, false)->images;
     disflow_context *context = NULL;
     CHECK(disflow_create(DISFLOW_PRESET_FAST, &context, NULL) == DISFLOW_OK, "no context");
     context->probe.sees_cases = count_surroundings;

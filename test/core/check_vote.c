@@ -9,7 +9,7 @@ enum { ROW = 9, COLUMN = 13 }; /* of the patch in question */
 
 /* Well-matched patches that all move by (u, 0). */
 static rig *open_agreeing(df_vote_kind kind, float u) {
-    rig *test = open_rig(kernels, rig_settings(), 130, 90, kind == DF_STEREO_VOTE);
+    rig *test = open_rig(kernels, rig_method(), 130, 90, kind == DF_STEREO_VOTE);
     const df_grid *grid = &test->direction->grid;
     for (ptrdiff_t at = -DF_GRID_MARGIN; at < grid->rows * grid->pitch - DF_GRID_MARGIN; at++) {
         grid->flow.u[at] = u;

@@ -66,7 +66,7 @@ static void add_covering(const rig *test, const df_grid *grid, bool backward, in
 
 double densification_error(rig *test) {
     scatter_flow(test, 1);
-    const df_grid *opposite = test->call.job.settings->use_forward_backward_merging
+    const df_grid *opposite = test->call.context->method.use_forward_backward_merging
                                   ? &test->call.pipeline.directions[1].grid
                                   : NULL;
     const df_flow *flow = &test->direction->flows.current;
@@ -102,10 +102,10 @@ static double leaning(double position, double correction) {
 }
 
 /* A frame as the refinement sees it. */
-static double sample(const df_settings *settings, const disflow_image *image, double x, double y) {
-    if (!settings->use_fine_filters) {
-        return bilinear(image, leaning(x, settings->fraction_correction),
-                        leaning(y, settings->fraction_correction));
+static double sample(const df_method *method, const disflow_image *image, double x, double y) {
+    if (!method->levels[0].uses_fine_filters) {
+        return bilinear(image, leaning(x, method->fraction_correction),
+                        leaning(y, method->fraction_correction));
     }
     double sum = 0;
     for (int row = (int)floor(y) - 1; row <= (int)floor(y) + 2; row++) {
@@ -121,21 +121,20 @@ static double start[2][HEIGHT][WIDTH], solved[2][HEIGHT][WIDTH];
 static double first[HEIGHT][WIDTH], mean[HEIGHT][WIDTH], change[HEIGHT][WIDTH];
 
 /* The link from (x, y) to the pixel on its right, or else below it. */
-static double smoothness(const df_settings *settings, int x, int y, bool right) {
-    double sum = pow(settings->variational_refinement_epsilon, 2);
+static double smoothness(const df_method *method, int x, int y, bool right) {
+    double sum = pow(method->variational_refinement_epsilon, 2);
     for (int c = 0; c < 2; c++) {
         sum += pow(start[c][y][x + 1] - start[c][y][x], 2) +
                pow(start[c][y + 1][x] - start[c][y][x], 2);
     }
     const double step = fabs(first[y + !right][x + right] - first[y][x]);
-    return settings->variational_refinement_alpha / sqrt(sum) /
-           (1 + step * settings->edge_sensitivity);
+    return method->variational_refinement_alpha / sqrt(sum) / (1 + step * method->edge_sensitivity);
 }
 
-static double slope(const df_settings *settings, int x, int y, int dx, int dy) {
+static double slope(const df_method *method, int x, int y, int dx, int dy) {
     const double inner = mean[y + dy][x + dx] - mean[y - dy][x - dx];
     const double outer = mean[y + 2 * dy][x + 2 * dx] - mean[y - 2 * dy][x - 2 * dx];
-    return settings->use_fine_filters ? (8 * inner - outer) / 12 : inner / 2;
+    return method->levels[0].uses_fine_filters ? (8 * inner - outer) / 12 : inner / 2;
 }
 
 /* Adds weight * Psi' * beta * (gradient)(gradient)^T for constraints (x, y, t) to a 2x3 system. */
@@ -153,23 +152,21 @@ static void add_term(bool fine, double weight, int count, double constraints[][3
     }
 }
 
-static void relax(const df_settings *settings, int x, int y) {
+static void relax(const df_method *method, int x, int y) {
     const double xy =
         (mean[y + 1][x + 1] - mean[y + 1][x - 1] - mean[y - 1][x + 1] + mean[y - 1][x - 1]) / 4;
     double system[2][3] = {{0}};
-    add_term(
-        settings->use_fine_filters, settings->variational_refinement_delta, 1,
-        (double[][3]){{slope(settings, x, y, 1, 0), slope(settings, x, y, 0, 1), change[y][x]}},
-        system);
-    add_term(settings->use_fine_filters, settings->variational_refinement_gamma, 2,
+    add_term(method->levels[0].uses_fine_filters, method->variational_refinement_delta, 1,
+             (double[][3]){{slope(method, x, y, 1, 0), slope(method, x, y, 0, 1), change[y][x]}},
+             system);
+    add_term(method->levels[0].uses_fine_filters, method->variational_refinement_gamma, 2,
              (double[][3]){{mean[y][x + 1] + mean[y][x - 1] - 2 * mean[y][x], xy,
                             (change[y][x + 1] - change[y][x - 1]) / 2},
                            {xy, mean[y + 1][x] + mean[y - 1][x] - 2 * mean[y][x],
                             (change[y + 1][x] - change[y - 1][x]) / 2}},
              system);
-    const double links[4] = {smoothness(settings, x - 1, y, true), smoothness(settings, x, y, true),
-                             smoothness(settings, x, y - 1, false),
-                             smoothness(settings, x, y, false)};
+    const double links[4] = {smoothness(method, x - 1, y, true), smoothness(method, x, y, true),
+                             smoothness(method, x, y - 1, false), smoothness(method, x, y, false)};
     const double total = links[0] + links[1] + links[2] + links[3];
     double right[2];
     for (int c = 0; c < 2; c++) {
@@ -183,37 +180,38 @@ static void relax(const df_settings *settings, int x, int y) {
         const double exact =
             start[c][y][x] +
             (system[1 - c][1 - c] * right[c] - system[0][1] * right[1 - c]) / determinant;
-        solved[c][y][x] += settings->sor_omega * (exact - solved[c][y][x]);
+        solved[c][y][x] += method->sor_omega * (exact - solved[c][y][x]);
     }
 }
 
 double refinement_error(rig *test, float spread) {
-    const df_settings *settings = test->call.job.settings;
+    const df_method *method = &test->call.context->method;
     scatter_flow(test, spread);
     const df_flow *flow = &test->direction->flows.current;
     for (int y = 0; y < HEIGHT; y++) {
         for (int x = 0; x < WIDTH; x++) {
             start[0][y][x] = flow->u[y * flow->stride + x];
             start[1][y][x] = flow->v[y * flow->stride + x];
-            first[y][x] = sample(settings, test->images, x, y);
+            first[y][x] = sample(method, test->images, x, y);
             change[y][x] =
-                sample(settings, &test->images[1], x + start[0][y][x], y + start[1][y][x]) -
+                sample(method, &test->images[1], x + start[0][y][x], y + start[1][y][x]) -
                 first[y][x];
             mean[y][x] = first[y][x] + change[y][x] / 2;
         }
     }
     memcpy(solved, start, sizeof solved);
-    for (int half_sweep = 0; half_sweep < 2 * settings->sor_iterations; half_sweep++) {
+    for (int half_sweep = 0; half_sweep < 2 * method->sor_iterations; half_sweep++) {
         for (int y = 2; y < HEIGHT - 2; y++) {
             for (int x = 2 + (y + half_sweep) % 2; x < WIDTH - 2; x += 2) {
-                relax(settings, x, y);
+                relax(method, x, y);
             }
         }
     }
     df_refine(&test->call.job, &test->matching,
-              &(df_refining){.iterations = 1,
-                             .sweeps = test->call.job.settings->sor_iterations,
-                             .uses_fine_filters = test->call.job.settings->use_fine_filters},
+              &(df_refining){.energy = df_energy_of(method),
+                             .iterations = 1,
+                             .sweeps = method->sor_iterations,
+                             .uses_fine_filters = method->levels[0].uses_fine_filters},
               &test->direction->flows);
     double error = 0;
     for (int y = 14; y < HEIGHT - 14; y++) { /* the border reaches in a pixel per half sweep */

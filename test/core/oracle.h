@@ -12,7 +12,7 @@ void remove_mean(double values[SIZE * SIZE]);
 /* I(x + u) - T(x), mean-normalised. */
 void residuals(const rig *test, int x, int y, double u, double v, double out[SIZE * SIZE]);
 
-/* These run a step on scattered flow, as the rig's settings say. They return its largest distance
+/* These run a step on scattered flow, as the rig's method says. They return its largest distance
  * from the formula, away from the border; NaN is infinitely far. */
 double densification_error(rig *test);
 double refinement_error(rig *test, float spread);

@@ -7,11 +7,12 @@
 
 static rig current;
 
-df_settings rig_settings(void) {
+df_method rig_method(void) {
     df_settings settings;
     df_load_preset(DISFLOW_PRESET_PAPER_2, false, &settings, NULL);
-    settings.finest_scale = settings.coarsest_scale = 0;
-    return settings;
+    df_method method = df_resolve(&settings);
+    method.finest_scale = method.coarsest_scale = 0;
+    return method;
 }
 
 void close_rig(void) {
@@ -19,17 +20,17 @@ void close_rig(void) {
     current.call.context = NULL;
 }
 
-rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int height, bool stereo) {
+rig *open_rig(const df_kernels *kernels, df_method method, int width, int height, bool stereo) {
     close_rig();
     disflow_context *context = NULL;
-    const int channels = settings.use_color ? 3 : 1;
+    const int channels = method.use_color ? 3 : 1;
     current.images[0] = textured_image(width, height, channels, 0, 0);
     current.images[1] =
         textured_image(width, height, channels, stereo ? -1.3 : 1.3, stereo ? 0 : -0.6);
     if (disflow_create(DISFLOW_PRESET_FAST, &context, NULL) != DISFLOW_OK) {
         abort();
     }
-    context->settings = settings;
+    context->method = method;
     context->kernels = kernels;
     df_call *call = &current.call;
     if (df_plan_pair(context, &current.images[0], &current.images[1],
@@ -43,7 +44,7 @@ rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int he
     }
     const int scale = call->job.finest;
     current.direction = &call->pipeline.directions[0];
-    current.matching = df_level_matching(&call->job, &context->pyramids[0].levels[scale],
+    current.matching = df_level_matching(&call->job, &method, &context->pyramids[0].levels[scale],
                                          &context->pyramids[1].levels[scale], scale);
     for (int i = 0; i < 2; i++) {
         df_create_grid(&call->job, scale, &call->pipeline.directions[i].grid);

@@ -13,12 +13,12 @@ typedef struct rig {
     df_direction *direction; /* forward, with its grid created and its flow shaped */
 } rig;
 
-/* The settings of the paper's point 2, on level 0 alone. */
-df_settings rig_settings(void);
+/* The method of the paper's point 2, on level 0 alone. */
+df_method rig_method(void);
 
 /* The second frame is the first moved by (1.3, -0.6), or in stereo by (-1.3, 0). The rig lasts
  * until the next one is opened. */
-rig *open_rig(const df_kernels *kernels, df_settings settings, int width, int height, bool stereo);
+rig *open_rig(const df_kernels *kernels, df_method method, int width, int height, bool stereo);
 void close_rig(void);
 
 /* Noise around the true flow, in the patches of both directions and in the dense flow; and

@@ -1,4 +1,6 @@
 // The drop-in: cv::DISOpticalFlow's contract, settings and errors.
+#include <disflow/disflow.h>
+
 #include <thread>
 
 #include "common.hpp"
@@ -63,13 +65,22 @@ TEST(Interface, ASetterMeansWhatItSays) {
     EXPECT_EQ(flowOf(method, wide.first, wide.second).size(), cv::Size(16, 7));
     for (const int preset : {dis::PRESET_FAST, dis::PRESET_ACCURATE, dis::PRESET_PAPER_2}) {
         const auto counted = dis::createDISOpticalFlow(preset);
-        counted->setVariationalRefinementIterations(50);
-        counted->setGradientDescentIterations(50);
-        EXPECT_EQ(counted->getOption("refinement_ramp"), 1);
-        for (const char *shortcut :
-             {"unrefined_scales", "use_iterations_per_scale", "light_scales"}) {
-            EXPECT_EQ(counted->getOption(shortcut), 0) << shortcut;
-        }
+        const cv::Mat usual = flowOf(counted, wide.first, wide.second);
+        counted->setPatchStride(counted->getPatchStride());
+        counted->setVariationalRefinementAlpha(counted->getVariationalRefinementAlpha());
+        counted->setVariationalRefinementEpsilon(counted->getVariationalRefinementEpsilon());
+        EXPECT_EQ(cv::norm(flowOf(counted, wide.first, wide.second), usual), 0) << preset;
+    }
+}
+
+TEST(Interface, SetUseOptimizedChoosesTheKernels) {
+    const Scene scene = shiftedScene({64, 64}, {1, 1});
+    const auto method = dis::createDISOpticalFlow();
+    const std::string best = method->getInstructionSet();
+    for (const bool isOptimized : {false, true}) {
+        cv::setUseOptimized(isOptimized);
+        flowOf(method, scene.first, scene.second);
+        EXPECT_EQ(method->getInstructionSet(), isOptimized ? best : "scalar");
     }
 }
 
@@ -230,14 +241,14 @@ TEST(SavedSettings, ComeBackWhole) {
     }
 }
 
-// A preset's finest scale gives way on a small frame, and one that the user has set does not.
+// A preset's finest scale gives way on a small frame, and another one does not.
 TEST(SavedSettings, ActOnSmallFramesAsTheyDidBefore) {
     const Scene small = shiftedScene({96, 64}, {1.5, -1});
     for (int pair = 0; pair < 4 * 4 * 2; pair++) {
         const auto saved = dis::createDISOpticalFlow(pair % 4);
         const auto loaded = dis::createDISOpticalFlow(pair / 4 % 4);
         if (pair >= 4 * 4) {
-            saved->setFinestScale(saved->getFinestScale());
+            saved->setFinestScale(saved->getFinestScale() + 1);
         }
         cv::FileStorage storage(".yml", cv::FileStorage::WRITE | cv::FileStorage::MEMORY);
         saved->write(storage);
@@ -255,7 +266,7 @@ TEST(SavedSettings, OfEarlierReleasesStillLoad) {
         const cv::FileStorage file(name, cv::FileStorage::READ);
         ASSERT_EQ(file["DISFlow"].size(), size);
         for (const cv::FileNode &value : file["DISFlow"]) {
-            if (value.name() != "name" && value.name() != "format_version") {
+            if (disflow_find_option(value.name().c_str()) >= 0) {
                 EXPECT_EQ(loaded->getOption(value.name()), value.real()) << value.name();
             }
         }
@@ -313,7 +324,7 @@ TEST(SavedSettings, BadOnesChangeNothing) {
                    "norm is not a number");
     EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nformat_version: 1\npatch_sise: 9").root()),
                    "patch_sise");
-    EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nformat_version: 2").root()), "newer");
+    EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nformat_version: 3").root()), "newer");
     EXPECT_REFUSED(method->read(fromText("%YAML:1.0\nwidth: 2").root()), "no disflow settings");
     EXPECT_EQ(method->getFinestScale(), 2);
 }

@@ -217,18 +217,12 @@ TEST_P(Everyday, MaskedPixelsGetTheirNeighboursFlow) {
 INSTANTIATE_TEST_SUITE_P(Presets, Everyday,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
-// The mean error with an option, over that without it, in all views that keep the frames' order.
-double shareWith(const std::string &option, int preset, const std::function<Scene(int)> &make) {
-    std::array<double, 2> errors{};
-    for (const int value : {0, 1}) {
-        const auto method = dis::createDISOpticalFlow(preset);
-        method->setOption(option, value);
-        errors.at(value) = meanError(method, [&](int seed) {
-            const View view = kViews.at(seed % kViews.size());
-            return viewed(make(seed), view == View::kReversed ? View::kUpright : view);
-        });
-    }
-    return errors[1] / errors[0];
+// In all views that keep the frames' order. `./run ablate` tells which step earns what.
+double errorInViews(int preset, const std::function<Scene(int)> &make) {
+    return meanError(dis::createDISOpticalFlow(preset), [&](int seed) {
+        const View view = kViews.at(seed % kViews.size());
+        return viewed(make(seed), view == View::kReversed ? View::kUpright : view);
+    });
 }
 
 // Judged on the ground that a disc is about to hide.
@@ -244,13 +238,13 @@ Scene hiddenGround(int seed) {
 }
 
 TEST(Outlines, GroundThatIsAboutToBeHiddenKeepsItsOwnFlow) {
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, hiddenGround), 0.85);
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, hiddenGround), 0.6);
+    EXPECT_LT(errorInViews(dis::PRESET_FAST, hiddenGround), 15.9);
+    EXPECT_LT(errorInViews(dis::PRESET_MEDIUM, hiddenGround), 11.4);
 }
 
 // No search can do better there. One that tried would make the error six times as large.
-TEST(Outlines, QuickSearchLeavesHiddenGroundAlone) {
-    EXPECT_LT(shareWith("use_quick_search", dis::PRESET_ACCURATE, hiddenGround), 2);
+TEST(Outlines, SharpeningLeavesHiddenGroundAlone) {
+    EXPECT_LT(errorInViews(dis::PRESET_ACCURATE, hiddenGround), 2.2);
 }
 
 TEST(Outlines, SmoothingSteadiesPatchesOnFaintNoisyGround) {
@@ -264,8 +258,8 @@ TEST(Outlines, SmoothingSteadiesPatchesOnFaintNoisyGround) {
         }
         return scene;
     };
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_FAST, make), 0.92);
-    EXPECT_LT(shareWith("use_patch_smoothing", dis::PRESET_MEDIUM, make), 0.92);
+    EXPECT_LT(errorInViews(dis::PRESET_FAST, make), 0.1);
+    EXPECT_LT(errorInViews(dis::PRESET_MEDIUM, make), 0.1);
 }
 
 TEST(Outlines, CloseCoarsePatchesKeepSmallFastThings) {
@@ -273,16 +267,16 @@ TEST(Outlines, CloseCoarsePatchesKeepSmallFastThings) {
         return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128), {250 + 37 * seed, 200},
                       10 + seed, {14, 9 - 3 * seed});
     };
-    EXPECT_LT(shareWith("use_dense_coarse_levels", dis::PRESET_ACCURATE, make), 0.95);
+    EXPECT_LT(errorInViews(dis::PRESET_ACCURATE, make), 10.4);
 }
 
-TEST(Outlines, QuickSearchSharpensSmallThings) {
-    EXPECT_LT(shareWith("use_quick_search", dis::PRESET_ACCURATE,
-                        [](int seed) {
-                            return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128),
-                                          {250 + 37 * seed, 200}, 6 + seed, {4, 2 - seed});
-                        }),
-              0.9);
+TEST(Outlines, SmallThingsAreSharp) {
+    EXPECT_LT(errorInViews(dis::PRESET_ACCURATE,
+                           [](int seed) {
+                               return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128),
+                                             {250 + 37 * seed, 200}, 6 + seed, {4, 2 - seed});
+                           }),
+              2.15);
 }
 
 TEST(WideMatching, DoesNotLockOntoAnotherSlat) {

@@ -244,7 +244,8 @@ TEST(Stream, EqualsCalcOnEachPair) {
     EXPECT_REFUSED(method->calcNext(buffer.rowRange(0, 99), flow), "size mismatch");
     EXPECT_TRUE(method->calcNext(buffer, flow));
     method->setFinestScale(1);
-    EXPECT_FALSE(method->calcNext(buffer, flow));
+    EXPECT_TRUE(method->calcNext(frameAt(12), flow));
+    EXPECT_TRUE(sameBits(flow, flowOf(method, frameAt(9), frameAt(12))));
     method->resetStream();
     EXPECT_FALSE(method->calcNext(buffer.rowRange(0, 99), flow));
 }

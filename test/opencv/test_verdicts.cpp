@@ -170,17 +170,15 @@ TEST_P(Verdicts, TheExpectedErrorBoundsMostErrorsAndGrowsWithTheNoise) {
 INSTANTIATE_TEST_SUITE_P(Presets, Verdicts,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
-TEST(Noise, CallsForMoreSmoothnessUnlessThatIsTuned) {
-    for (const int preset : {dis::PRESET_MEDIUM, dis::PRESET_ACCURATE}) {
-        const auto method = dis::createDISOpticalFlow(preset),
-                   tuned = dis::createDISOpticalFlow(preset);
-        tuned->setVariationalRefinementAlpha(method->getVariationalRefinementAlpha() + 0.01F);
-        EXPECT_EQ(tuned->getOption("use_noise_smoothing") + tuned->getOption("plain_gradient"), 0);
-        for (const double likeness : {0.8, 0.9}) {
-            const Scene scene = exposed(speckle(likeness), 6);
-            EXPECT_LT(errorOf(method, scene), 0.93 * errorOf(tuned, scene)) << preset;
-        }
-    }
+// Each limit is 0.93 of the error with a fixed smoothness.
+TEST(Noise, CallsForMoreSmoothness) {
+    const auto errorIn = [](int preset, double likeness) {
+        return errorOf(dis::createDISOpticalFlow(preset), exposed(speckle(likeness), 6));
+    };
+    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.8), 0.192);
+    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.9), 0.114);
+    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.8), 0.182);
+    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.9), 0.118);
 }
 
 // The shares of the points that are found within a pixel, and within their expected error.

@@ -95,8 +95,8 @@ def test_the_window_the_levels_and_the_criteria_take_effect(view):
     assert error(*noisy, 2, winSize=(61, 61)) < 0.5 * error(*noisy, 2, winSize=(9, 9))
 
 
-def test_stereo_gives_pixels_or_sixteenths_as_its_class_says(view):
-    pixels = disflow.StereoMatcher().compute(view(0), view(5))
+def test_stereo_gives_pixels_too(view):
+    pixels = disflow.DISStereo().computeFloat(view(0), view(5))
     matcher = pickle.loads(pickle.dumps(disflow.createStereoMatcher()))
     assert pixels.dtype == np.float32
     assert np.median(pixels) == pytest.approx(5, abs=0.1)

@@ -128,13 +128,13 @@ def test_stream_two_way_and_stereo(view):
     assert np.array_equal(both.backward, calc(view(0), view(5)))
     assert both.occlusion[:, -2:].all()
     assert both.confidence[:, :300].mean() > 0.8
-    assert np.median(disflow.StereoMatcher().compute(view(0), view(9))) == pytest.approx(
+    assert np.median(disflow.DISStereo().computeFloat(view(0), view(9))) == pytest.approx(
         9, abs=0.05
     )
 
 
 def test_pickles_keep_every_setting():
-    for original in (disflow.DISOpticalFlow_create(0), disflow.StereoMatcher(12)):
+    for original in (disflow.DISOpticalFlow_create(0), disflow.DISStereo(12)):
         original.set_option("patch_overlap", 0.3)
         original.threads = 2
         for clone in (pickle.loads(pickle.dumps(original)), copy.copy(original)):

@@ -11,18 +11,19 @@ import disflow
 from disflow import batch
 
 STORED = Path(__file__).parents[1] / "data"
-CLASSES = [disflow.DISOpticalFlow, disflow.StereoMatcher, disflow.VariationalRefinement]
+CLASSES = [disflow.DISOpticalFlow, disflow.DISStereo, disflow.VariationalRefinement]
 
 
 @pytest.mark.parametrize(
     ("release", "objects", "settings"), [("1.0.0", 2, 44), ("1.1.0", 3, 45), ("1.2.0", 3, 52)]
 )
+@pytest.mark.filterwarnings("error")
 def test_pickles_keep_their_settings(release, objects, settings):
     loaded = pickle.loads((STORED / release / "objects.pickle").read_bytes())
     assert [type(item) for item, _ in loaded] == CLASSES[:objects]
     for item, options in loaded:
         assert len(options) == settings
-        assert options.items() <= item.options.items()
+        assert all(item.options.get(name, value) == value for name, value in options.items())
         assert item.threads == 2
 
 

@@ -2,14 +2,11 @@
 #include "context.hpp"
 
 #include <opencv2/core/utility.hpp>
+#include <opencv2/core/utils/logger.hpp>
+#include <vector>
 
 namespace cv::disflow {
 namespace {
-
-// Of saved settings. A reader takes every version up to its own.
-constexpr int kFormatVersion = 1;
-// The value alone cannot tell it, if the user has set the preset's own.
-constexpr const char *kFinestIsSet = "finest_scale_is_set";
 
 void parallelFor(void * /*user*/, int count, void (*task)(void *, int), void *argument) {
     parallel_for_(
@@ -33,37 +30,6 @@ double readNumber(const FileNode &value, const char *name) {
     return value.real();
 }
 
-// What is already so is not set, since that would make a preset's value the user's.
-void applySettings(const FileNode &node, const Context &context) {
-    for (int option = 0; const disflow_option_info *info = disflow_describe_option(option);
-         option++) {
-        const FileNode value = node[info->name];
-        if (!value.empty() && readNumber(value, info->name) != context.option(option)) {
-            context.setOption(option, readNumber(value, info->name));
-        }
-    }
-}
-
-// As every release has saved them, and unlike the few settings that a user writes by hand.
-bool holdsAllSettings(const FileNode &node) {
-    for (int option = 0; option <= DISFLOW_USE_LAST_FLOW; option++) {
-        if (node[disflow_describe_option(option)->name].empty()) {
-            return false;
-        }
-    }
-    return true;
-}
-
-void checkStride(const FileNode &node, const Context &applied) {
-    const int stride = static_cast<int>(applied.option(DISFLOW_PATCH_STRIDE));
-    if (readInteger(node, "patch_stride", stride) != stride) {
-        CV_Error(Error::StsParseError, format("the saved patch_stride is %d, but patch_overlap %g "
-                                              "makes it %d: remove one of the two",
-                                              readInteger(node, "patch_stride", stride),
-                                              applied.option(DISFLOW_PATCH_OVERLAP), stride));
-    }
-}
-
 } // namespace
 
 Context::Context(int preset) : context_(nullptr, disflow_destroy) {
@@ -73,6 +39,7 @@ Context::Context(int preset) : context_(nullptr, disflow_destroy) {
 }
 
 disflow_context *Context::withThreads() const {
+    disflow_use_vectors(get(), static_cast<int>(useOptimized()));
     call(disflow_set_threads, get(), std::max(getNumThreads(), 1), parallelFor, nullptr);
     return get();
 }
@@ -97,47 +64,33 @@ int Context::findOption(const String &name) {
 }
 
 void Context::write(FileStorage &storage, const String &className) const {
-    storage << "name" << className << "format_version" << kFormatVersion;
+    storage << "name" << className << "format_version" << DISFLOW_SETTINGS_VERSION << "preset"
+            << disflow_get_preset(get());
     for (int index = 0; const disflow_option_info *info = disflow_describe_option(index); index++) {
+        if (disflow_is_set(get(), index) == 0) {
+            continue;
+        }
         if (info->type == DISFLOW_REAL) {
             storage << info->name << option(index);
         } else {
             storage << info->name << static_cast<int>(option(index));
         }
     }
-    if (disflow_is_set(get(), DISFLOW_FINEST_SCALE) != 0) {
-        storage << kFinestIsSet << 1;
-    }
 }
 
 void Context::read(const FileNode &node, const std::set<String> &classKeys) const {
-    const int version = node.isMap() ? readInteger(node, "format_version", 0) : 0;
-    if (version < 1) {
-        CV_Error(Error::StsParseError,
-                 "the node holds no disflow settings: it has no format_version");
-    }
-    if (version > kFormatVersion) {
-        CV_Error(
-            Error::StsParseError,
-            format("the settings have format_version %d, which needs a newer disflow", version));
-    }
-    for (const FileNode &value : node) { // a misspelt name must not go unnoticed
-        if (value.name() != "name" && value.name() != "format_version" &&
-            value.name() != kFinestIsSet && classKeys.count(value.name()) == 0) {
-            findOption(value.name());
+    const std::vector<String> names =
+        node.isMap() && !node["format_version"].empty() ? node.keys() : std::vector<String>();
+    std::vector<disflow_setting> saved;
+    for (const String &name : names) {
+        if (name != "name" && classKeys.count(name) == 0) {
+            saved.push_back({name.c_str(), readNumber(node[name], name.c_str())});
         }
     }
-    const Context trial(DISFLOW_PRESET_FAST); // which throws before anything changes
-    applySettings(node, trial);
-    checkStride(node, trial);
-    const bool finestIsSet = readInteger(node, kFinestIsSet, 0) != 0;
-    applySettings(node, *this);
-    applySettings(node, *this); // a later setting may have changed an earlier one
-    if (holdsAllSettings(node)) {
-        call(disflow_adopt_nearest_preset, get());
-    }
-    if (finestIsSet) {
-        setOption(DISFLOW_FINEST_SCALE, option(DISFLOW_FINEST_SCALE));
+    disflow_error warning;
+    call(disflow_restore, get(), saved.data(), saved.size(), &warning);
+    if (warning.message[0] != 0) {
+        CV_LOG_WARNING(nullptr, "disflow: " << warning.message);
     }
 }
 

@@ -14,7 +14,7 @@ public:
     explicit Context(int preset);
 
     [[nodiscard]] disflow_context *get() const { return context_.get(); }
-    // For a computing call: follows cv::setNumThreads.
+    // For a computing call: follows cv::setNumThreads and cv::setUseOptimized.
     [[nodiscard]] disflow_context *withThreads() const;
     [[nodiscard]] Size outputSize(Size frame) const;
 
@@ -24,8 +24,7 @@ public:
     void setMask(InputArray mask) const;
 
     void write(FileStorage &storage, const String &className) const;
-    // Changes all of the settings that the node holds, or none. classKeys are the other names
-    // that it may hold.
+    // As disflow_restore. classKeys are the other names that the node may hold.
     void read(const FileNode &node, const std::set<String> &classKeys = {}) const;
 
 private:
@@ -60,16 +59,6 @@ public:
 private:
     Context context_;
 };
-
-// For members that were added after release 1.0.0: a virtual one would change its tables.
-template <typename Interface>
-const Context &contextOf(const Interface &algorithm) {
-    const auto *ours = dynamic_cast<const WithContext<Interface> *>(&algorithm);
-    if (ours == nullptr) {
-        CV_Error(Error::StsNotImplemented, "the object was not made by disflow's create");
-    }
-    return ours->context();
-}
 
 #define DISFLOW_PROPERTY(Type, Name, OPTION)                          \
     Type get##Name() const override {                                 \

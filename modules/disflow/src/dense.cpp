@@ -2,8 +2,7 @@
 #include <array>
 #include <optional>
 
-#include "context.hpp"
-#include "opencv2/disflow.hpp"
+#include "dense.hpp"
 #include "pyramid.hpp"
 
 namespace cv::disflow {
@@ -63,10 +62,42 @@ public:
         }
     }
 
+    void calcWithError(InputArray first, InputArray second, OutputArray flow,
+                       OutputArray expectedError) override {
+        const Frame from(first.getMat(), "first frame");
+        const Frame to(second.getMat(), "second frame");
+        const Size size = context().outputSize(from.size());
+        Result motion(flow, size, CV_32FC2), bounds(expectedError, size, CV_32F);
+        call(disflow_calc_with_error, context().withThreads(), from.image(), to.image(),
+             motion.map(), bounds.map());
+        motion.commit();
+        bounds.commit();
+    }
+
+    void interpolate(InputArray first, InputArray second, const std::vector<float> &times,
+                     std::vector<Mat> &frames) override {
+        frames = framesBetween(disflow_interpolate, context(), first, second, times);
+    }
+    void interpolateCubic(InputArray first, InputArray second, const std::vector<float> &times,
+                          std::vector<Mat> &frames) override {
+        frames = framesBetween(disflow_interpolate_cubic, context(), first, second, times);
+    }
+    [[nodiscard]] Ptr<DISFollower> openFollower(InputArray first) const override {
+        return newFollower(context(), first);
+    }
+    [[nodiscard]] Ptr<DISFlowStream> openStream(InputArray first, int depth,
+                                                bool copyFrames) const override {
+        return newStream(context(), first, depth, copyFrames);
+    }
+
+    void setMask(InputArray mask) override { context().setMask(mask); }
+    [[nodiscard]] double getMatchQuality() const override {
+        return disflow_match_quality(context().get());
+    }
     void collectGarbage() override { clear(); }
     [[nodiscard]] String getDefaultName() const override { return "DISFlow"; }
     [[nodiscard]] String getInstructionSet() const override {
-        return disflow_instruction_set(context().get());
+        return disflow_instruction_set(context().withThreads());
     }
     [[nodiscard]] size_t getMemoryUsed() const override {
         return disflow_memory_used(context().get());
@@ -87,23 +118,6 @@ public:
 };
 
 } // namespace
-
-void DISFlow::calcWithError(InputArray first, InputArray second, OutputArray flow,
-                            OutputArray expectedError) {
-    const Context &context = contextOf(*this);
-    const Frame from(first.getMat(), "first frame");
-    const Frame to(second.getMat(), "second frame");
-    const Size size = context.outputSize(from.size());
-    Result motion(flow, size, CV_32FC2), bounds(expectedError, size, CV_32F);
-    call(disflow_calc_with_error, context.withThreads(), from.image(), to.image(), motion.map(),
-         bounds.map());
-    motion.commit();
-    bounds.commit();
-}
-
-void DISFlow::setMask(InputArray mask) { contextOf(*this).setMask(mask); }
-
-double DISFlow::getMatchQuality() const { return disflow_match_quality(contextOf(*this).get()); }
 
 Ptr<DISFlow> DISFlow::create(int preset) { return makePtr<DISFlowImpl>(preset); }
 

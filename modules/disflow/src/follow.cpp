@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: Apache-2.0
-#include "opencv2/disflow.hpp"
+#include "dense.hpp"
 #include "tracking.hpp"
 
 namespace cv::disflow {
@@ -47,9 +47,9 @@ private:
 
 DISFollower::~DISFollower() = default;
 
-Ptr<DISFollower> DISFlow::openFollower(InputArray first) const {
-    return Ptr<DISFollower>(std::shared_ptr<DISFollower>(
-        new DISFollowerImpl(contextOf(*this), Frame(first.getMat(), "frame"))));
+Ptr<DISFollower> newFollower(const Context &context, InputArray first) {
+    return Ptr<DISFollower>(
+        std::shared_ptr<DISFollower>(new DISFollowerImpl(context, Frame(first.getMat(), "frame"))));
 }
 
 } // namespace cv::disflow

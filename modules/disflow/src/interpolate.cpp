@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: Apache-2.0
 // Frames between two others.
-#include "context.hpp"
-#include "opencv2/disflow.hpp"
+#include "dense.hpp"
 
 namespace cv::disflow {
-
-namespace {
 
 std::vector<Mat> framesBetween(decltype(&disflow_interpolate) how, const Context &context,
                                InputArray first, InputArray second,
@@ -38,18 +35,6 @@ std::vector<Mat> framesBetween(decltype(&disflow_interpolate) how, const Context
         }
     }
     return made;
-}
-
-} // namespace
-
-void DISFlow::interpolate(InputArray first, InputArray second, const std::vector<float> &times,
-                          std::vector<Mat> &frames) {
-    frames = framesBetween(disflow_interpolate, contextOf(*this), first, second, times);
-}
-
-void DISFlow::interpolateCubic(InputArray first, InputArray second, const std::vector<float> &times,
-                               std::vector<Mat> &frames) {
-    frames = framesBetween(disflow_interpolate_cubic, contextOf(*this), first, second, times);
 }
 
 void interpolate(InputArray first, InputArray second, float t, OutputArray frame, int preset) {

@@ -14,6 +14,19 @@ public:
         track(context(), {densify_}, first, second, points, nextPoints, status, residuals);
     }
 
+    void calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                         InputOutputArray nextPts, OutputArray status, OutputArray err) override {
+        track(context(), {densify_, OPTFLOW_USE_INITIAL_FLOW}, prevImg, nextImg, prevPts, nextPts,
+              status, err);
+    }
+
+    void calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                       InputOutputArray nextPts, OutputArray status,
+                       OutputArray expectedError) override {
+        track(context(), {densify_, 0, 0, true}, prevImg, nextImg, prevPts, nextPts, status,
+              expectedError);
+    }
+
     void write(FileStorage &storage) const override {
         WithContext::write(storage);
         storage << "use_densification" << static_cast<int>(densify_);
@@ -34,19 +47,6 @@ private:
 };
 
 } // namespace
-
-void DISSparseFlow::calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
-                                    InputOutputArray nextPts, OutputArray status, OutputArray err) {
-    track(contextOf(*this), {getUseDensification(), OPTFLOW_USE_INITIAL_FLOW}, prevImg, nextImg,
-          prevPts, nextPts, status, err);
-}
-
-void DISSparseFlow::calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
-                                  InputOutputArray nextPts, OutputArray status,
-                                  OutputArray expectedError) {
-    track(contextOf(*this), {getUseDensification(), 0, 0, true}, prevImg, nextImg, prevPts, nextPts,
-          status, expectedError);
-}
 
 Ptr<DISSparseFlow> DISSparseFlow::create(int preset, bool densify) {
     return makePtr<DISSparseFlowImpl>(preset, densify);

@@ -45,6 +45,7 @@ public:
         speckleRange_ = range;
     }
 
+    void setMask(InputArray mask) override { context().setMask(mask); }
     [[nodiscard]] String getDefaultName() const override { return "DISStereo"; }
 
     DISFLOW_PROPERTY(int, MinDisparity, MIN_DISPARITY)
@@ -99,8 +100,6 @@ private:
 };
 
 } // namespace
-
-void DISStereo::setMask(InputArray mask) { contextOf(*this).setMask(mask); }
 
 Ptr<DISStereo> DISStereo::create(int preset) { return makePtr<DISStereoImpl>(preset); }
 

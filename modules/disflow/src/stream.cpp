@@ -3,8 +3,7 @@
 #include <deque>
 #include <limits>
 
-#include "context.hpp"
-#include "opencv2/disflow.hpp"
+#include "dense.hpp"
 
 namespace cv::disflow {
 namespace {
@@ -112,9 +111,9 @@ private:
 
 DISFlowStream::~DISFlowStream() = default;
 
-Ptr<DISFlowStream> DISFlow::openStream(InputArray first, int depth, bool copyFrames) const {
-    return Ptr<DISFlowStream>(std::shared_ptr<DISFlowStream>(
-        new DISFlowStreamImpl(contextOf(*this), first, depth, copyFrames)));
+Ptr<DISFlowStream> newStream(const Context &context, InputArray first, int depth, bool copyFrames) {
+    return Ptr<DISFlowStream>(
+        std::shared_ptr<DISFlowStream>(new DISFlowStreamImpl(context, first, depth, copyFrames)));
 }
 
 } // namespace cv::disflow

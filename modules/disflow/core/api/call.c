@@ -1,27 +1,27 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 #include "api/call.h"
 
+#include <string.h>
+
 #include "base/checks.h"
 #include "base/job.h"
+#include "base/sample.h"
 #include "pyramid/pyramid.h"
 
 static disflow_status plan_size(disflow_context *context, int width, int height, df_purpose purpose,
                                 df_call *call, disflow_error *error) {
-    const df_settings *settings = &context->settings;
     DF_TRY(df_check_frame_size(width, height, error));
-    DF_TRY(df_check_settings(settings, error));
+    DF_TRY(df_check_method(&context->method, error));
     *call = (df_call){.context = context,
                       .job = {.kernels = context->kernels,
-                              .settings = settings,
                               .mask = &context->mask,
                               .threads = context->threads,
                               .timings = &context->timings,
                               .sees_cases = context->probe.sees_cases,
                               .width = width,
-                              .height = height,
-                              .stereo = purpose == DF_FOR_STEREO},
+                              .height = height},
                       .pipeline.directions[1].is_backward = true};
-    call->pipeline.plan = df_plan_job(&call->job, purpose, context->probe);
+    call->pipeline.plan = df_plan_job(&call->job, &context->method, purpose, context->probe);
     return DISFLOW_OK;
 }
 
@@ -34,7 +34,7 @@ disflow_status df_plan_call(disflow_context *context, const disflow_image *frame
         DF_TRY(df_check_same_size("mask", mask->width, mask->height, frame->width, frame->height,
                                   error));
     }
-    call->job.channels = context->settings.use_color && frame->channels > 1 ? 3 : 1;
+    call->job.channels = context->method.use_color && frame->channels > 1 ? 3 : 1;
     df_start_timings(&context->timings);
     return DISFLOW_OK;
 }
@@ -48,8 +48,8 @@ disflow_status df_plan_pair(disflow_context *context, const disflow_image *first
     return df_plan_call(context, first, purpose, call, error);
 }
 
-static int output_scale(const df_job *job) {
-    return job->settings->use_upscaling ? 0 : job->finest;
+static int output_scale(const df_call *call) {
+    return call->context->method.use_upscaling ? 0 : call->job.finest;
 }
 
 disflow_status disflow_output_size(disflow_context *context, int width, int height,
@@ -61,22 +61,22 @@ disflow_status disflow_output_size(disflow_context *context, int width, int heig
     DF_TRY(df_lock(context, error));
     const disflow_status status = plan_size(context, width, height, DF_FOR_FLOW, &call, error);
     if (status == DISFLOW_OK) {
-        *output_width = df_level_side(width, output_scale(&call.job));
-        *output_height = df_level_side(height, output_scale(&call.job));
+        *output_width = df_level_side(width, output_scale(&call));
+        *output_height = df_level_side(height, output_scale(&call));
     }
     return df_unlock(context, status);
 }
 
 disflow_status df_check_output(const df_call *call, const char *name, const disflow_map *map,
                                int pixel_bytes, disflow_error *error) {
-    const int scale = output_scale(&call->job);
+    const int scale = output_scale(call);
     return df_check_sized_map(name, map, pixel_bytes, df_level_side(call->job.width, scale),
                               df_level_side(call->job.height, scale), error);
 }
 
-disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
-                               disflow_error *error) {
+disflow_status df_reserve_call(df_call *call, disflow_error *error) {
     disflow_context *context = call->context;
+    df_pyramid *first = &context->pyramids[0], *second = &context->pyramids[1];
     call->job.threads.count = df_useful_threads(&call->job);
     df_arena arena = {0};
     df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
@@ -99,17 +99,29 @@ disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *sec
     return DISFLOW_OK;
 }
 
+/* Both frames are read with the same range. */
+static df_range range_of_pair(const df_call *call, const disflow_image *first,
+                              const disflow_image *second) {
+    const df_method *method = &call->context->method;
+    if (first->depth != DISFLOW_U8 && method->range_low < method->range_high) {
+        return df_span_range((df_span){method->range_low, method->range_high});
+    }
+    return df_span_range(
+        df_join_spans(df_measure_span(&call->job, first), df_measure_span(&call->job, second)));
+}
+
+void df_build_pair(df_call *call, df_source first, df_source second) {
+    const df_job *job = &call->job;
+    call->range = range_of_pair(call, first.levels, second.levels);
+    call->job.stuck.found = call->pipeline.plan.repairs_stuck_pixels && first.count == 1 &&
+                            df_find_stuck_pixels(job, first.levels, second.levels, call->range);
+    df_build_pyramids(job, (df_source[]){first, second}, call->range, call->context->pyramids);
+}
+
 disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
                                disflow_error *error) {
-    df_pyramid *pyramids = call->context->pyramids;
-    const df_job *job = &call->job;
-    DF_TRY(df_reserve_call(call, &pyramids[0], &pyramids[1], error));
-    const df_range range = df_span_range(
-        df_join_spans(df_measure_span(job, first.levels), df_measure_span(job, second.levels)));
-    call->range = range;
-    call->job.stuck.found = call->pipeline.plan.repairs_stuck_pixels && first.count == 1 &&
-                            df_find_stuck_pixels(job, first.levels, second.levels, range);
-    df_build_pyramids(job, (df_source[]){first, second}, 2, range, pyramids);
+    DF_TRY(df_reserve_call(call, error));
+    df_build_pair(call, first, second);
     return DISFLOW_OK;
 }
 
@@ -126,7 +138,8 @@ df_resampling df_frame_resampling(const df_call *call) {
 }
 
 df_resampling df_output_resampling(const df_call *call) {
-    return call->job.settings->use_upscaling ? df_frame_resampling(call) : (df_resampling){1, 0, 1};
+    return call->context->method.use_upscaling ? df_frame_resampling(call)
+                                               : (df_resampling){1, 0, 1};
 }
 
 void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest) {
@@ -134,4 +147,25 @@ void df_name_output(df_call *call, int direction, const disflow_map *flow, bool 
     const df_result written = keeps_finest ? DF_KEPT_AND_WRITTEN : DF_WRITTEN;
     own->result = flow ? written : DF_KEPT;
     own->output = (df_output){flow, df_output_resampling(call)};
+}
+
+static size_t row_bytes(const disflow_image *frame) {
+    return (size_t)frame->width * (size_t)df_pixel_bytes(frame);
+}
+
+disflow_status df_reserve_copy(df_frame_copy *copy, const disflow_image *frame,
+                               const disflow_allocator *allocator, disflow_error *error) {
+    const uint64_t widening = frame->depth == DISFLOW_F32 ? 2 : 1; /* doubles may follow */
+    return df_reserve(&copy->memory, allocator,
+                      widening * row_bytes(frame) * (uint64_t)frame->height, error);
+}
+
+void df_copy_frame(df_frame_copy *copy, const disflow_image *frame) {
+    copy->image = *frame;
+    copy->image.data = copy->memory.start;
+    copy->image.stride = (ptrdiff_t)row_bytes(frame);
+    for (int y = 0; y < frame->height; y++) {
+        memcpy(copy->memory.start + (size_t)y * row_bytes(frame), df_image_row(frame, y),
+               row_bytes(frame));
+    }
 }

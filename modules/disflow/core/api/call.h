@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* The stages that the computing calls share: plan, reserve, prepare, run. Only the first two can
+/* The steps that the computing calls share: plan, reserve, prepare, run. Only the first two can
  * fail, and only the last writes to the caller's memory. */
 #pragma once
 
@@ -27,10 +27,10 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
                                int pixel_bytes, disflow_error *error);
 
 /* Gets the workspace and both pyramids, and points the pipeline at them. */
-disflow_status df_reserve_call(df_call *call, df_pyramid *first, df_pyramid *second,
-                               disflow_error *error);
-
-/* Reserves, and builds the context's own two pyramids. */
+disflow_status df_reserve_call(df_call *call, disflow_error *error);
+/* The one way in which frames become pyramids: their range, their stuck pixels, their levels. */
+void df_build_pair(df_call *call, df_source first, df_source second);
+/* Those two. */
 disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
                                disflow_error *error);
 
@@ -44,3 +44,16 @@ df_resampling df_frame_resampling(const df_call *call);
 /* Before the run: names the caller's flow, which may be NULL. The finest flow is left too only if
  * it is to be kept. */
 void df_name_output(df_call *call, int direction, const disflow_map *flow, bool keeps_finest);
+
+/* Gets room for any frame that is like this one. */
+disflow_status df_reserve_copy(df_frame_copy *copy, const disflow_image *frame,
+                               const disflow_allocator *allocator, disflow_error *error);
+void df_copy_frame(df_frame_copy *copy, const disflow_image *frame);
+
+/* The steps of a stream's pair, which may start from the flow of the one before. last is NULL for
+ * the first frame. */
+disflow_status df_check_next_frame(disflow_context *context, const disflow_image *last,
+                                   const disflow_image *frame, const disflow_map *flow,
+                                   df_call *call, disflow_error *error);
+disflow_status df_reserve_stream(df_call *call, disflow_error *error);
+void df_run_stream_pair(df_call *call, const disflow_image frames[2], const disflow_map *flow);

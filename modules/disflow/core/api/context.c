@@ -37,6 +37,8 @@ disflow_status disflow_create_with_allocator(int preset, const disflow_allocator
         .allocator = *allocator, .threads = {.count = 1}, .match_quality = NAN};
     DF_TRY(df_load_preset(preset, false, &fresh.settings, error));
     DF_TRY(df_choose_kernels(getenv("DISFLOW_CPU"), &fresh.kernels, error));
+    fresh.method = df_resolve(&fresh.settings);
+    fresh.best_kernels = fresh.kernels;
     DF_TRY(df_reserve(&fresh.own_memory, allocator, sizeof fresh, error));
     *context = (disflow_context *)fresh.own_memory.start;
     **context = fresh;
@@ -48,6 +50,7 @@ disflow_status df_copy_context(const disflow_context *context, disflow_context *
                                disflow_error *error) {
     DF_TRY(disflow_create_with_allocator(DISFLOW_PRESET_FAST, &context->allocator, copy, error));
     (*copy)->settings = context->settings;
+    (*copy)->method = context->method;
     (*copy)->kernels = context->kernels;
     const df_mask *mask = &context->mask;
     const disflow_map bytes = {mask->bytes, mask->width, mask->height, mask->width};
@@ -64,20 +67,17 @@ disflow_status df_copy_threads(const disflow_context *context, disflow_context *
     return DISFLOW_OK;
 }
 
-enum { BUFFER_COUNT = 10 };
+enum { BUFFER_COUNT = 8 };
 
 static df_buffer *buffer_at(disflow_context *context, int index) {
-    df_stream *stream = &context->stream;
     df_buffer *const buffers[BUFFER_COUNT] = {&context->workspace,
-                                              &context->averaged_frames,
+                                              &context->spare,
                                               &context->pyramids[0].memory,
                                               &context->pyramids[1].memory,
-                                              &stream->pyramids[0].memory,
-                                              &stream->pyramids[1].memory,
-                                              &stream->frame_copy,
-                                              &stream->last_flow,
                                               &context->flat_pyramids[0].memory,
-                                              &context->flat_pyramids[1].memory};
+                                              &context->flat_pyramids[1].memory,
+                                              &context->stream.last.memory,
+                                              &context->stream.last_flow};
     return buffers[index];
 }
 
@@ -155,17 +155,29 @@ disflow_status disflow_set_threads(disflow_context *context, int threads,
     return df_unlock(context, DISFLOW_OK);
 }
 
+void disflow_use_vectors(disflow_context *context, int uses_vectors) {
+    if (df_lock(context, NULL) == DISFLOW_OK) {
+        context->kernels = uses_vectors ? context->best_kernels : &df_kernels_scalar;
+        df_unlock(context, DISFLOW_OK);
+    }
+}
+
+disflow_status df_unlock_settings(disflow_context *context, disflow_status status) {
+    context->method = df_resolve(&context->settings);
+    return df_unlock(context, status);
+}
+
 disflow_status disflow_set(disflow_context *context, int option, double value,
                            disflow_error *error) {
     DF_TRY(df_lock(context, error));
-    return df_unlock(context, df_set_option(&context->settings, option, value, error));
+    return df_unlock_settings(context, df_override(&context->settings, option, value, error));
 }
 
 double disflow_get(disflow_context *context, int option) {
     if (df_lock(context, NULL) != DISFLOW_OK) {
         return NAN;
     }
-    const double value = df_get_option(&context->settings, option);
+    const double value = df_get_option(&context->method, option);
     df_unlock(context, DISFLOW_OK);
     return value;
 }
@@ -174,21 +186,24 @@ int disflow_is_set(disflow_context *context, int option) {
     if (!disflow_describe_option(option) || df_lock(context, NULL) != DISFLOW_OK) {
         return 0;
     }
-    const bool is_set = df_is_given(&context->settings, (disflow_option)option);
+    const bool is_set = df_has_effect(&context->settings, option);
     df_unlock(context, DISFLOW_OK);
     return is_set;
 }
 
-disflow_status disflow_adopt_nearest_preset(disflow_context *context, disflow_error *error) {
-    DF_TRY(df_lock(context, error));
-    df_adopt_nearest_preset(&context->settings);
-    return df_unlock(context, DISFLOW_OK);
+int disflow_get_preset(disflow_context *context) {
+    if (df_lock(context, NULL) != DISFLOW_OK) {
+        return -1;
+    }
+    const int preset = context->settings.preset_number;
+    df_unlock(context, DISFLOW_OK);
+    return preset;
 }
 
 disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
                                           disflow_error *error) {
     DF_TRY(df_lock(context, error));
-    return df_unlock(context, df_load_preset(preset, true, &context->settings, error));
+    return df_unlock_settings(context, df_load_preset(preset, true, &context->settings, error));
 }
 
 double disflow_match_quality(disflow_context *context) {

@@ -1,29 +1,31 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 #pragma once
 
-#include "api/options.h"
+#include "api/settings.h"
 #include "pipeline/pipeline.h"
 #include "pyramid/pyramid.h"
 
-/* What a stream keeps between frames. Its pyramids are its own, so other calls leave it alone. */
+/* A frame in memory of our own. */
+typedef struct df_frame_copy {
+    disflow_image image;
+    df_buffer memory;
+} df_frame_copy;
+
+/* What disflow_stream_push keeps between frames. */
 typedef struct df_stream {
     bool has_frame, has_flow;
-    disflow_image last_frame; /* its data is in frame_copy, unless it is borrowed */
-    df_buffer frame_copy;     /* for when it must be prepared again */
-    uint64_t mask_version;    /* with which its pyramid was built */
-    bool was_repaired;        /* of stuck pixels, in that pyramid */
-    df_span last_span, span;  /* of the last frame alone, and as its pyramid was built */
-    df_pyramid pyramids[2];
-    int newest;
+    df_frame_copy last;
     df_buffer last_flow;
+    int flow_scale;
 } df_stream;
 
 struct disflow_context {
     df_mutex lock;
     disflow_allocator allocator;
     df_buffer own_memory; /* holds this struct */
-    const df_kernels *kernels;
+    const df_kernels *kernels, *best_kernels;
     df_settings settings;
+    df_method method; /* those settings, resolved */
     df_probe probe;
     df_threads threads;
     df_pool pool;
@@ -33,7 +35,7 @@ struct disflow_context {
     df_buffer mask_memory;
     float match_quality;
     df_buffer workspace;
-    df_buffer averaged_frames; /* for the flow between images that are neither grey nor BGR */
+    df_buffer spare; /* for what a use needs beside a call */
     df_pyramid pyramids[2], flat_pyramids[2];
     df_stream stream;
 };
@@ -51,3 +53,5 @@ disflow_status df_copy_threads(const disflow_context *context, disflow_context *
  * df_unlock returns status. */
 disflow_status df_lock(disflow_context *context, disflow_error *error);
 disflow_status df_unlock(disflow_context *context, disflow_status status);
+/* The same, after a change of its settings. */
+disflow_status df_unlock_settings(disflow_context *context, disflow_status status);

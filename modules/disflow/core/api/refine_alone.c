@@ -26,15 +26,16 @@ static disflow_status refine(disflow_context *context, const disflow_image *firs
     DF_TRY(df_check_sized_map("flow", flow, DF_FLOW_BYTES, first->width, first->height, error));
     df_job *job = &call.job;
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
-    const df_matching matching =
-        df_level_matching(job, context->pyramids[0].levels, context->pyramids[1].levels, 0);
+    const df_matching matching = df_level_matching(
+        job, &context->method, context->pyramids[0].levels, context->pyramids[1].levels, 0);
     df_flow_pair *flows = &call.pipeline.directions[0].flows;
     df_shape_flows(flows, matching.first);
     import_flow(flow, matching.bounds.max_v, &flows->current);
     const df_refining how = {
-        .iterations = job->settings->variational_refinement_iterations,
-        .sweeps = job->settings->sor_iterations,
-        .uses_fine_filters = job->settings->use_fine_filters,
+        .energy = df_energy_of(&context->method),
+        .iterations = context->method.variational_refinement_iterations,
+        .sweeps = context->method.sor_iterations,
+        .uses_fine_filters = context->method.levels->uses_fine_filters,
         .writes_output = call.pipeline.plan.refines && df_refinement_can_write_output(job->width),
         .output = {flow, df_output_resampling(&call)}};
     if (call.pipeline.plan.refines) {

@@ -25,7 +25,7 @@ static disflow_status stereo(disflow_context *context, const disflow_image *left
     df_call call;
     DF_TRY(df_plan_pair(context, left, right, DF_FOR_STEREO, &call, error));
     DF_TRY(df_check_output(&call, "disparity", disparity, sizeof(float), error));
-    const double tolerance = context->settings.max_left_right_difference;
+    const double tolerance = context->method.max_left_right_difference;
     DF_TRY(df_prepare_pair(&call, (df_source){left, 1}, (df_source){right, 1}, error));
     df_run_call(&call);
     df_flow across = call.pipeline.directions[0].flows.current;

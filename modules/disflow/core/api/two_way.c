@@ -15,10 +15,13 @@ static disflow_status check_optional(const df_call *call, const char *name, cons
 }
 
 /* Gives the patches of the finest search the finished flow, and its evidence. */
-static void rescore_flow(const df_job *job, df_direction *forward) {
+static void rescore_flow(df_call *call) {
+    const df_job *job = &call->job;
+    df_direction *forward = call->pipeline.directions;
     const int scale = job->finest_searched;
     df_matching matching =
-        df_level_matching(job, &forward->from->levels[scale], &forward->to->levels[scale], scale);
+        df_level_matching(job, &call->context->method, &forward->from->levels[scale],
+                          &forward->to->levels[scale], scale);
     matching.norm = DISFLOW_NORM_MIXED; /* one measure, whatever the search used */
     matching.mean_normalization = true;
     df_grid *grid = &forward->grid;
@@ -41,9 +44,9 @@ static void interpolate_spare_values(const df_job *job, const df_grid *grid, con
 
 static void write_expected_error(const df_call *call, const disflow_map *map) {
     const df_direction *directions = call->pipeline.directions;
-    const df_settings *settings = call->job.settings;
-    const df_effort effort = {settings->gradient_descent_iterations,
-                              settings->use_spatial_propagation, call->pipeline.plan.refines};
+    const df_method *method = &call->context->method;
+    const df_effort effort = {method->gradient_descent_iterations, method->use_spatial_propagation,
+                              call->pipeline.plan.refines};
     df_flow bounds = directions->flows.spare;
     df_expect_errors(&call->job, &directions[0].flows.current, &directions[1].flows.current,
                      &directions->grid, effort);
@@ -62,7 +65,7 @@ static void write_confidence(const df_call *call, const two_way_outputs *outputs
     df_score_matches(&directions->grid);
     interpolate_spare_values(job, &directions->grid, &results);
     df_measure_confidence(job, &directions[0].flows.current, &directions[1].flows.current,
-                          job->settings->use_wide_matching, &results);
+                          call->context->method.use_wide_matching, &results);
     df_charge(job, DISFLOW_STEP_FILTER, job->finest);
     df_resampling how = df_output_resampling(call);
     how.gain = 1;
@@ -93,7 +96,7 @@ static disflow_status two_way(disflow_context *context, const disflow_image *fir
     df_name_output(&call, 1, outputs.backward, compares);
     df_run_call(&call);
     if (compares) {
-        rescore_flow(&call.job, call.pipeline.directions);
+        rescore_flow(&call);
     }
     if (outputs.occlusion || outputs.confidence) {
         write_confidence(&call, &outputs);

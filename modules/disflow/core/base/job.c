@@ -20,8 +20,8 @@ df_bounds df_level_bounds(const df_job *job, int scale) {
     if (!job->stereo) {
         return (df_bounds){-reach, reach, reach};
     }
-    const int count = job->settings->num_disparities;
-    const float max_u = (float)-job->settings->min_disparity * shrink;
+    const int count = job->num_disparities;
+    const float max_u = (float)-job->min_disparity * shrink;
     const float min_u = count ? max_u - (float)(count - 1) * shrink : fminf(max_u, 0) - reach;
     return (df_bounds){min_u, max_u, 0};
 }

@@ -4,9 +4,15 @@
 
 #include "base/planes.h"
 #include "base/pool.h"
-#include "base/settings.h"
 
 enum { DF_LEVELS = DISFLOW_MAX_SCALE + 1, DF_STEPS = DISFLOW_STEP_UPSCALE + 1 };
+
+enum { DF_RECIPES = 4 }; /* levels that can differ from the ones above them */
+
+/* Between the patches of a level, in pixels. */
+typedef struct df_spacing {
+    int stride, row_stride;
+} df_spacing;
 
 typedef struct df_threads {
     int count;
@@ -44,18 +50,21 @@ typedef void (*df_case_watcher)(int kind, const struct df_cases *cases, const fl
 
 typedef struct df_job {
     const struct df_kernels *kernels;
-    const df_settings *settings;
     const df_mask *mask;
     df_stuck_pixels stuck;
     df_threads threads;
     df_timings *timings;
     df_case_watcher sees_cases;  /* NULL in use */
     int width, height, channels; /* of the frames, as they are matched */
-    int finest, coarsest;        /* the settings' levels, adapted to the frames */
+    int finest, coarsest;        /* the levels that are computed */
     int finest_searched;
-    int quality_scale; /* the level on which the frames' match is measured */
-    int light_scale;   /* the level on which a change of light is measured */
+    int quality_scale;  /* the level on which the frames' match is measured */
+    int light_scale;    /* the level on which a change of light is measured */
+    int low_pass_scale; /* the first level that is blurred, not a plain 2x2 average; 0 for none */
+    int patch_size;
+    df_spacing spacings[DF_RECIPES]; /* from the finest searched level up */
     bool stereo;
+    int min_disparity, num_disparities;
     char *scratch; /* scratch_size bytes for each of threads.count tasks */
     size_t scratch_size;
 } df_job;

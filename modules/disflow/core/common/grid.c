@@ -13,26 +13,17 @@ static int patches_along(int side, int size, int stride) {
     return (df_max(side - size, 0) + (stride > size ? 0 : stride - 1)) / stride + 1;
 }
 
-/* A coarse level has few patches, so more cost little. There, a small thing has just one or two. */
-int df_patch_stride(const df_job *job, int scale) {
-    const df_settings *settings = job->settings;
-    const int above =
-        settings->patch_stride <= settings->patch_size ? scale - job->finest_searched : 0;
-    const int quarters = settings->use_dense_coarse_levels ? df_clamp(4 - above, 2, 4) : 4;
-    return (settings->patch_stride * quarters + 3) / 4;
-}
-
 /* Everything about a grid but its memory. */
 static void shape_grid(const df_job *job, int scale, df_grid *grid) {
-    const df_settings *settings = job->settings;
     const int width = df_level_side(job->width, scale);
     const int height = df_level_side(job->height, scale);
-    const int extra = settings->extra_row_stride / (scale <= job->finest_searched ? 1 : 2);
+    const df_spacing spacing =
+        job->spacings[df_clamp(scale - job->finest_searched, 0, DF_RECIPES - 1)];
     grid->scale = scale;
     grid->trim = 0;
-    grid->patch_size = settings->patch_size;
-    grid->stride = df_patch_stride(job, scale);
-    grid->row_stride = df_min(grid->stride + extra, df_max(grid->patch_size, grid->stride));
+    grid->patch_size = job->patch_size;
+    grid->stride = spacing.stride;
+    grid->row_stride = spacing.row_stride;
     grid->columns = patches_along(width, grid->patch_size, grid->stride);
     grid->rows = patches_along(height, grid->patch_size, grid->row_stride);
     grid->pitch = df_round_up(grid->columns, 16) + 2 * DF_GRID_MARGIN;

@@ -41,8 +41,6 @@ static inline df_hint df_hint_of(const df_flow *flow, int scale) {
         flow->width, flow->height, scale};
 }
 
-int df_patch_stride(const df_job *job, int scale);
-
 /* Floats in a plane that serves that level and all coarser ones. */
 uint64_t df_grid_capacity(const df_job *job, int scale);
 float *df_allocate_grid_plane(uint64_t capacity, df_arena *arena);

@@ -105,15 +105,3 @@ void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how
                      const disflow_map *target) {
     run(job, (upscaling){source, how, target, true});
 }
-
-void df_upscale_planes(const df_job *job, const df_flow *source, df_resampling how,
-                       const df_flow *target) {
-    for (int component = 0; component < 2; component++) {
-        const df_flow plane = {component ? source->v : source->u, NULL, source->stride,
-                               source->width, source->height};
-        const disflow_map map = {component ? target->v : target->u,
-                                 df_round_up(target->width, DF_BLOCK), target->height,
-                                 target->stride * (ptrdiff_t)sizeof(float)};
-        df_upscale(job, &plane, how, &map);
-    }
-}

@@ -18,9 +18,6 @@ void df_upscale(const df_job *job, const df_flow *source, df_resampling how,
 /* Writes bytes: 255 where u is negative, else 0. */
 void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how,
                      const disflow_map *target);
-void df_upscale_planes(const df_job *job, const df_flow *source, df_resampling how,
-                       const df_flow *target);
-
 /* Row y of a source, and the one below it. */
 typedef struct df_row_pair {
     df_vectors upper, lower;

@@ -27,31 +27,28 @@ typedef struct band {
     int32_t *y;
 } band;
 
-static int overhang(const df_settings *settings) {
-    return df_round_up(settings->patch_size, DF_BLOCK);
-}
+static int overhang(const df_job *job) { return df_round_up(job->patch_size, DF_BLOCK); }
 
-static uint64_t lay_out_band(const df_job *job, int width, band *out, df_arena arena) {
-    const df_settings *settings = job->settings;
+static uint64_t lay_out_band(const df_job *job, int width, bool merges, band *out, df_arena arena) {
     /* Merged patches start anywhere between two rows of the grid. */
-    const int reach = settings->patch_size * (1 + settings->use_forward_backward_merging);
+    const int reach = job->patch_size * (1 + merges);
     int rows = 8;
     while (rows < reach) {
         rows *= 2;
     }
     /* Merged patches also overhang the sides; and an odd count of cache lines spreads the rows. */
-    out->sums.pitch = df_round_up(width, DF_BLOCK) + overhang(settings) + 16;
+    out->sums.pitch = df_round_up(width, DF_BLOCK) + overhang(job) + 16;
     out->sums.row_mask = rows - 1;
-    out->ring_bytes = (size_t)(out->sums.pitch * 3 * rows + overhang(settings)) * sizeof(float);
+    out->ring_bytes = (size_t)(out->sums.pitch * 3 * rows + overhang(job)) * sizeof(float);
     out->ring_start = df_allocate(&arena, out->ring_bytes);
-    out->patch_scratch = df_allocate(&arena, df_patch_scratch(settings->patch_size, job->channels));
+    out->patch_scratch = df_allocate(&arena, df_patch_scratch(job->patch_size, job->channels));
     out->y = df_allocate(&arena, (uint64_t)df_round_up(width, DF_BLOCK) * sizeof *out->y);
     return arena.used;
 }
 
-size_t df_densify_scratch(const df_job *job) {
+size_t df_densify_scratch(const df_job *job, bool merges) {
     band unused;
-    return (size_t)lay_out_band(job, df_level_side(job->width, job->finest), &unused,
+    return (size_t)lay_out_band(job, df_level_side(job->width, job->finest), merges, &unused,
                                 (df_arena){0});
 }
 
@@ -97,9 +94,9 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
     const densification *work = argument;
     const df_grid *grid = work->grid;
     band state = {.sums = {.first_row = begin, .end_row = end}};
-    lay_out_band(job, work->flow->width, &state, (df_arena){scratch, 0});
+    lay_out_band(job, work->flow->width, work->merges, &state, (df_arena){scratch, 0});
     memset(state.ring_start, 0, state.ring_bytes);
-    state.sums.ring = (float *)state.ring_start + overhang(job->settings);
+    state.sums.ring = (float *)state.ring_start + overhang(job);
     for (int row = 0, y = begin; y < end; row++) {
         const int top = df_patch_y(grid, row);
         const int next_top = row + 1 < grid->rows ? df_patch_y(grid, row + 1) : work->flow->height;
@@ -145,6 +142,6 @@ void df_densify(const df_job *job, const df_matching *matching, const df_grid *g
 
 void df_densify_merging(const df_job *job, const df_matching *matching, const df_grid *grid,
                         const df_grid *opposite, const df_flow *flow) {
-    assert(job->settings->use_forward_backward_merging);
+    assert(df_densify_scratch(job, true) <= job->scratch_size);
     run(job, (densification){matching, grid, flow, true, opposite, vertical_reach(opposite)});
 }

@@ -5,7 +5,7 @@
 
 #include "common/grid.h"
 
-size_t df_densify_scratch(const df_job *job);
+size_t df_densify_scratch(const df_job *job, bool merges);
 
 void df_densify(const df_job *job, const df_matching *matching, const df_grid *grid,
                 const df_flow *flow);

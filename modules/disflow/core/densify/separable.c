@@ -67,8 +67,8 @@ static uint64_t lay_out_band(int width, int taps, band *out, df_arena arena) {
 }
 
 size_t df_separable_scratch(const df_job *job) {
-    const int taps = most_taps(
-        axis_of(1, job->settings->patch_size, (job->settings->patch_stride + 1) / 2, 0, 0, 0));
+    const int taps =
+        most_taps(axis_of(1, job->patch_size, (job->spacings->stride + 1) / 2, 0, 0, 0));
     band unused;
     return (size_t)lay_out_band(df_level_side(job->width, job->finest), taps, &unused,
                                 (df_arena){0});

@@ -19,8 +19,9 @@ static const df_level *first_level(const df_level_run *level, const df_direction
 
 static df_matching matching_of(const df_level_run *level, const df_direction *direction) {
     const int scale = level->plan.scale;
-    df_matching matching = df_level_matching(level->job, first_level(level, direction),
-                                             &direction->to->levels[scale], scale);
+    df_matching matching =
+        df_level_matching(level->job, level->pipeline->plan.method, first_level(level, direction),
+                          &direction->to->levels[scale], scale);
     matching.tiles = tiles_of(level, direction);
     /* The bias that it corrects grows with the texture's frequency. */
     matching.fraction_correction *= 1 - 0.5F * direction->smoothness;
@@ -174,22 +175,6 @@ static void densify(const df_level_run *level) {
     charge(level, DISFLOW_STEP_DENSIFY);
 }
 
-static void upsample_flow(const df_level_run *level) {
-    const int scale = level->plan.scale;
-    for (int i = 0; i < level->plan.finished_directions; i++) {
-        df_direction *direction = &level->directions[i];
-        const df_flow coarser = direction->flows.current;
-        const float shift =
-            df_level_origin(direction->from, scale) - df_level_origin(direction->from, scale + 1);
-        df_shape_flows(&direction->flows, first_level(level, direction));
-        df_upscale_planes(level->job, &coarser,
-                          (df_resampling){0.5F, shift / (float)(2 << scale), 2},
-                          &direction->flows.spare);
-        df_swap_flows(&direction->flows);
-    }
-    charge(level, DISFLOW_STEP_UPSCALE);
-}
-
 static void inherit_occluded_pixels(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         const df_direction *direction = &level->directions[i];
@@ -206,7 +191,8 @@ static void fill_occlusions(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         const df_tiles tiles = tiles_of(level, &directions[i]);
         df_measure_trust(level->job, &directions[i].flows.current, &directions[1 - i].flows.current,
-                         &tiles, &directions[i].trust);
+                         &tiles, level->pipeline->plan.method->use_wide_matching,
+                         &directions[i].trust);
     }
     for (int i = 0; i < level->plan.finished_directions; i++) {
         df_fill_untrusted_pixels(level->job, first_level(level, &directions[i]),
@@ -215,7 +201,7 @@ static void fill_occlusions(const df_level_run *level) {
     charge(level, DISFLOW_STEP_FILTER);
 }
 
-static void refine(df_level_run *level) {
+static void refine(const df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     for (int i = 0; i < plan->finished_directions; i++) {
         df_direction *direction = &level->directions[i];
@@ -224,28 +210,29 @@ static void refine(df_level_run *level) {
             df_find_plain_tiles(&direction->grid, plan->plain_gradient, &direction->tiling);
             matching.tiles = direction->tiling.still_or_plain;
         }
-        level->is_written[i] = needs_only_output(level, direction) && !plan->takes_median &&
-                               df_refinement_can_write_output(matching.first->width);
-        const df_refining how = {.iterations = plan->iterations,
+        direction->is_written = needs_only_output(level, direction) && !plan->takes_median &&
+                                df_refinement_can_write_output(matching.first->width);
+        const df_refining how = {.energy = df_energy_of(level->pipeline->plan.method),
+                                 .iterations = plan->iterations,
                                  .sweeps = plan->sweeps,
                                  .uses_fine_filters = plan->uses_fine_filters,
                                  .noise = plan->smooths_by_noise ? level->noise.pixels : 0,
 
                                  .weighs_by_trust = plan->fills_occlusions,
                                  .trust = direction->trust.values,
-                                 .writes_output = level->is_written[i],
+                                 .writes_output = direction->is_written,
                                  .output = direction->output};
         df_refine(level->job, &matching, &how, &direction->flows);
     }
     charge(level, DISFLOW_STEP_REFINE);
 }
 
-static void take_median(df_level_run *level) {
+static void take_median(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         df_direction *direction = &level->directions[i];
         const df_matching frames = matching_of(level, direction);
-        level->is_written[i] = needs_only_output(level, direction);
-        if (level->is_written[i]) {
+        direction->is_written = needs_only_output(level, direction);
+        if (direction->is_written) {
             df_write_median(level->job, &frames, &direction->flows, direction->output);
         } else {
             df_take_median(level->job, &frames, &direction->flows);
@@ -267,7 +254,7 @@ void df_stand_still(const df_level_run *level) {
 void df_write_output(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         const df_direction *direction = &level->directions[i];
-        if (direction->result != DF_KEPT && !level->is_written[i]) {
+        if (direction->result != DF_KEPT && !direction->is_written) {
             df_upscale(level->job, &direction->flows.current, direction->output.how,
                        direction->output.target);
         }
@@ -276,27 +263,23 @@ void df_write_output(const df_level_run *level) {
 }
 
 /* The numbers are the paper's steps. */
-void df_run_level(df_level_run *level) {
+void df_run_level(const df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     if (plan->skips_still_tiles) {
         find_still_tiles(level);
     }
-    if (plan->searches) {
-        start_patches(level); /* 1 and 2 */
-        if (plan->matches_wide) {
-            match_wide(level);
-        }
-        search_patches(level); /* 3 */
-        if (plan->votes || has_holes(level)) {
-            vote(level);
-        }
-        if (plan->fills_patches) {
-            fill_patches(level);
-        }
-        densify(level); /* 4 */
-    } else {
-        upsample_flow(level);
+    start_patches(level); /* 1 and 2 */
+    if (plan->matches_wide) {
+        match_wide(level);
     }
+    search_patches(level); /* 3 */
+    if (plan->votes || has_holes(level)) {
+        vote(level);
+    }
+    if (plan->fills_patches) {
+        fill_patches(level);
+    }
+    densify(level); /* 4 */
     if (plan->inherits_occluded_pixels) {
         inherit_occluded_pixels(level);
     }

@@ -25,11 +25,11 @@ static int last_level_with(int side, int pixels) {
     return scale;
 }
 
-static int automatic_coarsest(const df_settings *settings, int width, int height) {
-    const int size = settings->patch_size;
+static int automatic_coarsest(const df_method *method, int width, int height) {
+    const int size = method->patch_size;
     const int shorter = df_min(width, height);
-    if (settings->motion_fraction > 0) { /* paper, section 3.1 */
-        const double scale = ceil(log2(2.0 * width / (settings->motion_fraction * size)));
+    if (method->motion_fraction > 0) { /* paper, section 3.1 */
+        const double scale = ceil(log2(2.0 * width / (method->motion_fraction * size)));
         return (int)fmin(fmax(scale, 0), last_level_with(shorter, size / 2));
     }
     /* At least one patch fits along the shorter side. */
@@ -38,15 +38,14 @@ static int automatic_coarsest(const df_settings *settings, int width, int height
     return df_clamp(scale, 0, last_level_with(shorter, df_max(side, size / 2)));
 }
 
-void df_choose_levels(df_job *job, bool refines) {
-    const df_settings *settings = job->settings;
-    const int automatic = automatic_coarsest(settings, job->width, job->height);
-    job->finest = settings->finest_scale;
-    if (settings->coarsest_scale >= 0) {
+void df_choose_levels(df_job *job, const df_method *method, bool refines) {
+    const int automatic = automatic_coarsest(method, job->width, job->height);
+    job->finest = method->finest_scale;
+    if (method->coarsest_scale >= 0) {
         job->coarsest =
-            df_min(settings->coarsest_scale, last_level_with(df_min(job->width, job->height), 2));
+            df_min(method->coarsest_scale, last_level_with(df_min(job->width, job->height), 2));
         job->finest = df_min(job->finest, job->coarsest);
-    } else if (df_is_given(settings, DISFLOW_FINEST_SCALE)) {
+    } else if (method->keeps_finest_scale) {
         job->finest = df_min(job->finest, last_level_with(df_max(job->width, job->height), 2));
         job->coarsest = df_max(automatic, job->finest);
     } else {
@@ -54,8 +53,8 @@ void df_choose_levels(df_job *job, bool refines) {
         job->finest =
             job->finest > automatic ? df_max(automatic - LEVELS_BELOW_SMALL_FRAME, 0) : job->finest;
     }
-    const int unsearched = refines ? settings->unsearched_scales : 0;
-    job->finest_searched = df_min(job->finest + unsearched, job->coarsest);
+    const bool sharpens = refines && method->sharpening.passes > 0;
+    job->finest_searched = df_min(job->finest + sharpens, job->coarsest);
     const int small = last_level_with(df_max(job->width, job->height), QUALITY_LEVEL_SIDE);
     job->quality_scale =
         df_clamp(df_max(small, FINEST_QUALITY_LEVEL), job->finest_searched, job->coarsest);

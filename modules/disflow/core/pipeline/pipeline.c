@@ -3,7 +3,6 @@
 #include "pipeline/pipeline.h"
 
 #include "light/light.h"
-#include "pyramid/pyramid.h"
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
 #define BLANK_MATCHED_SHARE 0.05F
@@ -11,26 +10,44 @@
 typedef struct descent {
     df_job job;
     df_pipeline *pipeline;
-    int next;   /* the level to run */
-    int judged; /* the level that gives the decision */
+    int quality_scale;
+    bool may_be_blank;
     df_match_quality match, prepass_match;
 } descent;
 
-static df_level_run level_at(descent *state, int scale) {
-    df_pipeline *pipeline = state->pipeline;
-    return (df_level_run){.job = &state->job,
-                          .pipeline = pipeline,
-                          .directions = pipeline->directions,
-                          .plan = df_plan_level(&state->job, &pipeline->plan, scale),
-                          .match = scale == state->judged ? &state->match : NULL,
-                          .noise = scale < state->judged ? state->match.noise : (df_noise){0}};
+/* Looks at the pyramids' contrast. That comes before relighting, which would blank the first frame
+ * to match a blank second. */
+static descent survey(const df_job *planned, df_pipeline *pipeline) {
+    const df_plan *plan = &pipeline->plan;
+    const df_direction *forward = pipeline->directions;
+    descent state = {.job = *planned, .pipeline = pipeline};
+    df_job *job = &state.job;
+    if (plan->skips_aliased_levels) {
+        job->coarsest = df_last_true_level(planned, forward->to);
+    }
+    for (int i = 0; plan->method->fraction_correction > 0 && i < plan->directions; i++) {
+        const df_pyramid *to = pipeline->directions[i].to;
+        pipeline->directions[i].smoothness =
+            df_smoothness(job, &to->levels[df_min(job->finest_searched + 1, job->coarsest)]);
+    }
+    const int scale = df_clamp(job->quality_scale, job->finest_searched, job->coarsest);
+    state.quality_scale = scale;
+    state.may_be_blank =
+        plan->stops_at_blank_frames &&
+        df_one_is_blank(job, &forward->from->levels[scale], &forward->to->levels[scale]);
+    df_charge(job, DISFLOW_STEP_PYRAMID, job->coarsest);
+    return state;
 }
 
-static void descend_to(descent *state, int last) {
-    for (; state->next >= last; state->next--) {
-        df_level_run level = level_at(state, state->next);
-        df_run_level(&level);
-    }
+static df_level_run level_at(descent *state, int scale) {
+    df_pipeline *pipeline = state->pipeline;
+    return (df_level_run){
+        .job = &state->job,
+        .pipeline = pipeline,
+        .directions = pipeline->directions,
+        .plan = df_plan_level(&state->job, &pipeline->plan, scale),
+        .match = scale == state->quality_scale ? &state->match : NULL,
+        .noise = scale < state->quality_scale ? state->match.noise : (df_noise){0}};
 }
 
 /* The illumination pre-pass: the coarse levels again, between the flattened frames. Flattening
@@ -52,7 +69,7 @@ static df_relighting measure_light(descent *state, int scale) {
         df_run_level(&(df_level_run){.job = job,
                                      .pipeline = pipeline,
                                      .directions = prepass,
-                                     .plan = df_plan_prepass_level(job, level),
+                                     .plan = df_plan_prepass_level(job, &pipeline->plan, level),
                                      .match = level == light ? &state->prepass_match : NULL});
     }
     const df_light_fit fit = {&forward->from->levels[light], &forward->to->levels[light],
@@ -61,72 +78,62 @@ static df_relighting measure_light(descent *state, int scale) {
     return df_fit_light(job, &fit, &pipeline->light);
 }
 
-/* If the light has changed, the first frame is given the second's, and the descent starts again. */
-static void follow_light(descent *state) {
+/* If the light has changed, gives the first frame the second's. Telling that takes the flow of the
+ * coarse levels, which still holds if it has not. Returns the first level that is left to run. */
+static int relight(descent *state) {
     const df_job *job = &state->job;
     const df_direction *forward = state->pipeline->directions;
     const df_light_planes *planes = &state->pipeline->light;
-    const int scale = df_min(job->quality_scale + 1, job->coarsest);
-    descend_to(state, scale);
-    if (df_light_may_have_changed(job, &forward->from->levels[scale], &forward->to->levels[scale],
+    const int last = df_min(job->quality_scale + 1, job->coarsest);
+    for (int scale = job->coarsest; scale >= last; scale--) {
+        const df_level_run level = level_at(state, scale);
+        df_run_level(&level);
+    }
+    df_relighting light = {0};
+    if (df_light_may_have_changed(job, &forward->from->levels[last], &forward->to->levels[last],
                                   &forward->flows.current, planes)) {
-        const df_relighting light = measure_light(state, scale);
-        if (light.strength > 0) {
-            if (state->pipeline->spare_pyramid) {
-                df_direction *both = state->pipeline->directions;
-                df_copy_pyramid(job, forward->from, state->pipeline->spare_pyramid);
-                both[0].from = both[1].to = state->pipeline->spare_pyramid;
-            }
-            df_relight(job, light, planes, forward->from);
-            df_build_levels_above(job, job->light_scale, forward->from);
-            if (forward->to->last_given > job->light_scale) { /* to lie where the first's now do */
-                df_build_levels_above(job, job->light_scale, forward->to);
-            }
-            state->next = job->coarsest;
-        } else { /* flattening draws halos around bars, which match across a cut */
-            state->prepass_match = (df_match_quality){0};
+        light = measure_light(state, last);
+    }
+    if (light.strength > 0) {
+        df_relight(job, light, planes, forward->from);
+        df_build_levels_above(job, job->light_scale, forward->from);
+        if (forward->to->last_given > job->light_scale) { /* to lie where the first's now do */
+            df_build_levels_above(job, job->light_scale, forward->to);
         }
+    } else { /* flattening draws halos around bars, which match across a cut */
+        state->prepass_match = (df_match_quality){0};
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
+    return light.strength > 0 ? job->coarsest : last - 1;
+}
+
+/* Relighting may leave some of a sharp change of light, which flattened frames do not show. */
+static df_match_quality best_match(const descent *state) {
+    return df_better_quality(state->match, state->prepass_match);
+}
+
+/* Once the quality level has run. */
+static bool is_blank(const descent *state) {
+    return state->may_be_blank && best_match(state).matched_share < BLANK_MATCHED_SHARE;
 }
 
 float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
-    const df_plan *plan = &pipeline->plan;
-    const df_direction *forward = pipeline->directions;
-    descent state = {.job = *planned, .pipeline = pipeline};
-    df_job *job = &state.job;
-    if (plan->skips_aliased_levels) {
-        job->coarsest = df_last_true_level(planned, forward->to);
+    descent state = survey(planned, pipeline);
+    const df_job *job = &state.job;
+    const bool relights = pipeline->plan.relights && job->light_scale <= job->coarsest;
+    const int first = relights ? relight(&state) : job->coarsest;
+    for (int scale = first; scale >= job->finest; scale--) {
+        if (scale < state.quality_scale && is_blank(&state)) {
+            break;
+        }
+        df_level_run level = level_at(&state, scale);
+        level.is_last = scale == job->finest && !(state.may_be_blank && level.match);
+        df_run_level(&level);
     }
-    for (int i = 0; job->settings->fraction_correction > 0 && i < plan->directions; i++) {
-        const df_pyramid *to = pipeline->directions[i].to;
-        pipeline->directions[i].smoothness =
-            df_smoothness(job, &to->levels[df_min(job->finest_searched + 1, job->coarsest)]);
+    const df_level_run finest = level_at(&state, job->finest);
+    if (is_blank(&state)) {
+        df_stand_still(&finest);
     }
-    state.next = job->coarsest;
-    state.judged = df_clamp(job->quality_scale, job->finest_searched, job->coarsest);
-    /* Asked before relighting, which would blank the first frame to match a blank second. */
-    const bool may_be_blank =
-        plan->stops_at_blank_frames && df_one_is_blank(job, &forward->from->levels[state.judged],
-                                                       &forward->to->levels[state.judged]);
-    df_charge(job, DISFLOW_STEP_PYRAMID, job->coarsest);
-    if (plan->relights && job->light_scale <= job->coarsest) {
-        follow_light(&state);
-    }
-    descend_to(&state, may_be_blank ? state.judged : df_max(state.judged, job->finest + 1));
-    const float matched = df_better_quality(state.match, state.prepass_match).matched_share;
-    const bool is_blank = may_be_blank && matched < BLANK_MATCHED_SHARE;
-    if (!is_blank) {
-        descend_to(&state, job->finest + 1);
-    }
-    df_level_run last = level_at(&state, job->finest);
-    last.is_last = true;
-    if (is_blank) {
-        df_stand_still(&last);
-    } else if (state.next >= job->finest) {
-        df_run_level(&last);
-    }
-    df_write_output(&last);
-    /* Relighting may leave some of a sharp change of light, which flattened frames do not show. */
-    return is_blank ? matched : df_better_quality(state.match, state.prepass_match).quality;
+    df_write_output(&finest);
+    return is_blank(&state) ? best_match(&state).matched_share : best_match(&state).quality;
 }

@@ -31,14 +31,14 @@ typedef struct df_direction {
     df_trust trust;
     df_result result;
     df_output output;
+    bool is_written; /* by a step that wrote the output as it went */
 } df_direction;
 
 /* Each part has memory only if the job's plan needs it. */
 typedef struct df_pipeline {
     df_plan plan;
     df_direction directions[2];
-    df_direction prepass;      /* between the flattened frames */
-    df_pyramid *spare_pyramid; /* if the first is borrowed, this takes its place to be relit */
+    df_direction prepass; /* between the flattened frames */
     df_light_planes light;
     float *vote_terms;
     df_seeds seeds[2];
@@ -58,11 +58,10 @@ typedef struct df_level_run {
     df_match_quality *match; /* if the frames' match is to be measured on this level */
     df_noise noise;          /* of the pair; 0 down to the quality level */
     bool is_last;            /* no level runs after it */
-    bool is_written[2];      /* each direction's output, by a step that wrote it as it went */
 } df_level_run;
 
 /* From the flow of the level above, or from rest on the coarsest. */
-void df_run_level(df_level_run *level);
+void df_run_level(const df_level_run *level);
 /* In place of that, gives no motion. */
 void df_stand_still(const df_level_run *level);
 /* After the last level. */

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* What a call does, and what each of its levels does. plan.c turns settings into steps; a step
- * reads only its own parameters from the settings. */
+/* What a call does, and what each of its levels does. This is where the method becomes the stages'
+ * arguments. */
 #pragma once
 
 #include "base/job.h"
+#include "pipeline/method.h"
+#include "refine/refine.h"
 #include "search/search.h"
 #include "vote/vote.h"
 
@@ -14,7 +16,7 @@ typedef enum df_purpose {
     DF_FOR_REFINEMENT_ALONE
 } df_purpose;
 
-/* Our additions that no option switches alone. Tests and `./run ablate` leave them out. */
+/* Our additions that have no entry in the method. Tests and `./run ablate` leave them out. */
 typedef enum df_addition {
     DF_ALIASING_CHECK = 1 << 0,
     DF_BLANK_CHECK = 1 << 1,
@@ -35,7 +37,7 @@ typedef struct df_probe {
 } df_probe;
 
 typedef struct df_plan {
-    df_purpose purpose;
+    const df_method *method;
     df_probe probe;
     size_t least_scratch; /* for what the caller does with the flow */
     int directions;
@@ -49,7 +51,7 @@ typedef struct df_level_plan {
     int scale;
     int directions;          /* that are searched and densified */
     int finished_directions; /* that go on from there */
-    bool is_coarsest, skips_still_tiles, searches, matches_wide, fills_patches;
+    bool is_coarsest, skips_still_tiles, matches_wide, fills_patches;
     df_search_plan search;
     int trim;
     bool votes;
@@ -61,12 +63,16 @@ typedef struct df_level_plan {
     bool smooths_by_noise, uses_fine_filters, takes_median;
 } df_level_plan;
 
-/* Also chooses the job's levels. */
-df_plan df_plan_job(df_job *job, df_purpose purpose, df_probe probe);
+/* Also chooses the job's levels and grids. */
+df_plan df_plan_job(df_job *job, const df_method *method, df_purpose purpose, df_probe probe);
 df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale);
 /* For the illumination pre-pass: one direction, a short search and the vote, whatever the preset.
  */
-df_level_plan df_plan_prepass_level(const df_job *job, int scale);
+df_level_plan df_plan_prepass_level(const df_job *job, const df_plan *plan, int scale);
 
-/* Sets the job's levels, from its settings and the frames' size. */
-void df_choose_levels(df_job *job, bool refines);
+/* Sets the job's levels, from the method and the frames' size. */
+void df_choose_levels(df_job *job, const df_method *method, bool refines);
+
+df_matching df_level_matching(const df_job *job, const df_method *method, const df_level *first,
+                              const df_level *second, int scale);
+df_energy df_energy_of(const df_method *method);

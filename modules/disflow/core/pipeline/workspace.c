@@ -24,13 +24,17 @@ static df_flow allocate_flow(const df_job *job, int scale, df_arena *arena) {
 }
 
 static size_t task_scratch(const df_job *job, const df_plan *plan, int sweeps) {
-    const size_t needs[] = {
-        df_pyramid_scratch(job), df_search_scratch(job),
-        df_vote_scratch(job),    df_classifier_scratch(job),
-        df_densify_scratch(job), plan->refines ? df_refine_scratch(job, sweeps) : 0,
-        df_writer_scratch(job),  df_separable_scratch(job),
-        df_relight_scratch(job), df_stuck_scratch(job),
-        plan->least_scratch};
+    const size_t needs[] = {df_pyramid_scratch(job),
+                            df_search_scratch(job),
+                            df_vote_scratch(job),
+                            df_classifier_scratch(job),
+                            df_densify_scratch(job, plan->method->use_forward_backward_merging),
+                            plan->refines ? df_refine_scratch(job, sweeps) : 0,
+                            df_writer_scratch(job),
+                            df_separable_scratch(job),
+                            df_relight_scratch(job),
+                            df_stuck_scratch(job),
+                            plan->least_scratch};
     size_t most = 0;
     for (size_t i = 0; i < sizeof needs / sizeof *needs; i++) {
         most = needs[i] > most ? needs[i] : most;
@@ -39,12 +43,12 @@ static size_t task_scratch(const df_job *job, const df_plan *plan, int sweeps) {
 }
 
 static void lay_out_direction(const df_job *job, df_pipeline *pipeline, int index,
-                              int last_searched, df_arena *arena) {
+                              df_arena *arena) {
     const df_plan *plan = &pipeline->plan;
     const df_level_plan level = df_plan_level(job, plan, job->finest_searched);
     df_direction *direction = &pipeline->directions[index];
     const int scale = index == 0 || plan->keeps_backward ? job->finest : job->finest_searched;
-    df_lay_out_grid(job, df_max(last_searched, scale), &direction->grid, arena);
+    df_lay_out_grid(job, scale, &direction->grid, arena);
     if (level.matches_wide || level.fills_patches) {
         df_lay_out_seeds(job, &direction->grid, &pipeline->seeds[index], arena);
     }
@@ -62,9 +66,7 @@ static void lay_out_direction(const df_job *job, df_pipeline *pipeline, int inde
 
 void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_arena *arena) {
     const df_plan *plan = &pipeline->plan;
-    const df_level_plan below =
-        df_plan_level(job, plan, df_max(job->finest_searched - 1, job->finest));
-    job->scratch_size = task_scratch(job, plan, below.sweeps);
+    job->scratch_size = task_scratch(job, plan, df_plan_level(job, plan, job->finest).sweeps);
     job->scratch = df_allocate(arena, (uint64_t)job->scratch_size * (uint64_t)job->threads.count);
     if (plan->repairs_stuck_pixels) {
         job->stuck = df_allocate_stuck_pixels(job, arena);
@@ -73,8 +75,7 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_arena *arena) {
         df_lay_out_descriptions(job, &pipeline->descriptions, arena);
     }
     for (int i = 0; i < plan->directions; i++) {
-        lay_out_direction(job, pipeline, i, below.searches ? below.scale : job->finest_searched,
-                          arena);
+        lay_out_direction(job, pipeline, i, arena);
     }
     pipeline->vote_terms = df_allocate_vote_terms(&pipeline->directions->grid, arena);
     if (plan->relights) {

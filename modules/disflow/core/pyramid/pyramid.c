@@ -17,7 +17,7 @@ enum { PREFETCH_ROWS = 8 }; /* of the frame */
 #define LEVEL_NANOSECONDS 0.12
 
 static ptrdiff_t level_stride(const df_job *job, int scale) {
-    return df_round_up(df_level_side(job->width, scale) + 2 * df_padding(job->settings->patch_size),
+    return df_round_up(df_level_side(job->width, scale) + 2 * df_padding(job->patch_size),
                        DF_BLOCK);
 }
 
@@ -27,18 +27,18 @@ static df_pyramid_shape shape_for(const df_job *job) {
                               job->channels,
                               job->finest,
                               job->coarsest,
-                              job->settings->low_pass_scale,
-                              df_padding(job->settings->patch_size)};
+                              job->low_pass_scale,
+                              df_padding(job->patch_size)};
 }
 
-bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job) {
+static bool fits(const df_pyramid *pyramid, const df_job *job) {
     const df_pyramid_shape shape = shape_for(job);
     return pyramid->memory.start && memcmp(&shape, &pyramid->shape, sizeof shape) == 0;
 }
 
 /* Rows share their padding: the left of one is the end of the right of the one before. */
 static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_arena arena) {
-    const int padding = df_padding(job->settings->patch_size);
+    const int padding = df_padding(job->patch_size);
     for (int scale = job->finest; scale <= job->coarsest; scale++) {
         df_level *level = &pyramid->levels[scale];
         level->width = df_level_side(job->width, scale);
@@ -55,7 +55,7 @@ static uint64_t lay_out(df_pyramid *pyramid, const df_job *job, df_arena arena) 
 
 disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
                                   const disflow_allocator *allocator, disflow_error *error) {
-    if (!df_pyramid_fits(pyramid, job)) {
+    if (!fits(pyramid, job)) {
         const uint64_t size = lay_out(pyramid, job, (df_arena){0});
         DF_TRY(df_reserve(&pyramid->memory, allocator, size, error));
         lay_out(pyramid, job, (df_arena){pyramid->memory.start, 0});
@@ -206,7 +206,7 @@ static bool halve_row(const df_job *job, const build *work, row_rings *rings, in
                       int16_t *out) {
     const int width = df_level_side(job->width, from);
     const int last = df_level_side(job->height, from) - 1;
-    const int first_blurred = job->settings->low_pass_scale;
+    const int first_blurred = job->low_pass_scale;
     const int outer = first_blurred > 0 && from + 1 >= first_blurred;
     const int source_y[4] = {df_max(2 * y - 1, 0), 2 * y, df_min(2 * y + 1, last),
                              df_min(2 * y + 2, last)};
@@ -318,11 +318,11 @@ void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid) {
     }
 }
 
-void df_build_pyramids(const df_job *job, const df_source *sources, int count, df_range range,
-                       df_pyramid *pyramids) {
-    assert(count == 1 || count == 2);
+void df_build_pyramids(const df_job *job, const df_source sources[2], df_range range,
+                       df_pyramid pyramids[2]) {
+    const int count = 2;
     for (int i = 0; i < count; i++) {
-        assert(sources[i].count > 0 && df_pyramid_fits(&pyramids[i], job));
+        assert(sources[i].count > 0 && fits(&pyramids[i], job));
         pyramids[i].last_given = df_min(sources[i].count - 1, job->coarsest);
     }
     for (int scale = job->finest; scale <= job->coarsest; scale++) {

@@ -13,13 +13,11 @@ typedef struct df_source {
     int count;
 } df_source;
 
-bool df_pyramid_fits(const df_pyramid *pyramid, const df_job *job);
 disflow_status df_reserve_pyramid(df_pyramid *pyramid, const df_job *job,
                                   const disflow_allocator *allocator, disflow_error *error);
 size_t df_pyramid_scratch(const df_job *job);
-/* Of one frame or of two. */
-void df_build_pyramids(const df_job *job, const df_source *sources, int count, df_range range,
-                       df_pyramid *pyramids);
+void df_build_pyramids(const df_job *job, const df_source sources[2], df_range range,
+                       df_pyramid pyramids[2]);
 /* Both have been reserved for one size of job. */
 void df_copy_pyramid(const df_job *job, const df_pyramid *from, df_pyramid *to);
 /* Builds them anew, from a stored level. */
@@ -32,7 +30,7 @@ typedef struct df_span {
     double low, high;
 } df_span;
 
-/* What a frame's samples span, less far outliers such as hot pixels; or the settings' range. */
+/* What a frame's samples span, less far outliers such as hot pixels. */
 df_span df_measure_span(const df_job *job, const disflow_image *image);
 df_span df_join_spans(df_span a, df_span b);
 df_range df_span_range(df_span span);

@@ -76,9 +76,6 @@ df_span df_measure_span(const df_job *job, const disflow_image *image) {
     if (image->depth == DISFLOW_U8) {
         return (df_span){0, 255};
     }
-    if (job->settings->range_low < job->settings->range_high) {
-        return (df_span){job->settings->range_low, job->settings->range_high};
-    }
     const int pixels = image->width * image->height;
     for (int count = df_min(pixels, SAMPLE_COUNT);; count = pixels) {
         tail low = {.count = 0};

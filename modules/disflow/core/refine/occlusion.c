@@ -14,25 +14,24 @@ enum { FIRST_FILL_SPACING = 8, LAST_FILL_SPACING = 32 }; /* pixels between taps 
 typedef struct comparison {
     const df_flow *flow, *opposite;
     const df_tiles *tiles;
-    float *trust;
+    float outside, *trust;
 } comparison;
 
 static void trust_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
     (void)scratch;
     const comparison *work = argument;
-    /* Pixels that leave the level are filled here, unless their patches already have been. */
-    const float outside = job->settings->use_wide_matching ? TRUSTED : BARELY_TRUSTED;
     for (int y = begin; y < end; y++) {
-        job->kernels->trust_row(work->flow, work->opposite, y, df_tile_row(work->tiles, y), outside,
-                                work->trust + y * work->flow->stride);
+        job->kernels->trust_row(work->flow, work->opposite, y, df_tile_row(work->tiles, y),
+                                work->outside, work->trust + y * work->flow->stride);
     }
 }
 
 void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opposite,
-                      const df_tiles *tiles, const df_trust *trust) {
+                      const df_tiles *tiles, bool has_filled_patches, const df_trust *trust) {
     assert(trust->values && flow->width == opposite->width && flow->height == opposite->height);
     df_parallel(job, flow->height, NANOSECONDS_PER_PIXEL * flow->width * flow->height, trust_rows,
-                &(comparison){flow, opposite, tiles, trust->values});
+                &(comparison){flow, opposite, tiles, has_filled_patches ? TRUSTED : BARELY_TRUSTED,
+                              trust->values});
 }
 
 /* Each pass doubles its spacing, so flow spreads far in few passes. */

@@ -196,25 +196,23 @@ static void refine_rows(const df_job *job, const void *argument, int begin, int 
 
 bool df_refinement_can_write_output(int width) { return width <= WIDEST_STRIP; }
 
-static double least_firm_alpha(const df_settings *settings) {
-    return WEAK_SMOOTHNESS *
-           (settings->variational_refinement_delta + settings->variational_refinement_gamma);
+static double least_firm_alpha(const df_energy *energy) {
+    return WEAK_SMOOTHNESS * (energy->delta + energy->gamma);
 }
 
 /* Where smoothness is too weak to hold the flow together, each new warp lets a pixel follow the
  * noise further. So its steps must shrink. This moves no minimum of the energy. */
-static float damping_of(const df_settings *settings, int index) {
-    const double lack = least_firm_alpha(settings) - settings->variational_refinement_alpha;
+static float damping_of(const df_energy *energy, int index) {
+    const double lack = least_firm_alpha(energy) - energy->alpha;
     return lack > 0 ? (float)(lack * DAMPING_GROWTH * (index + 1)) : 0;
 }
 
 /* Overshooting only helps smoothness to spread. Where that is weak, it would amplify the noise. */
-static float omega_of(const df_settings *settings) {
-    const double least = least_firm_alpha(settings);
-    const double alpha = settings->variational_refinement_alpha;
-    return (float)(alpha < least && settings->sor_omega > 1
-                       ? 1 + (settings->sor_omega - 1) * alpha / least
-                       : settings->sor_omega);
+static float omega_of(const df_energy *energy) {
+    const double least = least_firm_alpha(energy);
+    const double alpha = energy->alpha;
+    return (float)(alpha < least && energy->omega > 1 ? 1 + (energy->omega - 1) * alpha / least
+                                                      : energy->omega);
 }
 
 /* Noise weakens the data terms by its square, and makes edges where there are none. Where there is
@@ -239,7 +237,7 @@ static df_tiles tiles_in_place(df_tiles still, const df_refining *how, int itera
 
 void df_refine(const df_job *job, const df_matching *matching, const df_refining *how,
                df_flow_pair *flows) {
-    const df_settings *settings = job->settings;
+    const df_energy *energy = &how->energy;
     const df_level *level = matching->first;
     assert(how->iterations > 0 && df_has_size_of(&flows->current, level));
     assert(how->sweeps > 0 && df_refine_scratch(job, how->sweeps) <= job->scratch_size);
@@ -247,12 +245,12 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
     const float smoothing = smoothing_for(how->noise);
     iteration work = {.terms = {.first = level,
                                 .second = matching->second,
-                                .alpha = (float)settings->variational_refinement_alpha * smoothing,
-                                .delta = (float)settings->variational_refinement_delta,
-                                .gamma = (float)settings->variational_refinement_gamma,
-                                .epsilon = (float)settings->variational_refinement_epsilon,
-                                .omega = omega_of(settings),
-                                .edge_sensitivity = (float)settings->edge_sensitivity / smoothing,
+                                .alpha = (float)energy->alpha * smoothing,
+                                .delta = (float)energy->delta,
+                                .gamma = (float)energy->gamma,
+                                .epsilon = (float)energy->epsilon,
+                                .omega = omega_of(energy),
+                                .edge_sensitivity = (float)energy->edge_sensitivity / smoothing,
                                 .fraction_correction = matching->fraction_correction,
                                 .fine_filters = how->uses_fine_filters,
                                 .stereo = job->stereo,
@@ -262,7 +260,7 @@ void df_refine(const df_job *job, const df_matching *matching, const df_refining
                       .flow = &flows->current,
                       .trust = how->weighs_by_trust ? how->trust : NULL};
     for (int i = 0; i < how->iterations; i++) {
-        work.terms.damping = damping_of(settings, i);
+        work.terms.damping = damping_of(energy, i);
         work.destination = (df_destination){how->writes_output && i == how->iterations - 1,
                                             how->output, flows->spare};
         work.in_place = tiles_in_place(matching->tiles, how, i);

@@ -8,7 +8,13 @@
 
 size_t df_refine_scratch(const df_job *job, int sweeps);
 
+/* The weights of the energy's terms, and the solver's over-relaxation. */
+typedef struct df_energy {
+    double alpha, delta, gamma, epsilon, edge_sensitivity, omega;
+} df_energy;
+
 typedef struct df_refining {
+    df_energy energy;
     int iterations, sweeps; /* of the solver, in each iteration */
     bool uses_fine_filters;
     float noise; /* in pixels of the quality level; the smoothness follows it, unless it is 0 */
@@ -43,8 +49,9 @@ typedef struct df_trust {
     float *spare[2]; /* room for the filling */
 } df_trust;
 
+/* Pixels that leave the level are not trusted, unless their patches have been filled. */
 void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opposite,
-                      const df_tiles *tiles, const df_trust *trust);
+                      const df_tiles *tiles, bool has_filled_patches, const df_trust *trust);
 
 /* Gives them the flow of trusted pixels nearby that look like them. */
 void df_fill_untrusted_pixels(const df_job *job, const df_level *guide, const df_trust *trust,

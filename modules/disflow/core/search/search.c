@@ -24,7 +24,8 @@ typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, halves, iterations, neighbors;
-    bool tries_hint, tries_rest, is_damped;
+    bool tries_hint, tries_rest, is_damped, is_cautious;
+    float tolerance;
 } pass;
 
 /* Of each of three lists that follow the kernel's scratch: the tops of a row's patches, and the u
@@ -34,27 +35,12 @@ static int list_length(const df_job *job) {
 }
 
 size_t df_search_scratch(const df_job *job) {
-    return df_patch_scratch(job->settings->patch_size, job->channels) +
+    return df_patch_scratch(job->patch_size, job->channels) +
            3 * (size_t)list_length(job) * sizeof(float);
 }
 
 static int32_t *row_of_tops(const df_job *job, void *scratch) {
-    return (int32_t *)((char *)scratch +
-                       df_patch_scratch(job->settings->patch_size, job->channels));
-}
-
-df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
-                              int scale) {
-    const df_settings *settings = job->settings;
-    return (df_matching){.first = first,
-                         .second = second,
-                         .patch_size = settings->patch_size,
-                         .norm = (disflow_norm)settings->norm,
-                         .huber_threshold = (float)settings->huber_threshold,
-                         .fraction_correction = (float)settings->fraction_correction,
-                         .mean_normalization = settings->use_mean_normalization,
-                         .stereo = job->stereo,
-                         .bounds = df_level_bounds(job, scale)};
+    return (int32_t *)((char *)scratch + df_patch_scratch(job->patch_size, job->channels));
 }
 
 /* The patches that are searched in order. Left is a multiple of the widest vector. */
@@ -140,8 +126,8 @@ static void search_part(const df_job *job, const pass *work, part own, void *scr
             .candidates = candidates,
             .candidate_count = list_candidates(work, row, own.left, before, candidates),
             .iterations = work->iterations,
-            .tolerance = (float)job->settings->descent_tolerance,
-            .cautious = job->settings->use_spatial_propagation,
+            .tolerance = work->tolerance,
+            .cautious = work->is_cautious,
             .tile_rows = {df_tile_row(tiles, y[0]),
                           df_tile_row(tiles, y[0] + grid->patch_size - 1)},
             .evidence = {all->cost + at, all->xx + at, all->xy + at, all->yy + at},
@@ -172,7 +158,9 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
         .grid = grid,
         .stripes = df_stripe_count(grid, LEAST_STRIPE_ROWS - (grid->rows >= TALL_GRID_ROWS)),
         .neighbors = plan->neighbors,
-        .is_damped = plan->is_damped};
+        .is_damped = plan->is_damped,
+        .is_cautious = plan->is_cautious,
+        .tolerance = plan->tolerance};
     work.halves = work.stripes < ENOUGH_STRIPES && grid->columns >= LEAST_HALVED_COLUMNS ? 2 : 1;
     for (; work.index < plan->passes; work.index++) {
         work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;

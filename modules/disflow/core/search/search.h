@@ -6,9 +6,6 @@
 
 size_t df_search_scratch(const df_job *job);
 
-df_matching df_level_matching(const df_job *job, const df_level *first, const df_level *second,
-                              int scale);
-
 typedef struct df_search_plan {
     int passes;      /* down and up in turn */
     int steps;       /* of the descent, in all passes together */
@@ -16,7 +13,8 @@ typedef struct df_search_plan {
     bool tries_rest; /* and no motion, in the first pass: a fast thing may have captured a slow
                         ground */
     bool tries_hint; /* and grid->hint, in the first pass */
-    bool is_damped;  /* see df_descent */
+    bool is_damped, is_cautious; /* see df_descent */
+    float tolerance;             /* pixels: a shorter step is the last */
 } df_search_plan;
 
 /* Improves grid->flow. */

@@ -23,7 +23,7 @@ extern "C" {
 #define DISFLOW_API
 #endif
 
-#define DISFLOW_VERSION "1.3.0"
+#define DISFLOW_VERSION "2.0.0"
 
 /** A frame has one side of at least DISFLOW_MIN_SIDE, and stays within the other two limits. */
 #define DISFLOW_MIN_SIDE 12
@@ -119,6 +119,9 @@ DISFLOW_API size_t disflow_memory_used(disflow_context *context);
  */
 DISFLOW_API const char *disflow_instruction_set(const disflow_context *context);
 
+/** With 0, later calls run the scalar kernels, which are the reference for the others. */
+DISFLOW_API void disflow_use_vectors(disflow_context *context, int uses_vectors);
+
 /** Must call task(argument, i) once for each i below count, and return when all are done. */
 typedef void (*disflow_parallel_for)(void *user, int count, void (*task)(void *, int),
                                      void *argument);
@@ -133,14 +136,15 @@ DISFLOW_API disflow_status disflow_set_threads(disflow_context *context, int thr
 
 /** @}
  * @name Settings
- * disflow_describe_option() gives each one's meaning and range. New ones are added at the end.
+ * They are overrides on a preset, and their order does not matter. disflow_describe_option() gives
+ * each one's meaning and range.
  * @{ */
 
 typedef enum disflow_norm {
     DISFLOW_NORM_L2 = 0,
     DISFLOW_NORM_L1 = 1,
     DISFLOW_NORM_HUBER = 2,
-    DISFLOW_NORM_MIXED = 3 /**< L2 steps, judged by their L1 cost. */
+    DISFLOW_NORM_MIXED = 3 /**< L2 steps, accepted by their L1 cost. */
 } disflow_norm;
 
 typedef enum disflow_option {
@@ -150,37 +154,20 @@ typedef enum disflow_option {
     DISFLOW_PATCH_SIZE,
     DISFLOW_PATCH_STRIDE,
     DISFLOW_PATCH_OVERLAP,
-    DISFLOW_EXTRA_ROW_STRIDE,
     DISFLOW_GRADIENT_DESCENT_ITERATIONS,
-    DISFLOW_DESCENT_TOLERANCE,
     DISFLOW_USE_MEAN_NORMALIZATION,
     DISFLOW_USE_SPATIAL_PROPAGATION,
-    DISFLOW_PROPAGATION_PASSES,
-    DISFLOW_PROPAGATION_NEIGHBORS,
-    DISFLOW_LIGHT_SCALES,
-    DISFLOW_PATCH_MEDIANS,
     DISFLOW_NORM,
     DISFLOW_HUBER_THRESHOLD,
-    DISFLOW_FRACTION_CORRECTION,
     DISFLOW_USE_COLOR,
-    DISFLOW_LOW_PASS_SCALE,
-    DISFLOW_USE_PAPER_WEIGHTS,
     DISFLOW_USE_FORWARD_BACKWARD_MERGING,
     DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS,
-    DISFLOW_REFINEMENT_RAMP,
-    DISFLOW_UNREFINED_SCALES,
-    DISFLOW_USE_ITERATIONS_PER_SCALE,
     DISFLOW_SOR_ITERATIONS,
     DISFLOW_SOR_OMEGA,
     DISFLOW_VARIATIONAL_REFINEMENT_ALPHA,
     DISFLOW_VARIATIONAL_REFINEMENT_DELTA,
     DISFLOW_VARIATIONAL_REFINEMENT_GAMMA,
     DISFLOW_VARIATIONAL_REFINEMENT_EPSILON,
-    DISFLOW_EDGE_SENSITIVITY,
-    DISFLOW_USE_FINE_FILTERS,
-    DISFLOW_UNSEARCHED_SCALES,
-    DISFLOW_USE_OCCLUSION_FILLING,
-    DISFLOW_USE_MEDIAN_FILTER,
     DISFLOW_RANGE_LOW,
     DISFLOW_RANGE_HIGH,
     DISFLOW_MIN_DISPARITY,
@@ -191,14 +178,8 @@ typedef enum disflow_option {
     DISFLOW_USE_WIDE_MATCHING,
     DISFLOW_USE_RELIGHTING,
     DISFLOW_USE_STUCK_PIXEL_REPAIR,
-    DISFLOW_USE_PATCH_SMOOTHING,
-    DISFLOW_USE_QUICK_SEARCH,
     DISFLOW_USE_TILE_SKIPPING,
     DISFLOW_USE_POINT_FINISHING,
-    DISFLOW_USE_DENSE_COARSE_LEVELS,
-    DISFLOW_INNER_SCALES,
-    DISFLOW_PLAIN_GRADIENT,
-    DISFLOW_USE_NOISE_SMOOTHING,
     DISFLOW_POINT_WINDOW_WIDTH,
     DISFLOW_POINT_WINDOW_HEIGHT,
     DISFLOW_POINT_MAX_LEVEL,
@@ -231,16 +212,26 @@ DISFLOW_API disflow_status disflow_set(disflow_context *context, int option, dou
                                        disflow_error *error);
 /** NaN for an unknown option. */
 DISFLOW_API double disflow_get(disflow_context *context, int option);
-/** 1 if the option has been set, and does not just hold its preset's value. A preset's finest scale
- * is lowered for a small frame, but one that has been set is kept. */
+/** 1 if a value that you have set makes a difference. The preset and these options are all that
+ * needs to be saved. */
 DISFLOW_API int disflow_is_set(disflow_context *context, int option);
-/** For use after all options have been copied from elsewhere. It finds the preset that they are
- * most like, and those that hold its values no longer count as set. No value changes. */
-DISFLOW_API disflow_status disflow_adopt_nearest_preset(disflow_context *context,
-                                                        disflow_error *error);
-/** What a flow preset of release 1.0.0 had for an option, or NaN if it lacked either. That release
- * recorded a job by all its settings; this tells the preset's from the user's. */
-DISFLOW_API double disflow_preset_value_in_1_0(int preset, int option);
+/** -1 for NULL. */
+DISFLOW_API int disflow_get_preset(disflow_context *context);
+
+/** The format of saved settings: "format_version", "preset", and the options that are set. */
+#define DISFLOW_SETTINGS_VERSION 2
+
+typedef struct disflow_setting {
+    const char *name;
+    double value;
+} disflow_setting;
+
+/** Takes settings that any release has saved, with their "format_version": all of them, or none. A
+ * list that names no preset, and is not the whole of an earlier release's, changes only what it
+ * names. `warning`, which may be NULL, names changed settings that no longer exist, or is empty. */
+DISFLOW_API disflow_status disflow_restore(disflow_context *context, const disflow_setting *saved,
+                                           size_t count, disflow_error *warning,
+                                           disflow_error *error);
 /** Replaces all settings by a preset's form for stereo. */
 DISFLOW_API disflow_status disflow_load_stereo_preset(disflow_context *context, int preset,
                                                       disflow_error *error);
@@ -312,8 +303,8 @@ DISFLOW_API disflow_status disflow_interpolate_cubic(
 DISFLOW_API double disflow_match_quality(disflow_context *context);
 
 /** Takes a video's next frame, and gives the flow from the one before it. `*has_flow` is 0, and
- * `flow` untouched, for the first frame and after a change of settings that needs other pyramid
- * levels. The frame's buffer may be reused at once. Other calls do not disturb the stream. */
+ * `flow` untouched, for the first frame. The frame's buffer may be reused at once. Other calls do
+ * not disturb the stream. */
 DISFLOW_API disflow_status disflow_stream_push(disflow_context *context, const disflow_image *frame,
                                                const disflow_map *flow, int *has_flow,
                                                disflow_error *error);
@@ -356,7 +347,8 @@ DISFLOW_API void disflow_close_stream(disflow_stream *stream);
 typedef struct disflow_follower disflow_follower;
 
 /** Starts at a clip's first frame, with a copy of the context's settings, mask and thread count.
- * Frames are matched in grey, and none is kept. All memory is allocated here. */
+ * Frames are matched in grey, and their buffers may be reused at once. All memory is allocated
+ * here. */
 DISFLOW_API disflow_status disflow_open_follower(disflow_context *context,
                                                  const disflow_image *first,
                                                  disflow_follower **follower, disflow_error *error);
@@ -430,7 +422,9 @@ typedef enum disflow_step {
     DISFLOW_STEP_SEARCH,
     DISFLOW_STEP_DENSIFY,
     DISFLOW_STEP_REFINE,
-    DISFLOW_STEP_FILTER, /**< The two-way check, filling and median. */
+    /** Finding still tiles, the vote, filling and inheriting occluded flow, the median, confidence
+       and expected error. */
+    DISFLOW_STEP_FILTER,
     DISFLOW_STEP_UPSCALE /**< Near 0 where the step before writes the output as it goes. */
 } disflow_step;
 
@@ -467,7 +461,8 @@ DISFLOW_API disflow_status disflow_outlier_share(const disflow_map *estimate,
 /** Moves the second frame of a pair back onto the first: result(x, y) = image(x + u, y + v),
  * bilinear. `result` has the image's size and type, with any number of channels. Past
  * the border the nearest pixel serves, and where the flow is unknown a pixel stays. A flow of
- * another size is taken to cover the same view, and is scaled to the image. */
+ * another size is taken to cover the same view, and is scaled to the image. It is refused if one
+ * side is scaled over twice as much as the other, but for 4:1:1 chroma. */
 DISFLOW_API disflow_status disflow_warp(const disflow_image *image, const disflow_map *flow,
                                         const disflow_map *result, disflow_error *error);
 

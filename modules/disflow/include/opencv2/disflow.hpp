@@ -25,7 +25,7 @@ Frames are grey, BGR or BGRA, of any depth, as Mat or UMat. Errors are cv::Excep
 outputs as they were. Threads come from cv::parallel_for_; calls on one object queue.
 
 Every class but DISPyrLK has `setOption` and `getOption`, which reach each setting by its name in
-doc/settings.md, and saves all settings through `write` and `read`.
+doc/settings.md, and saves its preset and your changes through `write` and `read`.
 */
 
 // OpenCV's binding generator does not read nested namespace definitions.
@@ -110,8 +110,7 @@ reallocated. `calc` also takes two pyramids, as `calcPyramids` does.
 class CV_EXPORTS_W DISFlow : public cv::DISOpticalFlow {
 public:
     /** @brief Takes a video's next frame, and gives the flow from the one before it.
-    @return false, with flow untouched, for the first frame, and after a change of settings that
-    needs other pyramid levels. */
+    @return false, with flow untouched, for the first frame. */
     CV_WRAP virtual bool calcNext(InputArray frame, OutputArray flow) = 0;
     //! Forgets the last frame: after a cut, or before frames of another size or type.
     CV_WRAP virtual void resetStream() = 0;
@@ -147,31 +146,33 @@ public:
     flow.
     @param mask CV_8U, of the frames' size: 0 for no data in both frames. An empty one removes it.
   */
-    CV_WRAP void setMask(InputArray mask);
+    CV_WRAP virtual void setMask(InputArray mask) = 0;
     /** @brief How well the last call's frames matched, from 0 to 1; NaN before any call.
     Below DISFLOW_CUT_QUALITY, which is 0.15, they show different scenes. */
-    CV_WRAP double getMatchQuality() const;
+    CV_WRAP virtual double getMatchQuality() const = 0;
 
     /** @brief The flow, and how far it may be off. It takes over twice the time of `calc`.
     @param first,second The frames.
     @param flow CV_32FC2.
     @param expectedError CV_32F: a bound, in pixels, that nine errors in ten stay below. */
-    CV_WRAP void calcWithError(InputArray first, InputArray second, OutputArray flow,
-                               OutputArray expectedError);
+    CV_WRAP virtual void calcWithError(InputArray first, InputArray second, OutputArray flow,
+                                       OutputArray expectedError) = 0;
 
     /** @brief Makes frames between two others, from one two-way flow. Across a cut, the nearer
     frame serves.
     @param first,second The frames at the times 0 and 1, with any number of channels.
     @param times Each from 0 to 1.
     @param frames One for each time, of the frames' type. */
-    CV_WRAP void interpolate(InputArray first, InputArray second, const std::vector<float> &times,
-                             CV_OUT std::vector<Mat> &frames);
+    CV_WRAP virtual void interpolate(InputArray first, InputArray second,
+                                     const std::vector<float> &times,
+                                     CV_OUT std::vector<Mat> &frames) = 0;
     //! The same with cubic sampling, which keeps more fine detail.
-    CV_WRAP void interpolateCubic(InputArray first, InputArray second,
-                                  const std::vector<float> &times, CV_OUT std::vector<Mat> &frames);
+    CV_WRAP virtual void interpolateCubic(InputArray first, InputArray second,
+                                          const std::vector<float> &times,
+                                          CV_OUT std::vector<Mat> &frames) = 0;
 
     //! Starts following at a clip's first frame, with a copy of this object's settings and mask.
-    CV_WRAP Ptr<DISFollower> openFollower(InputArray first) const;
+    CV_WRAP virtual Ptr<DISFollower> openFollower(InputArray first) const = 0;
 
     /** @brief Starts a video, with a copy of this object's settings and mask, on up to
     cv::getNumThreads() threads of its own.
@@ -179,8 +180,8 @@ public:
     @param depth The most pairs in flight; 0 picks one that suits the threads and the frames.
     @param copyFrames If false, leave each frame's pixels unchanged until the pair that starts at it
     has been received. */
-    CV_WRAP Ptr<DISFlowStream> openStream(InputArray first, int depth = 0,
-                                          bool copyFrames = true) const;
+    CV_WRAP virtual Ptr<DISFlowStream> openStream(InputArray first, int depth = 0,
+                                                  bool copyFrames = true) const = 0;
 
     CV_WRAP static Ptr<DISFlow> create(int preset = disflow::PRESET_FAST);
 };
@@ -200,7 +201,7 @@ public:
     CV_WRAP virtual void setOption(const String &name, double value) = 0;
 
     //! As DISFlow::setMask.
-    CV_WRAP void setMask(InputArray mask);
+    CV_WRAP virtual void setMask(InputArray mask) = 0;
 
     CV_WRAP static Ptr<DISStereo> create(int preset = disflow::PRESET_MEDIUM);
 };
@@ -221,15 +222,15 @@ public:
     CV_WRAP virtual void setOption(const String &name, double value) = 0;
 
     //! As `calc`, but nextPts holds a guess for each point, or NaN.
-    CV_WRAP void calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
-                                 InputOutputArray nextPts, OutputArray status,
-                                 OutputArray err = noArray());
+    CV_WRAP virtual void calcFromGuesses(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                                         InputOutputArray nextPts, OutputArray status,
+                                         OutputArray err = noArray()) = 0;
 
     /** @brief As `calc`, but in place of the residual it gives a bound, in pixels, that nine errors
     in ten stay below. That is NaN for a point that is not found. */
-    CV_WRAP void calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
-                               InputOutputArray nextPts, OutputArray status,
-                               OutputArray expectedError);
+    CV_WRAP virtual void calcWithError(InputArray prevImg, InputArray nextImg, InputArray prevPts,
+                                       InputOutputArray nextPts, OutputArray status,
+                                       OutputArray expectedError) = 0;
 
     CV_WRAP static Ptr<DISSparseFlow> create(int preset = disflow::PRESET_FAST,
                                              bool densify = true);

@@ -8,6 +8,7 @@ files raise OSError too.
 """
 
 from ._clips import read_frames
+from ._context import Context as _Context
 from ._fields import colorize, read_field, write_field
 from ._flow import (
     CUT_QUALITY,
@@ -34,11 +35,14 @@ from ._native import error
 from ._native import library as _library
 from ._refinement import VariationalRefinement
 from ._shortcuts import flow, flow_stack, flows, interpolate
-from ._stereo import DISStereo, StereoMatcher
+from ._stereo import DISStereo
+from ._stereo import PickledStereoMatcher as _PickledStereoMatcher
 from ._tools import Chained, Scores, chain, score
 from ._warp import Inverted, Warped, invert, warp, warp_forward
 
 __version__: str = _library.disflow_version().decode()
+
+loadSettings = _Context.load
 
 # cv2's spellings.
 DISOpticalFlow_create = createDISOpticalFlow = DISOpticalFlow.create
@@ -55,7 +59,6 @@ for _class in (
     DISOpticalFlow,
     DISStereo,
     SparsePyrLKOpticalFlow,
-    StereoMatcher,
     VariationalRefinement,
     TwoWayFlow,
     Inverted,
@@ -68,6 +71,13 @@ for _class in (
     error,
 ):
     _class.__module__ = __name__
+
+
+def __getattr__(name: str) -> type:
+    if name == "StereoMatcher":
+        return _PickledStereoMatcher
+    raise AttributeError(f"module 'disflow' has no attribute {name!r}")
+
 
 __all__ = [
     "CUT_QUALITY",
@@ -99,7 +109,6 @@ __all__ = [
     "Scores",
     "SparsePyrLKOpticalFlow",
     "SparsePyrLKOpticalFlow_create",
-    "StereoMatcher",
     "Tracks",
     "TwoWayFlow",
     "VariationalRefinement",
@@ -117,6 +126,7 @@ __all__ = [
     "follow",
     "interpolate",
     "invert",
+    "loadSettings",
     "read_field",
     "read_frames",
     "score",

@@ -1,6 +1,7 @@
 """What the classes share: a C context and its settings."""
 
 import threading
+import warnings
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from ._arrays import as_mask
 from ._fields import PathLike, write_bytes
-from ._native import OPTIONS, Image, call, error, library
-from ._saved import format_settings
+from ._native import OPTIONS, Image, Message, Setting, call, error, library
+from ._saved import FORMAT_VERSION, entries_of_node, format_settings, read_settings
 
 PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3} | {
     f"paper-{n}": 10 + n for n in (1, 2, 3, 4)
@@ -34,11 +35,6 @@ def _option(name: str) -> int:
     return OPTIONS[name]
 
 
-def preset_value_in_1_0(preset: int, name: str) -> float:
-    """NaN for a setting that release 1.0.0 lacked."""
-    return float(library.disflow_preset_value_in_1_0(preset, _option(name)))
-
-
 def _as_c_int(value: int) -> int:
     """ctypes would wrap a larger number around."""
     return max(min(value, 2**31 - 1), -(2**31))
@@ -55,9 +51,7 @@ class Context:
         call(library.disflow_create, _as_c_int(preset), self._handle)
         # Not at exit, when a daemon thread may still be computing.
         weakref.finalize(self, library.disflow_destroy, self._handle).atexit = False
-        self._preset = preset
         self._threads = 1
-        self._given: set[str] = set()
 
     def get_option(self, name: str) -> float:
         """Any setting, by its name in doc/settings.md."""
@@ -65,7 +59,18 @@ class Context:
 
     def set_option(self, name: str, value: float) -> None:
         call(library.disflow_set, self._handle, _option(name), float(value))
-        self._given.add(name)
+
+    @property
+    def _preset(self) -> int:
+        return int(library.disflow_get_preset(self._handle))
+
+    @property
+    def _overrides(self) -> dict[str, float]:
+        return {
+            name: self.get_option(name)
+            for name, option in OPTIONS.items()
+            if library.disflow_is_set(self._handle, option)
+        }
 
     @property
     def options(self) -> dict[str, float]:
@@ -111,13 +116,30 @@ class Context:
         return False
 
     def save(self, filename: PathLike) -> None:
-        """Writes the settings as YAML, XML or JSON, in the form that the C++ classes read."""
+        """Writes the preset and your changes as YAML, XML or JSON, which C++ reads too."""
         write_bytes(
             filename, format_settings(filename, self._NAME, self._saved_settings()).encode()
         )
 
+    def load(self, filename: PathLike) -> None:
+        """Takes the settings that `save` wrote, here or in C++: all of them, or none."""
+        try:
+            self._restore(read_settings(filename))
+        except error as fault:
+            raise type(fault)(f"{filename}: {fault}") from None
+
+    def read(self, fn: Any) -> None:
+        """The same from a cv2.FileNode."""
+        self._restore(entries_of_node(fn))
+
     def _saved_settings(self) -> dict[str, float]:
-        return self.options | ({"finest_scale_is_set": 1} if "finest_scale" in self._given else {})
+        return {"format_version": FORMAT_VERSION, "preset": self._preset, **self._overrides}
+
+    def _restore(self, saved: dict[str, float]) -> None:
+        entries = (Setting * len(saved))(*(Setting(n.encode(), v) for n, v in saved.items()))
+        call(library.disflow_restore, self._handle, entries, len(saved), warning := Message())
+        if warning.value:
+            warnings.warn(warning.value.decode(), stacklevel=3)
 
     def clear(self) -> None:
         self.collectGarbage()
@@ -139,17 +161,16 @@ class Context:
         return height.value, width.value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = {"options": self.options, "threads": self._threads, "given": sorted(self._given)}
-        return type(self), (self._preset,), state
+        return (
+            type(self),
+            (self._preset,),
+            {"settings": self._saved_settings(), "threads": self._threads},
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        options = state["options"]
-        given = state.get("given")
-        if given is None:  # release 1.0.0 did not tell the user's settings from the preset's
-            given = [n for n in options if options[n] != preset_value_in_1_0(self._preset, n)]
-        # Twice, since a later setting may change an earlier one.
-        for name, value in [*options.items()] * 2:
-            if value != self.get_option(name) or (name in given and name == "finest_scale"):
-                self.set_option(name, value)
-        self._given = set(given)
+        """Format 1 held every setting, as "options"."""
+        self._restore(
+            state.get("settings")
+            or {"format_version": 1, "preset": self._preset, **state["options"]}
+        )
         self.threads = state["threads"]

@@ -51,6 +51,10 @@ class OptionInfo(Structure):
     )
 
 
+class Setting(Structure):
+    _fields_ = (("name", c_char_p), ("value", c_double))
+
+
 class Match(Structure):
     _fields_ = (("x", c_float), ("y", c_float), ("residual", c_float), ("found", c_int))
 
@@ -89,6 +93,7 @@ _FALLIBLE: dict[str, tuple[Any, ...]] = {
     "create": (c_int, POINTER(c_void_p)),
     "set_threads": (c_void_p, c_int, c_void_p, c_void_p),
     "set": (c_void_p, c_int, c_double),
+    "restore": (c_void_p, POINTER(Setting), c_size_t, c_char_p),
     "load_stereo_preset": (c_void_p, c_int),
     "output_size": (c_void_p, c_int, c_int, _int, _int),
     "calc": (c_void_p, _image, _image, _map, _map),
@@ -151,7 +156,8 @@ _PLAIN: dict[str, tuple[Any, ...]] = {
     "match_quality": (c_double, c_void_p),
     "step_seconds": (c_double, c_void_p, c_int, c_int),
     "get": (c_double, c_void_p, c_int),
-    "preset_value_in_1_0": (c_double, c_int, c_int),
+    "is_set": (c_int, c_void_p, c_int),
+    "get_preset": (c_int, c_void_p),
     "is_basic_option": (c_int, c_int),
     "describe_option": (POINTER(OptionInfo), c_int),
     "free_field": (None, POINTER(Field)),
@@ -163,13 +169,13 @@ for _name, _signature in _PLAIN.items():
     getattr(library, f"disflow_{_name}").restype = _signature[0]
     getattr(library, f"disflow_{_name}").argtypes = _signature[1:]
 
-_Error = c_char * 512
+Message = c_char * 512
 _EXCEPTIONS: dict[int, type[Exception]] = {2: SettingError, 4: MemoryError, 5: OSError}
 
 
 def call(function: Any, *arguments: object) -> None:
     """Calls a function that returns a status, and raises what it reports."""
-    cause = _Error()
+    cause = Message()
     status = function(*arguments, cause)
     if status != 0:
         raise _EXCEPTIONS.get(status, error)(cause.value.decode(errors="replace"))

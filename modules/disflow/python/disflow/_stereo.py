@@ -3,7 +3,7 @@
 import importlib
 import math
 import sys
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,47 +11,21 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, as_map, as_pair, is_umat, written_into
 from ._context import Context, preset_number
 from ._flow import PRESET_MEDIUM
-from ._native import call, library
+from ._native import call, error, library
 
 _LEAST_PATCH, _MOST_PATCH, _MOST_SIDE = 4, 128, 32768
 
 
-class _Stereo(Context):
-    _NAME = "DISStereo"
-
-    def __init__(self, preset: int | str | None = PRESET_MEDIUM) -> None:
-        super().__init__(preset_number(preset, PRESET_MEDIUM))
-        call(library.disflow_load_stereo_preset, self._handle, self._preset)
-
-    def _disparity(self, left: ArrayLike, right: ArrayLike, mask: ArrayLike | None) -> Floats:
-        first, second = as_pair(left, right, ("left frame", "right frame"))
-        disparity = np.empty(self._output_shape(first), np.float32)
-        with self._masked(mask):
-            call(library.disflow_stereo, self._handle, first, second, as_map(disparity))
-        return disparity
-
-
-class StereoMatcher(_Stereo):
-    """Disparity of a rectified pair, in pixels. It needs no disparity range.
-
-    In place of a matcher of cv2, use createStereoMatcher.
-    """
-
-    def compute(
-        self, left: ArrayLike, right: ArrayLike, *, mask: ArrayLike | None = None
-    ) -> Floats:
-        """Disparity in pixels: left pixel x is seen at x - disparity in the right frame."""
-        return self._disparity(left, right, mask)
-
-
-class DISStereo(_Stereo):
+class DISStereo(Context):
     """cv2.StereoMatcher's interface. The speckle filter needs cv2."""
 
+    _NAME = "DISStereo"
     DISP_SHIFT = 4
     DISP_SCALE = 16
 
     def __init__(self, preset: int | str | None = PRESET_MEDIUM) -> None:
-        super().__init__(preset)
+        super().__init__(preset_number(preset, PRESET_MEDIUM))
+        call(library.disflow_load_stereo_preset, self._handle, self._preset)
         self._extras = {"speckle_window_size": 0, "speckle_range": 0}
         self._block_size = self._huge_difference = 0
 
@@ -77,7 +51,10 @@ class DISStereo(_Stereo):
         self, left: ArrayLike, right: ArrayLike, *, mask: ArrayLike | None = None
     ) -> Floats:
         """Disparity in pixels; NaN where a check drops one."""
-        disparity = self._disparity(left, right, mask)
+        first, second = as_pair(left, right, ("left frame", "right frame"))
+        disparity = np.empty(self._output_shape(first), np.float32)
+        with self._masked(mask):
+            call(library.disflow_stereo, self._handle, first, second, as_map(disparity))
         if self.getSpeckleWindowSize() > 0:
             invalid = int(self._fixed_point(np.full(1, np.nan, np.float32))[0])
             limits = self.getSpeckleWindowSize(), self.getSpeckleRange() * self.DISP_SCALE
@@ -136,6 +113,13 @@ class DISStereo(_Stereo):
     def _saved_settings(self) -> dict[str, float]:
         return super()._saved_settings() | self._extras
 
+    def _restore(self, saved: dict[str, float]) -> None:
+        extras = {name: saved.get(name, value) for name, value in self._extras.items()}
+        if not all(map(math.isfinite, extras.values())):
+            raise error("a saved speckle setting is not a number")
+        super()._restore({name: value for name, value in saved.items() if name not in extras})
+        self._extras = {name: round(value) for name, value in extras.items()}
+
     def __reduce__(self) -> tuple[Any, ...]:
         kind, arguments, state = super().__reduce__()
         return (
@@ -146,8 +130,26 @@ class DISStereo(_Stereo):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        extras, self._block_size, self._huge_difference = state["own"]
+        extras, self._block_size, self._huge_difference = state.get("own", (self._extras, 0, 0))
         self._extras = dict(extras)
+
+
+class PickledStereoMatcher:
+    """What disflow.StereoMatcher is in the pickles of releases 1.x. It turns into a DISStereo."""
+
+    def __init__(self, preset: int | str | None = None) -> None:
+        self._preset = preset
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        preset, matcher = vars(self).pop("_preset"), cast(DISStereo, self)
+        matcher.__class__ = DISStereo
+        DISStereo.__init__(matcher, preset)
+        matcher.__setstate__(state)
+
+    def __getattr__(self, name: str) -> None:
+        raise AttributeError(
+            "StereoMatcher is gone: use createStereoMatcher, and computeFloat for pixels"
+        )
 
 
 def _patch_size_for(block_size: int) -> int:

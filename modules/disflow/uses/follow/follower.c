@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "api/stream.h"
+#include "api/call.h"
 #include "base/checks.h"
 #include "uses/fields/bilinear.h"
 #include "uses/follow/follow.h"
@@ -11,21 +11,17 @@
 struct disflow_follower {
     df_buffer own_memory, planes;
     disflow_allocator allocator;
-    disflow_context *context; /* its stream holds the last frame's pyramid, and room for the next */
-    df_pyramid first;
+    disflow_context *context;
+    df_frame_copy first, last;
+    df_pyramid unlit_first; /* as it was before a call relit it */
     df_follower work;
     df_resampling to_frames;
 };
 
-/* The pyramids of a context's own pair. */
-enum { RELIT, WARPED };
-
-/* The flow stays in the workspace until the next one. Only the first call can fail. */
-static disflow_status plan_flow(disflow_context *context, df_pyramid *from, df_pyramid *to,
-                                df_call *call, disflow_error *error) {
-    DF_TRY(df_plan_call(context, &context->stream.last_frame, DF_FOR_FLOW, call, error));
-    DF_TRY(df_reserve_call(call, from, to, error));
-    call->pipeline.spare_pyramid = &context->pyramids[RELIT];
+/* The flow stays in the workspace until the next one runs. Only the first call can fail. */
+static disflow_status plan_flow(disflow_follower *follower, df_call *call, disflow_error *error) {
+    DF_TRY(df_plan_call(follower->context, &follower->first.image, DF_FOR_FLOW, call, error));
+    DF_TRY(df_reserve_call(call, error));
     df_name_output(call, 0, NULL, true);
     return DISFLOW_OK;
 }
@@ -33,24 +29,22 @@ static disflow_status plan_flow(disflow_context *context, df_pyramid *from, df_p
 static disflow_status start(disflow_follower *follower, const disflow_image *first,
                             disflow_error *error) {
     disflow_context *context = follower->context;
-    df_stream *stream = &context->stream;
-    context->settings.use_color = 0;
-    stream->last_frame = *first; /* for its size and type; its pixels are never read again */
+    const disflow_allocator *allocator = &context->allocator;
+    context->method.use_color = 0;
+    DF_TRY(df_reserve_copy(&follower->first, first, allocator, error));
+    DF_TRY(df_reserve_copy(&follower->last, first, allocator, error));
+    df_copy_frame(&follower->first, first);
+    df_copy_frame(&follower->last, first);
     df_call call;
-    DF_TRY(plan_flow(context, &context->pyramids[RELIT], &context->pyramids[WARPED], &call, error));
-    DF_TRY(df_reserve_pyramid(&stream->pyramids[1], &call.job, &context->allocator, error));
-    DF_TRY(plan_flow(context, &follower->first, &stream->pyramids[0], &call, error));
+    DF_TRY(plan_flow(follower, &call, error));
+    DF_TRY(df_reserve_pyramid(&follower->unlit_first, &call.job, allocator, error));
     df_arena arena = {0};
     df_lay_out_follower(&call.job, &follower->work, &arena);
-    DF_TRY(df_reserve(&follower->planes, &context->allocator, arena.used, error));
+    DF_TRY(df_reserve(&follower->planes, allocator, arena.used, error));
     arena = (df_arena){memset(follower->planes.start, 0, (size_t)arena.used), 0};
     df_lay_out_follower(&call.job, &follower->work, &arena);
-    stream->has_frame = true;
-    stream->span = stream->last_span = df_measure_span(&call.job, first);
-    df_build_pyramids(&call.job, &(df_source){first, 1}, 1, df_span_range(stream->span),
-                      &follower->first);
-    df_copy_pyramid(&call.job, &follower->first, &stream->pyramids[0]);
-    df_start_following(&follower->work, &follower->first.levels[call.job.finest]);
+    df_build_pair(&call, (df_source){first, 1}, (df_source){first, 1});
+    df_start_following(&follower->work, &context->pyramids->levels[call.job.finest]);
     follower->to_frames = df_frame_resampling(&call);
     return DISFLOW_OK;
 }
@@ -84,48 +78,45 @@ disflow_status disflow_open_follower(disflow_context *context, const disflow_ima
     return status;
 }
 
-/* The call has the flow from the frame before to the latest. */
-static void take_frame(disflow_follower *follower, df_pyramid *latest, df_call *call) {
-    disflow_context *context = follower->context;
-    const df_job *job = &call->job;
-    df_direction *forward = call->pipeline.directions;
-    df_pyramid *warped = &context->pyramids[WARPED];
-    df_follow_chain(job, &follower->work, &latest->levels[job->finest], &forward->flows.current);
-
-    plan_flow(context, &follower->first, latest, call, NULL);
+/* `step` leads from the frame before to this one. */
+static void take_frame(disflow_follower *follower, const disflow_image *frame, df_flow step) {
+    df_pyramid *pyramids = follower->context->pyramids;
+    df_call call;
+    const df_job *job = &call.job;
+    df_direction *forward = call.pipeline.directions;
+    plan_flow(follower, &call, NULL);
+    df_level *second = &pyramids[1].levels[job->finest];
+    df_build_pair(&call, (df_source){&follower->first.image, 1}, (df_source){frame, 1});
+    df_copy_pyramid(job, &pyramids[0], &follower->unlit_first);
+    df_follow_chain(job, &follower->work, second, &step);
     forward->has_hint = true;
     forward->hint = df_hint_of(&follower->work.state.best, job->finest);
-    df_run_call(call);
-    df_follow_directly(job, &follower->work, &forward->flows.current, &warped->levels[job->finest]);
+    df_run_call(&call);
+    df_follow_directly(job, &follower->work, &forward->flows.current, second);
 
-    plan_flow(context, &follower->first, warped, call, NULL);
-    call->pipeline.plan.relights = false; /* the warped frame has the first one's light */
-    df_build_levels_above(job, job->finest, warped);
-    df_run_call(call);
+    /* The second pyramid now gets the warped frame, which has the first one's light. */
+    plan_flow(follower, &call, NULL);
+    call.pipeline.plan.relights = false;
+    forward[0].from = forward[1].to = &follower->unlit_first;
+    df_build_levels_above(job, job->finest, &pyramids[1]);
+    df_run_call(&call);
     df_finish_following(job, &follower->work, &forward->flows.current);
 }
 
 static disflow_status follow(disflow_follower *follower, const disflow_image *frame,
                              const disflow_map *flow, const disflow_map *visible, int *is_cut,
                              disflow_error *error) {
-    disflow_context *context = follower->context;
-    df_stream *stream = &context->stream;
-    df_pyramid *latest = &stream->pyramids[1 - stream->newest];
     df_call call;
-    DF_TRY(df_check_alike("new frame", frame, &stream->last_frame, 0, error));
-    DF_TRY(plan_flow(context, &stream->pyramids[stream->newest], latest, &call, error));
+    DF_TRY(df_check_alike("new frame", frame, &follower->last.image, 0, error));
+    DF_TRY(plan_flow(follower, &call, error));
     DF_TRY(flow ? df_check_output(&call, "flow", flow, DF_FLOW_BYTES, error) : DISFLOW_OK);
     DF_TRY(visible ? df_check_output(&call, "visibility mask", visible, 1, error) : DISFLOW_OK);
-    const df_span own = df_measure_span(&call.job, frame),
-                  span = df_span_for_pair(stream, &call.job, frame, own);
-    df_build_pyramids(&call.job, &(df_source){frame, 1}, 1, df_span_range(span), latest);
+    df_build_pair(&call, (df_source){&follower->last.image, 1}, (df_source){frame, 1});
     df_run_call(&call);
-    *is_cut = context->match_quality < DISFLOW_CUT_QUALITY;
+    *is_cut = follower->context->match_quality < DISFLOW_CUT_QUALITY;
     if (!*is_cut) {
-        stream->newest = 1 - stream->newest;
-        stream->last_span = own;
-        stream->span = span;
-        take_frame(follower, latest, &call);
+        take_frame(follower, frame, call.pipeline.directions->flows.current);
+        df_copy_frame(&follower->last, frame);
         df_write_followed(&call.job, &follower->work.state, df_output_resampling(&call), flow,
                           visible);
     }
@@ -152,7 +143,7 @@ disflow_status disflow_locate_points(disflow_follower *follower, const float *po
                                  : "points are");
     }
     DF_TRY(df_lock(follower->context, error));
-    const disflow_image *frame = &follower->context->stream.last_frame;
+    const disflow_image *frame = &follower->first.image;
     for (size_t i = 0; i < count; i++) {
         const float x = points[2 * i], y = points[2 * i + 1];
         float motion[2] = {NAN, NAN};
@@ -174,6 +165,8 @@ void disflow_close_follower(disflow_follower *follower) {
         df_buffer own_memory = follower->own_memory;
         disflow_destroy(follower->context);
         df_release(&follower->first.memory, &allocator);
+        df_release(&follower->last.memory, &allocator);
+        df_release(&follower->unlit_first.memory, &allocator);
         df_release(&follower->planes, &allocator);
         df_release(&own_memory, &allocator);
     }

@@ -67,12 +67,11 @@ static disflow_status choose_guides(disflow_context *context, const disflow_imag
     const bool are_frames = images->channels <= 4 && images->channels != 2;
     const ptrdiff_t stride = images->width * (ptrdiff_t)sizeof(double);
     const uint64_t bytes = (uint64_t)stride * (uint64_t)images->height;
-    DF_TRY(df_reserve(&context->averaged_frames, &context->allocator, are_frames ? 0 : 2 * bytes,
-                      error));
+    DF_TRY(df_reserve(&context->spare, &context->allocator, are_frames ? 0 : 2 * bytes, error));
     for (int i = 0; i < 2; i++) {
         guides[i] = images[i];
         if (!are_frames) {
-            char *means = context->averaged_frames.start + (size_t)i * bytes;
+            char *means = context->spare.start + (size_t)i * bytes;
             average_channels(&images[i],
                              &(disflow_map){means, images->width, images->height, stride});
             guides[i] =

@@ -20,7 +20,7 @@ typedef struct chunk {
 static void place_patches(const df_job *job, const df_pyramid *pyramid, int scale,
                           const float *points, chunk *state) {
     const float origin = df_level_origin(pyramid, scale);
-    const float half_patch = 0.5F * (float)(job->settings->patch_size - 1);
+    const float half_patch = 0.5F * (float)(job->patch_size - 1);
     for (int i = 0; i < state->count; i++, points += 2) {
         const bool inside = df_is_inside(points[0], points[1], job->width, job->height);
         state->level_x[i] = inside ? ldexpf(points[0] - origin, -scale) : 0;
@@ -32,14 +32,15 @@ static void place_patches(const df_job *job, const df_pyramid *pyramid, int scal
 
 static void search_patches(const df_job *job, const df_tracker *tracker, int scale, int iterations,
                            chunk *state, void *scratch) {
-    const df_matching matching = df_level_matching(job, &tracker->pyramids[0]->levels[scale],
-                                                   &tracker->pyramids[1]->levels[scale], scale);
+    const df_matching matching =
+        df_level_matching(job, tracker->method, &tracker->pyramids[0]->levels[scale],
+                          &tracker->pyramids[1]->levels[scale], scale);
     const df_patches patches = {state->x, state->y, state->count, 0};
     const df_vectors start = {state->u, state->v};
     const df_descent descent = {.candidates = &start,
                                 .candidate_count = 1,
                                 .iterations = iterations,
-                                .tolerance = (float)job->settings->descent_tolerance,
+                                .tolerance = (float)tracker->method->descent_tolerance,
                                 .u = state->u,
                                 .v = state->v,
                                 .evidence = {.cost = state->cost}};
@@ -55,7 +56,7 @@ static void track_chunk(const df_job *job, const df_point_list *work, const floa
             state->u[i] *= 2;
             state->v[i] *= 2;
         }
-        search_patches(job, tracker, scale, job->settings->gradient_descent_iterations, state,
+        search_patches(job, tracker, scale, tracker->method->gradient_descent_iterations, state,
                        scratch);
     }
     if (tracker->flow) {

@@ -12,14 +12,14 @@ enum { USUAL_QUALITY_LEVEL = 3 };
 static void find_dense_flow(df_call *call, df_tracker *tracker) {
     const df_job whole = call->job;
     df_job *job = &call->job;
-    if (job->settings->use_point_finishing) {
+    if (tracker->method->use_point_finishing) {
         job->coarsest = tracker->top;
         job->quality_scale = df_min(job->quality_scale, job->coarsest);
         job->light_scale = df_min(job->light_scale, job->coarsest);
         job->finest = job->finest_searched =
             df_min(job->finest_searched + df_max(job->quality_scale - USUAL_QUALITY_LEVEL, 0),
                    job->quality_scale);
-        call->pipeline.plan.refines &= job->settings->use_occlusion_filling;
+        call->pipeline.plan.refines &= tracker->method->fills_occlusions;
     }
     df_run_call(call);
     tracker->flow = &call->pipeline.directions[0].flows.current;
@@ -31,14 +31,15 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
 static void track_list(df_call *call, df_tracker *tracker, const df_point_list *list,
                        bool densify) {
     const df_job *job = &call->job;
-    if (!job->settings->use_point_finishing) {
+    if (!tracker->method->use_point_finishing) {
         if (densify && !list->guesses && !tracker->flow) {
             find_dense_flow(call, tracker);
         }
         df_track_as_in_paper(job, list);
         return;
     }
-    densify = densify && job->settings->point_max_level > 0 && job->settings->point_iterations > 0;
+    densify =
+        densify && tracker->method->point_max_level > 0 && tracker->method->point_iterations > 0;
     df_track_points(job, list, DF_FROM_GUESSES);
     if (df_has_lost_points(job, list)) {
         if (densify && !tracker->flow) {
@@ -56,7 +57,8 @@ static disflow_status track(disflow_context *context, const disflow_image *first
     DF_TRY(df_plan_pair(context, first, second, DF_FOR_FLOW, &call, error));
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const df_direction *forward = &call.pipeline.directions[0];
-    df_tracker tracker = {.pyramids = {forward->from, forward->to},
+    df_tracker tracker = {.method = &context->method,
+                          .pyramids = {forward->from, forward->to},
                           .frames = {{NULL, first, call.range}, {NULL, second, call.range}},
                           .expects_errors = list.expected_errors != NULL,
                           .has_guesses = list.guesses != NULL};

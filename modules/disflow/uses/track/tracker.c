@@ -26,23 +26,22 @@ static int side_of(int window, bool has_levels) {
 }
 
 void df_plan_tracker(const df_job *job, df_tracker *tracker) {
-    const df_settings *settings = job->settings;
-    const int window = df_max(settings->point_window_width, settings->point_window_height);
+    const df_method *method = tracker->method;
+    const int window = df_max(method->point_window_width, method->point_window_height);
     /* There a patch of the dense flow covers as much as the window does on the level asked for. */
     const int alike =
-        settings->point_max_level + (int)fmax(ceil(log2((double)window / settings->patch_size)), 0);
-    if (settings->point_max_level == 0 || settings->point_iterations == 0) {
+        method->point_max_level + (int)fmax(ceil(log2((double)window / method->patch_size)), 0);
+    if (method->point_max_level == 0 || method->point_iterations == 0) {
         tracker->top = 0;
     } else {
-        tracker->top = settings->point_max_level < USUAL_MAX_LEVEL
+        tracker->top = method->point_max_level < USUAL_MAX_LEVEL
                            ? df_clamp(alike, job->finest_searched, job->coarsest)
                            : job->coarsest;
     }
-    const bool has_levels = settings->point_max_level > 0;
-    tracker->search =
-        (df_point_search){side_of(settings->point_window_width, has_levels),
-                          side_of(settings->point_window_height, has_levels),
-                          settings->point_iterations, (float)settings->point_tolerance};
+    const bool has_levels = method->point_max_level > 0;
+    tracker->search = (df_point_search){side_of(method->point_window_width, has_levels),
+                                        side_of(method->point_window_height, has_levels),
+                                        method->point_iterations, (float)method->point_tolerance};
 }
 
 typedef struct motion {

@@ -3,10 +3,12 @@
  * full size. */
 #pragma once
 
+#include "pipeline/plan.h"
 #include "pyramid/pyramid.h"
 #include "uses/track/comparison.h"
 
 typedef struct df_tracker {
+    const df_method *method;
     const df_pyramid *pyramids[2];
     df_picture frames[2];
     const df_flow *flow; /* on the level flow_scale; only df_track_along_flow needs it */
@@ -16,7 +18,7 @@ typedef struct df_tracker {
     int top; /* the coarsest level that a point may use; 0 for the frames alone */
 } df_tracker;
 
-/* Sets the search and the top level from the settings. */
+/* Sets the search and the top level from its method. */
 void df_plan_tracker(const df_job *job, df_tracker *tracker);
 
 typedef struct df_track {
@@ -39,7 +41,8 @@ df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float
 df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, float y);
 
 /* Whether a point was found, and how far it may be off. Its own patch may be flat or drowned in
- * noise. Then its surroundings on a coarser level count too. The match quality of the frames does not. */
+ * noise. Then its surroundings on a coarser level count too. The match quality of the frames does
+ * not. */
 
 /* Squared grey levels; with less, a point could slide along an edge. */
 #define DF_LEAST_POINT_TEXTURE 0.02F

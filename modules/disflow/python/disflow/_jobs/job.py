@@ -113,21 +113,20 @@ class Job:
         return bool(entries["digest"] == self.digest)
 
     def has_settings_of(self, preset: int, given: Mapping[str, float]) -> bool:
-        usual = DISOpticalFlow(self.method._preset)
-
-        def agrees(name: str, value: float) -> bool:
-            if name in given:
-                return given[name] == value
-            return name not in self.method._given or value == usual.get_option(name)
-
-        is_same = preset == self.method._preset
-        return is_same and all(agrees(*setting) for setting in self.method.options.items())
+        """Settings that no longer exist cannot be asked for, so they do not count."""
+        options = self.method.options
+        has_given = all(options.get(name, value) == value for name, value in given.items())
+        return (
+            preset == self.method._preset
+            and has_given
+            and self.method._overrides.keys() <= given.keys()
+        )
 
     def describe(self) -> dict[str, Any]:
         """It has the user's settings, and not the preset's values, which later releases improve."""
         return {
             "preset": self.method._preset,
-            "settings": {name: self.method.get_option(name) for name in sorted(self.method._given)},
+            "settings": self.method._overrides,
             "bytes": sum(file.stat().st_size for file in self.files),
             "stamp": self.stamp,
             "digest": self.digest,

@@ -16,8 +16,6 @@ from typing import Any
 
 import numpy as np
 
-from .._context import preset_value_in_1_0
-from .._flow import DISOpticalFlow
 from .._reading.frames import Frames
 from .._reading.images import read_image
 from .._reading.masks import labels_by_colour
@@ -46,6 +44,17 @@ _WORD = 2**64 - 1
 _FILE_CLOCK_EPOCHS = (6437664000 * 10**9, 0)  # in ns: libstdc++'s and libc++'s
 _TIME_TO_COPY = 10**9  # ns
 _SAMPLED_BYTES = 1 << 15
+_PRESETS_OF_FORMAT_1: dict[str, tuple[float, ...]] = {
+    "gradient_descent_iterations": (6, 8, 8, 8),
+    "variational_refinement_iterations": (0, 1, 2, 6),
+    "sor_iterations": (4, 4, 4, 5),
+    "sor_omega": (1.85, 1.85, 1.85, 1.85),
+    "variational_refinement_alpha": (12, 12, 12, 7),
+    "variational_refinement_delta": (2, 2, 2, 2),
+    "variational_refinement_gamma": (10, 10, 10, 10),
+    "variational_refinement_epsilon": (0.005, 0.005, 0.005, 0.001),
+}
+"""ULTRAFAST to ACCURATE, in the settings that have changed since."""
 
 
 def _hash(content: bytes | str) -> str:
@@ -131,19 +140,14 @@ def _is_task_of(text: str, job: Job) -> bool:
 
 
 def _has_settings_of_format_1(stored: dict[str, float], job: Job) -> bool:
-    method = job.method
-    usual = DISOpticalFlow(method._preset)
+    preset, overrides = job.method._preset, job.method._overrides
 
     def agrees(name: str, value: float) -> bool:
-        given = name in method._given
-        if name not in stored:
-            return not given or value == usual.get_option(name)
-        return stored[name] in (
-            value,
-            value if given else preset_value_in_1_0(method._preset, name),
-        )
+        if name in overrides:
+            return stored.get(name) == value
+        return stored.get(name, value) in (value, *_PRESETS_OF_FORMAT_1.get(name, ())[preset:][:1])
 
-    return all(agrees(*setting) for setting in method.options.items())
+    return all(agrees(*setting) for setting in job.method.options.items())
 
 
 @dataclass

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* The options: names, ranges and meanings. The command, Python and saved settings use this table.
+/* The settings' names, ranges and meanings, which all interfaces read; and how they are resolved.
  */
-#include "api/options.h"
+#include "api/settings.h"
 
 #include <float.h>
 #include <math.h>
@@ -16,7 +16,7 @@ typedef struct option_row {
 } option_row;
 
 #define OPTION(member, type, min, max, help) \
-    { {#member, help, type, min, max}, offsetof(df_settings, member) }
+    { {#member, help, type, min, max}, offsetof(df_method, member) }
 #define FLAG(member, help) OPTION(member, DISFLOW_FLAG, 0, 1, help)
 #define INTEGER(member, min, max, help) OPTION(member, DISFLOW_INTEGER, min, max, help)
 #define REAL(member, min, max, help) OPTION(member, DISFLOW_REAL, min, max, help)
@@ -33,61 +33,27 @@ static const option_row options[] = {
     [DISFLOW_PATCH_SIZE] =
         INTEGER(patch_size, 4, DISFLOW_MAX_PATCH_SIZE, "side of a patch, in pixels"),
     [DISFLOW_PATCH_STRIDE] = INTEGER(patch_stride, 1, DISFLOW_MAX_SIDE, "distance between patches"),
-    [DISFLOW_PATCH_OVERLAP] = REAL(
-        patch_overlap, -1, 1,
-        "if not negative, the stride is floor(size * (1 - overlap)); setting a stride resets it"),
-    [DISFLOW_EXTRA_ROW_STRIDE] =
-        INTEGER(extra_row_stride, 0, DISFLOW_MAX_PATCH_SIZE,
-                "rows of patches lie this much further apart on the finest searched level, and "
-                "half as much on the others; setting a stride resets it"),
+    [DISFLOW_PATCH_OVERLAP] =
+        REAL(patch_overlap, -1, 1,
+             "if not negative, the stride is floor(size * (1 - overlap)), unless you set a stride"),
     [DISFLOW_GRADIENT_DESCENT_ITERATIONS] =
         INTEGER(gradient_descent_iterations, 0, 100000, "most descent steps per patch and level"),
-    [DISFLOW_DESCENT_TOLERANCE] =
-        REAL(descent_tolerance, 0, 32, "a step shorter than this many pixels is the last"),
     [DISFLOW_USE_MEAN_NORMALIZATION] =
         FLAG(use_mean_normalization, "ignore a patch's change of brightness"),
     [DISFLOW_USE_SPATIAL_PROPAGATION] =
         FLAG(use_spatial_propagation, "let patches try their neighbours' flow in the search"),
-    [DISFLOW_PROPAGATION_PASSES] = INTEGER(
-        propagation_passes, 1, 16, "passes over the patches when propagating, down and up in turn"),
-    [DISFLOW_PROPAGATION_NEIGHBORS] =
-        INTEGER(propagation_neighbors, 1, 4, "neighbours that a patch tries in each pass"),
-    [DISFLOW_LIGHT_SCALES] = INTEGER(light_scales, 0, DISFLOW_MAX_SCALE,
-                                     "how many of the finest searched levels get a single quick "
-                                     "pass; setting the descent's iterations resets it"),
-    [DISFLOW_PATCH_MEDIANS] =
-        INTEGER(patch_medians, 0, 16,
-                "any value above 0 switches the vote on, as use_patch_smoothing does"),
     [DISFLOW_NORM] = INTEGER(norm, 0, 3,
                              "how a patch's error counts: 0 squared, 1 absolute, 2 Huber, 3 "
                              "squared for its steps and absolute for its cost"),
     [DISFLOW_HUBER_THRESHOLD] =
         REAL(huber_threshold, 0.1, 255, "where the Huber norm turns linear, in grey levels"),
-    [DISFLOW_FRACTION_CORRECTION] =
-        REAL(fraction_correction, 0, 1,
-             "how strongly to correct the pull of bilinear sampling "
-             "towards half pixels, on the finest texture; 0 is not at all"),
     [DISFLOW_USE_COLOR] = FLAG(use_color, "match and refine colour frames in colour, not grey"),
-    [DISFLOW_LOW_PASS_SCALE] =
-        INTEGER(low_pass_scale, 0, DISFLOW_MAX_SCALE,
-                "first level that is blurred before halving, not a plain 2x2 average; 0 for none"),
-    [DISFLOW_USE_PAPER_WEIGHTS] = FLAG(
-        use_paper_weights, "densify with the paper's weights, 1 / max(1, residual) for each pixel"),
     [DISFLOW_USE_FORWARD_BACKWARD_MERGING] =
         FLAG(use_forward_backward_merging,
              "densify from the patches of both directions, with the paper's weights"),
     [DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS] =
         INTEGER(variational_refinement_iterations, 0, 1000,
                 "fixed-point iterations of the refinement per level; 0 turns it off"),
-    [DISFLOW_REFINEMENT_RAMP] = INTEGER(
-        refinement_ramp, 1, 16,
-        "the k-th finest searched level takes k / this of the refinement's iterations, rounded up"),
-    [DISFLOW_UNREFINED_SCALES] =
-        INTEGER(unrefined_scales, 0, DISFLOW_MAX_SCALE,
-                "how many levels just above the finest go without refinement"),
-    [DISFLOW_USE_ITERATIONS_PER_SCALE] =
-        FLAG(use_iterations_per_scale,
-             "level s takes at most s + 1 of the refinement's iterations, as in the paper"),
     [DISFLOW_SOR_ITERATIONS] = INTEGER(
         sor_iterations, 0, 1000, "sweeps of the refinement's solver in each of its iterations"),
     [DISFLOW_SOR_OMEGA] =
@@ -102,19 +68,6 @@ static const option_row options[] = {
     [DISFLOW_VARIATIONAL_REFINEMENT_EPSILON] =
         REAL(variational_refinement_epsilon, 1e-6, 1e3,
              "differences of flow below this many pixels are smoothed as if they were this large"),
-    [DISFLOW_EDGE_SENSITIVITY] =
-        REAL(edge_sensitivity, 0, 100,
-             "smoothness across a step of g grey levels is divided by 1 + g * this"),
-    [DISFLOW_USE_FINE_FILTERS] =
-        FLAG(use_fine_filters,
-             "refine the two finest levels with cubic B-spline warping and five-point derivatives"),
-    [DISFLOW_UNSEARCHED_SCALES] =
-        INTEGER(unsearched_scales, 0, DISFLOW_MAX_SCALE,
-                "how many of the finest levels are only refined, if refinement is on"),
-    [DISFLOW_USE_OCCLUSION_FILLING] =
-        FLAG(use_occlusion_filling, "compute both directions, and fill in where they disagree"),
-    [DISFLOW_USE_MEDIAN_FILTER] =
-        FLAG(use_median_filter, "apply an edge-aware median to the flow of the two finest levels"),
     [DISFLOW_RANGE_LOW] =
         REAL(range_low, -FLT_MAX, FLT_MAX,
              "black in 16-bit and float frames; equal to range_high, the range is measured"),
@@ -139,33 +92,12 @@ static const option_row options[] = {
              "follow changes of light, such as of the exposure, a lamp, shadows or flicker"),
     [DISFLOW_USE_STUCK_PIXEL_REPAIR] =
         FLAG(use_stuck_pixel_repair, "leave out a sensor's dead and hot pixels"),
-    [DISFLOW_USE_PATCH_SMOOTHING] =
-        FLAG(use_patch_smoothing,
-             "the vote: after the search, blend each patch's flow with its neighbours'"),
-    [DISFLOW_USE_QUICK_SEARCH] = FLAG(use_quick_search,
-                                      "give the first of the unsearched levels one quick pass, "
-                                      "where its pixels are not occluded, "
-                                      "and twice the sweeps"),
     [DISFLOW_USE_TILE_SKIPPING] =
         FLAG(use_tile_skipping,
              "on the fine levels, leave out the tiles in which there is nothing more to find"),
     [DISFLOW_USE_POINT_FINISHING] =
         FLAG(use_point_finishing,
              "finish tracked points at full size, and count only matched ones as found"),
-    [DISFLOW_USE_DENSE_COARSE_LEVELS] =
-        FLAG(use_dense_coarse_levels,
-             "space the patches a quarter closer on the level above the finest searched one, and "
-             "twice as close on coarser ones"),
-    [DISFLOW_INNER_SCALES] = INTEGER(inner_scales, 0, DISFLOW_MAX_SCALE,
-                                     "on how many of the finest searched levels a patch of 8x8 is "
-                                     "matched by its inner 6x6 alone"),
-    [DISFLOW_PLAIN_GRADIENT] =
-        REAL(plain_gradient, 0, 255,
-             "with use_tile_skipping, the finest level is not refined where its gradient is below "
-             "this many grey levels a pixel; tuning the refinement resets it"),
-    [DISFLOW_USE_NOISE_SMOOTHING] =
-        FLAG(use_noise_smoothing,
-             "let the refinement's smoothness follow the noise; tuning the refinement resets it"),
     [DISFLOW_POINT_WINDOW_WIDTH] = INTEGER(
         point_window_width, 3, DISFLOW_MAX_SIDE,
         "points: width of the window that is matched; from 13 to 21, one patch of 13 serves"),
@@ -180,11 +112,10 @@ static const option_row options[] = {
         REAL(point_tolerance, 0, 10, "points: a step shorter than this many pixels is the last"),
 };
 
-enum { OPTION_COUNT = sizeof options / sizeof *options };
-_Static_assert(OPTION_COUNT <= 64, "df_settings.given has a bit for each");
+_Static_assert(sizeof options / sizeof *options == DF_OPTIONS, "each option has a row");
 
 const disflow_option_info *disflow_describe_option(int option) {
-    return option >= 0 && option < OPTION_COUNT ? &options[option].info : NULL;
+    return option >= 0 && option < DF_OPTIONS ? &options[option].info : NULL;
 }
 
 int disflow_is_basic_option(int option) {
@@ -213,7 +144,7 @@ int disflow_is_basic_option(int option) {
 }
 
 int disflow_find_option(const char *name) {
-    for (int option = 0; name && option < OPTION_COUNT; option++) {
+    for (int option = 0; name && option < DF_OPTIONS; option++) {
         if (strcmp(name, options[option].info.name) == 0) {
             return option;
         }
@@ -221,41 +152,11 @@ int disflow_find_option(const char *name) {
     return -1;
 }
 
-/* A count that the user sets holds on every level, unless the user has said otherwise too. */
-static void drop_refinement_shortcuts(df_settings *settings) {
-    if (!df_is_given(settings, DISFLOW_REFINEMENT_RAMP)) {
-        settings->refinement_ramp = 1;
-    }
-    if (!df_is_given(settings, DISFLOW_UNREFINED_SCALES)) {
-        settings->unrefined_scales = 0;
-    }
-    if (!df_is_given(settings, DISFLOW_USE_ITERATIONS_PER_SCALE)) {
-        settings->use_iterations_per_scale = 0;
-    }
-}
-
-/* Whoever tunes the refinement expects it to act as set, everywhere, though FAST has none of its
- * own. */
-static void refine_everywhere(df_settings *settings) {
-    if (settings->refines_if_tuned &&
-        !df_is_given(settings, DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS)) {
-        settings->variational_refinement_iterations =
-            df_max(settings->variational_refinement_iterations, 1);
-    }
-    if (!df_is_given(settings, DISFLOW_PLAIN_GRADIENT)) {
-        settings->plain_gradient = 0;
-    }
-    if (!df_is_given(settings, DISFLOW_USE_NOISE_SMOOTHING)) {
-        settings->use_noise_smoothing = 0;
-    }
-}
-
-disflow_status df_set_option(df_settings *settings, int option, double value,
-                             disflow_error *error) {
+disflow_status df_override(df_settings *settings, int option, double value, disflow_error *error) {
     const disflow_option_info *info = disflow_describe_option(option);
     if (!info) {
         return DF_FAIL(error, DISFLOW_BAD_SETTING, "unknown option %d: options are 0 to %d", option,
-                       OPTION_COUNT - 1);
+                       DF_OPTIONS - 1);
     }
     /* As floats, so that a limit which has passed through a float is still within the range. */
     const bool real = info->type == DISFLOW_REAL;
@@ -265,49 +166,109 @@ disflow_status df_set_option(df_settings *settings, int option, double value,
         return DF_FAIL(error, DISFLOW_BAD_SETTING, "%s is %g, but must be a %snumber from %g to %g",
                        info->name, value, real ? "" : "whole ", info->min, info->max);
     }
-    if (option >= DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS &&
-        option <= DISFLOW_UNSEARCHED_SCALES && value != df_get_option(settings, option)) {
-        refine_everywhere(settings);
-    }
-    void *member = (char *)settings + options[option].offset;
-    if (real) {
-        *(double *)member = value;
-    } else {
-        *(int *)member = (int)value;
-    }
-    settings->given |= (uint64_t)1 << option;
-    if (option == DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS) {
-        drop_refinement_shortcuts(settings);
-    }
-    if (option == DISFLOW_GRADIENT_DESCENT_ITERATIONS &&
-        !df_is_given(settings, DISFLOW_LIGHT_SCALES)) {
-        settings->light_scales = 0;
-    }
-    if (option == DISFLOW_PATCH_STRIDE) {
-        settings->patch_overlap = -1;
-        settings->extra_row_stride = 0;
-    } else if (settings->patch_overlap >= 0) {
-        /* The margin absorbs the rounding of overlaps such as 0.3. */
-        const int stride = (int)(settings->patch_size * (1 - settings->patch_overlap) + 1e-4);
-        settings->patch_stride = stride > 1 ? stride : 1;
-    }
+    settings->given[option] = value;
+    settings->is_given[option] = true;
     return DISFLOW_OK;
 }
 
-double df_get_option(const df_settings *settings, int option) {
+double df_get_option(const df_method *method, int option) {
     const disflow_option_info *info = disflow_describe_option(option);
     if (!info) {
         return NAN;
     }
-    const void *member = (const char *)settings + options[option].offset;
+    const void *member = (const char *)method + options[option].offset;
     return info->type == DISFLOW_REAL ? *(const double *)member : *(const int *)member;
 }
 
-disflow_status df_check_settings(const df_settings *settings, disflow_error *error) {
-    if (settings->range_low > settings->range_high) {
+static void put(df_method *method, int option, double value) {
+    void *member = (char *)method + options[option].offset;
+    if (options[option].info.type == DISFLOW_REAL) {
+        *(double *)member = value;
+    } else {
+        *(int *)member = (int)value;
+    }
+}
+
+/* As floats, since OpenCV's getters give those. */
+static bool is_changed(const df_settings *settings, int option) {
+    return settings->is_given[option] &&
+           (float)settings->given[option] != (float)df_get_option(&settings->preset, option);
+}
+
+/* Whoever changes a step's parameter expects it to act. So a step that the preset lacks is switched
+ * on, unless the user has set its switch. */
+static void switch_on_tuned_steps(const df_settings *settings, df_method *method) {
+    static const struct {
+        int first, last, step, on;
+    } steps[] = {
+        {DISFLOW_HUBER_THRESHOLD, DISFLOW_HUBER_THRESHOLD, DISFLOW_NORM, DISFLOW_NORM_HUBER},
+        {DISFLOW_SOR_ITERATIONS, DISFLOW_VARIATIONAL_REFINEMENT_EPSILON,
+         DISFLOW_VARIATIONAL_REFINEMENT_ITERATIONS, 1},
+        {DISFLOW_POINT_WINDOW_WIDTH, DISFLOW_POINT_TOLERANCE, DISFLOW_USE_POINT_FINISHING, 1}};
+    for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
+        const int step = steps[i].step;
+        const bool is_off = step == DISFLOW_NORM || df_get_option(method, step) == 0;
+        for (int option = steps[i].first; option <= steps[i].last; option++) {
+            if (is_off && !settings->is_given[step] && is_changed(settings, option)) {
+                put(method, step, steps[i].on);
+            }
+        }
+    }
+}
+
+/* A count or a stride that differs from the preset's holds on every level, as in OpenCV. */
+static void apply_to_levels(const df_method *preset, df_method *method) {
+    const df_level_recipe coarse = preset->levels[DF_RECIPES - 1];
+    for (int i = 0; i < DF_RECIPES; i++) {
+        df_level_recipe *level = &method->levels[i];
+        if (method->patch_stride != preset->patch_stride) {
+            level->extra_row_stride = 0;
+        }
+        if (method->gradient_descent_iterations != preset->gradient_descent_iterations) {
+            level->passes = coarse.passes;
+            level->neighbors = coarse.neighbors;
+            level->steps = method->gradient_descent_iterations;
+        }
+        if (method->variational_refinement_iterations !=
+            preset->variational_refinement_iterations) {
+            level->iterations = method->sharpening.iterations =
+                method->variational_refinement_iterations;
+            method->iterates_per_scale = 0;
+        }
+    }
+}
+
+df_method df_resolve(const df_settings *settings) {
+    df_method method = settings->preset;
+    for (int option = 0; option < DF_OPTIONS; option++) {
+        if (is_changed(settings, option)) {
+            put(&method, option, settings->given[option]);
+        }
+    }
+    switch_on_tuned_steps(settings, &method);
+    if (method.patch_overlap >= 0) { /* the margin absorbs the rounding of overlaps such as 0.3 */
+        const int stride = df_max((int)(method.patch_size * (1 - method.patch_overlap) + 1e-4), 1);
+        method.patch_stride =
+            is_changed(settings, DISFLOW_PATCH_STRIDE) ? method.patch_stride : stride;
+        method.patch_overlap = method.patch_stride == stride ? method.patch_overlap : -1;
+    }
+    method.keeps_finest_scale = is_changed(settings, DISFLOW_FINEST_SCALE);
+    apply_to_levels(&settings->preset, &method);
+    return method;
+}
+
+bool df_has_effect(const df_settings *settings, int option) {
+    df_settings without = *settings;
+    without.is_given[option] = false;
+    const df_method methods[] = {df_resolve(settings), df_resolve(&without)};
+    return df_get_option(&methods[0], option) != df_get_option(&methods[1], option);
+}
+
+disflow_status df_check_method(const df_method *method, disflow_error *error) {
+    if (method->range_low > method->range_high) {
         return DF_FAIL(error, DISFLOW_BAD_SETTING,
-                       "range_low is %g, but must not exceed range_high, %g", settings->range_low,
-                       settings->range_high);
+                       "range_low is %g, but must not exceed range_high, %g", method->range_low,
+                       method->range_high);
     }
     return DISFLOW_OK;
 }
