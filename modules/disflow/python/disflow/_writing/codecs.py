@@ -99,7 +99,8 @@ def options_of(
         usual = (18 if is_footage else 23) if name.startswith("libx26") else 24
         options = {"crf": f"{usual if quality is None else quality:g}", "b": "0"}
         if name.startswith("libx26"):
-            options |= {"preset": "superfast", "x265-params": "log-level=none"}
+            options |= {"preset": "superfast"}
+            options |= {"x265-params": "log-level=none"} if name == "libx265" else {}
             options |= {"bf": "0"} if extension == ".avi" else {}
         return options
     if name.endswith("_nvenc"):
@@ -110,5 +111,6 @@ def options_of(
         "global_quality": str(step * _LAMBDAS_A_STEP),
         "qmin": str(step),  # PyAV cannot give each frame its quality
         "qmax": str(step),
-        "huffman": "default",  # tables of its own would take a second pass
+        # Tables of its own would take a second pass.
+        **({"huffman": "default"} if name == "mjpeg" else {}),
     }
