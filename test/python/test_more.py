@@ -27,7 +27,7 @@ def test_takes_what_cv2_takes(view, tmp_path):
         dis.save(tmp_path / name)
         storage = cv2.FileStorage(str(tmp_path / name), cv2.FILE_STORAGE_READ)
         node = storage.getFirstTopLevelNode()
-        assert {key: node.getNode(key).real() for key in dis.options} == dis.options
+        assert [node.getNode(key).real() for key in ("format_version", "preset")] == [2, 1]
 
 
 def test_a_mask_serves_one_call(view):

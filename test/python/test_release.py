@@ -17,7 +17,7 @@ CLASSES = [disflow.DISOpticalFlow, disflow.DISStereo, disflow.VariationalRefinem
 @pytest.mark.parametrize(
     ("release", "objects", "settings"), [("1.0.0", 2, 44), ("1.1.0", 3, 45), ("1.2.0", 3, 52)]
 )
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*use_patch_smoothing$")  # which 1.2.0's has changed
 def test_pickles_keep_their_settings(release, objects, settings):
     loaded = pickle.loads((STORED / release / "objects.pickle").read_bytes())
     assert [type(item) for item, _ in loaded] == CLASSES[:objects]
