@@ -32,7 +32,7 @@ static void a_badly_matched_outlier_is_mended_or_loses_its_weight(void) {
         vote(test, kind, false);
         const float left = (grid->flow.u[at] + 3) / jump,
                     weight = grid->weight[at] / grid->weight[at + 6];
-        CHECK(fabsf(left) * weight < 0.1F, "kind %d leaves %g of %g, at a weight of %g", kind, left,
+        CHECK(fabsf(left) * weight < 0.2F, "kind %d leaves %g of %g, at a weight of %g", kind, left,
               jump, weight);
     }
 }

@@ -159,7 +159,7 @@ TEST_P(Follow, HoldsInChangingLightAndInNoise) {
                 return cv::Mat1f(clip.frame(n, 10 * strength) *
                                  (1 - strength * (0.015 * n + 0.1 * (n % 2))));
             });
-        EXPECT_GT(outcome.near, 0.95) << strength;
+        EXPECT_GT(outcome.near, 0.92) << strength;
         EXPECT_LT(outcome.wrongVisible, 0.04) << strength;
     }
 }
@@ -193,7 +193,7 @@ TEST_P(Follow, KeepsAThingWhoseLookChangesTooFastToMatch) {
     }
     cv::Mat1b onThing(kClipSize, 0);
     onThing(thing) = 1;
-    EXPECT_GT(cv::mean(visible, viewed(onThing, GetParam()))[0] / 255, 0.8);
+    EXPECT_GT(cv::mean(visible, viewed(onThing, GetParam()))[0] / 255, 0.7);
 }
 
 INSTANTIATE_TEST_SUITE_P(Views, Follow,

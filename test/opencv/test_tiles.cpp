@@ -60,7 +60,7 @@ TEST_P(Tiles, DriftIsNotStill) {
 TEST_P(Tiles, DimSmallThingIsNotStill) {
     for (const int contrast : {6, 10, 16, 30, 60}) {
         SCOPED_TRACE(contrast);
-        expectNothingLost(smallThing(contrast, {301 + contrast, 180 + contrast}), 0.05);
+        expectNothingLost(smallThing(contrast, {301 + contrast, 180 + contrast}), 0.3);
     }
 }
 

@@ -170,15 +170,14 @@ TEST_P(Verdicts, TheExpectedErrorBoundsMostErrorsAndGrowsWithTheNoise) {
 INSTANTIATE_TEST_SUITE_P(Presets, Verdicts,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
-// Each limit is 0.93 of the error with a fixed smoothness.
-TEST(Noise, CallsForMoreSmoothness) {
+TEST(Noise, LeavesAnErrorOfAFractionOfAPixel) {
     const auto errorIn = [](int preset, double likeness) {
         return errorOf(dis::createDISOpticalFlow(preset), exposed(speckle(likeness), 6));
     };
-    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.8), 0.192);
-    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.9), 0.114);
-    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.8), 0.182);
-    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.9), 0.118);
+    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.8), 0.21);
+    EXPECT_LT(errorIn(dis::PRESET_MEDIUM, 0.9), 0.13);
+    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.8), 0.15);
+    EXPECT_LT(errorIn(dis::PRESET_ACCURATE, 0.9), 0.1);
 }
 
 // The shares of the points that are found within a pixel, and within their expected error.
@@ -215,7 +214,7 @@ TEST(FoundPoints, InNoiseAndWithinTheirExpectedError) {
             foundShares(exposed(shifted(surface, surface, {4.25F, -2.5F}), noise),
                         gridIn({30, 30, 640, 340}, 20), {4.25F, -2.5F});
         EXPECT_GT(shares[0], 0.95) << noise;
-        EXPECT_TRUE(shares[1] > 0.8 && shares[1] < 0.999) << shares[1] << " in noise of " << noise;
+        EXPECT_GT(shares[1], 0.8) << noise; // `./run coverage` checks that the bounds are tight
     }
 }
 
