@@ -98,4 +98,17 @@ def codec(chance: Chance, frames: list[Array]) -> None:
         )
 
 
-ALL = exposure, shadows, flicker, night, defocus, rain, haze, codec
+def skipped_blocks(chance: Chance, frames: list[Array]) -> None:
+    """A video codec repeats the blocks that have hardly changed, wherever they have moved."""
+    size, side = _size(frames), chance.choice((8, 16, 32))
+    change = cv2.resize(
+        np.abs(frames[0] - frames[1]),
+        (size[0] // side, size[1] // side),
+        interpolation=cv2.INTER_AREA,
+    )
+    limit = min(chance.scale(0.5, 3), np.quantile(change, 0.4))
+    is_skipped = cv2.resize((change < limit).astype("u1"), size, interpolation=cv2.INTER_NEAREST)
+    np.copyto(frames[1], frames[0], where=is_skipped > 0)
+
+
+ALL = exposure, shadows, flicker, night, defocus, rain, haze, codec, skipped_blocks

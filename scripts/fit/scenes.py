@@ -3,19 +3,19 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+import figures
 import mishaps
 import surfaces
-from chance import Array, Chance, Size, blurred, cv2, pixel_places, sampled
+from chance import Array, Chance, blurred, cv2, pixel_places, sampled
+from stage import Motion, Stage, camera, mixed
 
 SIZES = (1024, 436), (640, 480), (512, 384), (704, 400), (1240, 376), (584, 388), (320, 240)
 OVERLAY = 254
 """The layer of letters and bars. The ground is layer 1."""
-Motion = Callable[[Array], Array]
-"""From places in the first frame to their flow."""
 
 
 @dataclass
@@ -32,148 +32,9 @@ class Scene:
     """0 where neither frame has data."""
 
 
-class Stage:
-    """Layers are painted from the back. Each lies flat in the second frame, and is bent by its flow
-    in the first, so that no flow has to be inverted."""
-
-    def __init__(self, chance: Chance, seed: int, size: Size) -> None:
-        self.chance, self.seed, self.size = chance, seed, size
-        self.places = pixel_places(size)
-        self.frames = [np.zeros(size[::-1], np.float32) for _ in range(2)]
-        self.depths = [np.zeros(size[::-1], np.uint8) for _ in range(2)]
-        self.flow = np.zeros_like(self.places)
-        self.contrast = chance.scale(12, 60)
-        self.shutter = chance.choice((0, 0, chance.uniform(0.1, 0.6)))
-        self.layers = 0
-        self.is_plain = np.zeros(256, np.uint8)
-
-    def surface(self) -> Array:
-        if self.chance.happens(0.08):
-            return surfaces.plain_surface(self.chance, self.seed)
-        return surfaces.any_surface(self.chance, self.seed, self.contrast)
-
-    def anywhere(self) -> Array:
-        return self.chance.uniform((0, 0), self.size).astype(np.float32)
-
-    def _smeared(self, image: Array, flow: Array) -> Array:
-        reach = np.rint(flow[::8, ::8].mean((0, 1)) * self.shutter / 2).clip(-15, 15).astype(int)
-        line = cv2.line(
-            np.zeros((31, 31), np.uint8), (15 - reach).tolist(), (15 + reach).tolist(), 1
-        )
-        return np.asarray(cv2.filter2D(image, -1, line / line.sum())) if reach.any() else image
-
-    def paint(
-        self,
-        surface: Array,
-        motion: Motion,
-        outline: Array | None = None,
-        centre: Array | None = None,
-    ) -> None:
-        """outline is a square that lies around centre in the second frame. Without one, the layer
-        fills the frames."""
-        zoom = self.chance.scale(0.5, 1.3)
-        corner = self.chance.uniform(0, surfaces.SIDE, 2).astype(np.float32)
-        self.layers += 1
-        self.is_plain[self.layers] = np.abs(surface[::16, 4::16] - surface[::16, ::16]).mean() < 0.7
-        for index, (frame, depth) in enumerate(zip(self.frames, self.depths, strict=True)):
-            box = np.s_[:, :]
-            if outline is not None and centre is not None:
-                middle = centre - (1 - index) * motion(centre[None, None])[0, 0]
-                (left, top), (right, bottom) = (
-                    (middle + side * (0.75 * len(outline) + 16)).clip(0).astype(int)
-                    for side in (-1, 1)
-                )
-                box = np.s_[top:bottom, left:right]
-            if (places := self.places[box]).size == 0:
-                continue
-            flow = motion(places)
-            places = places if index else places + flow
-            cover = np.ones(places.shape[:2], np.float32)
-            if outline is not None and centre is not None:
-                cover = sampled(
-                    outline, places - centre + len(outline) / 2, cv2.BORDER_CONSTANT
-                ).clip(0, 1)
-            depth[box][cover > 0.5] = self.layers
-            if index == 0:
-                self.flow[box][cover > 0.5] = flow[cover > 0.5]
-            paint = sampled(surface, places * zoom + corner) * cover
-            frame[box] *= 1 - self._smeared(cover, flow)
-            frame[box] += self._smeared(paint, flow)
-
-    def bending(self, speed: float, centre: Array, radius: float) -> Motion:
-        """A shift, a turn, a zoom and some bends."""
-        chance = self.chance
-        shift = chance.vector(speed * chance.uniform(0.2, 1.5))
-        most = min(speed * chance.scale(0.03, 1) / radius, 0.12)
-        turn, grow, *shear = chance.normal(0, most, 4) * (1, 1, 0.4, 0.4)
-        linear = np.array(
-            [[grow + shear[0], shear[1] + turn], [shear[1] - turn, grow - shear[0]]], np.float32
-        )
-        waves = np.array([chance.vector(chance.scale(1, 5) / radius) for _ in range(3)])
-        sways = np.array([chance.vector(most * radius * chance.scale(0.01, 0.3)) for _ in range(3)])
-        phases = chance.uniform(0, 7, 3).astype(np.float32)
-        return lambda at: shift + (at - centre) @ linear + np.sin(at @ waves.T + phases) @ sways
-
-    def relief(self) -> Motion:
-        """The bumps of a surface, as a factor near 1 on its nearness."""
-        bumps = sum(self.chance.swell(self.size, n) * n / 150 for n in (40, 100, 250))
-        field = np.asarray(1 + self.chance.scale(0.005, 0.12) * bumps, np.float32)
-        return lambda at: cv2.remap(field, at, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)[
-            ..., None
-        ]
-
-    def outline(self, radius: float) -> Array:
-        """A blob or a polygon, with limbs; or thin things alone, such as branches."""
-        chance, side = self.chance, int(3 * radius) + 8
-        image, form = np.zeros((side, side), np.uint8), chance.random()
-        angles = np.sort(chance.uniform(0, 2 * np.pi, chance.integers(4, 16)))
-        rays = np.c_[np.cos(angles), np.sin(angles)] * chance.uniform(0.5, 1.1, (len(angles), 1))
-        if form < 0.25:
-            axes = 2 * radius, 2 * radius * chance.uniform(0.5, 1)
-            cv2.ellipse(
-                image, ((side / 2, side / 2), axes, chance.uniform(0, 180)), 255, -1, cv2.LINE_AA
-            )
-        elif form < 0.88:
-            cv2.fillPoly(image, [(side / 2 + rays * radius).astype(np.int32)], 255, cv2.LINE_AA)
-        for _ in range(chance.integers(0, 4) if form < 0.88 else 4):
-            ends = (side / 2 + chance.uniform(-1.4, 1.4, (2, 2)) * radius * [[0.4], [1]]).astype(
-                int
-            )
-            cv2.line(
-                image, *ends.tolist(), 255, int(2 + radius * chance.scale(0.02, 0.25)), cv2.LINE_AA
-            )
-        return image.astype(np.float32) / 255
-
-    def add_things(self, count: int, speed: float, ground: Motion | None = None) -> None:
-        for _ in range(count):
-            centre, radius = self.anywhere(), self.chance.scale(14, 0.55 * min(self.size))
-            motion = self.bending(speed * self.chance.scale(0.4, 3), centre, radius)
-            if ground is not None and self.chance.happens(0.6):
-                motion = _mixed(ground, self.chance.scale(1, 2), motion, self.chance.scale(0.05, 1))
-            self.paint(self.surface(), motion, self.outline(radius), centre)
-
-    def evidence(self) -> Array:
-        """A covered pixel has little. A plain one beside an outline has next to none: it could as
-        well be the plain rim of the thing."""
-        there = cv2.remap(
-            self.depths[1], self.places + self.flow, None, cv2.INTER_NEAREST, borderValue=255
-        )
-        plain = self.is_plain[self.depths[0]]
-        rims = plain - cv2.erode(plain, np.ones((41, 41), np.uint8))
-        return np.where(rims, 5, np.where(there > self.depths[0], 128, 255)).astype(np.uint8)
-
-
-def _mixed(first: Motion, first_share: float, second: Motion, second_share: float) -> Motion:
-    return lambda at: first(at) * first_share + second(at) * second_share
-
-
-def _camera(stage: Stage, speed: float) -> Motion:
-    return stage.bending(speed, stage.anywhere(), max(stage.size) / 2)
-
-
 def layers(stage: Stage) -> None:
     speed = stage.chance.scale(0.8, 50)
-    ground = _camera(stage, speed * stage.chance.scale(0.3, 1))
+    ground = camera(stage, speed * stage.chance.scale(0.3, 1))
     stage.paint(stage.surface(), ground)
     stage.add_things(int(stage.chance.integers(1, 12)), speed, ground)
 
@@ -182,14 +43,14 @@ def fog(stage: Stage) -> None:
     """The camera swings over a faint ground, with a few things that move much like it."""
     chance = stage.chance
     speed = chance.scale(8, 100)
-    ground = _camera(stage, speed)
+    ground = camera(stage, speed)
     stage.paint(
         blurred(surfaces.any_surface(chance, stage.seed, chance.scale(2, 15)), chance.scale(1, 6)),
         ground,
     )
     for _ in range(chance.integers(1, 4)):
         centre, radius = stage.anywhere(), chance.scale(40, 0.7 * min(stage.size))
-        motion = _mixed(ground, 1, stage.bending(speed, centre, radius), chance.scale(0.05, 1))
+        motion = mixed(ground, 1, stage.bending(speed, centre, radius), chance.scale(0.05, 1))
         stage.paint(stage.surface(), motion, stage.outline(radius), centre)
 
 
@@ -208,7 +69,7 @@ def still_camera(stage: Stage) -> None:
 def small_things(stage: Stage) -> None:
     """A ball or a few, which stand out from a ground that may be wholly plain."""
     chance = stage.chance
-    ground = np.zeros_like if chance.happens(0.6) else _camera(stage, chance.scale(0.5, 8))
+    ground = np.zeros_like if chance.happens(0.6) else camera(stage, chance.scale(0.5, 8))
     stage.paint(
         surfaces.plain_surface(chance, stage.seed) if chance.happens(0.35) else stage.surface(),
         ground,
@@ -233,7 +94,7 @@ def lone(stage: Stage) -> None:
 def hinted(stage: Stage) -> None:
     """Things that only an initial flow can find. The search is given the true one."""
     chance = stage.chance
-    stage.paint(stage.surface(), np.zeros_like if chance.happens(0.5) else _camera(stage, 4))
+    stage.paint(stage.surface(), np.zeros_like if chance.happens(0.5) else camera(stage, 4))
     for _ in range(chance.integers(1, 4)):
         centre, radius = stage.anywhere(), chance.scale(30, 90)
         motion = stage.bending(chance.scale(40, 250), centre, 300 * radius)
@@ -266,10 +127,10 @@ def parallax(stage: Stage) -> None:
     tops = np.sort(chance.uniform(0.2, 0.8, chance.integers(1, 4))) * stage.size[1]
     for band, top in enumerate([-20, *tops]):
         share = ((band + 0.3) / (len(tops) + 0.3)) * chance.uniform(0.7, 1)
-        slide = _mixed(
+        slide = mixed(
             lambda at: np.broadcast_to(shift, at.shape),
             share,
-            _camera(stage, 1),
+            camera(stage, 1),
             chance.scale(0.01, 3),
         )
         centre = np.array([width / 2, top + width], np.float32)
@@ -283,7 +144,7 @@ def chase(stage: Stage) -> None:
     chance = stage.chance
     fast = chance.scale(0.03, 0.16) * stage.size[0]
     speeds = chance.permutation([fast, fast * chance.scale(0.03, 0.5)])
-    ground = _camera(stage, speeds[0])
+    ground = camera(stage, speeds[0])
     stage.paint(stage.surface(), ground)
     stage.add_things(int(chance.integers(0, 4)), speeds[0] / 2, ground)
     centre, radius = stage.anywhere(), chance.uniform(0.25, 0.6) * min(stage.size)
@@ -314,8 +175,8 @@ def pan(stage: Stage) -> None:
     """One motion, over plain parts and patterns too."""
     chance = stage.chance
     shift = chance.vector(chance.scale(0.7, 40))
-    motion = _mixed(
-        lambda at: np.broadcast_to(shift, at.shape), 1, _camera(stage, 1), chance.scale(0.01, 3)
+    motion = mixed(
+        lambda at: np.broadcast_to(shift, at.shape), 1, camera(stage, 1), chance.scale(0.01, 3)
     )
     stage.paint(stage.surface(), motion)
     for _ in range(chance.integers(0, 3)):
@@ -356,7 +217,7 @@ def travel(stage: Stage) -> None:
     goal = size * chance.uniform((0.3, 0.3), (0.7, 0.6)).astype(np.float32)
     forward = chance.scale(0.05, 0.4) * chance.choice((1, 1, 1, -1, 0.2))
     sideways = chance.vector(chance.scale(0.5, 50) * chance.choice((0.1, 1)))
-    turning = _camera(stage, chance.scale(0.5, 15))
+    turning = camera(stage, chance.scale(0.5, 15))
     walls = np.array(
         [
             [0, 1.6],
@@ -405,13 +266,13 @@ def travel(stage: Stage) -> None:
 
 def _stir(stage: Stage, first: Array, second: Array, speed: float) -> None:
     chance = stage.chance
-    wavelength, wide = chance.scale(30, 400), _camera(stage, chance.scale(0.3, 5))(stage.places)
+    wavelength, wide = chance.scale(30, 400), camera(stage, chance.scale(0.3, 5))(stage.places)
     eddies = sum(
         np.dstack([chance.swell(stage.size, wavelength * n) for _ in "uv"]) * n**0.6
         for n in (1, 2.5)
     )
     stage.flow = np.asarray(
-        wide * (speed > 0.2) + eddies * min(speed, 0.03 * wavelength), np.float32
+        wide * (speed > 0.2) + eddies * min(speed, 0.05 * wavelength), np.float32
     )
     shift = chance.random(2, np.float32) + 16  # so that both frames are interpolated
     stage.frames = [
@@ -444,15 +305,31 @@ def tissue(stage: Stage) -> None:
 
 
 def ripples(stage: Stage) -> None:
-    """Strain or vibration, of a fraction of a pixel."""
-    surface = stage.surface()
-    _stir(stage, surface, surface, stage.chance.scale(0.02, 0.2))
+    """Strain, vibration or creep, of a fraction of a pixel. Interpolation would be biased at so
+    small a shift, so the first frame is the second plus its slope along the flow."""
+    chance = stage.chance
+    stage.contrast *= chance.scale(0.35, 1)
+    second, size = blurred(sampled(stage.surface(), stage.places), 0.7), chance.scale(0.05, 0.3)
+    wavelength = chance.scale(70, 300)
+    if chance.happens(0.35):  # one part slides as a whole
+        stage.flow = (chance.swell(stage.size, 5 * wavelength) > -0.3)[..., None] * chance.vector(
+            size
+        )
+    else:
+        stage.flow = (
+            size
+            * np.dstack([chance.swell(stage.size, wavelength) for _ in "uv"])
+            * chance.vector(1)
+        )
+    taps = np.array([[1, -8, 0, 8, -1]], np.float32) / 12
+    slopes = np.dstack([cv2.filter2D(second, -1, along) for along in (taps, taps.T)])
+    stage.frames = [second + (slopes * stage.flow).sum(2), second]
 
 
 def markers(stage: Stage) -> None:
     """Plain discs on a ground that may be plain too, as people stick them on to measure."""
     chance = stage.chance
-    motion, radius = _camera(stage, chance.scale(0.5, 10)), chance.scale(4, 20)
+    motion, radius = camera(stage, chance.scale(0.5, 10)), chance.scale(4, 20)
     plain = surfaces.plain_surface(chance, stage.seed)
     stage.paint(plain if chance.happens(0.7) else stage.surface(), motion)
     side, paint = (
@@ -472,20 +349,22 @@ def water(stage: Stage) -> None:
 
 
 KINDS = {
-    layers: 0.16,
+    layers: 0.11,
+    figures.figures: 0.08,
+    figures.cartoon: 0.04,
     lone: 0.03,
     parallax: 0.02,
-    chase: 0.06,
-    travel: 0.22,
-    hinted: 0.02,
-    fog: 0.07,
-    still_camera: 0.06,
-    small_things: 0.07,
-    pan: 0.08,
+    chase: 0.05,
+    travel: 0.2,
+    hinted: 0.03,
+    fog: 0.05,
+    still_camera: 0.05,
+    small_things: 0.06,
+    pan: 0.07,
     pattern: 0.03,
-    eddies: 0.1,
-    tissue: 0.05,
-    ripples: 0.03,
+    eddies: 0.08,
+    tissue: 0.04,
+    ripples: 0.06,
 }
 
 
@@ -495,6 +374,15 @@ def _mask(stage: Stage) -> Array:
     return (stage.chance.swell(stage.size, wavelength) < stage.chance.uniform(0, 1.5)).astype(
         np.uint8
     )
+
+
+def through_window(scene: Scene, chance: Chance) -> Scene:
+    """Masked but for a small square, which is wider than the motion in it."""
+    mask = np.zeros_like(scene.frames[0])
+    y, x = chance.integers(np.array(mask.shape) - 40)
+    side = int(max(chance.scale(36, 160), 2.5 * np.linalg.norm(scene.flow[y // 2, x // 2])))
+    mask[y : y + side, x : x + side] = 1
+    return replace(scene, mask=mask)
 
 
 def make_scene(
@@ -523,7 +411,9 @@ def make_scene(
         if chance.happens(0.02 if kind in (eddies, tissue, ripples) else 0.06):
             mishap(chance, frames)
     noise = chance.scale(0.1, 12 if chance.happens(0.25) else 2.5)
-    if kind in (still_camera, hinted, pan) and chance.happens(
+    if kind is ripples:
+        noise = chance.uniform(0.5, 3)
+    if kind in (still_camera, hinted, pan, figures.cartoon) and chance.happens(
         0.4
     ):  # rendered, or copied by a codec
         noise = 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from chance import Array, Chance, Size, blurred, cv2, pixel_places
 
-SIDE, VARIANTS = 768, 96
+SIDE, VARIANTS = 768, 144
 SQUARE = SIDE, SIDE
 
 
@@ -49,10 +49,36 @@ def _pattern(chance: Chance) -> Array:
     return _standardised(blurred(sharp + chance.scale(0.003, 0.5) * _clouds(chance), 0.8))
 
 
+def _text(chance: Chance) -> Array:
+    """A page, a sign or a screen."""
+    page, height = np.zeros(SQUARE, np.uint8), chance.scale(9, 60)
+    for y in np.arange(height, SIDE, height * chance.uniform(1.3, 2.5)):
+        line = "".join(
+            chance.choice(
+                list("etaoinshrdlucmwTAHW40    "), int(SIDE * 2 / height * chance.uniform(0.4, 1.3))
+            )
+        )
+        cv2.putText(page, line, (0, int(y)), 0, height / 28, 255, 1 + int(height / 18), cv2.LINE_AA)
+    return _standardised(blurred(page * np.float32(chance.choice((-1, 1))), chance.scale(0.4, 1.2)))
+
+
+def _softened(chance: Chance, texture: Array) -> Array:
+    """As a photograph is: large, smooth faces between soft edges, with a faint grain."""
+    part = int(SIDE / chance.scale(1.5, 5))
+    enlarged = cv2.resize(texture[:part, :part], SQUARE, interpolation=cv2.INTER_CUBIC)
+    return np.asarray(
+        _standardised(blurred(enlarged, chance.scale(0.6, 2)))
+        + chance.scale(0.005, 0.1) * _clouds(chance)
+    )
+
+
 @cache
 def _texture(seed: int, variant: int) -> Array:
     chance = Chance(seed, variant, 1)
-    texture = (_pattern if variant % 12 == 0 else _clouds if variant % 4 == 1 else _leaves)(chance)
+    kind = _pattern if variant % 12 == 0 else _text if variant % 24 == 6 else _leaves
+    texture = (_clouds if variant % 4 == 1 else kind)(chance)
+    if chance.happens(0.3):
+        texture = _softened(chance, texture)
     if chance.happens(0.5):  # with plain parts, and shading
         cover = 1 / (1 + np.exp(chance.swell(SQUARE, chance.scale(100, 500)) * 4))
         texture = texture * (cover + chance.scale(0.02, 0.3)) + 0.5 * chance.swell(SQUARE, 700)
