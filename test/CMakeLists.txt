@@ -25,7 +25,13 @@ endforeach()
 disflow_add_program(one_call ../perf/one_call.c)
 target_link_libraries(disflow_one_call PRIVATE disflow_check disflow_objects)
 
-add_library(disflow_probe MODULE EXCLUDE_FROM_ALL ../scripts/fit/probe.c)
+add_library(disflow_probe MODULE EXCLUDE_FROM_ALL ../scripts/fit/probe.c ../scripts/fit/vote_gradient.c)
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-march=native DISFLOW_HAS_NATIVE)
+if(DISFLOW_HAS_NATIVE)
+  set_source_files_properties(../scripts/fit/vote_gradient.c PROPERTIES
+    COMPILE_OPTIONS "-march=native;-fno-math-errno;-fno-strict-aliasing;-ffp-contract=fast;-Wno-psabi")
+endif()
 target_include_directories(disflow_probe PRIVATE "${core}" "${core}/..")
 target_link_libraries(disflow_probe PRIVATE disflow_objects)
 

@@ -33,6 +33,12 @@ ADDITIONS = (
         "Starts below a level on which the contrast collapses or a pattern folds back.",
     ),
     Addition(
+        "[far shifts](#where-the-search-starts-and-ends)",
+        "fast",
+        7,
+        "Tries every whole shift of the coarsest level, and starts lower under a small mask.",
+    ),
+    Addition(
         "blank check",
         "fast",
         1,

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
 from chance import Array, Chance
-from descent import Weights, descend
-from vote import rough_log2
+from descent import descend
 
 FEATURES, UNITS, BATCH = 14, 12, 4096
 COVERED = 0.9
@@ -26,14 +22,18 @@ class Lesson:
     worth: Array
 
 
-def odds_loss(log_odds: Any, shares: Any) -> Any:
-    return jax.nn.softplus(log_odds) - shares * log_odds
+def rough_log2(positive: Array) -> Array:
+    return positive.astype(np.float32).view(np.int32).astype(np.float32) * 2.0**-23 - 127
 
 
-def bound_loss(log_bound: Any, log_errors: Any) -> Any:
-    """It is least where the bound covers that share of the errors."""
-    excess = log_errors - log_bound
-    return jnp.maximum(COVERED * excess, (COVERED - 1) * excess)
+def odds_slope(log_odds: Array, shares: Array) -> Array:
+    """Of the cross-entropy."""
+    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2) - shares)
+
+
+def bound_slope(log_bound: Array, log_errors: Array) -> Array:
+    """Of a loss that is least where the bound covers that share of the errors."""
+    return np.asarray((log_bound > log_errors) - np.float32(COVERED))
 
 
 def verdicts(members: list[Array], features: Array) -> Array:
@@ -45,9 +45,9 @@ def verdicts(members: list[Array], features: Array) -> Array:
 
 
 def train(
-    lessons: list[Lesson], loss: Callable[[Any, Any], Any], chance: Chance, steps: int
+    lessons: list[Lesson], slope: Callable[[Array, Array], Array], chance: Chance, steps: int
 ) -> list[Array]:
-    """Gives the members of a df_classifier."""
+    """Gives the members of a df_classifier. slope is the loss's derivative."""
     features = rough_log2(np.concatenate([lesson.features for lesson in lessons]))
     answers = np.concatenate([lesson.answers for lesson in lessons]).astype(np.float32)
     ends = np.cumsum(np.concatenate([lesson.worth for lesson in lessons]), dtype=float)
@@ -55,26 +55,31 @@ def train(
     features = ((features - centre) / spread).astype(np.float32)
     count = features.shape[1]
 
-    def batch(_: float) -> tuple[Array, Array]:
+    features = np.c_[features, np.ones(len(features), "f4")]  # for the bias
+    first = np.r_[
+        chance.normal(size=count * UNITS) / count**0.5,
+        [0.3] * UNITS,
+        chance.normal(0, 0.2, UNITS),
+        0,
+    ]
+
+    def parts(position: Array) -> tuple[Array, Array, Array]:
+        return position[: -UNITS - 1].reshape(-1, UNITS), position[-UNITS - 1 : -1], position[-1]
+
+    def gradient_at(position: Array, _: float) -> Array:
         drawn = np.searchsorted(ends, np.sort(chance.uniform(0, ends[-1], BATCH)))
-        return features[drawn], answers[drawn]
+        (unit, result, bias), cases = parts(position), features[drawn]
+        units = (cases @ unit).clip(0)
+        by_result = slope(units @ result + bias, answers[drawn]) / BATCH
+        by_unit = cases.T @ ((units > 0) * by_result[:, None]) * result
+        return np.asarray(np.r_[by_unit.ravel(), by_result @ units, by_result.sum()])
 
-    def mean_loss(weights: Weights, cases: Any, wanted: Any) -> Any:
-        units = jax.nn.relu(cases @ weights["unit"] + weights["unit_bias"])
-        return loss(units @ weights["result"] + weights["result_bias"], wanted).mean()
-
-    first = {
-        "unit_bias": np.full(UNITS, 0.3, "f4"),
-        "unit": (chance.normal(size=(count, UNITS)) / count**0.5).astype("f4"),
-        "result_bias": np.zeros((), "f4"),
-        "result": chance.normal(0, 0.2, UNITS).astype("f4"),
-    }
-    weights = descend(mean_loss, first, batch, steps, 0.02)
-    unit = weights["unit"] / spread[:, None]
+    scaled, result, result_bias = parts(descend(gradient_at, first, steps, 0.02))
+    unit = scaled[:-1] / spread[:, None]
     return [
         np.array(count, np.int32),
-        weights["unit_bias"] - centre @ unit,
+        scaled[-1] - centre @ unit,
         np.pad(unit, ((0, FEATURES - count), (0, 0))),
-        weights["result_bias"],
-        weights["result"],
+        np.asarray(result_bias),
+        result,
     ]

@@ -21,7 +21,7 @@ FOUND_PIXELS = 1.7
 LEAST_LOG_ODDS = -0.5
 """From which uses/track/decision.c calls a point found."""
 LEAST_ERROR = 1e-3
-STEPS = 5000
+STEPS = 8000
 
 
 def with_noise(scene: Scene, deviation: float, chance: Chance) -> Scene:
@@ -126,7 +126,7 @@ def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
             scene = with_noise(scene, chance.scale(2, 16), chance)
         cut = _cut(scene, all_scenes[chance.integers(len(all_scenes))], chance)
         bars = chance.uniform(0.04, 0.2) * chance.happens(0.3)
-        for pair in scene, _under_banner(cut, chance.uniform(0.05, 0.25) * chance.happens(0.3)):
+        for pair in scene, _under_banner(cut, chance.uniform(0.05, 0.25) * chance.happens(0.5)):
             lessons[MATCH].append(
                 _match_lesson(method, _between_bars(pair, bars) if bars else pair)
             )
@@ -157,8 +157,10 @@ def fit(seed: int, all_scenes: list[Scene], share: float) -> list[list[Array]]:
     )
 
     def train(kind: int) -> list[Array]:
-        loss = classifier.bound_loss if kind in (FLOW_ERROR, POINT_ERROR) else classifier.odds_loss
-        return classifier.train(lessons[kind], loss, chance, int(STEPS * share))
+        slope = (
+            classifier.bound_slope if kind in (FLOW_ERROR, POINT_ERROR) else classifier.odds_slope
+        )
+        return classifier.train(lessons[kind], slope, chance, int(STEPS * share))
 
     classifiers = [train(kind) for kind in (MATCH, FLOW_ERROR, POINT_FOUND)]
     for lesson in lessons[POINT_ERROR]:  # only a point that is called found gets a bound

@@ -1,101 +1,148 @@
 """Makes the weights of the votes or of the classifiers from generated scenes."""
 
 import argparse
+import os
+import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 import classifier_training
 import source
+import trial
 import vote
 import vote_training
 from chance import Array, Chance
-from descent import Weights
-from probe import Method, Vote
-from scenes import Scene, make_scene, make_scenes
+from probe import Method, end_point_errors
+from scenes import Scene, make_scene, make_scenes, through_window
 from vote_training import Level
-
-RINGS: list[vote.Rings] = [[(1, 0), (3, 3)], [(1, 0), (3, 3)], [(1, 0), (2, 2), (4, 0)]]
-"""Of each df_vote_kind."""
 
 
 @dataclass
 class Course:
     """Networks that run in the same calls, and so are fitted together."""
 
-    kinds: list[int]
-    presets: list[str]
-    scenes: int
-    steps: list[int]
-    """Of each round. A vote changes what the next level sees, so a round watches the last one's."""
+    networks: list[int]
+    presets: list[list[str]]
+    """A scene is watched with one of each list."""
+    rounds: list[tuple[int, int, float]]
+    """Each one's new scenes, steps and rate. A vote changes what the next level sees, so a round
+    watches with the last one's weights. It also learns from what the rounds before it saw."""
+    held_out: int
     is_stereo: bool = False
 
 
 COURSES = (
     Course(
-        [0, 1],
-        ["ultrafast", "fast", "medium"] * 4 + ["accurate"],
-        2400,
-        [2000, 3000, 6000, 6000, 9000],
+        [0, 2, 4, 1, 3, 5],
+        [["ultrafast", "fast"], ["medium"] * 5 + ["accurate"]],
+        [
+            (300, 3000, 0.02),
+            (600, 5000, 0.015),
+            (1200, 8000, 0.012),
+            (1200, 8000, 0.008),
+            (1500, 12000, 0.006),
+        ],
+        400,
     ),
-    Course([2], ["fast", "medium", "accurate"], 450, [1500, 1500, 3000], is_stereo=True),
+    Course(
+        [6],
+        [["fast", "medium"] * 3 + ["accurate"]],
+        [(150, 2000, 0.02), (300, 3000, 0.01), (400, 6000, 0.008)],
+        80,
+        is_stereo=True,
+    ),
 )
+REMEMBERED_ROUNDS = 3
+STILL_STEPS = 0.6
+"""Of the steps: the networks for still scenes have fewer examples."""
 CLASSIFIER_SCENES = 1500
+_POOL = ThreadPoolExecutor(os.cpu_count())
 
 
-def _votes_of(course: Course, weights: bytes, seed: int) -> list[Vote]:
-    """On one scene, with no patch skipped or masked."""
-    votes: list[Vote] = []
-    method = Method("fast", course.is_stereo, {"use_tile_skipping": 0})
-    method.probe(weights=weights, watch=votes.append).flow(
-        replace(make_scene(seed, 0, course.is_stereo), mask=None)
-    )
-    return votes
+def _observe(course: Course, seed: int, weights: Array, index: int) -> list[Level]:
+    """Skipped tiles are left to the check, since their patches do not vote."""
+    scene, chance = make_scene(seed, index, course.is_stereo), Chance(seed, index, 3)
+    if scene.kind in ("pan", "layers", "travel") and chance.happens(0.15):
+        scene = through_window(scene, chance)
+    methods = [
+        Method(each[index % len(each)], course.is_stereo, {"use_tile_skipping": 0})
+        for each in course.presets
+    ]
+    return [
+        level
+        for method in methods
+        for level in vote_training.observe(method, weights, scene, chance)
+    ]
 
 
-def fit(course: Course, seed: int, scenes: list[Scene], share: float) -> list[list[Array]]:
-    """Gives the members of each network's df_vote_weights."""
-    chances = [Chance(seed, kind) for kind in range(len(RINGS))]
-    weights = list(map(vote.first_weights, chances, RINGS))
-    methods = [Method(preset, course.is_stereo) for preset in course.presets]
-    levels: list[Level] = []
+def held_out_errors(course: Course, weights: Array, scenes: list[Scene]) -> dict[str, float]:
+    """Of each preset's final flow: the geometric mean over the scenes."""
 
-    def train(kind: int, round_: int) -> Weights:
-        own, steps = (
-            [level for level in levels if level.grid.kind == kind],
-            int(course.steps[round_] * share),
+    def error_of(preset: str, scene: Scene) -> float:
+        flow = Method(preset, course.is_stereo).probe(weights=weights.tobytes()).flow(scene)
+        return float(np.log(end_point_errors(flow, scene).mean() + trial.NEGLIGIBLE))
+
+    presets = dict.fromkeys(chain(*course.presets))
+    return {
+        p: float(np.exp(np.mean(list(_POOL.map(partial(error_of, p), scenes))))) for p in presets
+    }
+
+
+def fit(course: Course, seed: int, weights: Array, is_fresh: bool, share: float) -> Array:
+    """Gives the weights of the round with the least error on held-out scenes."""
+    held_out, started = make_scenes(trial.SEED, course.held_out, course.is_stereo), time.monotonic()
+    results: list[tuple[float, Array]] = []
+    seen: list[list[Level]] = []
+
+    def report(title: str) -> None:
+        errors = held_out_errors(course, weights, held_out)
+        results.append((float(np.log(list(errors.values())).sum()), weights))
+        figures = ", ".join(f"{preset} {error:.4f}" for preset, error in errors.items())
+        name, seconds = "Stereo" if course.is_stereo else "Flow", time.monotonic() - started
+        print(f"{name}, {title}: {figures} px ({seconds:.0f} s)", flush=True)
+
+    def train(index: int, round_: int) -> Array:
+        _, steps, rate = course.rounds[round_]
+        network, squares = (
+            weights[index : index + 1],
+            vote_training.squares_for(index, list(chain(*seen))),
         )
+        vote_training.check_twin(network, [level for level in seen[-1] if level.network == index])
+        steps = int(steps * share * (STILL_STEPS if index % 2 else 1))
         return vote_training.train(
-            weights[kind], RINGS[kind], own, chances[kind], steps, is_fresh=round_ == 0
+            network, squares, Chance(seed, index, round_, 4), steps, rate, is_fresh and round_ == 0
         )
 
-    for round_ in range(len(course.steps)):
-        print(
-            f"{'Stereo' if course.is_stereo else 'Flow'}: round {round_ + 1}",
-            flush=True,
-        )
-        in_use = b"".join(map(source.as_bytes, map(vote.members, weights, RINGS)))
-        levels.clear()
-        for seen in _votes_of(course, in_use, seed):
-            vote.check_twin(weights[seen.grid.kind], RINGS[seen.grid.kind], seen)
-        for turn, scene in enumerate(scenes, round_):
-            levels += vote_training.observe(methods[turn % len(methods)], in_use, scene, chances[0])
-        with ThreadPoolExecutor() as pool:
-            trainings = {kind: pool.submit(train, kind, round_) for kind in course.kinds}
-        weights = [
-            trainings[kind].result() if kind in trainings else old
-            for kind, old in enumerate(weights)
-        ]
-    return [vote.members(weights[kind], RINGS[kind]) for kind in course.kinds]
+    if not is_fresh:
+        report("as given")
+    end = 0
+    for round_, (count, _, _) in enumerate(course.rounds):
+        indices = range(end, end := end + int(count * share))
+        seen = seen[1 - REMEMBERED_ROUNDS :]
+        seen.append(list(chain(*_POOL.map(partial(_observe, course, seed, weights), indices))))
+        trained = list(_POOL.map(partial(train, round_=round_), course.networks))
+        weights = weights.copy()
+        weights[course.networks] = np.concatenate(trained)
+        report(f"round {round_ + 1}")
+    return min(results, key=lambda result: result[0])[1]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run fit", description="Fit the core's weights.")
     parser.add_argument("networks", choices=("votes", "classifiers"))
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--start", type=Path, help="a vote/weights.c to go on from")
     parser.add_argument("--share", type=float, default=1, help="of the usual scenes and steps")
     parser.add_argument("--output", type=Path, default=source.CORE, help="in place of the core")
     given = parser.parse_args()
+    if given.seed == trial.SEED:
+        parser.error("that seed makes the held-out scenes")
+    command = f"--seed {given.seed}" + f" --share {given.share:g}" * (given.share != 1)
     if given.networks == "classifiers":
         count = int(CLASSIFIER_SCENES * given.share)
         scenes = make_scenes(given.seed, count) + classifier_training.further_scenes(
@@ -104,15 +151,23 @@ def main() -> None:
         source.write(
             given.output,
             source.CLASSIFIERS,
-            given.seed,
+            command,
             classifier_training.fit(given.seed, scenes, given.share),
         )
         return
-    networks = []
+    weights = (
+        vote.read_weights(given.start)
+        if given.start
+        else vote.random_weights(Chance(given.seed, 5))
+    )
     for course in COURSES:
-        scenes = make_scenes(given.seed, int(course.scenes * given.share), course.is_stereo)
-        networks += fit(course, given.seed, scenes, given.share)
-    source.write(given.output, source.VOTES, given.seed, networks)
+        weights = fit(course, given.seed, weights, not given.start, given.share)
+    source.write(
+        given.output,
+        source.VOTES,
+        command + " --start ..." * bool(given.start),
+        vote.members(weights),
+    )
 
 
 if __name__ == "__main__":

@@ -1,34 +1,65 @@
 /* Linked with the core's objects, this lets the fitting watch the votes, and try other weights and
  * recipes. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "api/context.h"
+#include "vote/feature_kernels.h"
+#include "vote_example.h"
 
-typedef void (*vote_watcher)(const int *shape, const float *const *planes);
+/* Gives room for the values of a level's patches. scripts/fit/probe.py names the shape's members.
+ */
+typedef float *(*vote_watcher)(const int *shape);
 
 static _Thread_local vote_watcher watcher;
+static _Thread_local const df_vote_weights *first_weights;
 
-/* scripts/fit/probe.py names these. */
-static void pass_on(const df_job *job, const df_vote_inputs *inputs, df_vote_kind kind,
-                    const df_grid *grid) {
-    const int shape[] = {grid->rows,
-                         grid->columns,
-                         (int)grid->pitch,
-                         grid->scale,
-                         grid->scale - job->finest_searched,
-                         inputs->is_coarsest,
-                         grid->patch_size,
-                         grid->trim,
-                         grid->stride,
-                         grid->row_stride,
-                         inputs->frames->first->width,
-                         inputs->frames->first->height,
-                         (int)kind};
-    const df_evidence *facts = &grid->evidence;
-    watcher(shape, (const float *const[]){grid->spare.u, grid->spare.v, facts->cost, facts->xx,
-                                          facts->xy, facts->yy, grid->grey, grid->change,
-                                          grid->flow.u, grid->flow.v, grid->weight});
+static void describe(const df_vote_grid *in, int row, int x, const float *column_sums,
+                     vf values[PATCH_VALUES]) {
+    const ptrdiff_t at = row * in->pitch + x;
+    for (int i = 0; i < DF_SCENE_FEATURES; i++) {
+        values[FEATURES + i] = vf_set(in->scene[i]);
+    }
+    find_features(in, row, x, column_sums, values + FEATURES + DF_SCENE_FEATURES);
+    for (int c = 0; c < 2; c++) {
+        const float *plane = (c ? in->flow.v : in->flow.u) + at;
+        const vf flow = values[FLOW + c] = vf_load(plane);
+        values[VOTED + c] = vf_load((c ? in->v : in->u) + at);
+        values[MOVES + c] = -flow;
+        values[MOVES + 2 + c] = (c ? in->scene_v : in->scene_u) - flow;
+        values[MOVES + 4 + c] = vf_load(df_term_row(in, row, DF_REGION_U + c) + x) - flow;
+        values[MOVES + 6 + c] = -roughness(in, plane, row);
+    }
+    values[GREY] = vf_load(in->grey + at);
+    values[RESIDUAL] = facts_at(in, at).residual;
+    values[XX] = vf_load(in->evidence.xx + at);
+    values[XY] = in->stereo ? vf_set(0) : vf_load(in->evidence.xy + at);
+    values[YY] = vf_load(in->evidence.yy + at);
+}
+
+static void pass_on(const df_vote_grid *in, const df_grid *grid) {
+    float *out =
+        watcher((int[]){grid->rows, grid->columns, grid->scale, (int)in->scene[0], grid->patch_size,
+                        grid->trim, grid->stride, grid->row_stride, in->first->width,
+                        in->first->height, (int)(in->weights - first_weights)});
+    float *sums = calloc((size_t)(in->pitch * DF_COLUMN_SUMS + 2 * DF_BLOCK), sizeof *sums);
+    if (!sums) {
+        abort();
+    }
+    for (int row = 0; row < in->rows; row++) {
+        sum_region_columns(in, row, sums + VF_COUNT);
+        for (int x = 0; x < in->columns; x += VF_COUNT) {
+            vf values[PATCH_VALUES];
+            describe(in, row, x, sums + VF_COUNT, values);
+            for (int lane = 0; lane < df_min(VF_COUNT, in->columns - x); lane++) {
+                for (int i = 0; i < PATCH_VALUES; i++) {
+                    *out++ = values[i][lane];
+                }
+            }
+        }
+    }
+    free(sums);
 }
 
 DISFLOW_API void disflow_probe(disflow_context *context, unsigned without,
@@ -38,6 +69,7 @@ DISFLOW_API void disflow_probe(disflow_context *context, unsigned without,
 void disflow_probe(disflow_context *context, unsigned without, const df_vote_weights *votes,
                    vote_watcher watch) {
     watcher = watch;
+    first_weights = votes ? votes : df_fitted_votes;
     context->probe = (df_probe){without, votes, watch ? pass_on : NULL, NULL};
 }
 
@@ -83,6 +115,7 @@ DISFLOW_API double disflow_edit_preset(disflow_context *context, int level, cons
 /* Sets a member of df_method, or of the recipe for a level; -1 is the sharpening. NaN sets nothing.
  * Returns the value before, or NaN for an unknown name. */
 double disflow_edit_preset(disflow_context *context, int level, const char *name, double value) {
+    assert(context);
     int *count = count_named(&context->settings.preset, level, name);
     double *real = real_named(&context->settings.preset, name);
     const double before = count ? *count : real ? *real : NAN;

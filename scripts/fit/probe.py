@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Callable
 from ctypes import POINTER, byref, c_double, c_float, c_int, c_void_p
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -20,34 +19,27 @@ LEVELS = range(4)
 SHARPENING = -1
 
 
+PATCH_VALUES, STANDING = 38, 23
+"""As in vote_example.h. The first two are the flow; STANDING is the scene's still share."""
+
+
 class Grid(NamedTuple):
     rows: int
     columns: int
-    pitch: int
     scale: int
     above_finest: int
-    is_coarsest: int
     patch_size: int
     trim: int
     stride: int
     row_stride: int
     width: int
     height: int
-    kind: int
+    network: int
 
 
-@dataclass
-class Vote:
-    """A level's patches before and after their vote."""
-
+class Vote(NamedTuple):
     grid: Grid
-    flow: Array
-    residual: Array
-    hessian: Array
-    grey: Array
-    change: Array
-    result: Array
-    weight: Array
+    patches: Array
 
 
 class _Buffer(ctypes.Structure):
@@ -67,14 +59,7 @@ def buffer(array: Array) -> Any:
     return byref(_Buffer(array.ctypes.data, array.shape[1], array.shape[0], array.strides[0], 0, 1))
 
 
-_Watcher = ctypes.CFUNCTYPE(None, POINTER(c_int), POINTER(POINTER(c_float)))
-
-
-def _read_vote(shape: Any, planes: Any) -> Vote:
-    grid = Grid(*shape[: len(Grid._fields)])
-    rows = [np.ctypeslib.as_array(planes[i], (grid.rows, grid.pitch)) for i in range(11)]
-    values = np.dstack([plane[:, : grid.columns] for plane in rows])
-    return Vote(grid, *(values[..., part] for part in np.s_[:2, 2, 3:6, 6, 7, 8:10, 10]))
+_Watcher = ctypes.CFUNCTYPE(c_void_p, POINTER(c_int))
 
 
 class _Cases(ctypes.Structure):
@@ -154,10 +139,17 @@ class Method:
         self,
         without: int = 0,
         weights: bytes | None = None,
-        watch: Callable[[Vote], None] | None = None,
+        votes: dict[int, Vote] | None = None,
     ) -> "Method":
-        """Leaves out additions, votes by other weights, or shows each vote."""
-        watcher = watch and _Watcher(lambda shape, planes: watch(_read_vote(shape, planes)))
+        """Leaves out additions, votes by other weights, or keeps each level's last vote."""
+
+        def make_room(shape: Any) -> int:
+            assert votes is not None
+            grid = Grid(*shape[: len(Grid._fields)])
+            votes[grid.scale] = Vote(grid, np.empty((grid.rows, grid.columns, PATCH_VALUES), "f4"))
+            return int(votes[grid.scale].patches.ctypes.data)
+
+        watcher = None if votes is None else _Watcher(make_room)
         self._in_use = weights, watcher
         library.disflow_probe(self.context, without, weights, watcher)
         return self

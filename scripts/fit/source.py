@@ -1,26 +1,18 @@
-"""The weights as the core holds them: in memory, and as the file that is compiled in."""
+"""The weights as the core holds them: a file that is compiled in."""
 
 import textwrap
 from pathlib import Path
 
-import numpy as np
-
 from chance import Array
 
 CORE = Path(__file__).parents[2] / "modules/disflow/core"
-VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTE_KINDS]"
+VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTES]"
 CLASSIFIERS = (
     "quality/weights.c",
     "quality/quality.h",
     "df_classifier df_fitted_classifiers[DF_CLASSIFIER_KINDS]",
 )
 """A file, the header that it includes, and the array that it defines."""
-
-
-def as_bytes(members: list[Array]) -> bytes:
-    return b"".join(
-        m.astype(np.float32 if m.dtype.kind == "f" else np.int32).tobytes() for m in members
-    )
 
 
 def _initialiser(values: Array) -> str:
@@ -43,12 +35,14 @@ def _struct(members: list[Array]) -> str:
     return "{\n" + ",\n".join(lines) + "}"
 
 
-def write(core: Path, target: tuple[str, str, str], seed: int, networks: list[list[Array]]) -> None:
+def write(
+    core: Path, target: tuple[str, str, str], options: str, networks: list[list[Array]]
+) -> None:
     name, header, array = target
     (core / name).parent.mkdir(parents=True, exist_ok=True)
     (core / name).write_text(
         "/* SPDX-License-Identifier: Apache-2.0 */\n"
-        f"/* Made by `./run fit --seed {seed}`, from generated scenes alone. Do not edit it. */\n"
+        f"/* Made by `./run fit {options}`, from generated scenes alone. Do not edit it. */\n"
         f'#include "{header}"\n\n/* clang-format off */\n'
         f"const {array} = {{{', '.join(map(_struct, networks))}}};\n"
     )

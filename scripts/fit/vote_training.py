@@ -1,39 +1,55 @@
 """What the vote learns from: the patches of generated scenes, and the true flow between them."""
 
+from ctypes import c_float, c_void_p
 from dataclasses import dataclass
-from typing import Any
 
-import jax.numpy as jnp
 import numpy as np
 
 import vote
 from chance import Array, Chance
-from descent import Weights, descend
-from probe import Grid, Method, Vote, end_point_errors
+from descent import descend
+from probe import STANDING, Grid, Method, Vote, end_point_errors, library
 from scenes import OVERLAY, Scene
 
-CROP, BATCH, SAMPLES_PER_CELL = 9, 48, 2
+CROP, BATCH, SAMPLES_PER_CELL = 9, 64, 2
 LEVEL_SHARES = {-1: 4, 0: 8, 1: 3, 2: 1.5, 3: 1}
 """How much a level counts, by how far it lies above the finest searched one."""
-NEGLIGIBLE = 0.17
-"""Pixels of error, below which a scene gains little from getting better."""
-EVIDENCE_SHARES = 0.02, 0.7, 1
+NEGLIGIBLE, MEASURABLE = 0.12, 0.04
+"""Pixels of error, below which a scene gains little from getting better; and that for a ripple."""
+EVIDENCE_SHARES = 0.15, 0.8, 1
 """How much a pixel counts: a plain one beside an outline, an occluded one, and any other."""
-SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.2}
-OVERLAY_SHARE = 0.9
+SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.3, "cartoon": 0.7, "figures": 0.2}
+OVERLAY_SHARE = 0.5
 """In these scenes, the things alone count this much beside the whole frame; likewise an overlay."""
-TRUTH, TENTS, WORTH = np.s_[:2], 2, 6
-"""What a sample's values are: the true flow, the shares of four patches, and its weight."""
+SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
+"""Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
+GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 0.7}
+"""How much the whole frame counts in these, whose still and plain ground nothing can prove."""
+BIAS_SHARE = 9
+"""How much a wrong size of a ripple counts beside its error, since people measure that size."""
+SQUARE = np.dtype(
+    [
+        ("patches", "u8"),
+        ("samples", "u8"),
+        ("place", "i4", 4),
+        ("worth", "f4"),
+        ("bias_share", "f4"),
+    ]
+)
+"""As in vote_gradient.c."""
 
 
 @dataclass
 class Level:
-    grid: Grid
+    network: int
+    """That voted on it."""
     patches: Array
     samples: Array
     """For each cell between four patches' centres, and for those outside the outer patches."""
-    stakes: Array
-    """Roughly, what each cell adds to the loss."""
+    squares: Array
+    """They cover it. The worth of each is roughly what it adds to the loss."""
+    is_plain_vote: bool
+    """Neither holes nor filling had a part in it."""
 
 
 def _sample_axis(
@@ -55,7 +71,15 @@ def _sample_axis(
     return places, [before, after], (places >= 0) & (places < length) & (before + after > 0)
 
 
-def _level_of(seen: Vote, scene: Scene, error: float, subjects: Array, chance: Chance) -> Level:
+def _level_of(
+    seen: Vote,
+    scene: Scene,
+    error: float,
+    areas: Array,
+    subjects: Array,
+    is_filled: bool,
+    chance: Chance,
+) -> Level:
     grid, size = seen.grid, 2**seen.grid.scale
     tops = np.minimum(np.arange(grid.rows) * grid.row_stride, max(grid.height - grid.patch_size, 0))
     y, down, has_y = _sample_axis(chance, tops, grid.row_stride, grid, grid.height)
@@ -67,33 +91,43 @@ def _level_of(seen: Vote, scene: Scene, error: float, subjects: Array, chance: C
         for p, n in zip((y[:, None], x[None]), scene.layers.shape, strict=True)
     )
     truth = scene.flow[at].astype(np.float32) / size
-    nearest = np.pad(seen.flow, ((1, 0), (1, 0), (0, 0)), "edge")[:, :, None]
+    nearest = np.pad(seen.patches[..., :2], ((1, 0), (1, 0), (0, 0)), "edge")[:, :, None]
     own_errors = np.linalg.norm(nearest - truth, axis=-1)
+    has_data = np.ones_like(own_errors) if scene.mask is None else scene.mask[::2, ::2][at]
+    usual = np.average(own_errors, weights=has_data + 1e-6)
     # A small thing matters beyond its area, and what a coarse level loses no finer one finds again.
-    areas = np.bincount(scene.layers[::2, ::2].ravel(), minlength=256) * 4 / scene.layers.size
-    power = 0.8 if grid.above_finest > 0 else 0.35
+    power = SMALL_THING_POWERS[grid.network % 2][grid.above_finest > 0]
     importance = (0.2 / (areas[scene.layers[at]] + 0.002)).clip(1) ** power
+    negligible = MEASURABLE if scene.kind == "ripples" else NEGLIGIBLE
     evidence = np.array(EVIDENCE_SHARES)[scene.evidence[at] // 127]
-    worth = importance * evidence / ((0.7 * error + NEGLIGIBLE) / size + 0.3 * own_errors.mean())
+    worth = importance * evidence / ((0.7 * error + negligible) / size + 0.3 * usual)
+    worth *= GROUND_SHARES.get(scene.kind, 1)
     worth += subjects[scene.layers[at]] * size * (0.3 if grid.above_finest > 0 else 1)
     worth *= has_y[:, None] * has_x
-    if scene.mask is not None:  # there the vote has no say
-        worth *= scene.mask[::2, ::2][at]
+    worth *= has_data / (has_data.mean() + 0.01)  # elsewhere the vote has no say
     worth *= LEVEL_SHARES[min(grid.above_finest, 3)] / max(worth.size, 2 * CROP**2)
     tents = [row[:, None] * column for row in down for column in across]
-    samples = np.concatenate([truth, np.stack([*tents, worth], -1)], -1)
-    return Level(
-        grid,
-        vote.describe(seen),
-        samples.astype(np.float32),
-        (worth * (own_errors + own_errors.mean())).sum(-1),
-    )
+    samples = np.concatenate([truth, np.stack([*tents, worth], -1)], -1, dtype=np.float32)
+    stakes = (worth * (own_errors + usual)).sum(-1)
+    squares = _squares(seen.patches, samples, stakes, chance)
+    squares["bias_share"] = BIAS_SHARE * (scene.kind == "ripples")
+    return Level(grid.network, seen.patches, samples, squares, scene.mask is None and not is_filled)
 
 
-def observe(method: Method, weights: bytes | None, scene: Scene, chance: Chance) -> list[Level]:
+def _squares(patches: Array, samples: Array, stakes: Array, chance: Chance) -> Array:
+    side = CROP - 1
+    tops, lefts = (np.arange(-chance.integers(side) * (n > side), n, side) for n in stakes.shape)
+    squares = np.empty((len(tops), len(lefts)), SQUARE)
+    squares["patches"], squares["samples"] = patches.ctypes.data, samples.ctypes.data
+    squares["place"] = np.dstack(np.broadcast_arrays(*patches.shape[:2], tops[:, None], lefts))
+    squares["worth"] = np.add.reduceat(np.add.reduceat(stakes, tops.clip(0)), lefts.clip(0), 1)
+    return squares.ravel()
+
+
+def observe(method: Method, weights: Array, scene: Scene, chance: Chance) -> list[Level]:
     """The levels as they are when the vote of those weights has shaped the coarser ones."""
     votes: dict[int, Vote] = {}
-    method.probe(weights=weights, watch=lambda seen: votes.update({seen.grid.scale: seen}))
+    method.probe(weights=weights.tobytes(), votes=votes)
     errors, layers = end_point_errors(method.flow(scene), scene), scene.layers
     counts = np.bincount(layers.ravel(), minlength=256)
     areas, own = (
@@ -104,73 +138,70 @@ def observe(method: Method, weights: bytes | None, scene: Scene, chance: Chance)
     subjects[OVERLAY] = OVERLAY_SHARE
     subjects[2:8] = SUBJECT_SHARES.get(scene.kind, 0) / max((counts[2:8] > 0).sum(), 1)
     subjects /= (areas + 0.002) * (own + 0.3)
-    return [_level_of(seen, scene, errors.mean(), subjects, chance) for seen in votes.values()]
-
-
-Square = tuple[Level, int, int, float]
-"""Its level, top, left and stakes."""
-
-
-def _squares(level: Level, chance: Chance) -> list[Square]:
-    side = CROP - 1
-    tops, lefts = (range(-chance.integers(side) * (n > side), n, side) for n in level.stakes.shape)
+    error = (
+        errors.mean()
+        if scene.mask is None
+        else np.average(errors, weights=scene.mask[::2, ::2] + 1e-6)
+    )
+    is_wide = bool(method.get("use_wide_matching"))
     return [
-        (level, y, x, level.stakes[max(y, 0) : y + side, max(x, 0) : x + side].sum())
-        for y in tops
-        for x in lefts
+        _level_of(
+            seen,
+            scene,
+            error,
+            areas,
+            subjects,
+            is_wide and seen.grid.above_finest == 0,
+            chance,
+        )
+        for seen in votes.values()
     ]
 
 
-def _crop(square: Square, rim: int) -> tuple[Array, Array]:
-    """The patches of a square, with a rim, and the samples between the inner ones."""
-    level, top, left, _ = square
-    indices, cells, exists = [], [], []
-    for first, count in zip((top, left), level.patches.shape, strict=False):
-        indices.append(np.arange(first - 1 - rim, first - 1 + CROP + rim).clip(0, count - 1))
-        cells.append(np.arange(first, first + CROP - 1).clip(0, count))
-        exists.append(np.arange(first, first + CROP - 1) == cells[-1])
-    samples = level.samples[cells[0][:, None], cells[1]]
-    samples[..., WORTH] *= np.outer(*exists)[..., None]
-    return level.patches[indices[0][:, None], indices[1]], samples
+def _gradient(network: Array, squares: Array, restraint: float) -> tuple[Array, Array]:
+    """And the report of disflow_vote_gradient."""
+    gradient, report = np.empty(1, vote.WEIGHTS), np.empty(2, "f4")
+    places = [c_void_p(array.ctypes.data) for array in (network, squares, gradient, report)]
+    library.disflow_vote_gradient(*places[:2], len(squares), c_float(restraint), *places[2:])
+    return vote.floats_of(gradient)[0], report
 
 
-def _loss(weights: Weights, rings: vote.Rings, patches: Any, samples: Any, restraint: float) -> Any:
-    """The error of the dense flow. Without the restraint, a patch's own flow loses all its weight
-    early on, and no gradient brings it back."""
-    flow, weight, scores = vote.network(weights, rings, patches)
-    sums = jnp.concatenate([flow, jnp.ones_like(flow[..., :1])], -1) * weight[..., None]
-    corners = sums[:, :-1, :-1], sums[:, :-1, 1:], sums[:, 1:, :-1], sums[:, 1:, 1:]
-    dense: Any = sum(
-        corner[..., None, :] * samples[..., TENTS + i, None] for i, corner in enumerate(corners)
-    )
-    misses = dense[..., :2] / (dense[..., 2:] + 1e-12) - samples[..., TRUTH]
-    errors = jnp.sqrt((misses**2).sum(-1) + 1e-5) * samples[..., WORTH]
-    return errors.mean() + restraint * (scores.clip(0) ** 2).mean()
+def check_twin(network: Array, levels: list[Level]) -> None:
+    """Raises if the core has voted otherwise than vote_gradient.c does, with the same weights."""
+    squares = np.concatenate([level.squares for level in levels if level.is_plain_vote])
+    if (miss := _gradient(network, np.resize(squares, BATCH), 0)[1][1]) > 0.02:
+        raise RuntimeError(f"vote_gradient.c and vote_kernels.h differ, by {miss:.0%}")
+
+
+def squares_for(network: int, levels: list[Level]) -> Array:
+    """The two networks of a kind share the scenes that are partly still."""
+    chosen = []
+    for level in levels:
+        stillness = np.interp(level.patches[0, 0, STANDING], (0.1, 0.7), (0.01, 0.97))
+        if level.network // 2 == network // 2:
+            chosen.append(level.squares.copy())
+            chosen[-1]["worth"] *= stillness if network % 2 else 1 - stillness
+    return np.concatenate(chosen)
 
 
 def train(
-    weights: Weights,
-    rings: vote.Rings,
-    levels: list[Level],
-    chance: Chance,
-    steps: int,
-    is_fresh: bool,
-) -> Weights:
-    """Squares with more at stake are drawn more often, and count less each time."""
-    squares = [square for level in levels for square in _squares(level, chance)]
-    stakes = np.array([square[3] for square in squares])
-    odds = stakes**0.8
-    ends, scale = np.cumsum(odds), CROP**2 * odds.sum() / stakes.sum()
+    network: Array, squares: Array, chance: Chance, steps: int, rate: float, is_fresh: bool
+) -> Array:
+    """Squares with more at stake are drawn more often, and count less each time.
 
-    def batch(done: float) -> tuple[Any, ...]:
-        drawn = np.searchsorted(ends, chance.uniform(0, ends[-1], BATCH))
-        patches, samples = map(
-            np.array,
-            zip(*(_crop(squares[i], vote.reach_of(rings)) for i in drawn), strict=True),
-        )
-        samples[..., WORTH] *= 4 * scale / odds[drawn, None, None, None]
-        return patches, samples, 2e-4 + is_fresh * 0.05 * max(1 - 3 * done, 0) ** 2
+    Without the restraint, a patch's own flow loses all its weight early on, and for good.
+    """
+    squares, network = squares.copy(), network.copy()
+    odds = squares["worth"].astype(float) ** 0.8
+    squares["worth"] = odds.sum() / squares["worth"].sum(dtype=float) / (odds + 1e-12)
+    ends = np.cumsum(odds)
 
-    return descend(
-        lambda w, *rest: _loss(w, rings, *rest), weights, batch, steps, 0.02 if is_fresh else 0.01
-    )
+    def gradient_at(position: Array, done: float) -> Array:
+        vote.floats_of(network)[0] = position @ vote.SCALING
+        drawn = squares[np.searchsorted(ends, chance.uniform(0, ends[-1], BATCH))]
+        restraint = 2.5e-7 * (1 + is_fresh * 250 * max(1 - 3 * done, 0) ** 2)
+        return np.asarray(vote.SCALING @ _gradient(network, drawn, restraint)[0])
+
+    start = np.linalg.solve(vote.SCALING.T, vote.floats_of(network)[0])
+    vote.floats_of(network)[0] = descend(gradient_at, start, steps, rate) @ vote.SCALING
+    return network

@@ -92,7 +92,8 @@ void scatter_flow(rig *test, float spread) {
 
 void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
     const df_pipeline *pipeline = &test->call.pipeline;
-    const df_vote_inputs inputs = {.weights = &df_fitted_votes[kind],
+    const df_vote_inputs inputs = {.weights = df_fitted_votes,
+                                   .kind = kind,
                                    .frames = &test->matching,
                                    .moves_only_unseen = moves_only_unseen,
                                    .terms = pipeline->vote_terms};

@@ -26,7 +26,9 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                                                      first->height,
                                                      0};
     }
-    DF_TRY(df_prepare_pair(&call, (df_source){first, levels}, (df_source){second, levels}, error));
+    const df_source from = {first, levels}, to = {second, levels};
+    DF_TRY(df_prepare_pair(&call, from, to, error));
+    DF_TRY(df_resolve_fine_pattern(&call, from, to, error));
     df_name_output(&call, 0, flow, false);
     df_run_call(&call);
     return DISFLOW_OK;

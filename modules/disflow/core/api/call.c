@@ -125,6 +125,20 @@ disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
     return DISFLOW_OK;
 }
 
+disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source second,
+                                       disflow_error *error) {
+    df_job *job = &call->job;
+    if (!call->pipeline.plan.may_go_finer || first.count > 1 ||
+        !df_pattern_ends_at_finest(job, &call->context->pyramids[1])) {
+        return DISFLOW_OK;
+    }
+    if (df_last_true_level(job, &call->context->pyramids[1]) == job->finest) { /* beyond doubt */
+        job->coarsest = job->quality_scale = job->light_scale = job->finest - 1;
+    }
+    job->finest = --job->finest_searched;
+    return df_prepare_pair(call, first, second, error);
+}
+
 void df_run_call(df_call *call) {
     call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
 }

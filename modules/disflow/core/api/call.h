@@ -34,6 +34,11 @@ void df_build_pair(df_call *call, df_source first, df_source second);
 disflow_status df_prepare_pair(df_call *call, df_source first, df_source second,
                                disflow_error *error);
 
+/* After that: if the frames show a pattern that the finest level cannot resolve, prepares them
+ * again down to the level below it. */
+disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source second,
+                                       disflow_error *error);
+
 /* Sets the context's match quality too. */
 void df_run_call(df_call *call);
 
@@ -56,4 +61,6 @@ disflow_status df_check_next_frame(disflow_context *context, const disflow_image
                                    const disflow_image *frame, const disflow_map *flow,
                                    df_call *call, disflow_error *error);
 disflow_status df_reserve_stream(df_call *call, disflow_error *error);
-void df_run_stream_pair(df_call *call, const disflow_image frames[2], const disflow_map *flow);
+/* It fails only if a fine pattern needs more memory than there is. */
+disflow_status df_run_stream_pair(df_call *call, const disflow_image frames[2],
+                                  const disflow_map *flow, disflow_error *error);

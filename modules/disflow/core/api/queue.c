@@ -44,13 +44,15 @@ struct disflow_stream {
     pair *pairs;                  /* a ring of depth */
 };
 
-/* It cannot fail: the pair has been checked, and the memory is there. */
+/* The pair has been checked, and the usual memory is there. */
 static void compute(const worker *self, pair *work) {
     df_call call;
     df_lock(self->context, NULL);
     df_plan_call(self->context, work->frames, DF_FOR_FLOW, &call, NULL);
-    df_reserve_stream(&call, NULL);
-    df_run_stream_pair(&call, work->frames, &work->flow);
+    work->status = df_reserve_stream(&call, &work->error);
+    if (work->status == DISFLOW_OK) {
+        work->status = df_run_stream_pair(&call, work->frames, &work->flow, &work->error);
+    }
     work->quality = self->context->match_quality;
     df_unlock(self->context, DISFLOW_OK);
 }

@@ -10,13 +10,17 @@ static size_t plane_bytes(const df_job *job) {
            (size_t)df_level_side(job->height, job->finest) * sizeof(float);
 }
 
-disflow_status df_reserve_stream(df_call *call, disflow_error *error) {
+static disflow_status reserve_last_flow(df_call *call, disflow_error *error) {
     disflow_context *context = call->context;
-    DF_TRY(df_reserve_call(call, error));
     const uint64_t bytes =
         context->method.use_last_flow ? 2 * (uint64_t)plane_bytes(&call->job) : 0;
-    context->stream.has_flow &= context->stream.flow_scale == call->job.finest;
+    context->stream.has_flow &= bytes <= context->stream.last_flow.size;
     return df_reserve(&context->stream.last_flow, &context->allocator, bytes, error);
+}
+
+disflow_status df_reserve_stream(df_call *call, disflow_error *error) {
+    DF_TRY(df_reserve_call(call, error));
+    return reserve_last_flow(call, error);
 }
 
 static void run_with_last_flow(df_call *call, df_stream *stream) {
@@ -26,7 +30,7 @@ static void run_with_last_flow(df_call *call, df_stream *stream) {
     float *const planes = (float *)(void *)stream->last_flow.start;
     const df_flow last = {planes, planes + plane_bytes(job) / sizeof(float),
                           df_flow_stride(finest->width), finest->width, finest->height};
-    forward->has_hint = stream->has_flow;
+    forward->has_hint = stream->has_flow && stream->flow_scale == job->finest;
     forward->hint = df_hint_of(&last, job->finest);
     df_run_call(call);
     memcpy(last.u, forward->flows.current.u, plane_bytes(job));
@@ -42,10 +46,14 @@ disflow_status df_check_next_frame(disflow_context *context, const disflow_image
     return df_check_output(call, "flow", flow, DF_FLOW_BYTES, error);
 }
 
-void df_run_stream_pair(df_call *call, const disflow_image frames[2], const disflow_map *flow) {
+disflow_status df_run_stream_pair(df_call *call, const disflow_image frames[2],
+                                  const disflow_map *flow, disflow_error *error) {
     disflow_context *context = call->context;
     const bool uses_last_flow = context->method.use_last_flow;
-    df_build_pair(call, (df_source){&frames[0], 1}, (df_source){&frames[1], 1});
+    const df_source first = {&frames[0], 1}, second = {&frames[1], 1};
+    df_build_pair(call, first, second);
+    DF_TRY(df_resolve_fine_pattern(call, first, second, error));
+    DF_TRY(reserve_last_flow(call, error));
     df_name_output(call, 0, flow, uses_last_flow);
     if (uses_last_flow) {
         run_with_last_flow(call, &context->stream);
@@ -53,6 +61,7 @@ void df_run_stream_pair(df_call *call, const disflow_image frames[2], const disf
         df_run_call(call);
     }
     context->stream.has_flow = uses_last_flow && context->match_quality >= DISFLOW_CUT_QUALITY;
+    return DISFLOW_OK;
 }
 
 static disflow_status push(disflow_context *context, const disflow_image *frame,
@@ -64,7 +73,7 @@ static disflow_status push(disflow_context *context, const disflow_image *frame,
     stream->has_flow &= stream->has_frame;
     DF_TRY(df_reserve_stream(&call, error));
     if (last) {
-        df_run_stream_pair(&call, (disflow_image[]){*last, *frame}, flow);
+        DF_TRY(df_run_stream_pair(&call, (disflow_image[]){*last, *frame}, flow, error));
     } else {
         DF_TRY(df_reserve_copy(&stream->last, frame, &context->allocator, error));
     }

@@ -91,6 +91,7 @@ static disflow_status two_way(disflow_context *context, const disflow_image *fir
     DF_TRY(check_optional(&call, "confidence map", outputs.confidence, sizeof(float), error));
     DF_TRY(check_optional(&call, "expected error", outputs.expected_error, sizeof(float), error));
     DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
+    DF_TRY(df_resolve_fine_pattern(&call, (df_source){first, 1}, (df_source){second, 1}, error));
     const bool compares = outputs.occlusion || outputs.confidence || outputs.expected_error;
     df_name_output(&call, 0, outputs.forward, compares);
     df_name_output(&call, 1, outputs.backward, compares);

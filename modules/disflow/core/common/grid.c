@@ -178,10 +178,12 @@ void df_start_patches_from(const df_job *job, const df_flow *coarser, const df_g
                 initialize_rows, &work);
 }
 
-void df_start_patches_at_rest(const df_grid *grid) {
+void df_start_patches_at(const df_grid *grid, int u, int v) {
     for (int row = 0; row < grid->rows; row++) {
-        memset(grid->flow.u + row * grid->pitch, 0, (size_t)grid->columns * sizeof(float));
-        memset(grid->flow.v + row * grid->pitch, 0, (size_t)grid->columns * sizeof(float));
+        for (ptrdiff_t at = row * grid->pitch; at < row * grid->pitch + grid->columns; at++) {
+            grid->flow.u[at] = (float)u;
+            grid->flow.v[at] = (float)v;
+        }
         df_extend_row(grid, grid->flow, row);
     }
 }

@@ -86,7 +86,7 @@ void df_extend_row(const df_grid *grid, df_patch_flow flow, int row);
 /* The same at one end alone. */
 void df_extend_row_end(const df_grid *grid, df_patch_flow flow, int row, bool is_right);
 
-void df_start_patches_at_rest(const df_grid *grid);
+void df_start_patches_at(const df_grid *grid, int u, int v);
 /* Each starts at twice the coarser flow under its centre. */
 void df_start_patches_from(const df_job *job, const df_flow *coarser, const df_grid *grid);
 /* Fills grid->hint, with NaN where the hint is of no use. */

@@ -23,6 +23,16 @@ static inline float df_level_origin(const df_pyramid *pyramid, int scale) {
     return 0.5F * (float)((1 << scale) - (1 << df_min(scale, pyramid->last_given)));
 }
 
+static inline int df_count_data(const df_level *level) {
+    int count = level->has_holes ? 0 : level->width * level->height;
+    for (int y = 0; level->has_holes && y < level->height; y++) {
+        for (int x = 0; x < level->width; x++) {
+            count += (level->pixels[y * level->stride + x] & DF_HAS_DATA) != 0;
+        }
+    }
+    return count;
+}
+
 /* Pixels close to a level repeat its edge, for the filters; the rest of the padding is 0. None of
  * it holds data. */
 enum { DF_REPEATED_PIXELS = 4 };

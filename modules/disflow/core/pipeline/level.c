@@ -71,7 +71,8 @@ static void start_patches(const df_level_run *level) {
         direction->grid.trim =
             2 * direction->grid.row_stride <= direction->grid.patch_size ? level->plan.trim : 0;
         if (level->plan.is_coarsest) {
-            df_start_patches_at_rest(&direction->grid);
+            const int sign = direction->is_backward ? -1 : 1;
+            df_start_patches_at(&direction->grid, sign * level->shift.x, sign * level->shift.y);
         } else {
             df_start_patches_from(level->job, &direction->flows.current, &direction->grid);
         }
@@ -105,6 +106,7 @@ static void match_wide(const df_level_run *level) {
 static void search_patches(const df_level_run *level) {
     df_search_plan plan = level->plan.search;
     plan.tries_hint = has_hint(level);
+    plan.tries_rest |= level->plan.is_coarsest && (level->shift.x || level->shift.y);
     for (int i = 0; i < level->plan.directions; i++) {
         const df_matching matching = patch_matching_of(level, &level->directions[i]);
         df_search(level->job, &matching, &plan, &level->directions[i].grid);
@@ -126,17 +128,15 @@ static void vote(const df_level_run *level) {
     const df_probe *probe = &level->pipeline->plan.probe;
     for (int i = 0; i < plan->directions; i++) {
         const df_matching frames = matching_of(level, &level->directions[i]);
-        const df_vote_inputs inputs = {
-            .weights = (probe->votes ? probe->votes : df_fitted_votes) + plan->vote_kind,
-            .frames = &frames,
-            .is_coarsest = plan->is_coarsest,
-            .moves_only_unseen = !plan->votes,
-            .moves_only_plain = plan->fills_patches,
-            .terms = level->pipeline->vote_terms};
+        const df_vote_inputs inputs = {.weights = probe->votes ? probe->votes : df_fitted_votes,
+                                       .kind = plan->vote_kind,
+                                       .frames = &frames,
+                                       .is_coarsest = plan->is_coarsest,
+                                       .moves_only_unseen = !plan->votes,
+                                       .moves_only_plain = plan->fills_patches,
+                                       .terms = level->pipeline->vote_terms,
+                                       .watcher = i == 0 ? probe->sees_vote : NULL};
         df_vote(level->job, &inputs, &level->directions[i].grid);
-        if (probe->sees_vote && i == 0) {
-            probe->sees_vote(level->job, &inputs, plan->vote_kind, &level->directions->grid);
-        }
     }
     charge(level, DISFLOW_STEP_FILTER);
 }
@@ -217,7 +217,6 @@ static void refine(const df_level_run *level) {
                                  .sweeps = plan->sweeps,
                                  .uses_fine_filters = plan->uses_fine_filters,
                                  .noise = plan->smooths_by_noise ? level->noise.pixels : 0,
-
                                  .weighs_by_trust = plan->fills_occlusions,
                                  .trust = direction->trust.values,
                                  .writes_output = direction->is_written,

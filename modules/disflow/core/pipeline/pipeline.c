@@ -11,19 +11,28 @@ typedef struct descent {
     df_job job;
     df_pipeline *pipeline;
     int quality_scale;
+    df_shift shift;
     bool may_be_blank;
     df_match_quality match, prepass_match;
 } descent;
 
-/* Looks at the pyramids' contrast. That comes before relighting, which would blank the first frame
- * to match a blank second. */
+/* Chooses where to start, and looks at the pyramids' contrast. That comes before relighting, which
+ * would blank the first frame to match a blank second. */
 static descent survey(const df_job *planned, df_pipeline *pipeline) {
     const df_plan *plan = &pipeline->plan;
     const df_direction *forward = pipeline->directions;
     descent state = {.job = *planned, .pipeline = pipeline};
     df_job *job = &state.job;
+    if (plan->tries_far_shifts) {
+        job->coarsest = df_last_level_with_data(job, forward->from);
+    }
+    const int with_data = job->coarsest;
     if (plan->skips_aliased_levels) {
-        job->coarsest = df_last_true_level(planned, forward->to);
+        job->coarsest = df_last_true_level(job, forward->to);
+    }
+    if (plan->tries_far_shifts && job->coarsest == with_data) { /* else it is a pattern */
+        state.shift = df_find_far_shift(&forward->from->levels[job->coarsest],
+                                        &forward->to->levels[job->coarsest]);
     }
     for (int i = 0; plan->method->fraction_correction > 0 && i < plan->directions; i++) {
         const df_pyramid *to = pipeline->directions[i].to;
@@ -46,6 +55,7 @@ static df_level_run level_at(descent *state, int scale) {
         .pipeline = pipeline,
         .directions = pipeline->directions,
         .plan = df_plan_level(&state->job, &pipeline->plan, scale),
+        .shift = state->shift,
         .match = scale == state->quality_scale ? &state->match : NULL,
         .noise = scale < state->quality_scale ? state->match.noise : (df_noise){0}};
 }
@@ -70,6 +80,7 @@ static df_relighting measure_light(descent *state, int scale) {
                                      .pipeline = pipeline,
                                      .directions = prepass,
                                      .plan = df_plan_prepass_level(job, &pipeline->plan, level),
+                                     .shift = state->shift,
                                      .match = level == light ? &state->prepass_match : NULL});
     }
     const df_light_fit fit = {&forward->from->levels[light], &forward->to->levels[light],

@@ -57,10 +57,11 @@ typedef struct df_level_run {
     df_level_plan plan;
     df_match_quality *match; /* if the frames' match is to be measured on this level */
     df_noise noise;          /* of the pair; 0 down to the quality level */
+    df_shift shift;          /* from which the coarsest level starts */
     bool is_last;            /* no level runs after it */
 } df_level_run;
 
-/* From the flow of the level above, or from rest on the coarsest. */
+/* From the flow of the level above, or from the shift on the coarsest. */
 void df_run_level(const df_level_run *level);
 /* In place of that, gives no motion. */
 void df_stand_still(const df_level_run *level);

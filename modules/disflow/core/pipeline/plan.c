@@ -47,6 +47,10 @@ df_plan df_plan_job(df_job *job, const df_method *method, df_purpose purpose, df
     const bool checks_frames = method->motion_fraction == 0;
     plan.skips_aliased_levels =
         checks_frames && method->coarsest_scale < 0 && has(&plan, DF_ALIASING_CHECK);
+    plan.tries_far_shifts =
+        checks_frames && method->coarsest_scale < 0 && !job->stereo && has(&plan, DF_FAR_SHIFT);
+    plan.may_go_finer = plan.skips_aliased_levels && job->finest == job->finest_searched &&
+                        job->finest > 1 && !method->keeps_finest_scale && method->use_upscaling;
     plan.stops_at_blank_frames = checks_frames && !job->stereo && has(&plan, DF_BLANK_CHECK);
     return plan;
 }
@@ -103,6 +107,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .votes = method->votes,
         .vote_kind = job->stereo ? DF_STEREO_VOTE
                      : above > 0 ? DF_COARSE_VOTE
+                     : scale > 1 ? DF_SMALL_VOTE
                                  : DF_FINE_VOTE,
         .densifier = densifier,
         .stops_still_pixels = above == 0 && method->votes && !job->stereo &&

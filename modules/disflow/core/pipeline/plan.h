@@ -24,15 +24,15 @@ typedef enum df_addition {
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
     DF_STILL_PIXELS = 1 << 5,
-    DF_OCCLUDED_INHERITANCE = 1 << 6
+    DF_OCCLUDED_INHERITANCE = 1 << 6,
+    DF_FAR_SHIFT = 1 << 7
 } df_addition;
 
 /* How fitting and tests reach into a call. It is all 0 in use. */
 typedef struct df_probe {
     unsigned without;             /* df_additions */
     const df_vote_weights *votes; /* in place of df_fitted_votes */
-    void (*sees_vote)(const df_job *job, const df_vote_inputs *inputs, df_vote_kind kind,
-                      const df_grid *grid);
+    df_vote_watcher sees_vote;
     df_case_watcher sees_cases;
 } df_probe;
 
@@ -41,8 +41,10 @@ typedef struct df_plan {
     df_probe probe;
     size_t least_scratch; /* for what the caller does with the flow */
     int directions;
+    bool may_go_finer;   /* by a level, on a fine pattern */
     bool keeps_backward; /* else the backward flow only serves the forward one */
-    bool repairs_stuck_pixels, skips_aliased_levels, relights, stops_at_blank_frames, refines;
+    bool repairs_stuck_pixels, skips_aliased_levels, tries_far_shifts, relights,
+        stops_at_blank_frames, refines;
 } df_plan;
 
 typedef enum df_densifier { DF_BY_PATCH, DF_BY_PIXEL, DF_BY_PIXEL_OF_BOTH_DIRECTIONS } df_densifier;

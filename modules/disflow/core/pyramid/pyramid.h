@@ -55,6 +55,10 @@ void df_repair_row(const df_job *job, int y, int16_t *row);
  * all from a regular pattern that has become too fine, and what remains moves the wrong way. This
  * is the last level before such a collapse, or else the job's coarsest. */
 int df_last_true_level(const df_job *job, const df_pyramid *pyramid);
+/* Whether the finest searched level is that one, or already past it. */
+bool df_pattern_ends_at_finest(const df_job *job, const df_pyramid *pyramid);
+/* The coarsest level on which a mask leaves enough to match. */
+int df_last_level_with_data(const df_job *job, const df_pyramid *pyramid);
 
 /* Whether one level has almost none of the other's contrast. */
 bool df_one_is_blank(const df_job *job, const df_level *first, const df_level *second);

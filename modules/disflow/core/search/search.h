@@ -23,3 +23,10 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
 
 /* Gives each patch the evidence of its present flow, without a search. */
 void df_rescore(const df_job *job, const df_matching *matching, const df_grid *grid);
+
+typedef struct df_shift {
+    int x, y;
+} df_shift;
+
+/* The whole shift of a small level that matches clearly better than any near rest; or none. */
+df_shift df_find_far_shift(const df_level *first, const df_level *second);

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* The vote's network, and what its kernels take and give. scripts/fit/vote.py is its twin. */
+/* The vote's network, and what its kernels take and give. scripts/fit/vote_gradient.c is its twin.
+ */
 #pragma once
 
 #include "base/tile_set.h"
 
 enum {
-    DF_SCENE_FEATURES = 7,
+    DF_SCENE_FEATURES = 9,
     DF_PATCH_FEATURES = 12,
     DF_PAIR_FEATURES = 4,
     DF_PATCH_UNITS = 12,
@@ -14,7 +15,7 @@ enum {
 };
 
 /* What the patch units give: a term for each pair unit where the patch is the neighbour, another
- * where it is the centre, and the binary logarithms of five weights. */
+ * where it is the centre, and the binary logarithms of six weights. */
 enum {
     DF_AS_NEIGHBOUR = 0,
     DF_AS_CENTRE = DF_PAIR_UNITS,
@@ -23,6 +24,7 @@ enum {
     DF_FOR_REGION,
     DF_FOR_SHARPENED,
     DF_IN_DENSE_FLOW,
+    DF_AGAINST_TEXTURE, /* of the candidates, over the squared residual */
     DF_PATCH_TERMS
 };
 
@@ -59,6 +61,7 @@ typedef struct df_vote_grid {
     bool stereo, moves_only_unseen;
     float keeping; /* per squared grey level of texture: how firmly a patch keeps its own flow */
     float scene_u, scene_v;
+    float scene[DF_SCENE_FEATURES];
     float unit_bias[DF_PATCH_UNITS]; /* with the scene's features in it */
     float *grey, *change;            /* at each patch's centre */
     float *terms;                    /* for each row of patches, a row of each term */

@@ -2,10 +2,12 @@
 #include "vote/vote.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/job.h"
 
 #define PLAIN_TEXTURE_OVER_NOISE 12.0F /* in squares; such a patch goes half of the way */
+#define STILL_SHARE 0.4F               /* both networks are fitted well beyond it */
 #define NANOSECONDS_PER_PATCH 4.0      /* in each half of the work */
 
 size_t df_vote_scratch(const df_job *job) {
@@ -19,7 +21,7 @@ float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena) {
 }
 
 /* The scene's motion is the mean of the reliable patches'. */
-static void describe_scene(const df_job *job, const df_vote_inputs *inputs, int scale,
+static void describe_scene(const df_job *job, const df_vote_inputs *inputs, const df_grid *grid,
                            df_vote_grid *patches) {
     const df_patch_sums sums = job->kernels->sum_patches(patches);
     const float count = (float)patches->rows * (float)patches->columns;
@@ -29,13 +31,19 @@ static void describe_scene(const df_job *job, const df_vote_inputs *inputs, int 
     patches->keeping =
         inputs->moves_only_plain ? per_noise * per_noise / PLAIN_TEXTURE_OVER_NOISE : 0;
     const float features[DF_SCENE_FEATURES] = {
-        (float)df_clamp(scale - job->finest_searched, -1, 3),
-        (float)df_min(scale, 5),
+        (float)df_clamp(grid->scale - job->finest_searched, -1, 3),
+        (float)df_min(grid->scale, 5),
         inputs->is_coarsest,
         log2f(fmaxf(sums.squared_speed / sums.reliability - u * u - v * v, 0) + 1e-3F),
         sums.reliability / count,
         log2f(sums.inverse_residual / count),
-        sums.standing / sums.reliability};
+        sums.standing / sums.reliability,
+        (float)grid->trim,
+        fminf(2 * (float)grid->row_stride / (float)grid->patch_size, 2)};
+    const bool is_still =
+        inputs->kind != DF_STEREO_VOTE && sums.standing > STILL_SHARE * sums.reliability;
+    patches->weights = &inputs->weights[2 * (int)inputs->kind + is_still];
+    memcpy(patches->scene, features, sizeof features);
     for (int k = 0; k < DF_PATCH_UNITS; k++) {
         patches->unit_bias[k] = patches->weights->unit_bias[k];
         for (int i = 0; i < DF_SCENE_FEATURES; i++) {
@@ -93,13 +101,15 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
 
 void df_vote(const df_job *job, const df_vote_inputs *inputs, df_grid *grid) {
     df_vote_grid patches = vote_grid_of(job, inputs->frames, grid);
-    patches.weights = inputs->weights;
     patches.terms = inputs->terms;
     patches.moves_only_unseen = inputs->moves_only_unseen;
-    describe_scene(job, inputs, grid->scale, &patches);
+    describe_scene(job, inputs, grid, &patches);
     const double nanoseconds = NANOSECONDS_PER_PATCH * grid->rows * grid->columns;
     df_parallel(job, grid->rows, nanoseconds, describe_rows, &patches);
     df_parallel(job, grid->rows, nanoseconds, vote_rows, &patches);
+    if (inputs->watcher) {
+        inputs->watcher(&patches, grid);
+    }
     df_swap_patch_flows(grid);
 }
 

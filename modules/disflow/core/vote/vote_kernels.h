@@ -2,29 +2,11 @@
 /* The vote, for a vector of patches at a time. */
 #pragma once
 
-#include "vote/region_kernels.h"
+#include "vote/feature_kernels.h"
 
-/* Grey levels. An unseen patch is told from a bad match by its other features. */
-#define LEAST_RESIDUAL 0.15F /* grey levels: a smaller one is an accident of rounding */
-#define LARGEST_RESIDUAL 100.0F
-#define HOLE_SUPPORT 25.0F /* of a region, out of 841, at which it counts as much as the scene */
 #define EDGE_SHARE_OF_TEXTURE 0.02F /* a lone edge tells little, but more than a flat patch */
 #define LARGEST_SCORE 40.0F
-
-/* A patch's evidence as the vote reads it. */
-typedef struct patch_facts {
-    vf residual, trace;
-    vf weakest; /* about the Hessian's smaller eigenvalue */
-} patch_facts;
-
-DF_INLINE patch_facts facts_at(const df_vote_grid *in, ptrdiff_t at) {
-    const vf xx = vf_load(in->evidence.xx + at), xy = vf_load(in->evidence.xy + at),
-             yy = vf_load(in->evidence.yy + at);
-    const vf weakest = vf_max(xx * yy - xy * xy, vf_set(0)) * vf_reciprocal(xx + yy + 1e-3F);
-    return (patch_facts){
-        vf_clamp(vf_load(in->evidence.cost + at), LEAST_RESIDUAL, LARGEST_RESIDUAL), xx + yy,
-        in->stereo ? 0.25F * xx : weakest};
-}
+#define LEAST_PULL 0.005F /* of the Hessian's trace */
 
 /* A patch is reliable as far as its texture outweighs its residual. */
 static df_patch_sums sum_patches(const df_vote_grid *in) {
@@ -50,15 +32,6 @@ static df_patch_sums sum_patches(const df_vote_grid *in) {
     }
     return (df_patch_sums){vf_total(inverse), vf_total(reliability), vf_total(sum_u),
                            vf_total(sum_v),   vf_total(squares),     vf_total(standing)};
-}
-
-DF_INLINE vf log_of_square(vf u, vf v) { return vf_rough_log2(u * u + (v * v + 1e-4F)); }
-
-/* From a patch's flow to the mean of its four neighbours'. */
-DF_INLINE vf roughness(const df_vote_grid *in, const float *at, int row) {
-    const ptrdiff_t above = row > 0 ? -in->pitch : 0, below = row < in->rows - 1 ? in->pitch : 0;
-    return (vf_load(at - 1) + vf_load(at + 1) + vf_load(at + above) + vf_load(at + below)) * 0.25F -
-           vf_load(at);
 }
 
 enum { CENTRE_SIDE = 4 };
@@ -97,43 +70,6 @@ static void measure_centres(const df_vote_grid *patches, int row, int16_t *pairs
         vf_store(in->change + row * in->pitch + x,
                  vf_from(vi_second_of_pair(sums) & INT16_MAX) * (0.5F / DF_GREY));
     }
-}
-
-DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const float *column_sums,
-                             vf out[DF_PATCH_FEATURES]) {
-    const ptrdiff_t at = row * in->pitch + column;
-    const patch_facts own = facts_at(in, at);
-    const vf u = vf_load(in->flow.u + at), v = vf_load(in->flow.v + at);
-    const vi columns = vi_ramp() + column;
-    const int half = in->patch_size / 2;
-    const vf x = vf_from(columns * in->stride + half) + u;
-    const vf y = (float)(df_min(row * in->row_stride, in->last_y) + half) + v;
-    const vf outside =
-        vf_max(vf_max(-x, x - (float)in->first->width), vf_max(-y, y - (float)in->first->height));
-    out[0] = vf_rough_log2(own.residual + 0.1F);
-    out[1] = vf_rough_log2(own.trace + 0.1F);
-    out[2] = vf_rough_log2(own.weakest + 0.03F);
-    out[3] = vf_clamp(outside * (1 / (float)in->patch_size) + 0.5F, 0, 1);
-    out[4] =
-        log_of_square(roughness(in, in->flow.u + at, row), roughness(in, in->flow.v + at, row));
-    out[5] = log_of_square(u - in->scene_u, v - in->scene_v);
-    out[6] = log_of_square(u, v);
-    out[7] = row > 0 && row < in->rows - 1
-                 ? vf_keep(vi_outside(columns - 1, in->columns - 3), vf_set(1))
-                 : vf_set(1);
-    const region around = fit_region(column_sums + column, in->pitch);
-    /* In a hole in the data, a patch takes this flow. Deep in one, it is the scene's. */
-    const vf reached = in->first->has_holes || in->second->has_holes
-                           ? around.support / (around.support + HOLE_SUPPORT)
-                           : vf_set(1);
-    vf_store(df_term_row(in, row, DF_REGION_U) + column,
-             vf_lerp(vf_set(in->scene_u), around.flow[0], reached));
-    vf_store(df_term_row(in, row, DF_REGION_V) + column,
-             vf_lerp(vf_set(in->scene_v), around.flow[1], reached));
-    out[8] = log_of_square(u - around.flow[0], v - around.flow[1]);
-    out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 1e-3F);
-    out[10] = vf_rough_log2(around.support + 1);
-    out[11] = vf_rough_log2(vf_load(in->change + at) + 0.1F);
 }
 
 DF_INLINE vf weight_of(vf score) {
@@ -251,7 +187,7 @@ DF_INLINE void add_opposite_neighbours(const df_vote_grid *in, const pairing *sh
         const ptrdiff_t other = pair->at[side] + x;
         du[side] = vf_load(in->flow.u + other) - vf_load(in->flow.u + at);
         dv[side] = vf_load(in->flow.v + other) - vf_load(in->flow.v + at);
-        const vf square = du[side] * du[side] + (dv[side] * dv[side] + 1e-4F);
+        const vf square = du[side] * du[side] + (dv[side] * dv[side] + LEAST_SQUARE);
         features[side][0] = vf_rough_log2(square);
         features[side][1] =
             vf_rough_log2(vf_abs(vf_load(in->grey + other) - vf_load(in->grey + at)) + 1);
@@ -298,6 +234,23 @@ DF_INLINE weighted_sum sum_candidates(const df_vote_grid *in, const pairing *pai
     return sum;
 }
 
+/* The candidates pull a patch with one strength in all directions, and its Hessian holds it back.
+ * So it keeps what its pixels tell, such as the motion across an edge, and takes the rest from
+ * them. */
+DF_INLINE weighted_sum held_by_texture(const df_vote_grid *in, int row, int x, weighted_sum sum) {
+    const ptrdiff_t at = row * in->pitch + x;
+    const patch_facts own = facts_at(in, at);
+    const vf pull = own.residual * own.residual *
+                        weight_of(vf_load(df_term_row(in, row, DF_AGAINST_TEXTURE) + x)) +
+                    LEAST_PULL * own.trace;
+    const vf give = vf_reciprocal(pull);
+    const vf xx = vf_load(in->evidence.xx + at) * give + 1,
+             yy = vf_load(in->evidence.yy + at) * give + 1;
+    const vf xy = in->stereo ? vf_set(0) : vf_load(in->evidence.xy + at) * give;
+    return (weighted_sum){sum.weight * vf_max(xx * yy - xy * xy, vf_set(1)),
+                          yy * sum.u - xy * sum.v, xx * sum.v - xy * sum.u};
+}
+
 static void vote_row(const df_vote_grid *patches, int row) {
     const df_vote_grid in = *patches;
     pairing pairs;
@@ -306,9 +259,10 @@ static void vote_row(const df_vote_grid *patches, int row) {
         const ptrdiff_t at = row * in.pitch + x;
         vf u = vf_load(in.flow.u + at), v = vf_load(in.flow.v + at);
         if (!lies_in(&in, in.tiles.skipped, row, x)) {
-            const weighted_sum sum = in.moves_only_unseen
-                                         ? (weighted_sum){.weight = vf_set(1)}
-                                         : sum_candidates(&in, &pairs, row, x, u, v);
+            const weighted_sum sum =
+                in.moves_only_unseen
+                    ? (weighted_sum){.weight = vf_set(1)}
+                    : held_by_texture(&in, row, x, sum_candidates(&in, &pairs, row, x, u, v));
             const vf firmness =
                 (vf_load(in.evidence.xx + at) + vf_load(in.evidence.yy + at)) * in.keeping;
             const vf share = 1.0F / (sum.weight * (1.0F + firmness * firmness));

@@ -97,6 +97,7 @@ typedef enum disflow_preset {
 /** Settings and working memory. It allocates only when a call needs more than any before it. */
 typedef struct disflow_context disflow_context;
 
+/** The threads of a disflow_stream may call it at the same time. */
 typedef struct disflow_allocator {
     void *(*allocate)(void *user, size_t bytes); /**< Any alignment; NULL on failure. */
     void (*release)(void *user, void *block);

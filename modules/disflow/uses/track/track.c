@@ -13,6 +13,7 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
     const df_job whole = call->job;
     df_job *job = &call->job;
     if (tracker->method->use_point_finishing) {
+        call->pipeline.plan.tries_far_shifts &= tracker->top == job->coarsest;
         job->coarsest = tracker->top;
         job->quality_scale = df_min(job->quality_scale, job->coarsest);
         job->light_scale = df_min(job->light_scale, job->coarsest);
