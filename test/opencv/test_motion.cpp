@@ -130,6 +130,22 @@ TEST_P(Motion, ARightInitialFlowForASmallSmoothThingIsKept) {
     EXPECT_EQ(lost, 0);
 }
 
+TEST_P(Motion, AFastThingInAStillViewIsNoCut) {
+    for (int seed = 1; seed <= 6; seed++) {
+        const cv::Mat1f ground = texture({320, 240}, seed) / 2,
+                        skin = texture({64, 64}, seed + 9) / 2 + 128;
+        const auto frameAt = [&](int x) {
+            cv::Mat1f light = ground.clone();
+            skin.copyTo(light(cv::Rect(x, 80 + 5 * seed, 64, 64)));
+            return exposed(light, seed % 3, x);
+        };
+        const Scene scene = inView({frameAt(80), frameAt(140), cv::Mat2f(240, 320, {0, 0})});
+        const auto method = ours();
+        flowOf(method, scene.first, scene.second);
+        EXPECT_GT(method->getMatchQuality(), 0.15) << seed;
+    }
+}
+
 INSTANTIATE_TEST_SUITE_P(Presets, Motion,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 

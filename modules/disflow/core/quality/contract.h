@@ -58,6 +58,7 @@ typedef struct df_noise {
 /* Each patch counts by how much it proves. */
 typedef struct df_match_counts {
     float moved, unchanged, unmatched;
+    float alike; /* patches that stand, and whose texture leaves no doubt of it */
 } df_match_counts;
 
 typedef df_noise df_measure_noise_kernel(const df_matched_patches *patches);

@@ -55,6 +55,7 @@ df_cases df_describe_matches(const df_job *job, const df_grid *grid, int row, df
 /* A banner covers at most a quarter of a frame, which is this share of the rest. More patches that
  * stand are a still view. */
 #define BANNER_SHARE 0.33F
+#define LARGEST_BANNER 0.28F /* of the patches */
 
 df_match_quality df_measure_match_quality(const df_job *job, const df_grid *grid) {
     const df_noise noise = df_measure_noise(job, grid);
@@ -66,7 +67,9 @@ df_match_quality df_measure_match_quality(const df_job *job, const df_grid *grid
         job->kernels->count_matches(&cases, log_odds, &counts);
     }
     const float patches = (float)grid->rows * (float)grid->columns;
-    const float surplus = fmaxf(counts.unchanged - BANNER_SHARE * counts.unmatched, 0);
+    const float surplus = fmaxf(fmaxf(counts.unchanged - BANNER_SHARE * counts.unmatched,
+                                      counts.alike - LARGEST_BANNER * patches),
+                                0);
     const float matched = counts.moved + surplus + BENEFIT_OF_THE_DOUBT * patches;
     return (df_match_quality){matched / (matched + counts.unmatched),
                               (counts.moved + counts.unchanged) / patches, noise};

@@ -125,9 +125,10 @@ static void run_classifier(const df_classifier *classifier, const df_cases *case
 /* A patch stands if its motion is below this many pixels, or within what its residual leaves open,
  * as on a banner's edge. */
 #define UNCHANGED_MOTION 0.08F
+#define CERTAIN_TEXTURE 10.0F /* in the weakest direction, over the squared residual */
 
 static void count_matches(const df_cases *cases, const float *log_odds, df_match_counts *counts) {
-    vf moved = {0}, unchanged = {0}, unmatched = {0};
+    vf moved = {0}, unchanged = {0}, unmatched = {0}, alike = {0};
     for (int x = 0; x < cases->count; x += VF_COUNT) {
         const float *features = cases->features + x;
         const vm seen =
@@ -142,11 +143,14 @@ static void count_matches(const df_cases *cases, const float *log_odds, df_match
             vf_less(vf_load(features + DF_TEXTURE * cases->pitch), vf_set(2 * ROUNDING_TEXTURE));
         const vf matched =
             vf_keep(seen & ~is_flat, vf_clamp(vf_load(log_odds + x) - MATCHED_LOG_ODDS, 0, 1));
+        const vm is_certain = vf_less(CERTAIN_TEXTURE * residual * residual + ROUNDING_TEXTURE,
+                                      vf_load(features + DF_WEAKEST_TEXTURE * cases->pitch));
+        alike += vf_keep(seen & stands & is_certain & ~is_flat, vf_set(1));
         moved += vf_keep(~stands, matched);
         unchanged += vf_keep(stands, matched);
         unmatched += vf_keep(seen, vf_clamp(-vf_load(log_odds + x) - UNMATCHED_LOG_ODDS, 0, 1));
     }
     *counts =
         (df_match_counts){counts->moved + vf_total(moved), counts->unchanged + vf_total(unchanged),
-                          counts->unmatched + vf_total(unmatched)};
+                          counts->unmatched + vf_total(unmatched), counts->alike + vf_total(alike)};
 }
