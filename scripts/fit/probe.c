@@ -115,7 +115,7 @@ DISFLOW_API double disflow_edit_preset(disflow_context *context, int level, cons
 /* Sets a member of df_method, or of the recipe for a level; -1 is the sharpening. NaN sets nothing.
  * Returns the value before, or NaN for an unknown name. */
 double disflow_edit_preset(disflow_context *context, int level, const char *name, double value) {
-    assert(context);
+    df_lock(context, NULL);
     int *count = count_named(&context->settings.preset, level, name);
     double *real = real_named(&context->settings.preset, name);
     const double before = count ? *count : real ? *real : NAN;
@@ -124,6 +124,6 @@ double disflow_edit_preset(disflow_context *context, int level, const char *name
     } else if (real && !isnan(value)) {
         *real = value;
     }
-    context->method = df_resolve(&context->settings);
+    df_unlock_settings(context, DISFLOW_OK);
     return before;
 }

@@ -92,7 +92,7 @@ static void load_squares(workbench *bench, const square *squares) {
                       x = from->left - 1 - bench->rim + at % bench->side;
             const int row = df_clamp(y, 0, from->rows - 1),
                       column = df_clamp(x, 0, from->columns - 1);
-            ((float *)&bench->patches[at].is_real)[lane] = row == y && column == x;
+            ((float *)&bench->patches[at].is_real)[lane] = row == y && column == x ? 1.0F : 0.0F;
             const float *values =
                 from->patches + (ptrdiff_t)(row * from->columns + column) * PATCH_VALUES;
             for (int line = 0; line < PATCH_VALUES; line += 16) {
@@ -397,9 +397,8 @@ DISFLOW_API void disflow_vote_gradient(const df_vote_weights *weights, const squ
 void disflow_vote_gradient(const df_vote_weights *weights, const square *squares, int count,
                            float restraint, float *gradient, float report[2]) {
     static _Thread_local workbench *bench;
-    bench = bench
-                ? bench
-                : aligned_alloc(sizeof(lanes), (sizeof *bench / sizeof(lanes) + 1) * sizeof(lanes));
+    bench = bench ? bench
+                  : aligned_alloc(sizeof(lanes), (size_t)df_round_up(sizeof *bench, sizeof(lanes)));
     if (!bench) {
         abort();
     }

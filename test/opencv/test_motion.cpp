@@ -4,7 +4,7 @@
 
 namespace {
 
-const cv::Size kSize(640, 480);
+const cv::Size kMotionSize(640, 480);
 
 class Motion : public TestWith<std::tuple<int, View>> {
 protected:
@@ -14,7 +14,7 @@ protected:
     }
 };
 
-cv::Mat exposed(const cv::Mat1f &light, double noise, int seed) {
+cv::Mat withGrain(const cv::Mat1f &light, double noise, int seed) {
     cv::Mat1f grain(light.size());
     cv::RNG(seed).fill(grain, cv::RNG::NORMAL, 0, noise);
     return cv::Mat1b(cv::Mat1f(light + grain));
@@ -23,15 +23,15 @@ cv::Mat exposed(const cv::Mat1f &light, double noise, int seed) {
 TEST_P(Motion, AShiftOfAFifthOfTheFrameIsFound) {
     int seed = 0;
     for (const cv::Point2d shift : {cv::Point2d(96, 0), {128, 0}, {-150, 40}, {100, -100}}) {
-        EXPECT_LT(errorOf(ours(), inView(shiftedScene(kSize, shift, ++seed))), 1.5) << shift;
+        EXPECT_LT(errorOf(ours(), inView(shiftedScene(kMotionSize, shift, ++seed))), 1.5) << shift;
     }
 }
 
 TEST_P(Motion, AShiftIsFoundInASmallWindowOfAMask) {
     int lost = 0;
     for (int seed = 1; seed <= 8; seed++) {
-        Scene scene = shiftedScene(kSize, {16 * std::cos(seed), 16 * std::sin(seed)}, seed);
-        cv::Mat1b mask(kSize, 0);
+        Scene scene = shiftedScene(kMotionSize, {16 * std::cos(seed), 16 * std::sin(seed)}, seed);
+        cv::Mat1b mask(kMotionSize, 0);
         mask(cv::Rect(40 + 53 * seed, 30 + 37 * seed, 44 + 2 * seed, 44 + 2 * seed)) = 1;
         scene = inView(scene);
         const cv::Mat window = viewed(mask, std::get<1>(GetParam()));
@@ -54,7 +54,7 @@ TEST_P(Motion, AFineChessboardIsResolved) {
                                      std::sin(0.98 * place.y - 0.2 * place.x);
                 grey = static_cast<float>(125 + 65 * std::tanh(2 * waves));
             });
-            return exposed(light, 2, seed);
+            return withGrain(light, 2, seed);
         };
         const cv::Point2f shift = cv::Point2f(0.16F, 0.1F) * period;
         const Scene scene = inView({board({}, 1), board(shift, 2), cv::Mat2f(240, 320, shift)});
@@ -77,8 +77,9 @@ TEST_P(Motion, AFlatFigureMovesWithItsOutline) {
     };
     double sum = 0;
     for (const int step : {3, 6, 9, 12}) {
-        Scene scene{cv::Mat1b(kSize, 190), cv::Mat1b(kSize, 190), cv::Mat2f(kSize, {NAN, NAN})};
-        cv::Mat inside = cv::Mat::zeros(kSize, CV_8U);
+        Scene scene{cv::Mat1b(kMotionSize, 190), cv::Mat1b(kMotionSize, 190),
+                    cv::Mat2f(kMotionSize, {NAN, NAN})};
+        cv::Mat inside = cv::Mat::zeros(kMotionSize, CV_8U);
         draw(scene.first, 250 + 5 * step, true);
         draw(scene.second, 250 + 6 * step, true);
         draw(inside, 250 + 5 * step, false);
@@ -90,15 +91,15 @@ TEST_P(Motion, AFlatFigureMovesWithItsOutline) {
 
 TEST_P(Motion, ACreepKeepsItsSize) {
     cv::Mat1f smooth, slope;
-    cv::GaussianBlur(texture(kSize), smooth, {}, 2);
+    cv::GaussianBlur(texture(kMotionSize), smooth, {}, 2);
     smooth = smooth * 0.6 + 40;
     cv::filter2D(smooth, slope, -1, cv::Matx<float, 1, 5>(1, -8, 0, 8, -1) * (1.0F / 12));
     for (const float creep : {0.08F, 0.15F, 0.3F}) {
         double share = 0;
         for (int seed = 1; seed <= 3; seed++) {
             const Scene scene =
-                inView({exposed(smooth, 2, seed), exposed(smooth - creep * slope, 2, seed + 9),
-                        cv::Mat2f(kSize, {creep, 0})});
+                inView({withGrain(smooth, 2, seed), withGrain(smooth - creep * slope, 2, seed + 9),
+                        cv::Mat2f(kMotionSize, {creep, 0})});
             const cv::Vec2f truth = scene.truth(200, 200);
             const cv::Scalar found = cv::mean(flowOf(ours(), scene.first, scene.second));
             share += (found[0] * truth[0] + found[1] * truth[1]) / truth.dot(truth) / 3;
@@ -111,15 +112,16 @@ TEST_P(Motion, ARightInitialFlowForASmallSmoothThingIsKept) {
     int lost = 0;
     for (int seed = 1; seed <= 8; seed++) {
         cv::Mat1f ground, skin;
-        cv::GaussianBlur(texture(kSize, seed), ground, {}, 3);
-        cv::GaussianBlur(texture(kSize, seed + 20), skin, {}, 3);
+        cv::GaussianBlur(texture(kMotionSize, seed), ground, {}, 3);
+        cv::GaussianBlur(texture(kMotionSize, seed + 20), skin, {}, 3);
         const cv::Rect thing(40 + 9 * seed, 100 + 21 * seed, 100, 100);
         cv::Mat1f first = ground.clone(), second = ground.clone();
         skin(thing).copyTo(first(thing));
         skin(thing).copyTo(second(thing + cv::Point(250, 0)));
-        cv::Mat2f truth(kSize, {NAN, NAN});
+        cv::Mat2f truth(kMotionSize, {NAN, NAN});
         truth(thing) = cv::Vec2f(250, 0);
-        const Scene scene = inView({exposed(first, 1, seed), exposed(second, 1, seed + 9), truth});
+        const Scene scene =
+            inView({withGrain(first, 1, seed), withGrain(second, 1, seed + 9), truth});
         cv::Mat flow = scene.truth.clone(), misses;
         cv::patchNaNs(flow, 0);
         ours()->calc(scene.first, scene.second, flow);
@@ -137,7 +139,7 @@ TEST_P(Motion, AFastThingInAStillViewIsNoCut) {
         const auto frameAt = [&](int x) {
             cv::Mat1f light = ground.clone();
             skin.copyTo(light(cv::Rect(x, 80 + 5 * seed, 64, 64)));
-            return exposed(light, seed % 3, x);
+            return withGrain(light, seed % 3, x);
         };
         const Scene scene = inView({frameAt(80), frameAt(140), cv::Mat2f(240, 320, {0, 0})});
         const auto method = ours();
