@@ -12,13 +12,29 @@
 
 struct PerfFlags {
     int minSamples = 10;
-    int forceSamples = 100; // the most
+    int forceSamples = 100; // the most; 0 for no limit
     int threads = 1;
     double timeLimit = 1; // seconds after which minSamples are enough
     int maxPairs = 30;
+    std::string video; // for the loop, in place of the data set's clips
 };
 
 PerfFlags &perfFlags();
+
+// Names a case by its parameters, so that --gtest_filter can pick it.
+struct CaseName {
+    template <typename Parameters>
+    std::string operator()(const testing::TestParamInfo<Parameters> &info) const {
+        return asIdentifier(testing::PrintToString(info.param));
+    }
+    static std::string asIdentifier(const std::string &text);
+};
+
+#define PERF_CASES(prefix, suite, ...) \
+    INSTANTIATE_TEST_SUITE_P(prefix, suite, __VA_ARGS__, CaseName())
+
+// Whether a test has told the allocator to keep freed memory. All but the loop's do.
+bool keepsFreedMemory();
 
 double millisecondsOf(const std::function<void()> &action);
 

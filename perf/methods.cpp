@@ -66,6 +66,18 @@ cv::Ptr<cv::DenseOpticalFlow> makeBase(const std::string &name) {
     return cv::disflow::createDISOpticalFlow(presetOf(name));
 }
 
+void setCap(const std::string &cap) {
+#ifdef _WIN32
+    _putenv_s("DISFLOW_CPU", cap.c_str());
+#else
+    setenv("DISFLOW_CPU", cap.c_str(), 1);
+#endif
+}
+
+std::string instructionSetOf(const Method &method) {
+    return method.algorithm.dynamicCast<cv::disflow::DISFlow>()->getInstructionSet();
+}
+
 } // namespace
 
 int presetOf(const std::string &name) {
@@ -89,6 +101,16 @@ Method makeMethod(const std::string &name) {
         method.color = method.color || part == "use_color=1";
     }
     return method;
+}
+
+Method makeCappedMethod(const std::string &name, const std::string &cap) {
+    const char *before = std::getenv("DISFLOW_CPU");
+    const std::string kept = before != nullptr ? before : "";
+    setCap(cap);
+    const Method capped = makeMethod(name);
+    setCap(kept);
+    return instructionSetOf(capped) == cap && instructionSetOf(makeMethod(name)) != cap ? capped
+                                                                                        : Method();
 }
 
 cv::Mat Method::flow(const cv::Mat &first, const cv::Mat &second) const {

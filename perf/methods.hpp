@@ -17,6 +17,9 @@ struct Method {
 };
 
 Method makeMethod(const std::string &name);
+// One of ours, under that DISFLOW_CPU. It has no algorithm unless the CPU has a better set too.
+Method makeCappedMethod(const std::string &name, const std::string &cap);
 int presetOf(const std::string &name);
 
 constexpr const char *kNoMethod = "this OpenCV lacks the optflow module";
+constexpr const char *kNoCap = "this CPU has no set above that one";

@@ -89,18 +89,17 @@ std::vector<std::string> sweep() {
     return names;
 }
 
-INSTANTIATE_TEST_SUITE_P(Methods, Sintel, testing::ValuesIn(mainMethods()));
-INSTANTIATE_TEST_SUITE_P(Methods, Kitti, testing::ValuesIn(mainMethods()));
-INSTANTIATE_TEST_SUITE_P(Methods, Middlebury, testing::ValuesIn(mainMethods()));
-INSTANTIATE_TEST_SUITE_P(Shrunk, Sintel, testing::ValuesIn(shrunkBaselines()));
-INSTANTIATE_TEST_SUITE_P(Shrunk, Kitti, testing::ValuesIn(shrunkBaselines()));
-INSTANTIATE_TEST_SUITE_P(Sweep, Sintel, testing::ValuesIn(sweep()));
-INSTANTIATE_TEST_SUITE_P(Extensions, Sintel,
-                         testing::ValuesIn(std::vector<std::string>{
-                             "paper-3", "paper-3+use_color=1",
-                             "paper-3+use_forward_backward_merging=1", "paper-3+norm=1",
-                             "paper-3+norm=2",
-                             "paper-3+use_color=1+use_forward_backward_merging=1+norm=2"}));
+PERF_CASES(Methods, Sintel, testing::ValuesIn(mainMethods()));
+PERF_CASES(Methods, Kitti, testing::ValuesIn(mainMethods()));
+PERF_CASES(Methods, Middlebury, testing::ValuesIn(mainMethods()));
+PERF_CASES(Shrunk, Sintel, testing::ValuesIn(shrunkBaselines()));
+PERF_CASES(Shrunk, Kitti, testing::ValuesIn(shrunkBaselines()));
+PERF_CASES(Sweep, Sintel, testing::ValuesIn(sweep()));
+PERF_CASES(Extensions, Sintel,
+           testing::ValuesIn(std::vector<std::string>{
+               "paper-3", "paper-3+use_color=1", "paper-3+use_forward_backward_merging=1",
+               "paper-3+norm=1", "paper-3+norm=2",
+               "paper-3+use_color=1+use_forward_backward_merging=1+norm=2"}));
 
 // The best normalised cross-correlation of a 9x9 patch anywhere in the frame.
 cv::Point2f nearestNeighbour(const cv::Mat &first, const cv::Mat &second, cv::Point point) {
@@ -157,7 +156,7 @@ TEST_P(Sparse, error) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Methods, Sparse, testing::Values("nn", "lk", "alone", "densified"));
+PERF_CASES(Methods, Sparse, testing::Values("nn", "lk", "alone", "densified"));
 
 // Where Sintel's own mask is missing, a pixel whose true match looks different counts as hidden.
 cv::Mat occlusionOf(const DataPair &pair, const cv::Mat2f &truth) {
@@ -216,7 +215,7 @@ TEST_P(FrameRate, error) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Steps, FrameRate, testing::Values(1, 2, 4, 6, 10));
+PERF_CASES(Steps, FrameRate, testing::Values(1, 2, 4, 6, 10));
 
 class Confidence : public Named {};
 
@@ -247,7 +246,6 @@ TEST_P(Confidence, quality) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Presets, Confidence,
-                         testing::Values("ultrafast", "fast", "medium", "accurate"));
+PERF_CASES(Presets, Confidence, testing::Values("ultrafast", "fast", "medium", "accurate"));
 
 } // namespace

@@ -67,8 +67,8 @@ TEST_P(Headline, errorOverOpenCv) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Presets, Headline,
-                         testing::Values("ultrafast", "fast", "medium", "accurate",
-                                         "fast+use_wide_matching=1", "medium+use_wide_matching=1"));
+PERF_CASES(Presets, Headline,
+           testing::Values("ultrafast", "fast", "medium", "accurate", "fast+use_wide_matching=1",
+                           "medium+use_wide_matching=1"));
 
 } // namespace

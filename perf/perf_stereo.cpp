@@ -69,8 +69,8 @@ TEST_P(Stereo, error) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Methods, Stereo,
-                         testing::Values("ultrafast", "fast", "medium", "accurate", "paper-1",
-                                         "paper-2", "paper-3", "paper-4", "bm", "sgbm"));
+PERF_CASES(Methods, Stereo,
+           testing::Values("ultrafast", "fast", "medium", "accurate", "paper-1", "paper-2",
+                           "paper-3", "paper-4", "bm", "sgbm"));
 
 } // namespace

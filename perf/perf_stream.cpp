@@ -138,8 +138,7 @@ TEST_P(Streams, eightCoresSimulated) {
 }
 #endif
 
-INSTANTIATE_TEST_SUITE_P(Paper, Streams,
-                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
-                                          names("1024x436")));
+PERF_CASES(Paper, Streams,
+           testing::Combine(names("ultrafast", "fast", "medium", "accurate"), names("1024x436")));
 
 } // namespace

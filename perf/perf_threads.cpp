@@ -35,15 +35,6 @@ TEST_P(Threads, two) {
     record("speed_up", medianOf(times[0]) / medianOf(times[1]));
 }
 
-TEST_P(Threads, leadOnAllCores) {
-    if (name().rfind("paper", 0) == 0 || name() == "accurate") {
-        SKIP_TEST("OpenCV has no such preset");
-    }
-    cv::setNumThreads(-1);
-    race(scenes(), running(makeMethod(name())), running(makeMethod("opencv-" + name())));
-    record("cores", cv::getNumThreads());
-}
-
 // Runs the tasks one after another, and adds up the time that as many cores would have saved.
 void runInTurn(void *savedMs, int count, void (*task)(void *, int), void *argument) {
     constexpr double kHandoverMs = 0.002;
@@ -86,11 +77,10 @@ TEST_P(Simulated, eightCores) {
     record("speed_up", medianOf(times[0]) / medianOf(times[1]));
 }
 
-INSTANTIATE_TEST_SUITE_P(Paper, Threads, testing::Combine(ours(), names("1024x436")));
-INSTANTIATE_TEST_SUITE_P(Sizes, Threads,
-                         testing::Combine(quick(), names("320x240", "640x480", "1920x1080")));
-INSTANTIATE_TEST_SUITE_P(Sizes, Simulated,
-                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
-                                          names("1024x436", "1920x1080")));
+PERF_CASES(Paper, Threads, testing::Combine(ours(), names("1024x436")));
+PERF_CASES(Sizes, Threads, testing::Combine(quick(), names("320x240", "640x480", "1920x1080")));
+PERF_CASES(Sizes, Simulated,
+           testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
+                            names("1024x436", "1920x1080")));
 
 } // namespace

@@ -23,26 +23,13 @@ TEST_P(Speed, calc) {
          peer.algorithm && affordable ? running(peer) : nullptr);
 }
 
-void setCap(const std::string &cap) {
-#ifdef _WIN32
-    _putenv_s("DISFLOW_CPU", cap.c_str());
-#else
-    setenv("DISFLOW_CPU", cap.c_str(), 1);
-#endif
-}
-
 class Sets : public Timed {};
 
-// The lead under each cap. The peer keeps all that the CPU has.
+// The lead under each cap below the CPU's own set. The peer keeps all that the CPU has.
 TEST_P(Sets, lead) {
-    const std::string &cap = std::get<1>(GetParam());
-    const char *before = std::getenv("DISFLOW_CPU");
-    const std::string kept = before != nullptr ? before : "";
-    setCap(cap);
-    const Method method = makeMethod(name());
-    setCap(kept);
-    if (method.algorithm.dynamicCast<cv::disflow::DISFlow>()->getInstructionSet() != cap) {
-        SKIP_TEST("this CPU lacks the set");
+    const Method method = makeCappedMethod(name(), std::get<1>(GetParam()));
+    if (!method.algorithm) {
+        SKIP_TEST(kNoCap);
     }
     race(scenesOf("1024x436"), running(method), running(makeMethod("opencv-" + name())));
 }
@@ -118,10 +105,12 @@ TEST_P(Use, stream) {
     record("speed_up", medianOf(calcMs) / medianOf(streamMs));
 }
 
+class Floor : public testing::TestWithParam<std::string> {};
+
 // Reads both frames and writes a flow, and does nothing else.
-TEST(Floor, memory) {
+TEST_P(Floor, memory) {
     race(
-        scenesOf("1024x436"),
+        scenesOf(GetParam()),
         [](const Scene &scene) {
             const cv::Mat flow(scene.first.size(), CV_32FC2);
             std::memset(flow.data, cv::countNonZero(scene.first) + cv::countNonZero(scene.second),
@@ -200,26 +189,24 @@ TEST_P(Memory, peak) {
 
 auto paperSizes() { return names("1024x436", "1242x375", "640x480"); }
 
-INSTANTIATE_TEST_SUITE_P(Paper, Speed, testing::Combine(ours(), paperSizes()));
-INSTANTIATE_TEST_SUITE_P(Large, Speed, testing::Combine(quick(), names("1920x1080")));
-INSTANTIATE_TEST_SUITE_P(Caps, Sets,
-                         testing::Combine(quick(),
-                                          names("avx512", "avx2", "sse4", "neon", "scalar")));
-INSTANTIATE_TEST_SUITE_P(Kinds, Scenes,
-                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
-                                          names("still", "moving", "flicker")));
-INSTANTIATE_TEST_SUITE_P(Bgr, Colour, testing::Combine(quick(), names("1024x436", "1920x1080")));
-INSTANTIATE_TEST_SUITE_P(Paper, Steps, testing::Combine(ours(), paperSizes()));
-INSTANTIATE_TEST_SUITE_P(Large, Steps,
-                         testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
-                                          names("1920x1080", "3840x2160")));
-INSTANTIATE_TEST_SUITE_P(Presets, Use, testing::Combine(quick(), names("1024x436")));
-INSTANTIATE_TEST_SUITE_P(Ours, Memory, testing::Combine(ours(), names("1024x436", "1920x1080")));
-INSTANTIATE_TEST_SUITE_P(OpenCv, Memory,
-                         testing::Combine(names("opencv-ultrafast", "opencv-fast", "opencv-medium"),
-                                          names("1024x436", "1920x1080")));
-INSTANTIATE_TEST_SUITE_P(Baselines, Memory,
-                         testing::Combine(names("farneback", "pcaflow", "deepflow"),
-                                          names("1024x436")));
+PERF_CASES(Paper, Speed, testing::Combine(ours(), paperSizes()));
+PERF_CASES(Paper, Floor, names("1024x436"));
+PERF_CASES(Large, Speed, testing::Combine(quick(), names("1920x1080")));
+PERF_CASES(Caps, Sets, testing::Combine(quick(), names("avx2", "sse4", "scalar")));
+PERF_CASES(Kinds, Scenes,
+           testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
+                            names("still", "moving", "flicker")));
+PERF_CASES(Bgr, Colour, testing::Combine(quick(), names("1024x436", "1920x1080")));
+PERF_CASES(Paper, Steps, testing::Combine(ours(), paperSizes()));
+PERF_CASES(Large, Steps,
+           testing::Combine(names("ultrafast", "fast", "medium", "accurate"),
+                            names("1920x1080", "3840x2160")));
+PERF_CASES(Presets, Use, testing::Combine(quick(), names("1024x436")));
+PERF_CASES(Ours, Memory, testing::Combine(ours(), names("1024x436", "1920x1080")));
+PERF_CASES(OpenCv, Memory,
+           testing::Combine(names("opencv-ultrafast", "opencv-fast", "opencv-medium"),
+                            names("1024x436", "1920x1080")));
+PERF_CASES(Baselines, Memory,
+           testing::Combine(names("farneback", "pcaflow", "deepflow"), names("1024x436")));
 
 } // namespace

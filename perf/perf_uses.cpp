@@ -157,15 +157,15 @@ TEST_P(Between, droppedFrames) {
     recordSamples(times);
 }
 
-INSTANTIATE_TEST_SUITE_P(Videos, Between, names("vtest", "Megamind", "tree"));
+PERF_CASES(Videos, Between, names("vtest", "Megamind", "tree"));
 #endif
 
-INSTANTIATE_TEST_SUITE_P(Trackers, Tracking, names("disflow", "PyrLK"));
-INSTANTIATE_TEST_SUITE_P(Counts, TrackingTime,
-                         testing::Combine(names("20", "500"), names("1024x436", "1920x1080")));
-INSTANTIATE_TEST_SUITE_P(Types, Warping,
-                         testing::Combine(names("grey", "bgr", "grey-cubic", "bgr-cubic", "float",
-                                                "features", "labels"),
-                                          names("1024x436")));
+PERF_CASES(Trackers, Tracking, names("disflow", "PyrLK"));
+PERF_CASES(Counts, TrackingTime,
+           testing::Combine(names("20", "500"), names("1024x436", "1920x1080")));
+PERF_CASES(Types, Warping,
+           testing::Combine(names("grey", "bgr", "grey-cubic", "bgr-cubic", "float", "features",
+                                  "labels"),
+                            names("1024x436")));
 
 } // namespace

@@ -96,8 +96,23 @@ def headline(results: Results) -> str:
     )
 
 
+def loops(results: Results) -> str:
+    note = (
+        "Each call follows a decoder, writes a new result, and has that read. The peer is OpenCV's "
+        "preset of the same name, or its `calcOpticalFlowPyrLK`. `all_threads` is OpenCV's "
+        "default. `avx2` is the same, with our instruction set capped and OpenCV's not."
+    )
+    rows: list[Row] = [
+        [*case, f"{f['threads']:.0f}", f["ms"], f["peer_ms"], f["speed_up"]]
+        for case, f in results.all("Loop.decoded").items()
+    ]
+    return table(
+        "In a real loop", note, "method | way | threads | milliseconds | peer | speed-up", rows
+    )
+
+
 def leads(results: Results) -> str:
-    caps = ("avx512", "avx2", "sse4", "neon", "scalar")
+    caps = ("avx2", "sse4", "scalar")
     rows: list[Row] = [
         [
             name,
@@ -107,9 +122,8 @@ def leads(results: Results) -> str:
         for name in PRESETS
     ]
     note = (
-        f"Speed-up over OpenCV's preset at {SINTEL} with each set; OpenCV is not capped. "
-        "On BGR frames it is timed with `cvtColor`. Each cell is a run of its own, so it can "
-        "differ a little from the next table's."
+        f"Speed-up over OpenCV's preset at {SINTEL} with each set below the CPU's own; OpenCV is "
+        "not capped. On BGR frames it is timed with `cvtColor`."
     )
     return table(
         "Lead by instruction set", note, f"preset | {' | '.join(caps)} | BGR | BGR, {FULL_HD}", rows
@@ -152,7 +166,10 @@ def break_down(results: Results) -> list[str]:
     for name in OURS:
         steps = results.get("Steps.breakDown", name, SINTEL)
         total = sum(steps[step] for step in STEPS)
-        floor = results.get("Floor.memory")["ms"] / results.get("Speed.calc", name, SINTEL)["ms"]
+        floor = (
+            results.get("Floor.memory", SINTEL)["ms"]
+            / results.get("Speed.calc", name, SINTEL)["ms"]
+        )
         shares.append([name, *(100 * steps[step] / total for step in STEPS), 100 * floor])
     return [
         table(
@@ -212,15 +229,6 @@ def scaling(results: Results) -> list[str]:
             "The speed-up of two threads over one. The paper's is of four cores.",
             "method | size | speed-up | paper",
             threads,
-        ),
-        table(
-            "Lead on all cores",
-            "Both sides take every core of the machine, as they do by default in C++.",
-            "preset | size | cores | milliseconds | OpenCV's | speed-up",
-            [
-                [name, size, f"{f['cores']:.0f}", f["ms"], f["peer_ms"], f["speed_up"]]
-                for (name, size), f in results.all("Threads.leadOnAllCores").items()
-            ],
         ),
         table(
             "Eight cores, simulated",
@@ -361,8 +369,9 @@ def main(xml: Path, folder: Path) -> None:
         "Errors come from a sample of the training sets, so they are not benchmark scores. The "
         "paper's figures come from the full sets and another CPU, a Core i7 3770K.\n",
         headline(results),
-        leads(results),
+        loops(results),
         run_times(results),
+        leads(results),
         times_by_scene(results),
         *break_down(results),
         *scaling(results),

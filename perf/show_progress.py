@@ -1,4 +1,4 @@
-"""Turns the benchmark's output into a line per test, with a count and the time so far."""
+"""Shows each test's figures and result, with a count and the time so far."""
 
 import re
 import sys
@@ -17,7 +17,7 @@ def main() -> None:
                 f"{minutes}:{seconds:02d} [{done}/{total}] {ended[2]} {ended[1].lower()}",
                 flush=True,
             )
-        elif line.strip() and not line.startswith("["):
+        elif line.startswith("[ FIGURES") or (line.strip() and not line.startswith("[")):
             print(line, end="", flush=True)
 
 

@@ -104,6 +104,17 @@ std::vector<std::string> listFlowSets() {
     return sets;
 }
 
+std::vector<std::vector<fs::path>> listFootage() {
+    std::vector<std::vector<fs::path>> clips;
+    for (const fs::path &folder : list(dataRoot().empty() ? "" : dataRoot() / "footage")) {
+        const std::set<fs::path> frames = list(folder / "frames");
+        if (!frames.empty()) {
+            clips.emplace_back(frames.begin(), frames.end());
+        }
+    }
+    return clips;
+}
+
 std::vector<DataPair> listPairs(const std::string &set) {
     const fs::path root = dataRoot();
     std::vector<DataPair> pairs;

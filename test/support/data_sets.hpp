@@ -23,6 +23,9 @@ std::vector<DataPair> listPairs(const std::string &set);
 // Those of them that hold flow pairs.
 std::vector<std::string> listFlowSets();
 
+// The frames of each clip in footage/.
+std::vector<std::vector<std::filesystem::path>> listFootage();
+
 cv::Mat readTruth(const DataPair &pair);
 
 // 8-bit; grey as cv::cvtColor makes it.
