@@ -1,6 +1,7 @@
 // Follows corners through a video, and draws their paths over it:  draw_tracks IN OUT.avi
 #include <cstdio>
 #include <deque>
+#include <filesystem>
 #include <opencv2/disflow.hpp>
 #include <opencv2/imgproc.hpp>
 #include <opencv2/videoio.hpp>
@@ -51,13 +52,22 @@ std::vector<Track> extended(const cv::Mat &previous, const cv::Mat &grey,
 } // namespace
 
 int main(int argc, char **argv) {
+    const std::string usage = "usage: draw_tracks IN OUT.avi";
+    if (argc == 2 && (argv[1] == std::string("--help") || argv[1] == std::string("-h"))) {
+        std::printf("%s\nFollows corners through a video, and draws their paths over it.\n",
+                    usage.c_str());
+        return 0;
+    }
     cv::VideoCapture capture;
     cv::VideoWriter writer;
     cv::Mat frame, previous;
-    if (argc != 3 || !capture.open(argv[1]) || !capture.read(frame) ||
+    std::error_code missing;
+    if (argc != 3 || std::filesystem::equivalent(argv[1], argv[2], missing) ||
+        !capture.open(argv[1]) || !capture.read(frame) ||
         !writer.open(argv[2], cv::VideoWriter::fourcc('M', 'J', 'P', 'G'),
                      std::max(capture.get(cv::CAP_PROP_FPS), 1.0), frame.size())) {
-        std::fputs("usage: draw_tracks IN OUT.avi, with a video that can be read\n", stderr);
+        std::fprintf(stderr, "%s, with a video to read and another place to write\n",
+                     usage.c_str());
         return 1;
     }
     std::vector<Track> tracks;

@@ -2,6 +2,7 @@
 #include <disflow/disflow.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { WIDTH = 320, HEIGHT = 240 };
 
@@ -13,7 +14,12 @@ static unsigned char pattern(int x, int y) {
                            60 * cos(y * 0.13 + 2 * sin(x * 0.03)));
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc > 1) {
+        printf("usage: %s\nComputes the flow of a generated pair with the C library alone.\n",
+               argv[0]);
+        return strcmp(argv[1], "--help") != 0 && strcmp(argv[1], "-h") != 0;
+    }
     for (int y = 0; y < HEIGHT; y++) {
         for (int x = 0; x < WIDTH; x++) {
             frames[0][y][x] = pattern(x, y);

@@ -1,5 +1,6 @@
-"""Flow between two images:  python python_flow.py A B OUT.flo"""
+"""Flow between two images."""
 
+import argparse
 import sys
 
 import cv2
@@ -20,6 +21,7 @@ def main(first_path: str, second_path: str, output: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
-        sys.exit(__doc__)
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in "A", "B", "OUT.flo":
+        parser.add_argument(name)
+    main(*vars(parser.parse_args()).values())

@@ -137,6 +137,11 @@ private:
 } // namespace
 
 int main(int argc, char **argv) try {
+    const std::string usage = "usage: stabilize IN OUT.avi";
+    if (argc == 2 && (argv[1] == std::string("--help") || argv[1] == std::string("-h"))) {
+        std::printf("%s\nSteadies a shaky video.\n", usage.c_str());
+        return 0;
+    }
     cv::VideoCapture capture;
     cv::VideoWriter writer;
     cv::Mat previous;
@@ -145,8 +150,7 @@ int main(int argc, char **argv) try {
         !capture.open(argv[1]) || !capture.read(previous) ||
         !writer.open(argv[2], cv::VideoWriter::fourcc('M', 'J', 'P', 'G'),
                      capture.get(cv::CAP_PROP_FPS), previous.size())) {
-        throw std::runtime_error(
-            "usage: stabilize IN OUT.avi, with a video to read and another place to write");
+        throw std::runtime_error(usage + ", with a video to read and another place to write");
     }
     CameraTracker camera;
     Smoother smoother(writer);

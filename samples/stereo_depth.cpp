@@ -4,9 +4,13 @@
 #include <opencv2/imgcodecs.hpp>
 
 int main(int argc, char **argv) try {
+    const std::string usage = "usage: stereo_depth LEFT RIGHT FOCAL_PIXELS BASELINE_METRES OUT.pfm";
+    if (argc == 2 && (argv[1] == std::string("--help") || argv[1] == std::string("-h"))) {
+        std::printf("%s\nGives the depth of a rectified pair.\n", usage.c_str());
+        return 0;
+    }
     if (argc != 6) {
-        throw std::runtime_error(
-            "usage: stereo_depth LEFT RIGHT FOCAL_PIXELS BASELINE_METRES OUT.pfm");
+        throw std::runtime_error(usage);
     }
     const auto matcher = cv::disflow::createStereoMatcher(cv::disflow::PRESET_ACCURATE);
     matcher->setDisp12MaxDiff(2); // NaN where the two views disagree

@@ -1,7 +1,4 @@
-// Live flow of a video, timed beside OpenCV's DIS.
-//   video_demo [VIDEO or camera number] [--output=demo.avi] [--frames=N]
-// Keys: 1 to 4 choose a preset, c compares with OpenCV, q quits. With no display, or with
-// --output, it writes a video instead of showing a window.
+// Live flow of a video, timed beside OpenCV's DIS. kHelp has its use.
 #include <algorithm>
 #include <array>
 #include <cstdio>
@@ -14,6 +11,38 @@
 namespace {
 
 constexpr std::array kPresetNames{"ULTRAFAST", "FAST", "MEDIUM", "ACCURATE"};
+constexpr const char *kHelp = R"(usage: video_demo [VIDEO or camera number] [options]
+Shows the flow of a video, timed beside OpenCV's DIS. Without a video, it generates one.
+
+  --preset=NAME   ultrafast, fast, medium (the default) or accurate
+  --output=FILE   write a video and show no window, as it does without a display
+  --frames=N      stop after so many
+
+Keys: 1 to 4 choose a preset, c compares with OpenCV, q quits.
+)";
+
+int presetNamed(const std::string &name) {
+    const auto *found = std::find(kPresetNames.begin(), kPresetNames.end(), cv::toUpperCase(name));
+    if (found == kPresetNames.end()) {
+        throw std::runtime_error("unknown preset " + name +
+                                 ": use ultrafast, fast, medium or accurate");
+    }
+    return static_cast<int>(found - kPresetNames.begin());
+}
+
+// cv::CommandLineParser takes "--name value" for a flag and a video, and ignores unknown names.
+std::vector<std::string> joinedOptions(int argc, char **argv) {
+    std::vector<std::string> words{argv[0]};
+    for (int i = 1; i < argc; i++) {
+        const std::string word = argv[i], name = word.substr(0, word.find('='));
+        const bool takesValue = name == "--preset" || name == "--output" || name == "--frames";
+        if (word[0] == '-' && !takesValue && word != "--help" && word != "-h") {
+            throw std::runtime_error("unknown option " + name + ": try --help");
+        }
+        words.push_back(takesValue && word == name && i + 1 < argc ? word + "=" + argv[++i] : word);
+    }
+    return words;
+}
 
 // The faster a pixel moves, the more of its colour covers the dimmed frame.
 cv::Mat overlaid(const cv::Mat &frame, const cv::Mat &flow, float radius) {
@@ -50,9 +79,13 @@ struct Runner {
     std::string name;
     cv::Ptr<cv::DISOpticalFlow> dis;
     cv::TickMeter timer{};
+    int calls = 0;
 
     cv::Mat computeFlow(const cv::Mat &first, const cv::Mat &second) {
         cv::Mat flow;
+        if (++calls == 2) { // the first one has set up memory and threads
+            timer.reset();
+        }
         timer.start();
         dis->calc(first, second, flow);
         timer.stop();
@@ -115,13 +148,13 @@ cv::Mat generatedFrame(int index) {
     return frame;
 }
 
-int run(const std::string &input, const std::string &output, int frames) {
+int run(const std::string &input, const std::string &output, int frames, int preset) {
     cv::VideoCapture capture;
     const bool camera = input.size() == 1 && std::isdigit(input[0]) != 0;
     if (!input.empty() && !(camera ? capture.open(std::stoi(input)) : capture.open(input))) {
         throw std::runtime_error("cannot open " + input + " as a video");
     }
-    auto runners = makeRunners(cv::disflow::PRESET_MEDIUM);
+    auto runners = makeRunners(preset);
     float radius = 0;
     bool compare = true;
     cv::VideoWriter writer;
@@ -169,7 +202,17 @@ int run(const std::string &input, const std::string &output, int frames) {
 } // namespace
 
 int main(int argc, char **argv) try {
-    const cv::CommandLineParser parser(argc, argv, "{@video||}{output||}{frames|-1|}");
+    const std::vector<std::string> words = joinedOptions(argc, argv);
+    std::vector<const char *> arguments(words.size());
+    std::transform(words.begin(), words.end(), arguments.begin(),
+                   [](const std::string &word) { return word.c_str(); });
+    const cv::CommandLineParser parser(
+        static_cast<int>(arguments.size()), arguments.data(),
+        "{@video||}{help h||}{preset|medium|}{output||}{frames|-1|}");
+    if (parser.has("help")) {
+        std::fputs(kHelp, stdout);
+        return 0;
+    }
     const auto input = parser.get<std::string>("@video");
     auto output = parser.get<std::string>("output");
     const auto isSet = [](const char *name) {
@@ -182,7 +225,8 @@ int main(int argc, char **argv) try {
     if (std::error_code missing; std::filesystem::equivalent(input, output, missing)) {
         throw std::runtime_error("the output would overwrite the input");
     }
-    return run(input, output, parser.get<int>("frames"));
+    return run(input, output, parser.get<int>("frames"),
+               presetNamed(parser.get<std::string>("preset")));
 } catch (const std::exception &error) {
     std::fprintf(stderr, "video_demo: %s\n", error.what());
     return 1;

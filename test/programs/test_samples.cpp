@@ -17,6 +17,20 @@ TEST_F(Samples, DemoWritesAVideoWithoutADisplay) {
     EXPECT_TRUE(gives("video_demo none.avi", 1, "cannot open none.avi"));
 }
 
+TEST_F(Samples, EachAnswersHelp) {
+    for (const std::string name :
+         {"video_demo", "stabilize", "draw_tracks", "interpolate", "stereo_depth", "plain_c"}) {
+        EXPECT_TRUE(gives(name + " --help", 0, "usage: " + name));
+    }
+}
+
+TEST_F(Samples, DemoTakesAPreset) {
+    EXPECT_TRUE(gives("video_demo --frames=3 --preset=ultrafast", 0, "disflow ULTRAFAST"));
+    EXPECT_TRUE(gives("video_demo --preset FAST --frames 3", 0, "disflow FAST"));
+    EXPECT_TRUE(gives("video_demo --preset=slow", 1, "unknown preset slow"));
+    EXPECT_TRUE(gives("video_demo --prest=fast", 1, "unknown option --prest"));
+}
+
 TEST_F(Samples, DemoTakesKeysInItsWindow) {
     if (run("command -v xvfb-run && command -v xdotool") != 0) {
         SKIP_TEST("it needs xvfb-run and xdotool");
