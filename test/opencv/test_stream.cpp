@@ -59,4 +59,15 @@ TEST_P(DeepStream, ReportsABadFrameInItsTurnAndGoesOn) {
 
 INSTANTIATE_TEST_SUITE_P(Threads, DeepStream, testing::Values(1, 2, 3));
 
+TEST(Results, KeepTheirValuesWhileAnyViewLivesAndThenServeAgain) {
+    const Scene scene = shiftedScene({160, 120}, {3, 1});
+    const auto method = dis::createDISOpticalFlow();
+    const cv::Mat part = flowOf(method, scene.first, scene.second).rowRange(10, 20);
+    const cv::Mat expected = part.clone();
+    const uchar *place = flowOf(method, scene.second, scene.first).data;
+    const cv::Mat2f sameSize(scene.first.size()); // it would take freed memory
+    EXPECT_EQ(flowOf(method, scene.second, scene.first).data, place);
+    EXPECT_TRUE(sameBits(part, expected));
+}
+
 } // namespace

@@ -1,14 +1,11 @@
 """flows and flow_stack with several threads."""
 
-import sys
-from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import disflow
-from disflow import _pages
 
 
 def clip(count, dtype=np.uint8):
@@ -78,23 +75,21 @@ def test_dropping_the_iterator_early_is_safe():
     assert np.array_equal(first, disflow.flow(frames[0], frames[1], "accurate"))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps a list of pages")
-def test_another_thread_may_allocate_while_one_reads_the_list_of_pages(monkeypatch):
-    """Without the GIL it may do so at any time. Here it is made to."""
-    others = []
+def test_a_flow_keeps_its_values_while_any_view_of_it_lives():
+    frames, dis = clip(3), disflow.DISOpticalFlow()
+    views = [dis.calc(frames[0], frames[1])[::2, 5:, 0], memoryview(dis.calc(frames[0], frames[1]))]
+    expected = [np.array(view) for view in views]
+    places = {dis.calc(frames[2], frames[0]).ctypes.data for _ in range(6)}
+    assert all(map(np.array_equal, views, expected))
+    assert len(places) == 1  # a dropped one's memory serves again
 
-    class Interrupted(deque):
-        def __iter__(self):
-            for address in super().__iter__():
-                if not others:
-                    others.append(None)
-                    with ThreadPoolExecutor() as pool:
-                        others[0] = pool.submit(_pages.new_result, (9, 9)).result()
-                yield address
 
-        def __contains__(self, address):
-            return address in list(self)
+def test_threads_that_share_an_object_get_flows_of_their_own():
+    frames, dis = clip(5), disflow.DISOpticalFlow()
+    expected = [disflow.flow(frames[0], frame) for frame in frames]
 
-    monkeypatch.setattr(_pages, "_recent_addresses", Interrupted([1, 2], 16))
-    assert _pages.new_result((8, 8)).shape == (8, 8)
-    assert others[0].shape == (9, 9)
+    def is_right(turn):
+        return np.array_equal(dis.calc(frames[0], frames[turn % 5]), expected[turn % 5])
+
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(is_right, range(200)))

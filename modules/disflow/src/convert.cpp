@@ -103,7 +103,7 @@ void handOver(const Mat &result, int depth, OutputArray output) {
     }
 }
 
-Result::Result(const _OutputArray &output, Size size, int type)
+Result::Result(const _OutputArray &output, Size size, int type, ArrayPool *pool)
     : output_(output), inPlace_(fits(output, size, type)) {
     if (!output.needed()) {
         return;
@@ -115,8 +115,13 @@ Result::Result(const _OutputArray &output, Size size, int type)
             CV_Error(Error::StsBadArg,
                      format("the output must be able to hold %s", typeToString(type).c_str()));
         }
-        mat_.allocator = output.isMat() ? output.getMatRef().allocator : nullptr;
-        mat_.create(size, type);
+        if (pool != nullptr && (!output.isMat() || takesAnyMemory(output))) {
+            constexpr int kKept = 2; // a loop holds one result while it asks for the next
+            mat_ = pool->take(size, type, kKept);
+        } else {
+            mat_.allocator = output.isMat() ? output.getMatRef().allocator : nullptr;
+            mat_.create(size, type);
+        }
     }
     map_ = mapOf(mat_);
 }

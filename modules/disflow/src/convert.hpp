@@ -5,6 +5,7 @@
 #include <opencv2/core.hpp>
 #include <optional>
 
+#include "array_pool.hpp"
 #include "disflow/disflow.h"
 
 namespace cv::disflow {
@@ -50,7 +51,8 @@ std::optional<MapView> optionalMask(InputArray mask, const char *name);
 // An output. Unless the caller's array already fits, it is replaced only by commit.
 class Result {
 public:
-    Result(const _OutputArray &output, Size size, int type);
+    // A new array comes from the pool, if there is one and the output has no allocator of its own.
+    Result(const _OutputArray &output, Size size, int type, ArrayPool *pool = nullptr);
     // Null for noArray().
     [[nodiscard]] const disflow_map *map() const { return mat_.empty() ? nullptr : &map_; }
     [[nodiscard]] const Mat &mat() const { return mat_; }

@@ -21,7 +21,7 @@ public:
         const Pyramid from(first, "first frame");
         const Pyramid to(second, "second frame");
         const Size size = context().outputSize(from.size());
-        Result result(flow, size, CV_32FC2);
+        Result result(flow, size, CV_32FC2, &flows_);
         std::optional<MapView> fullSize; // an initial flow that cannot hold the result
         if (size != from.size() && fits(flow, from.size(), CV_32FC2)) {
             fullSize.emplace(flow.getMat(), CV_32FC2, "initial flow");
@@ -37,7 +37,7 @@ public:
 
     bool calcNext(InputArray frame, OutputArray flow) override {
         const Frame next(frame.getMat(), "frame");
-        Result result(flow, context().outputSize(next.size()), CV_32FC2);
+        Result result(flow, context().outputSize(next.size()), CV_32FC2, &flows_);
         int hasFlow = 0;
         call(disflow_stream_push, context().withThreads(), next.image(), result.map(), &hasFlow);
         if (hasFlow != 0) {
@@ -94,6 +94,10 @@ public:
     [[nodiscard]] double getMatchQuality() const override {
         return disflow_match_quality(context().get());
     }
+    void clear() override {
+        WithContext::clear();
+        flows_.clear();
+    }
     void collectGarbage() override { clear(); }
     [[nodiscard]] String getDefaultName() const override { return "DISFlow"; }
     [[nodiscard]] String getInstructionSet() const override {
@@ -115,6 +119,9 @@ public:
     DISFLOW_PROPERTY(float, VariationalRefinementEpsilon, VARIATIONAL_REFINEMENT_EPSILON)
     DISFLOW_PROPERTY(bool, UseMeanNormalization, USE_MEAN_NORMALIZATION)
     DISFLOW_PROPERTY(bool, UseSpatialPropagation, USE_SPATIAL_PROPAGATION)
+
+private:
+    ArrayPool flows_;
 };
 
 } // namespace

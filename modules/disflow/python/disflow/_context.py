@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ._arrays import as_mask
 from ._fields import PathLike, write_bytes
 from ._native import OPTIONS, Image, Message, Setting, call, error, library
+from ._pool import ArrayPool
 from ._saved import FORMAT_VERSION, entries_of_node, format_settings, read_settings
 
 PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3} | {
@@ -52,6 +53,7 @@ class Context:
         # Not at exit, when a daemon thread may still be computing.
         weakref.finalize(self, library.disflow_destroy, self._handle).atexit = False
         self._threads = 1
+        self._results = ArrayPool(2)  # a loop holds one while it asks for the next
 
     def get_option(self, name: str) -> float:
         """Any setting, by its name in doc/settings.md."""
@@ -154,6 +156,7 @@ class Context:
     def collectGarbage(self) -> None:
         """Frees the working memory, and ends the stream."""
         library.disflow_release_memory(self._handle)
+        self._results.clear()
 
     def _output_shape(self, frame: Image) -> tuple[int, int]:
         width, height = c_int(), c_int()

@@ -21,7 +21,6 @@ from ._arrays import (
 )
 from ._context import Context, preset_number
 from ._native import Image, Map, Match, call, error, library
-from ._pages import new_result
 
 PRESET_ULTRAFAST = 0
 PRESET_FAST = 1
@@ -102,7 +101,7 @@ class DISOpticalFlow(Context):
         first, second = as_pair(I0, I1)
         shape = (*self._output_shape(first), 2)
         given = _usable_flow(flow, shape)
-        result = new_result(shape) if given is None else given
+        result = self._results.take(shape) if given is None else given
         packed = result if has_packed_rows(result) else np.ascontiguousarray(result)
         starts = given is not None and shape[:2] == (first.height, first.width)
         with self._masked(mask):
@@ -125,7 +124,7 @@ class DISOpticalFlow(Context):
     ) -> Floats:
         """An initial flow has the frames' size, also where the result has not."""
         first, second = as_pair(I0, I1)
-        flow = new_result((*self._output_shape(first), 2))
+        flow = self._results.take((*self._output_shape(first), 2))
         start = None if initial is None else as_map(initial)
         with self._masked(mask):
             call(library.disflow_calc, self._handle, first, second, start, as_map(flow))
@@ -137,7 +136,7 @@ class DISOpticalFlow(Context):
         That is None for the first frame, and after a change of settings that needs other levels.
         """
         image = as_image(frame, "frame")
-        flow = new_result((*self._output_shape(image), 2))
+        flow = self._results.take((*self._output_shape(image), 2))
         has_flow = c_int()
         with self._masked(mask):
             call(library.disflow_stream_push, self._handle, image, as_map(flow), has_flow)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from ._arrays import Floats, as_image, as_map
 from ._flow import DISOpticalFlow, _as_points
 from ._native import call, library
-from ._pages import new_result
 from ._shortcuts import _configured
 
 _Result = tuple[Floats, NDArray[np.bool_]]
@@ -44,7 +43,7 @@ def followed(
         shape = method._output_shape(first)
         for number, image in enumerate(images, 1):
             if points is None:
-                flow, visible = new_result((*shape, 2)), np.empty(shape, np.uint8)
+                flow, visible = np.empty((*shape, 2), np.float32), np.empty(shape, np.uint8)
                 call(library.disflow_follow, follower, image, as_map(flow), as_map(visible), is_cut)
             else:
                 call(library.disflow_follow, follower, image, None, None, is_cut)

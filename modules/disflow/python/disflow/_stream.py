@@ -1,6 +1,5 @@
 """A video through the library's stream, which gives each thread a whole pair."""
 
-import weakref
 from collections import deque
 from collections.abc import Iterable, Iterator
 from ctypes import c_double, c_void_p
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats, as_image, as_map
 from ._context import Context
 from ._native import Image, call, library
-from ._pages import new_result
+from ._pool import ArrayPool
 
 
 def _kept(frame: ArrayLike, may_change: bool) -> Image:
@@ -20,26 +19,6 @@ def _kept(frame: ArrayLike, may_change: bool) -> Image:
     image = as_image(frame, "frame")
     is_a_copy = isinstance(frame, np.ndarray) and not np.may_share_memory(frame, image.owner)
     return as_image(image.owner.copy(), "frame") if may_change and not is_a_copy else image
-
-
-def _recycled_flows(shape: tuple[int, ...], most_kept: int) -> Iterator[Floats]:
-    """Each takes the memory of one that is no longer referred to, if there is one.
-
-    With several flows under way, the allocator would keep giving pages back and asking again.
-    """
-    # They are polled, since a finalizer would swallow a Ctrl-C that arrives in it.
-    lent: deque[tuple[weakref.ref[Floats], Floats]] = deque(maxlen=2 * most_kept + 2)
-    while True:
-        free = next((index for index, (user, _) in enumerate(lent) if user() is None), None)
-        if free is None:
-            memory = np.empty(shape, np.float32)
-        else:
-            memory = lent[free][1]
-            del lent[free]
-        holder = np.frombuffer(memory.data, np.float32)  # the base of every view of the flow
-        lent.append((weakref.ref(holder), memory))
-        yield holder.reshape(shape)
-        del holder
 
 
 def stream_flows(
@@ -70,8 +49,7 @@ def stream_flows(
         with method._masked(mask):
             call(library.disflow_open_stream, method._handle, first, depth, stream)
         shape, depth = (*method._output_shape(first), 2), library.disflow_stream_depth(stream)
-        fresh = _recycled_flows(shape, depth) if depth > 1 else map(new_result, repeat(shape))
-        places = chain(targets, fresh)
+        places = chain(targets, map(ArrayPool(2 * depth + 2).take, repeat(shape)))
         while True:
             try:
                 in_use.append(next(images))
