@@ -215,20 +215,22 @@ static void threads_rest_only_while_they_lose_time(void) {
     double now = 100;
     for (int step = 0; step < 1000; step++) { /* a stall of 5 ms now and then, among gains */
         now += 1e-3;
-        df_book_step(&pacing, now, step % 100 == 99 ? 5e-3 : -1e-4);
-        CHECK(!df_threads_rest(&pacing, now), "step %d", step);
+        df_book_step(&pacing, now, 1e-3 + (step % 100 == 99 ? 5e-3 : -1e-4), 1e-3);
+        CHECK(!df_threads_rest(&pacing, now, 1e-3), "step %d", step);
     }
-    double lost = 0;
-    for (int step = 0; step < 10000; step++) { /* a stall in every fifth step */
-        now += 1e-3;
-        if (!df_threads_rest(&pacing, now)) {
-            const double loss = step % 5 ? -1e-4 : 3e-3;
-            lost += loss;
-            df_book_step(&pacing, now, loss);
+    for (int idle = 0; idle <= 10; idle += 10) { /* the caller's own time, over that of a step */
+        double lost = 0;
+        for (int step = 0; step < 100000; step++) { /* a stall in every fifth step */
+            now += 1e-4 * (1 + idle);
+            if (!df_threads_rest(&pacing, now, 1e-4)) {
+                const double loss = step % 5 ? -1e-5 : 3e-4;
+                lost += loss;
+                df_book_step(&pacing, now, 1e-4 + loss, 1e-4);
+            }
         }
+        CHECK(lost > 0 && lost < 0.4, "%g of 10 seconds were lost", lost);
     }
-    CHECK(lost > 0 && lost < 0.5, "%g of 10 seconds were lost", lost);
-    CHECK(!df_threads_rest(&pacing, now + 1), "they never return");
+    CHECK(!df_threads_rest(&pacing, now + 1, 1e-4), "they never return");
 }
 
 static int surroundings_heard;

@@ -86,7 +86,7 @@ void df_parallel_bands(const df_job *job, int items, int overhead, double nanose
     const int tasks = df_min(items / df_max(overhead, 1),
                              worth < job->threads.count ? (int)worth : job->threads.count);
     const double start = tasks < 2 ? 0 : df_seconds();
-    if (tasks < 2 || df_threads_rest(job->threads.pacing, start)) {
+    if (tasks < 2 || df_threads_rest(job->threads.pacing, start, 1e-9 * nanoseconds)) {
         task(job, work, 0, items, job->scratch);
         return;
     }
@@ -99,27 +99,28 @@ void df_parallel_bands(const df_job *job, int items, int overhead, double nanose
     job->threads.run(job->threads.user, tasks, run_part, &all);
     df_enter_float_mode();
     const double end = df_seconds();
-    df_book_step(job->threads.pacing, end, end - start - seconds_on_one_thread(&all));
+    df_book_step(job->threads.pacing, end, end - start, seconds_on_one_thread(&all));
 }
 
 void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
     df_parallel_bands(job, items, 0, nanoseconds, task, work);
 }
 
-#define BEARABLE_SHARE 0.02 /* of the time, that threads may lose without ever resting */
+#define BEARABLE_SHARE 0.02 /* of the work, that threads may lose without ever resting */
 /* Seconds. Savings cover this much of later losses, so that one hiccup changes nothing. */
 #define MOST_CREDIT 0.01
-#define BEARABLE_DEBT 0.001
+#define BEARABLE_DEBT 0.0003
 #define LONGEST_REST 1.0
-#define REST_PER_DEBT 40.0
+#define REST_PER_DEBT 60.0
 
-void df_book_step(df_pacing *pacing, double now, double lost) {
-    const double forgiven = BEARABLE_SHARE * (now - pacing->last_step);
-    pacing->debt = fmax(pacing->debt - forgiven, fmin(pacing->debt, 0));
-    pacing->debt = fmax(pacing->debt + lost, -MOST_CREDIT);
-    pacing->last_step = now;
+bool df_threads_rest(df_pacing *pacing, double now, double work) {
+    pacing->rest = now < pacing->rest_until ? pacing->rest - work : 0;
+    return pacing->rest > 0;
+}
+
+void df_book_step(df_pacing *pacing, double now, double spent, double alone) {
+    pacing->debt = fmax(pacing->debt + spent - (1 + BEARABLE_SHARE) * alone, -MOST_CREDIT);
     if (pacing->debt > BEARABLE_DEBT) {
-        pacing->rest_until = now + fmin(REST_PER_DEBT * pacing->debt, LONGEST_REST);
-        pacing->debt = 0;
+        *pacing = (df_pacing){0, REST_PER_DEBT * pacing->debt, now + LONGEST_REST};
     }
 }

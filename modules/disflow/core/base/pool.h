@@ -39,16 +39,16 @@ void df_stop_pool(df_pool *pool);
 /* Where other programs keep the cores busy, a step waits for a thread that has lost its core, and
  * threads cost more than they save. So their balance is kept, and they rest while it is bad. */
 
-/* All 0 at first. Times are in seconds. */
+/* All 0 at first. Times are in seconds. Only the steps' own time counts, and not the caller's in
+ * between: a call may be a small part of its loop. */
 typedef struct df_pacing {
     double debt; /* what threads have lately cost, less what they have saved */
-    double last_step, rest_until;
+    double rest; /* the work that is still to be done without them */
+    double rest_until;
 } df_pacing;
 
-static inline bool df_threads_rest(const df_pacing *pacing, double now) {
-    return now < pacing->rest_until;
-}
+/* Before a step that takes about that long on one thread. */
+bool df_threads_rest(df_pacing *pacing, double now, double work);
 
-/* After a shared step that took `lost` longer than one thread would have; mostly that is negative.
- */
-void df_book_step(df_pacing *pacing, double now, double lost);
+/* After a shared step, which took `spent`, and would have taken `alone` on one thread. */
+void df_book_step(df_pacing *pacing, double now, double spent, double alone);
