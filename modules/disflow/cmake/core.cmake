@@ -39,7 +39,7 @@ function(disflow_list_core)
   set(core "${CMAKE_CURRENT_SOURCE_DIR}/core")
   set(uses "${CMAKE_CURRENT_SOURCE_DIR}/uses")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${core}/*.c" "${uses}/*.c")
-  set(definitions _POSIX_C_SOURCE=200809L _FILE_OFFSET_BITS=64)
+  set(definitions _POSIX_C_SOURCE=200809L _DEFAULT_SOURCE _FILE_OFFSET_BITS=64)
   if(APPLE) # or else the first would hide sysctl and the count of cores
     list(APPEND definitions _DARWIN_C_SOURCE)
   elseif(WIN32)

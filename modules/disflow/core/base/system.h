@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* Locks, threads, the clock and file names: all that differs between POSIX and Windows. */
+/* Locks, threads, the clock, pages and file names: all that differs between POSIX and Windows. */
 #pragma once
 
 #include <stdbool.h>
@@ -48,6 +48,19 @@ int df_core_count(void);
 unsigned df_fork_count(void);
 long df_process_id(void);
 double df_seconds(void);
+
+/* Memory that is new to the process gets its pages one fault at a time, which can cost more than a
+ * flow does. Only Linux can tell that, and hand them over in one call. */
+#if defined(__linux__)
+bool df_lacks_pages(const char *start, size_t size);
+/* It changes no byte. */
+void df_fault_in(char *start, size_t size);
+#else
+static inline bool df_lacks_pages(const char *start, size_t size) {
+    return (void)start, (void)size, false;
+}
+static inline void df_fault_in(const char *start, size_t size) { (void)start, (void)size; }
+#endif
 
 /* Paths are UTF-8 on Windows. These fail as their namesakes do, with errno set. */
 enum { DF_MAX_PATH = 4096 };

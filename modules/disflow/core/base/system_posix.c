@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -73,6 +74,28 @@ double df_seconds(void) {
     (void)clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
+
+#if defined(__linux__)
+enum { POPULATE_WRITE = 23 }; /* an advice that Linux before 5.14 refuses, which does no harm */
+
+static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
+
+/* A heap grows at its end. The very last page may hold the allocator's own notes. */
+bool df_lacks_pages(const char *start, size_t size) {
+    const size_t page = page_size();
+    if (size < 4 * page) {
+        return false;
+    }
+    const char *late = start + size - 2 * page;
+    unsigned char flags = 1;
+    return mincore((void *)(late - (uintptr_t)late % page), page, &flags) == 0 && !(flags & 1);
+}
+
+void df_fault_in(char *start, size_t size) {
+    const size_t lead = (uintptr_t)start % page_size();
+    (void)madvise(start - lead, lead + size, POPULATE_WRITE);
+}
+#endif
 
 df_file_kind df_inspect_file(const char *path, uint64_t *size) {
     struct stat about;

@@ -33,6 +33,7 @@ static inline size_t df_patch_scratch(int patch_size, int channels) {
 typedef struct df_stretch {
     float step, start, gain;
     int source_width, width;
+    bool streams; /* past the caches; all rows then start alike within a line, on a whole pixel */
 } df_stretch;
 
 enum { DF_UPSCALE_ROWS = 4 };

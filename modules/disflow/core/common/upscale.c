@@ -5,12 +5,14 @@
 #include "base/sample.h"
 
 #define NANOSECONDS_PER_PIXEL 0.15
+/* A flow of this size leaves the caches before anyone reads it. */
+enum { LEAST_STREAMED_PIXELS = 1500000 };
 
 typedef struct upscaling {
     const df_flow *source;
     df_resampling how;
     const disflow_map *target;
-    bool sign_only;
+    bool sign_only, streams;
 } upscaling;
 
 /* What the kernel needs; rows of values for df_upscale_sign follow it. */
@@ -20,6 +22,12 @@ static size_t kernel_floats(const df_job *job) {
 
 size_t df_upscale_scratch(const df_job *job) {
     return (kernel_floats(job) + DF_UPSCALE_ROWS * (size_t)job->width) * sizeof(float);
+}
+
+static bool should_stream(const disflow_map *target) {
+    return (int64_t)target->width * target->height >= LEAST_STREAMED_PIXELS &&
+           target->width >= 64 && target->stride % 64 == 0 &&
+           (uintptr_t)target->data % sizeof(float[2]) == 0;
 }
 
 static float source_position(df_resampling how, int y) {
@@ -44,8 +52,8 @@ static int write_between(const df_job *job, const upscaling *work, const df_row_
                          int end, void *scratch) {
     const int above = pair->y;
     const int width = work->target->width;
-    const df_stretch stretch = {work->how.step, work->how.start, work->how.gain,
-                                work->source->width, width};
+    const df_stretch stretch = {work->how.step,      work->how.start, work->how.gain,
+                                work->source->width, width,           work->streams};
     float *values = (float *)scratch + kernel_floats(job);
     while (y < end && (int)source_position(work->how, y) == above) {
         df_output_rows out = {.count = 0};
@@ -79,14 +87,14 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
 void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
                         const disflow_map *target, const df_row_pair *pair, int first_row,
                         void *scratch) {
-    write_between(job, &(upscaling){source, how, target, false}, pair, first_row, target->height,
-                  scratch);
+    write_between(job, &(upscaling){source, how, target, false, false}, pair, first_row,
+                  target->height, scratch);
 }
 
 void df_upscale_row(const df_job *job, const df_flow *source, df_resampling how, int y, int width,
                     void *row, void *scratch) {
-    upscale_rows(job, &(upscaling){source, how, &(disflow_map){row, width, y + 1, 0}, false}, y,
-                 y + 1, scratch);
+    upscale_rows(job, &(upscaling){source, how, &(disflow_map){row, width, y + 1, 0}, false, false},
+                 y, y + 1, scratch);
 }
 
 static void run(const df_job *job, upscaling work) {
@@ -98,10 +106,10 @@ static void run(const df_job *job, upscaling work) {
 
 void df_upscale(const df_job *job, const df_flow *source, df_resampling how,
                 const disflow_map *target) {
-    run(job, (upscaling){source, how, target, false});
+    run(job, (upscaling){source, how, target, false, should_stream(target)});
 }
 
 void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how,
                      const disflow_map *target) {
-    run(job, (upscaling){source, how, target, true});
+    run(job, (upscaling){source, how, target, true, false});
 }

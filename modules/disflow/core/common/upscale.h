@@ -42,6 +42,9 @@ typedef struct df_output {
     df_resampling how;
 } df_output;
 
+/* Before it is written: gets all its pages at once, if it is new to the process. */
+void df_prepare_output(const df_job *job, const df_output *output);
+
 typedef struct df_destination {
     bool is_output; /* else the rows are stored in flow */
     df_output output;

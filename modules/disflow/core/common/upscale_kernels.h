@@ -71,10 +71,12 @@ typedef struct stretch_job {
     vf shares[DF_UPSCALE_ROWS];
 } stretch_job;
 
+typedef enum store_kind { STORE, PREFETCH_AND_STORE, STREAM } store_kind;
+
 /* A single row whose share is 0 takes nothing from the lower one, which may be NaN. */
 DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *taps,
                           ptrdiff_t source, int channels, ptrdiff_t at, int floats,
-                          bool prefetches) {
+                          store_kind kind) {
     const vf upper = stretch_vector(job->upper + source, taps, rows, channels);
     const vf rise =
         job->blends ? stretch_vector(job->rise + source, taps, rows, channels) : vf_set(0);
@@ -82,17 +84,21 @@ DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *
     for (int r = 0; r < rows; r++) {
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
-        if (prefetches) {
+        if (kind == PREFETCH_AND_STORE) {
             prefetch_from_memory(to, PREFETCH_BYTES);
         }
-        memcpy(to, &value, (size_t)floats * sizeof(float));
+        if (kind == STREAM) {
+            vf_stream(to, value);
+        } else {
+            memcpy(to, &value, (size_t)floats * sizeof(float));
+        }
     }
 }
 
 /* The taps repeat every `period` vectors, which fill whole cache lines. Returns where it stopped.
  */
 DF_INLINE int stretch_periods(const df_stretch *stretch, const stretch_job *job, int rows,
-                              int channels, int period, ptrdiff_t at, int end) {
+                              int channels, int period, ptrdiff_t at, int end, bool streams) {
     stretch_taps taps[MAX_PERIOD];
     for (int i = 0; i < period; i++) {
         taps[i] = taps_at(stretch, (int)at + i * VF_COUNT, channels);
@@ -102,7 +108,10 @@ DF_INLINE int stretch_periods(const df_stretch *stretch, const stretch_job *job,
         for (int first = 0; first < period; first += LINE_VECTORS) {
             DF_UNROLL(4)
             for (int i = 0; i < LINE_VECTORS; i++, at += VF_COUNT) {
-                store_rows(job, rows, &taps[first + i], source, channels, at, VF_COUNT, i == 0);
+                store_rows(job, rows, &taps[first + i], source, channels, at, VF_COUNT,
+                           streams  ? STREAM
+                           : i == 0 ? PREFETCH_AND_STORE
+                                    : STORE);
             }
         }
     }
@@ -114,23 +123,30 @@ DF_INLINE void stretch_rows(const df_stretch *stretch, const stretch_job *job, i
     const int count = stretch->width * channels;
     const stretch_taps start = taps_at(stretch, 0, channels);
     if (count < VF_COUNT) {
-        store_rows(job, rows, &start, 0, channels, 0, count, false);
+        store_rows(job, rows, &start, 0, channels, 0, count, STORE);
         return;
     }
     /* The first and last vectors overlap the others, which are aligned where pixels can be. */
-    store_rows(job, rows, &start, 0, channels, 0, VF_COUNT, false);
+    store_rows(job, rows, &start, 0, channels, 0, VF_COUNT, STORE);
     int at =
         VF_COUNT - (int)((uintptr_t)job->out[0] / sizeof(float) % VF_COUNT) / channels * channels;
     const int period = (int)((float)channels / stretch->step) / VF_COUNT;
-    if (period <= LINE_VECTORS) {
-        at = stretch_periods(stretch, job, rows, channels, LINE_VECTORS, at, count);
+    if (channels == 2 && stretch->streams && period <= LINE_VECTORS) {
+        for (; (uintptr_t)(job->out[0] + at * (ptrdiff_t)sizeof(float)) % 64; at += VF_COUNT) {
+            const stretch_taps taps = taps_at(stretch, at, channels);
+            store_rows(job, rows, &taps, 0, channels, at, VF_COUNT, STORE);
+        }
+        at = stretch_periods(stretch, job, rows, channels, LINE_VECTORS, at, count, true);
+        end_streaming();
+    } else if (period <= LINE_VECTORS) {
+        at = stretch_periods(stretch, job, rows, channels, LINE_VECTORS, at, count, false);
     } else if (period <= MAX_PERIOD) {
-        at = stretch_periods(stretch, job, rows, channels, period, at, count);
+        at = stretch_periods(stretch, job, rows, channels, period, at, count, false);
     }
     for (; at < count; at += VF_COUNT) {
         const int from = at < count - VF_COUNT ? at : count - VF_COUNT;
         const stretch_taps taps = taps_at(stretch, from, channels);
-        store_rows(job, rows, &taps, 0, channels, from, VF_COUNT, false);
+        store_rows(job, rows, &taps, 0, channels, from, VF_COUNT, STORE);
     }
 }
 

@@ -5,6 +5,7 @@
 
 /* In rows of the flow: how much of the output is prefetched before it is written. */
 enum { PREFETCH_ROWS = 3 };
+#define NANOSECONDS_PER_FRESH_BYTE 0.15
 
 /* Two rows of two planes. The upscaling's scratch follows them. */
 static size_t row_floats(int width) { return 4 * (size_t)df_flow_stride(width); }
@@ -12,6 +13,25 @@ static size_t row_floats(int width) { return 4 * (size_t)df_flow_stride(width); 
 size_t df_writer_scratch(const df_job *job) {
     return row_floats(df_level_side(job->width, job->finest)) * sizeof(float) +
            df_upscale_scratch(job);
+}
+
+static void fault_in_rows(const df_job *job, const void *argument, int begin, int end,
+                          void *scratch) {
+    (void)job, (void)scratch;
+    const disflow_map *target = argument;
+    df_fault_in((char *)target->data + begin * target->stride,
+                (size_t)((end - begin) * target->stride));
+}
+
+/* Between rows that do not touch lies memory which is not ours. */
+void df_prepare_output(const df_job *job, const df_output *output) {
+    const disflow_map *target = output->target;
+    const size_t size = (size_t)target->stride * (size_t)target->height;
+    if (target->stride == target->width * (ptrdiff_t)sizeof(float[2]) &&
+        df_lacks_pages(target->data, size)) {
+        df_parallel(job, target->height, NANOSECONDS_PER_FRESH_BYTE * (double)size, fault_in_rows,
+                    target);
+    }
 }
 
 int df_writer_end(const df_writer *writer) {

@@ -250,6 +250,15 @@ void df_stand_still(const df_level_run *level) {
     }
 }
 
+void df_prepare_outputs(const df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        if (level->directions[i].result != DF_KEPT) {
+            df_prepare_output(level->job, &level->directions[i].output);
+        }
+    }
+    charge(level, DISFLOW_STEP_UPSCALE);
+}
+
 void df_write_output(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         const df_direction *direction = &level->directions[i];

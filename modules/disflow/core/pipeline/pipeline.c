@@ -139,6 +139,9 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
         }
         df_level_run level = level_at(&state, scale);
         level.is_last = scale == job->finest && !(state.may_be_blank && level.match);
+        if (scale == job->finest) {
+            df_prepare_outputs(&level);
+        }
         df_run_level(&level);
     }
     const df_level_run finest = level_at(&state, job->finest);

@@ -65,7 +65,8 @@ typedef struct df_level_run {
 void df_run_level(const df_level_run *level);
 /* In place of that, gives no motion. */
 void df_stand_still(const df_level_run *level);
-/* After the last level. */
+/* Before the last level, and after it. */
+void df_prepare_outputs(const df_level_run *level);
 void df_write_output(const df_level_run *level);
 
 /* Returns the frames' match quality. Where the light has changed, the first pyramid is given the

@@ -46,6 +46,24 @@ DF_INLINE void prefetch_from_memory(const void *from, ptrdiff_t bytes) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
     __builtin_prefetch((const void *)((uintptr_t)from + (uintptr_t)bytes), 0, 2);
 }
+/* Past the caches, so that the line need not be read first. `to` is aligned, and whole lines are
+ * written in turn. Other threads see them only after end_streaming. */
+DF_INLINE void vf_stream(void *to, vf values) {
+#if defined(DF_TARGET_AVX512)
+    _mm512_stream_ps(to, values);
+#elif defined(DF_TARGET_AVX2) && !defined(AVX2_LANES)
+    _mm256_stream_ps(to, values);
+#elif defined(DF_TARGET_SSE4)
+    _mm_stream_ps(to, values);
+#else
+    vf_store(to, values);
+#endif
+}
+DF_INLINE void end_streaming(void) {
+#if defined(DF_TARGET_AVX512) || defined(DF_TARGET_AVX2) || defined(DF_TARGET_SSE4)
+    __builtin_ia32_sfence();
+#endif
+}
 DF_INLINE void prefetch_vectors(const void *from, ptrdiff_t floats_ahead, int count) {
     for (int line = 0; line < count * DF_VECTOR_BYTES; line += 64) {
         prefetch_ahead(from, floats_ahead * (ptrdiff_t)sizeof(float) + line);
