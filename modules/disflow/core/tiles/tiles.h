@@ -23,6 +23,7 @@ void df_find_still_tiles(const df_job *job, const df_level *first, const df_leve
                          const df_flow *coarser, int scale, df_tiling *tiling);
 
 /* After that and the search. The refinement gains nothing over the vote where the root-mean-square
- * gradient of a tile's patches is below the given one. But a slow tile that is not still has
- * changed in a way that the coarser level missed, and is refined. */
+ * gradient of a tile's patches is below the given one. Nor does it where a tile has changed by no
+ * more than the noise. But any other slow tile has changed in a way that the coarser level missed,
+ * and is refined. */
 void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling);
