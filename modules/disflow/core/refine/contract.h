@@ -45,7 +45,8 @@ typedef struct df_guided_median {
     int spacing; /* at most DF_BLOCK */
     float trusted, sensitivity;
     bool stereo;
-    float smooth; /* taps whose flow spans less than this hold no edge, and all count alike */
+    float smooth;    /* taps whose flow spans less than this hold no edge, and all count alike */
+    int far_spacing; /* of further taps, which take the noise out of constant flow */
     df_tiles tiles;
 } df_guided_median;
 

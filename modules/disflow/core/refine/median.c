@@ -4,6 +4,7 @@
 #include "base/job.h"
 
 enum { TAP_SPACING = 5 };       /* pixels */
+enum { FAR_SPACING = 12 };      /* pixels of the frame; wider taps would flatten a ripple */
 #define EDGELESS_SPAN 3.0F      /* pixels: taps whose flow spans less hold no edge */
 #define EDGE_SENSITIVITY 0.045F /* per grey level: a tap that differs by 1 / this counts half */
 #define BEYOND_ANY_TRUST 2.0F
@@ -38,10 +39,11 @@ static void run(const df_job *job, filtering work, df_flow_pair *flows) {
     df_swap_flows(flows);
 }
 
-static df_guided_median filter_of_all_pixels(const df_matching *frames) {
+static df_guided_median filter_of_all_pixels(const df_job *job, const df_matching *frames) {
     return (df_guided_median){.guide = frames->first,
                               .tiles = frames->tiles,
                               .spacing = TAP_SPACING,
+                              .far_spacing = FAR_SPACING * frames->first->width / job->width,
                               .smooth = EDGELESS_SPAN,
                               .trusted = BEYOND_ANY_TRUST,
                               .sensitivity = EDGE_SENSITIVITY / DF_GREY};
@@ -52,11 +54,11 @@ void df_run_guided_median(const df_job *job, df_guided_median filter, df_flow_pa
 }
 
 void df_take_median(const df_job *job, const df_matching *frames, df_flow_pair *flows) {
-    df_run_guided_median(job, filter_of_all_pixels(frames), flows);
+    df_run_guided_median(job, filter_of_all_pixels(job, frames), flows);
 }
 
 void df_write_median(const df_job *job, const df_matching *frames, df_flow_pair *flows,
                      df_output output) {
-    run(job, (filtering){filter_of_all_pixels(frames), {.is_output = true, .output = output}},
+    run(job, (filtering){filter_of_all_pixels(job, frames), {.is_output = true, .output = output}},
         flows);
 }

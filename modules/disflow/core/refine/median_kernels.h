@@ -31,9 +31,9 @@ DF_INLINE vf weighted_median(const vf values[TAPS], const vf weights[TAPS], vf t
 /* In pixels: flow that spans less than this over near taps, and twice this over far ones, is taken
  * as constant. */
 #define CONSTANT_SPAN 0.2F
-#define FAR_SHARE 0.7F                       /* of the far taps' median, in such flow */
-enum { NEAR_SPACING = 3, FAR_SPACING = 14 }; /* pixels */
-#define LEAST_TAP_TRUST 1e-9F                /* so that taps without any still have a median */
+#define FAR_SHARE 0.7F        /* of the far taps' median, in such flow */
+enum { NEAR_SPACING = 3 };    /* pixels */
+#define LEAST_TAP_TRUST 1e-9F /* so that taps without any still have a median */
 
 /* Plain medians of the taps. Returns where they all lie in the level and span less than limit. */
 DF_INLINE vm take_plain_medians(const df_flow *from, int x, int y, int spacing, float limit,
@@ -57,8 +57,9 @@ DF_INLINE vm filter_smooth_flow(const df_guided_median *filter, const df_flow *f
     vf near[2], far[2], span;
     const vm smooth = take_plain_medians(from, x, y, NEAR_SPACING, filter->smooth, near, &span);
     vm flat = smooth & vf_less(span, vf_set(CONSTANT_SPAN));
-    if (vm_bits(flat) && y >= FAR_SPACING && y + FAR_SPACING < from->height) {
-        flat &= take_plain_medians(from, x, y, FAR_SPACING, 2 * CONSTANT_SPAN, far, &span);
+    const int spacing = filter->far_spacing;
+    if (vm_bits(flat) && spacing > NEAR_SPACING && y >= spacing && y + spacing < from->height) {
+        flat &= take_plain_medians(from, x, y, spacing, 2 * CONSTANT_SPAN, far, &span);
         for (int c = 0; c < 2; c++) {
             near[c] = vf_select(flat, vf_lerp(near[c], far[c], vf_set(FAR_SHARE)), near[c]);
         }
