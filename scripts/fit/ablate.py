@@ -35,7 +35,7 @@ ADDITIONS = (
     Addition(
         "[far shifts](#where-the-search-starts-and-ends)",
         "fast",
-        7,
+        6,
         "Tries every whole shift of the coarsest level, and starts lower under a small mask.",
     ),
     Addition(
@@ -92,7 +92,7 @@ ADDITIONS = (
     Addition(
         "still pixels",
         "fast",
-        5,
+        "stops_still_pixels",
         "Under unmatched patches, a pixel that has not changed gets no motion, as on subtitles.",
     ),
     Addition(
@@ -102,7 +102,7 @@ ADDITIONS = (
         "Weakens the refinement's smoothness across edges of the image.",
     ),
     Addition(
-        "[noise smoothing](#verdicts)",
+        "[noise smoothing](#noise-and-classifiers)",
         "accurate",
         "smooths_by_noise",
         "Lets the refinement's smoothness follow the noise.",
@@ -146,7 +146,7 @@ ADDITIONS = (
     Addition(
         "occluded inheritance",
         "accurate",
-        6,
+        5,
         "Keeps that search away from pixels that were occluded on the level above.",
     ),
     Addition(

@@ -38,8 +38,8 @@ class Course:
 
 COURSES = (
     Course(
-        [0, 2, 4, 1, 3, 5],
-        [["ultrafast", "fast"], ["medium"] * 5 + ["accurate"]],
+        [0, 2, 4, 6, 8, 1, 3, 5, 7, 9],
+        [["ultrafast"], ["fast"], ["medium"] * 4 + ["accurate"]],
         [
             (300, 3000, 0.02),
             (600, 5000, 0.015),
@@ -50,7 +50,7 @@ COURSES = (
         400,
     ),
     Course(
-        [6],
+        [10],
         [["fast", "medium"] * 3 + ["accurate"]],
         [(150, 2000, 0.02), (300, 3000, 0.01), (400, 6000, 0.008)],
         80,
@@ -65,14 +65,13 @@ _POOL = ThreadPoolExecutor(os.cpu_count())
 
 
 def _observe(course: Course, seed: int, weights: Array, index: int) -> list[Level]:
-    """Skipped tiles are left to the check, since their patches do not vote."""
     scene, chance = make_scene(seed, index, course.is_stereo), Chance(seed, index, 3)
     if scene.kind in ("pan", "layers", "travel") and chance.happens(0.15):
         scene = through_window(scene, chance)
-    methods = [
-        Method(each[index % len(each)], course.is_stereo, {"use_tile_skipping": 0})
-        for each in course.presets
-    ]
+    methods = [Method(each[index % len(each)], course.is_stereo) for each in course.presets]
+    for method in methods:  # as users' settings do, so that no network relies on a preset's grid
+        if chance.happens(0.08):
+            method.edit(str(chance.choice(("extra_row_stride", "trim"))), 0)
     return [
         level
         for method in methods

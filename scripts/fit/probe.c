@@ -96,6 +96,7 @@ static int *count_named(df_method *preset, int level, const char *name) {
     MEMBER(recipe, takes_median);
     MEMBER(preset, sor_iterations);
     MEMBER(preset, votes);
+    MEMBER(preset, stops_still_pixels);
     MEMBER(preset, fills_occlusions);
     MEMBER(preset, smooths_by_noise);
     return NULL;

@@ -19,8 +19,9 @@ LEVELS = range(4)
 SHARPENING = -1
 
 
-PATCH_VALUES, STANDING = 38, 23
-"""As in vote_example.h. The first two are the flow; STANDING is the scene's still share."""
+PATCH_VALUES, XX, STANDING, SUPPORT = 39, 6, 23, 36
+"""As in vote_example.h. The first two are the flow. The others are the Hessian's first element,
+the scene's still share, and the support of a patch's region."""
 
 
 class Grid(NamedTuple):
@@ -139,15 +140,15 @@ class Method:
         self,
         without: int = 0,
         weights: bytes | None = None,
-        votes: dict[int, Vote] | None = None,
+        votes: list[Vote] | None = None,
     ) -> "Method":
-        """Leaves out additions, votes by other weights, or keeps each level's last vote."""
+        """Leaves out additions, votes by other weights, or keeps the votes."""
 
         def make_room(shape: Any) -> int:
             assert votes is not None
             grid = Grid(*shape[: len(Grid._fields)])
-            votes[grid.scale] = Vote(grid, np.empty((grid.rows, grid.columns, PATCH_VALUES), "f4"))
-            return int(votes[grid.scale].patches.ctypes.data)
+            votes.append(Vote(grid, np.empty((grid.rows, grid.columns, PATCH_VALUES), "f4")))
+            return int(votes[-1].patches.ctypes.data)
 
         watcher = None if votes is None else _Watcher(make_room)
         self._in_use = weights, watcher

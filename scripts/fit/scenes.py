@@ -149,6 +149,7 @@ def chase(stage: Stage) -> None:
     stage.add_things(int(chance.integers(0, 4)), speeds[0] / 2, ground)
     centre, radius = stage.anywhere(), chance.uniform(0.25, 0.6) * min(stage.size)
     motion = stage.bending(speeds[1], centre, radius)
+    stage.contrast *= chance.scale(0.2, 1.2)
     stage.paint(stage.surface(), motion, stage.outline(radius), centre)
 
 
@@ -267,10 +268,12 @@ def travel(stage: Stage) -> None:
 def _stir(stage: Stage, first: Array, second: Array, speed: float) -> None:
     chance = stage.chance
     wavelength, wide = chance.scale(30, 400), camera(stage, chance.scale(0.3, 5))(stage.places)
+    if chance.happens(0.25):  # an even stream
+        wavelength, wide = chance.scale(400, 5000), np.broadcast_to(wide[0, 0], wide.shape)
     eddies = sum(
         np.dstack([chance.swell(stage.size, wavelength * n) for _ in "uv"]) * n**0.6
         for n in (1, 2.5)
-    )
+    ) * min(400 / wavelength, 1)
     stage.flow = np.asarray(
         wide * (speed > 0.2) + eddies * min(speed, 0.05 * wavelength), np.float32
     )
@@ -354,8 +357,8 @@ KINDS = {
     figures.cartoon: 0.04,
     lone: 0.03,
     parallax: 0.02,
-    chase: 0.05,
-    travel: 0.2,
+    chase: 0.07,
+    travel: 0.18,
     hinted: 0.03,
     fog: 0.05,
     still_camera: 0.05,

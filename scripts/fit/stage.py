@@ -140,7 +140,11 @@ class Stage:
             motion = self.bending(speed * self.chance.scale(0.4, 3), centre, radius)
             if ground is not None and self.chance.happens(0.6):
                 motion = mixed(ground, self.chance.scale(1, 2), motion, self.chance.scale(0.05, 1))
-            self.paint(self.surface(), motion, self.outline(radius), centre)
+            is_silhouette = self.chance.happens(0.12)
+            skin = (
+                surfaces.plain_surface(self.chance, self.seed) if is_silhouette else self.surface()
+            )
+            self.paint(skin, motion, self.outline(radius), centre)
 
     def evidence(self) -> Array:
         """A covered pixel has little. A plain one beside an outline has next to none: it could as

@@ -7,9 +7,14 @@ import numpy as np
 
 from chance import Array, Chance
 
-RINGS = [[(1, 0), (3, 3)]] * 6 + [[(1, 0), (2, 2), (4, 0)]]
+RINGS = (
+    [[(1, 0), (3, 3)]] * 4
+    + [[(1, 0), (2, 2)]] * 2
+    + [[(1, 0), (3, 3)]] * 4
+    + [[(1, 0), (2, 2), (4, 0)]]
+)
 """Of each of df_fitted_votes."""
-SCENE_FEATURES, PATCH_FEATURES, PAIR_FEATURES = 9, 12, 4
+SCENE_FEATURES, PATCH_FEATURES, PAIR_FEATURES = 9, 13, 4
 PATCH_UNITS, PAIR_UNITS, MOST_RINGS, TERMS = 12, 8, 3, 22
 WEIGHTS = np.dtype(
     [
@@ -36,8 +41,8 @@ _SCALES = {
         [1, 1, 0.5, 4, 0.3, 1.3, 0.3, 0.5, 0.2],
     ),
     ("unit_of_patch", "unit_bias"): (
-        [0.3, 4, 1.5, 0.03, -7, -3, -1, 0.2, -5, -3, 7, 2],
-        [1.8, 3.5, 3.5, 0.2, 4, 4, 4, 0.4, 4, 4, 1.5, 2],
+        [0.3, 4, 1.5, 0.03, -7, -3, -1, 0.2, -5, -3, 7, 2, 2],
+        [1.8, 3.5, 3.5, 0.2, 4, 4, 4, 0.4, 4, 4, 1.5, 2, 1.7],
     ),
     ("pair_unit", "ring_bias"): ([-5, 3, 0, -5], [4, 1.7, 0.4, 4]),
 }

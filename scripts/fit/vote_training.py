@@ -8,24 +8,31 @@ import numpy as np
 import vote
 from chance import Array, Chance
 from descent import descend
-from probe import STANDING, Grid, Method, Vote, end_point_errors, library
+from probe import STANDING, SUPPORT, XX, Grid, Method, Vote, end_point_errors, library
 from scenes import OVERLAY, Scene
 
 CROP, BATCH, SAMPLES_PER_CELL = 9, 64, 2
 LEVEL_SHARES = {-1: 4, 0: 8, 1: 3, 2: 1.5, 3: 1}
 """How much a level counts, by how far it lies above the finest searched one."""
+LIGHT_SHARE = 0.7
+"""Of that, for a vote that only serves to measure the light."""
 NEGLIGIBLE, MEASURABLE = 0.12, 0.04
-"""Pixels of error, below which a scene gains little from getting better; and that for a ripple."""
+"""Pixels of error, below which a scene gains little from getting better; and that in a scene which
+people measure."""
+MEASURED_KINDS = "ripples", "eddies"
+SKIPPED_TEXTURE, SKIPPED_SHARE = np.float32(0.17), 0.15
+"""The first marks a patch of a still tile, as in search_kernels.h. Such patches vote only beside
+others, and count by the second."""
 EVIDENCE_SHARES = 0.15, 0.8, 1
 """How much a pixel counts: a plain one beside an outline, an occluded one, and any other."""
 SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.3, "cartoon": 0.7, "figures": 0.2}
-OVERLAY_SHARE = 0.5
+OVERLAY_SHARE = 0.35
 """In these scenes, the things alone count this much beside the whole frame; likewise an overlay."""
 SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
 """Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
 GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 0.7}
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
-BIAS_SHARE = 9
+BIAS_SHARE = 20
 """How much a wrong size of a ripple counts beside its error, since people measure that size."""
 SQUARE = np.dtype(
     [
@@ -49,7 +56,7 @@ class Level:
     squares: Array
     """They cover it. The worth of each is roughly what it adds to the loss."""
     is_plain_vote: bool
-    """Neither holes nor filling had a part in it."""
+    """No holes, filling or still tiles had a part in it."""
 
 
 def _sample_axis(
@@ -91,19 +98,22 @@ def _level_of(
         for p, n in zip((y[:, None], x[None]), scene.layers.shape, strict=True)
     )
     truth = scene.flow[at].astype(np.float32) / size
-    nearest = np.pad(seen.patches[..., :2], ((1, 0), (1, 0), (0, 0)), "edge")[:, :, None]
-    own_errors = np.linalg.norm(nearest - truth, axis=-1)
+    wanted = seen.patches[..., [0, 1, XX, SUPPORT]]
+    nearest = np.pad(wanted, ((1, 0), (1, 0), (0, 0)), "edge")[:, :, None]
+    own_errors = np.linalg.norm(nearest[..., :2] - truth, axis=-1)
+    is_skipped = nearest[..., 2] == SKIPPED_TEXTURE
     has_data = np.ones_like(own_errors) if scene.mask is None else scene.mask[::2, ::2][at]
     usual = np.average(own_errors, weights=has_data + 1e-6)
     # A small thing matters beyond its area, and what a coarse level loses no finer one finds again.
     power = SMALL_THING_POWERS[grid.network % 2][grid.above_finest > 0]
     importance = (0.2 / (areas[scene.layers[at]] + 0.002)).clip(1) ** power
-    negligible = MEASURABLE if scene.kind == "ripples" else NEGLIGIBLE
+    negligible = MEASURABLE if scene.kind in MEASURED_KINDS else NEGLIGIBLE
     evidence = np.array(EVIDENCE_SHARES)[scene.evidence[at] // 127]
     worth = importance * evidence / ((0.7 * error + negligible) / size + 0.3 * usual)
     worth *= GROUND_SHARES.get(scene.kind, 1)
     worth += subjects[scene.layers[at]] * size * (0.3 if grid.above_finest > 0 else 1)
     worth *= has_y[:, None] * has_x
+    worth *= np.where(is_skipped, SKIPPED_SHARE * (nearest[..., 3] > 0.01), 1)
     worth *= has_data / (has_data.mean() + 0.01)  # elsewhere the vote has no say
     worth *= LEVEL_SHARES[min(grid.above_finest, 3)] / max(worth.size, 2 * CROP**2)
     tents = [row[:, None] * column for row in down for column in across]
@@ -111,7 +121,8 @@ def _level_of(
     stakes = (worth * (own_errors + usual)).sum(-1)
     squares = _squares(seen.patches, samples, stakes, chance)
     squares["bias_share"] = BIAS_SHARE * (scene.kind == "ripples")
-    return Level(grid.network, seen.patches, samples, squares, scene.mask is None and not is_filled)
+    is_plain_vote = scene.mask is None and not is_filled and not is_skipped.any()
+    return Level(grid.network, seen.patches, samples, squares, is_plain_vote)
 
 
 def _squares(patches: Array, samples: Array, stakes: Array, chance: Chance) -> Array:
@@ -126,7 +137,7 @@ def _squares(patches: Array, samples: Array, stakes: Array, chance: Chance) -> A
 
 def observe(method: Method, weights: Array, scene: Scene, chance: Chance) -> list[Level]:
     """The levels as they are when the vote of those weights has shaped the coarser ones."""
-    votes: dict[int, Vote] = {}
+    votes: list[Vote] = []
     method.probe(weights=weights.tobytes(), votes=votes)
     errors, layers = end_point_errors(method.flow(scene), scene), scene.layers
     counts = np.bincount(layers.ravel(), minlength=256)
@@ -144,18 +155,14 @@ def observe(method: Method, weights: Array, scene: Scene, chance: Chance) -> lis
         else np.average(errors, weights=scene.mask[::2, ::2] + 1e-6)
     )
     is_wide = bool(method.get("use_wide_matching"))
-    return [
-        _level_of(
-            seen,
-            scene,
-            error,
-            areas,
-            subjects,
-            is_wide and seen.grid.above_finest == 0,
-            chance,
-        )
-        for seen in votes.values()
-    ]
+    levels = []
+    for turn, seen in enumerate(votes):
+        is_filled = is_wide and seen.grid.above_finest == 0
+        levels.append(_level_of(seen, scene, error, areas, subjects, is_filled, chance))
+        if any(later.grid.scale == seen.grid.scale for later in votes[turn + 1 :]):
+            levels[-1].samples[..., -1] *= LIGHT_SHARE
+            levels[-1].squares["worth"] *= LIGHT_SHARE
+    return levels
 
 
 def _gradient(network: Array, squares: Array, restraint: float) -> tuple[Array, Array]:

@@ -324,6 +324,7 @@ static void still_pixels(const df_kernels *kernels, int width, int variant, reco
     const df_flow *plain = &test->direction->flows.current, *flow = &test->direction->flows.spare;
     const df_grid *grid = &test->direction->grid;
     memset(grid->change - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof(float));
+    memset(grid->contrast - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof(float));
     df_densify_separably(&test->call.job, grid, false, plain);
     df_densify_separably(&test->call.job, grid, false, flow);
     df_stop_still_pixels(&test->call.job, &test->matching, grid, flow);
@@ -480,6 +481,7 @@ static void votes(const df_kernels *kernels, int width, int variant, record *out
     vote(test, kind, false);
     note_plane(out, grid->grey, &shape);
     note_plane(out, grid->change, &shape);
+    note_plane(out, grid->contrast, &shape);
     note_plane(out, grid->flow.u, &shape);
     note_plane(out, grid->flow.v, &shape);
     for (int i = 0; i < grid->rows * grid->columns; i++) { /* only their ratios matter */

@@ -10,26 +10,26 @@
  *   stride  row   passes  neigh-  steps  trim  itera-  fine     median
  *   / 4     extra         bours                tions   filters          */
 static const df_level_recipe ultrafast_levels[DF_RECIPES] = {
-    {4,      1,    1,      1,      3,     0,    0,      0,       0},
-    {4,      0,    1,      1,      4,     0,    0,      0,       0},
-    {4,      0,    1,      1,      4,     0,    0,      0,       0},
-    {4,      0,    2,      1,      4,     0,    0,      0,       0}};
+    {4,      0,    1,      1,      2,     0,    0,      0,       0},
+    {4,      0,    1,      1,      3,     0,    0,      0,       0},
+    {3,      0,    1,      2,      4,     0,    0,      0,       0},
+    {3,      0,    2,      2,      7,     0,    0,      0,       0}};
 static const df_level_recipe fast_levels[DF_RECIPES] = {
     {4,      0,    1,      1,      3,     1,    0,      0,       0},
     {4,      0,    2,      2,      7,     1,    0,      0,       0},
     {4,      0,    2,      2,      7,     0,    0,      0,       0},
     {4,      0,    2,      2,      7,     0,    0,      0,       0}};
 static const df_level_recipe medium_levels[DF_RECIPES] = {
-    {4,      1,    1,      1,      4,     1,    1,      1,       0},
-    {4,      0,    2,      2,      8,     1,    0,      1,       0},
+    {4,      1,    1,      1,      3,     1,    1,      1,       0},
+    {4,      0,    2,      2,      5,     1,    0,      1,       0},
     {4,      0,    2,      2,      8,     0,    0,      0,       0},
     {4,      0,    2,      2,      8,     0,    3,      0,       0}};
 static const df_level_recipe accurate_sharpening =
-    {4,      0,    1,      1,      2,     0,    2,      1,       1};
+    {4,      0,    1,      0,      2,     0,    2,      1,       1};
 static const df_level_recipe accurate_levels[DF_RECIPES] = {
-    {4,      0,    2,      2,      10,    0,    2,      1,       1},
+    {4,      0,    2,      2,      8,     0,    2,      1,       1},
     {3,      0,    2,      2,      10,    0,    3,      0,       0},
-    {2,      0,    2,      2,      10,    0,    3,      0,       0},
+    {3,      0,    2,      2,      10,    0,    3,      0,       0},
     {2,      0,    2,      2,      10,    0,    3,      0,       0}};
 /* A search along one line is cheap and has few outliers, so in stereo it gets the time. */
 static const df_level_recipe medium_stereo_levels[DF_RECIPES] = {
@@ -109,7 +109,7 @@ static df_method fast(bool stereo) {
     method.use_relighting = method.use_stuck_pixel_repair = 1;
     method.use_tile_skipping = method.use_point_finishing = 1;
     method.iterates_per_scale = method.weighs_each_pixel = 0;
-    method.votes = 1;
+    method.votes = method.stops_still_pixels = 1;
     method.descent_tolerance = 0.2;
     method.fraction_correction = 0.4;
     method.edge_sensitivity = 0.08;
@@ -119,6 +119,8 @@ static df_method fast(bool stereo) {
 static df_method ultrafast(bool stereo) {
     df_method method = fast(stereo);
     take_levels(&method, ultrafast_levels);
+    method.patch_stride = 6;
+    method.stops_still_pixels = 0;
     method.descent_tolerance = 0.3;
     return method;
 }
@@ -128,6 +130,7 @@ static df_method medium(bool stereo) {
     take_levels(&method, stereo ? medium_stereo_levels : medium_levels);
     method.finest_scale = method.low_pass_scale = 1;
     method.variational_refinement_alpha = 11;
+    method.sor_iterations = stereo ? 3 : 4;
     method.edge_sensitivity = 0.1;
     method.plain_gradient = stereo ? 0 : 10;
     method.smooths_by_noise = !stereo;

@@ -64,6 +64,7 @@ void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_arena *aren
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
     grid->weight = df_allocate_grid_plane(capacity, arena);
     grid->change = df_allocate_grid_plane(capacity, arena);
+    grid->contrast = df_allocate_grid_plane(capacity, arena);
     grid->grey = df_allocate_grid_plane(capacity, arena);
 }
 

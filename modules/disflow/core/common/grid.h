@@ -23,9 +23,9 @@ typedef struct df_grid {
     uint64_t capacity; /* floats in a plane */
     int32_t *x;
     df_patch_flow flow, spare, hint;
-    float *weight;        /* of each patch in the densification, after a vote or filling */
-    float *grey, *change; /* at each patch's centre, and between the frames there; likewise */
-    df_evidence evidence; /* in rows like the flow's */
+    float *weight; /* of each patch in the densification, after a vote or filling */
+    float *grey, *change, *contrast; /* at each patch's centre; the change is between the frames */
+    df_evidence evidence;            /* in rows like the flow's */
 } df_grid;
 
 /* A flow to try besides the coarser level's: the caller's, or a stream's last. */

@@ -74,6 +74,19 @@ static df_densifier densifier_of(const df_method *method, bool sharpens) {
     return method->weighs_each_pixel ? DF_BY_PIXEL : DF_BY_PATCH;
 }
 
+static df_vote_kind vote_kind_of(const df_job *job, int scale) {
+    if (job->stereo) {
+        return DF_STEREO_VOTE;
+    }
+    if (scale > job->finest_searched) {
+        return scale == job->finest_searched + 1 ? DF_MIDDLE_VOTE : DF_COARSE_VOTE;
+    }
+    if (scale <= 1) {
+        return DF_FINE_VOTE;
+    }
+    return 3 * job->spacings->stride > 2 * job->patch_size ? DF_SPARSE_VOTE : DF_SMALL_VOTE;
+}
+
 df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
     assert(scale >= job->finest && scale <= job->coarsest);
     const df_method *method = plan->method;
@@ -105,13 +118,10 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .trim = recipe->trim && !is_coarsest && method->patch_size == TRIMMED_PATCH &&
                 df_level_side(df_min(job->width, job->height), scale) >= TRIMMED_PATCH,
         .votes = method->votes,
-        .vote_kind = job->stereo ? DF_STEREO_VOTE
-                     : above > 0 ? DF_COARSE_VOTE
-                     : scale > 1 ? DF_SMALL_VOTE
-                                 : DF_FINE_VOTE,
+        .vote_kind = vote_kind_of(job, scale),
         .densifier = densifier,
-        .stops_still_pixels = above == 0 && method->votes && !job->stereo &&
-                              densifier == DF_BY_PATCH && has(plan, DF_STILL_PIXELS),
+        .stops_still_pixels = above == 0 && method->stops_still_pixels && method->votes &&
+                              !job->stereo && densifier == DF_BY_PATCH,
         .inherits_occluded_pixels =
             sharpens && method->fills_occlusions && has(plan, DF_OCCLUDED_INHERITANCE),
         .fills_occlusions = method->fills_occlusions && !sharpens,

@@ -7,7 +7,7 @@
 
 enum {
     DF_SCENE_FEATURES = 9,
-    DF_PATCH_FEATURES = 12,
+    DF_PATCH_FEATURES = 13,
     DF_PAIR_FEATURES = 4,
     DF_PATCH_UNITS = 12,
     DF_PAIR_UNITS = 8,
@@ -63,7 +63,7 @@ typedef struct df_vote_grid {
     float scene_u, scene_v;
     float scene[DF_SCENE_FEATURES];
     float unit_bias[DF_PATCH_UNITS]; /* with the scene's features in it */
-    float *grey, *change;            /* at each patch's centre */
+    float *grey, *change, *contrast; /* at each patch's centre */
     float *terms;                    /* for each row of patches, a row of each term */
     float *u, *v, *weight;           /* the result */
 } df_vote_grid;
@@ -74,7 +74,7 @@ static inline float *df_term_row(const df_vote_grid *patches, int row, int term)
 
 /* Also fills the rows of reliability. */
 typedef df_patch_sums df_sum_patches_kernel(const df_vote_grid *patches);
-/* Fills a row's grey and change. scratch has room for a row of the level's flow. */
+/* Fills a row's grey, change and contrast. scratch has room for four rows of the level's flow. */
 typedef void df_measure_centres_kernel(const df_vote_grid *patches, int row, int16_t *scratch);
 /* Then its terms and weights, but not their margins. scratch has room for DF_COLUMN_SUMS rows of
  * terms. */

@@ -68,5 +68,7 @@ DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const 
     out[8] = log_of_square(u - around.flow[0], v - around.flow[1]);
     out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 1e-3F);
     out[10] = vf_rough_log2(around.support + 1);
+    /* Pixels that have not changed are evidence of rest only as far as they have contrast. */
     out[11] = vf_rough_log2(vf_load(in->change + at) + 0.1F);
+    out[12] = vf_rough_log2(vf_load(in->contrast + at) + 0.3F);
 }

@@ -94,6 +94,7 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
                           .stereo = job->stereo,
                           .grey = grid->grey,
                           .change = grid->change,
+                          .contrast = grid->contrast,
                           .u = grid->spare.u,
                           .v = grid->spare.v,
                           .weight = grid->weight};

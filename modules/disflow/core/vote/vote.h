@@ -7,8 +7,10 @@
 #include "common/grid.h"
 
 typedef enum df_vote_kind {
-    DF_FINE_VOTE,  /* the finest search, at full or half size */
-    DF_SMALL_VOTE, /* the finest search, on a smaller level */
+    DF_FINE_VOTE,   /* the finest search, at full or half size */
+    DF_SMALL_VOTE,  /* the finest search, on a smaller level */
+    DF_SPARSE_VOTE, /* the same, with patches that hardly overlap */
+    DF_MIDDLE_VOTE, /* on the level above the finest search */
     DF_COARSE_VOTE,
     DF_STEREO_VOTE,
     DF_VOTE_KINDS
@@ -36,9 +38,9 @@ typedef struct df_vote_inputs {
 size_t df_vote_scratch(const df_job *job);
 float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena);
 
-/* Replaces grid->flow, and fills grid->weight, grid->grey and grid->change. The evidence stays that
- * of the search, so a step that needs the new flow's residual calls df_rescore first. */
+/* Replaces grid->flow, and fills grid->weight and the values at the centres. The evidence stays
+ * that of the search, so a step that needs the new flow's residual calls df_rescore first. */
 void df_vote(const df_job *job, const df_vote_inputs *inputs, df_grid *grid);
 
-/* Fills only grid->grey and grid->change. */
+/* Fills only the values at the centres. */
 void df_measure_centres(const df_job *job, const df_matching *frames, const df_grid *grid);

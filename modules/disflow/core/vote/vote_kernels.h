@@ -36,7 +36,21 @@ static df_patch_sums sum_patches(const df_vote_grid *in) {
 
 enum { CENTRE_SIDE = 4 };
 
-/* The mean grey level of the 4x4 pixels at each patch's centre, and their mean change in place. */
+/* Adds the two pairs of 16-bit sums that lie under the centres of a vector of patches. */
+DF_INLINE vi sums_at_centres(const df_vote_grid *in, const int16_t *pairs, int x) {
+    vi left, right;
+    if (in->stride == 4) {
+        const vf low = vf_load(pairs + 4 * x), high = vf_load(pairs + 4 * x + VS_COUNT);
+        left = (vi)vf_even(low, high), right = (vi)vf_odd(low, high);
+    } else {
+        const vi column = vi_select(vm_first(in->columns - x), vi_ramp() + x, vi_set(0));
+        vi_gather_quads(pairs, column * in->stride & ~1, &left, &right);
+    }
+    return (vi)vs_wrapping_add((vs)left, (vs)right);
+}
+
+/* Means over the 4x4 pixels at each patch's centre: of the grey level, of its change in place, and
+ * of the steps between neighbours. */
 static void measure_centres(const df_vote_grid *patches, int row, int16_t *pairs) {
     const df_vote_grid local = *patches, *in = &local;
     const df_level *level = in->first;
@@ -44,31 +58,32 @@ static void measure_centres(const df_vote_grid *patches, int row, int16_t *pairs
     const int top = df_min(df_min(row * in->row_stride, in->last_y) + corner, level->height - 1);
     const ptrdiff_t start =
         level->channels / 2 * level->channel_stride + top * level->stride + corner;
+    int16_t *step_pairs = pairs + df_round_up(level->width, DF_BLOCK) + 3 * DF_BLOCK;
     for (int x = 0; x < level->width + CENTRE_SIDE; x += VS_COUNT) {
-        vs grey = {0}, change = {0};
+        const int16_t *from = level->pixels + start + x;
+        vs pixels[CENTRE_SIDE], grey = {0}, change = {0};
         DF_UNROLL(4)
         for (int y = 0; y < CENTRE_SIDE; y++) {
-            const vs pixels = vs_load(level->pixels + start + y * level->stride + x);
-            grey += pixels >> 2;
+            pixels[y] = vs_load(from + y * level->stride);
+            grey += pixels[y] >> 2;
             change +=
-                vs_abs(pixels - vs_load(in->second->pixels + start + y * level->stride + x)) >> 2;
+                vs_abs(pixels[y] - vs_load(in->second->pixels + start + y * level->stride + x)) >>
+                2;
         }
+        const vs steps = (vs_abs(pixels[0] - pixels[2]) >> 2) +
+                         (vs_abs(pixels[1] - pixels[3]) >> 2) +
+                         (vs_abs(pixels[1] - vs_load(from + level->stride + 1)) >> 2) +
+                         (vs_abs(pixels[2] - vs_load(from + 2 * level->stride - 1)) >> 2);
         vs_store(pairs + x, vs_pairs(pair_sums(grey) >> 1, pair_sums(change) >> 1));
+        vi_store(step_pairs + x, pair_sums(steps) >> 1);
     }
     for (int x = 0; x < in->columns; x += VF_COUNT) {
-        vi left, right;
-        if (in->stride == 4) {
-            const vf low = vf_load(pairs + 4 * x), high = vf_load(pairs + 4 * x + VS_COUNT);
-            left = (vi)vf_even(low, high), right = (vi)vf_odd(low, high);
-        } else {
-            const vi column = vi_select(vm_first(in->columns - x), vi_ramp() + x, vi_set(0));
-            vi_gather_quads(pairs, column * in->stride & ~1, &left, &right);
-        }
-        const vi sums = (vi)vs_wrapping_add((vs)left, (vs)right);
-        vf_store(in->grey + row * in->pitch + x,
-                 vf_from(vi_first_of_pair(sums)) * (0.5F / DF_GREY));
-        vf_store(in->change + row * in->pitch + x,
-                 vf_from(vi_second_of_pair(sums) & INT16_MAX) * (0.5F / DF_GREY));
+        const ptrdiff_t at = row * in->pitch + x;
+        const vi sums = sums_at_centres(in, pairs, x);
+        vf_store(in->grey + at, vf_from(vi_first_of_pair(sums)) * (0.5F / DF_GREY));
+        vf_store(in->change + at, vf_from(vi_second_of_pair(sums) & INT16_MAX) * (0.5F / DF_GREY));
+        vf_store(in->contrast + at,
+                 vf_from(sums_at_centres(in, step_pairs, x) & INT16_MAX) * (0.5F / DF_GREY));
     }
 }
 
