@@ -32,7 +32,7 @@ SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
 """Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
 GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 0.7}
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
-BIAS_SHARE = 20
+BIAS_SHARE = 26
 """How much a wrong size of a ripple counts beside its error, since people measure that size."""
 SQUARE = np.dtype(
     [

@@ -28,7 +28,7 @@
 /* How many of those are significant: among the many tiles of a fine level, and in the few wide
  * neighbourhoods of a coarse one. */
 #define FINE_DEVIATIONS 3.5F
-#define COARSE_DEVIATIONS 2.0F
+#define COARSE_DEVIATIONS 1.6F
 /* Pixels of the frame. Below level 2, where a codec's own jitter shows, each adds as much again. */
 #define NEGLIGIBLE_MOTION 0.009F
 #define NANOSECONDS_PER_TILE 100.0
@@ -214,7 +214,7 @@ void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling)
         for (int column = 0; column < tiles->columns; column++, at++) {
             skip(tiles, at,
                  tiling->evidence[at].is_quiet ||
-                     (tiling->evidence[at].speed >= STILL_SPEED &&
+                     (gradient > 0 && tiling->evidence[at].speed >= STILL_SPEED &&
                       is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient)));
         }
     }
