@@ -60,9 +60,11 @@ typedef struct df_bounds {
     float min_u, max_u, max_v;
 } df_bounds;
 
-/* Maps a 16-bit or float sample to a pixel: (sample - low) * gain. */
+/* Maps a 16-bit or float sample to a pixel: (sample - low) * gain. The part of that difference
+ * which lies in the core counts by core_gain too. */
 typedef struct df_range {
     double low, gain;
+    float core_start, core_width, core_gain;
 } df_range;
 
 /* Addresses that will soon be written. They are only hints, and need not exist. */

@@ -16,7 +16,11 @@ DF_INLINE void import_samples(const uint8_t *restrict row, int width, disflow_de
         }
         const double wide = df_wide_sample(row, x, depth, channels, channel);
         const float sample = (float)wide;
-        float value = (depth == DISFLOW_F64 ? (float)(wide - range.low) : sample - low) * gain;
+        const float above = depth == DISFLOW_F64 ? (float)(wide - range.low) : sample - low;
+        float in_core = above - range.core_start;
+        in_core = in_core > 0 ? in_core : 0;
+        in_core = in_core < range.core_width ? in_core : range.core_width;
+        float value = above * gain + in_core * range.core_gain;
         value = value > 0 ? value : 0;
         value = value < 255 * DF_GREY ? value : 255 * DF_GREY;
         out[x] = (int16_t)(((int)value | DF_HAS_DATA) & -(int)df_is_finite(sample));

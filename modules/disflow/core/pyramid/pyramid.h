@@ -28,6 +28,9 @@ void df_build_levels_above(const df_job *job, int base, df_pyramid *pyramid);
 /* Empty, with low above high, for a frame without data. */
 typedef struct df_span {
     double low, high;
+    /* Where most samples lie close together, as in a dim scene with a hot thing in view; and the
+     * mean step between neighbours there. A step of 0 says that there is no such core. */
+    double core_low, core_high, core_step;
 } df_span;
 
 /* What a frame's samples span, less far outliers such as hot pixels. */
