@@ -218,6 +218,15 @@ TEST(Follower, ReportsACutAndLeavesThatFrameOut) {
     EXPECT_LT(dis::scoreField(flow, pan().truth(2).first, visible).mean, 0.3);
 }
 
+TEST(Follower, GoesOnAcrossACutIfToldThatThereIsNone) {
+    const auto method = dis::createDISOpticalFlow();
+    method->setOption("use_cut_detection", 0);
+    cv::Mat visible;
+    EXPECT_TRUE(method->openFollower(cv::Mat1b(pan().frame(0)))
+                    ->follow(cv::Mat1b(texture(kClipSize, 9)), cv::noArray(), visible));
+    EXPECT_EQ(visible.size(), kClipSize);
+}
+
 TEST(Follower, LocatesPointsInAnyKindOfFrameWithTheSameBitsOnAnyThreads) {
     const int threads = cv::getNumThreads();
     for (const int depth : {CV_8U, CV_16U, CV_32F}) {

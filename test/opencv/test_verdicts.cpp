@@ -128,6 +128,137 @@ TEST_P(Verdicts, AViewThatMostlyStandsIsNoCutButABannerIsNotEnough) {
     }
 }
 
+double qualityOf(const cv::Ptr<dis::DISFlow> &method, const Scene &scene) {
+    flowOf(method, scene.first, scene.second);
+    return method->getMatchQuality();
+}
+
+TEST_P(Verdicts, BarsAndLinesOfTextThatMoveAreNoCut) {
+    for (const int step : {1, 2, 5, 9}) {
+        cv::Mat1f bars(kJudgedSize), page(kJudgedSize, 245);
+        bars.forEach([](float &value, const int *at) { value = at[1] % 96 < 20 ? 255 : 0; });
+        cv::RNG random(step);
+        for (int y = 16; y < page.rows; y += 16) {
+            std::string line(random.uniform(40, 90), ' ');
+            std::generate(line.begin(), line.end(), [&] {
+                return random.uniform(0, 6) == 0 ? ' ' : random.uniform('a', 'z');
+            });
+            cv::Mat1b ink(kJudgedSize, 0);
+            cv::putText(ink, line, {20, y}, cv::FONT_HERSHEY_SIMPLEX, 0.38, 255);
+            page.setTo(20, ink);
+        }
+        const auto motion = static_cast<float>(step);
+        EXPECT_GE(qualityOf(ours(), filmed(shifted(bars, bars, {motion, 0}), 0)),
+                  DISFLOW_CUT_QUALITY)
+            << step;
+        EXPECT_GE(qualityOf(ours(), filmed(shifted(page, page, {0, motion}), 0)),
+                  DISFLOW_CUT_QUALITY)
+            << step;
+    }
+}
+
+TEST_P(Verdicts, AFewBeadsInNoiseAreNoCutUntilTheyAreOthers) {
+    const auto beads = [](int seed, int count) {
+        cv::Mat1f frame(kJudgedSize, 100);
+        cv::RNG random(seed);
+        for (int i = 0; i < count; i++) {
+            const int x = random.uniform(30, 670);
+            cv::circle(frame, {x, random.uniform(30, 370)}, 5, 255, cv::FILLED);
+        }
+        return frame;
+    };
+    for (const int count : {4, 10, 20}) {
+        const Scene same = shifted(beads(1, count), beads(1, count), {1.6F, 1.2F});
+        EXPECT_GE(qualityOf(ours(), filmed(same, 20)), DISFLOW_CUT_QUALITY) << count;
+        EXPECT_LT(qualityOf(ours(), filmed({same.first, beads(2, count), same.truth}, 20)),
+                  DISFLOW_CUT_QUALITY)
+            << count;
+    }
+}
+
+// As in fast, blurred action: the large shapes stay, and no detail does.
+TEST_P(Verdicts, FramesThatLookAlikeAreNoCutThoughNothingMatches) {
+    const auto view = [](int layout, int detail) {
+        return cv::Mat1f(blurred(whiteNoise(layout), 40) * 4000 +
+                         blurred(whiteNoise(detail), 3) * 300 + 128);
+    };
+    const cv::Mat2f none(kJudgedSize, {0, 0});
+    EXPECT_GE(qualityOf(ours(), filmed({view(1, 2), view(1, 3), none}, 1)), DISFLOW_CUT_QUALITY);
+    EXPECT_LT(qualityOf(ours(), filmed({view(1, 2), view(4, 3), none}, 1)), DISFLOW_CUT_QUALITY);
+}
+
+TEST_P(Verdicts, SubtitlesThatStayDoNotHideACutInTheDark) {
+    std::array<cv::Mat1b, 2> frames;
+    for (int i = 0; i < 2; i++) {
+        frames.at(i) = cv::Mat1b(cv::Mat1f(texture(kJudgedSize, 5 + i) * 0.15 + 10 + 12 * i));
+        cv::putText(frames.at(i), "These words stay", {180, 360}, cv::FONT_HERSHEY_SIMPLEX, 1.2,
+                    255, 2);
+    }
+    EXPECT_LT(qualityOf(ours(), filmed({cv::Mat1f(frames[0]), cv::Mat1f(frames[1]),
+                                        cv::Mat2f(kJudgedSize, {0, 0})},
+                                       0.5)),
+              DISFLOW_CUT_QUALITY);
+}
+
+TEST_P(Verdicts, AStripThatAMaskLeavesIsNoCut) {
+    const Scene scene = filmed(shifted(texture(kJudgedSize), texture(kJudgedSize), {7, 0}), 1);
+    for (const int height : {10, 16, 30}) {
+        cv::Mat1b mask(kJudgedSize, 0);
+        mask(cv::Rect(50, 90 + 3 * height, 600, height)) = 1;
+        const auto method = ours();
+        method->setMask(viewed(mask, std::get<1>(GetParam())));
+        EXPECT_GE(qualityOf(method, scene), DISFLOW_CUT_QUALITY) << height;
+    }
+}
+
+// The share of the errors in a part that lie within their bound.
+double coveredIn(const cv::Ptr<dis::DISFlow> &method, const Scene &scene) {
+    cv::Mat flow, bounds, errors;
+    method->calcWithError(scene.first, scene.second, flow, bounds);
+    std::array<cv::Mat, 2> misses;
+    cv::split(flow - scene.truth, misses);
+    cv::magnitude(misses[0], misses[1], errors);
+    cv::patchNaNs(errors, -1);
+    return cv::mean(errors < bounds, errors >= 0)[0] / 255;
+}
+
+TEST_P(Verdicts, TheExpectedErrorKnowsWhereTheFramesSayNothing) {
+    const View view = std::get<1>(GetParam());
+    const cv::Rect hole(250, 120, 160, 140), thing(280, 150, 100, 80);
+    Scene scene = shifted(texture(kJudgedSize), texture(kJudgedSize), {-3, 0});
+    scene.truth = cv::Vec2f(NAN, NAN);
+    scene.truth(thing) = cv::Vec2f(8, 0);
+    cv::Mat1b mask(kJudgedSize, 1);
+    mask(hole) = 0;
+    const auto masked = ours();
+    masked->setMask(viewed(mask, view));
+    EXPECT_GT(coveredIn(masked, filmed(scene, 1)), 0.9);
+    scene.first(hole).setTo(NAN);
+    scene.second(hole).setTo(NAN);
+    EXPECT_GT(coveredIn(ours(), viewed(scene, view)), 0.9);
+    const cv::Mat1f wall(kJudgedSize, 90);
+    for (const double noise : {0, 1, 5}) {
+        EXPECT_GT(coveredIn(ours(), filmed({wall, wall, cv::Mat2f(kJudgedSize, {11, 0})}, noise)),
+                  0.9)
+            << noise;
+    }
+}
+
+TEST_P(Verdicts, TheExpectedErrorKnowsThatAGridMatchesAPeriodFurtherOn) {
+    for (const int period : {13, 19, 28}) {
+        const auto gridAt = [&](int shift) {
+            cv::Mat1f grid(kJudgedSize);
+            grid.forEach([&](float &value, const int *at) {
+                value = (at[1] + 9 * period - shift) % period < 3 || at[0] % period < 3 ? 210 : 60;
+            });
+            return grid;
+        };
+        const cv::Mat2f truth(kJudgedSize, cv::Vec2f(static_cast<float>(period + 1), 0));
+        EXPECT_GT(coveredIn(ours(), filmed({gridAt(0), gridAt(period + 1), truth}, 1)), 0.9)
+            << period;
+    }
+}
+
 TEST_P(Verdicts, TheStripThatAThingHidesIsMarked) {
     for (const int motion : {4, 6, 8}) {
         const Scene scene = objectScene(kJudgedSize, {motion, 0});

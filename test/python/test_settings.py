@@ -65,6 +65,10 @@ def tracked(method):
     return method.track(A, C, POINTS, densify=False)[0]
 
 
+def across_a_cut(method):
+    return method.interpolate(A, texture(5, 1.2)[:HEIGHT, :WIDTH].astype(np.uint8))
+
+
 def disparity(method):
     return method.computeFloat(A, RIGHT)
 
@@ -106,6 +110,7 @@ TRIALS = {
     "use_relighting": (other, dimmed),
     "use_stuck_pixel_repair": (other, specked),
     "use_tile_skipping": (other, mostly_still),
+    "use_cut_detection": (other, across_a_cut),
     "use_point_finishing": (other, tracked),
     "point_window_width": (lambda _: 7, tracked),
     "point_window_height": (lambda _: 41, tracked),

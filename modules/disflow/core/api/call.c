@@ -99,20 +99,21 @@ disflow_status df_reserve_call(df_call *call, disflow_error *error) {
     return DISFLOW_OK;
 }
 
-/* Both frames are read with the same range. */
-static df_range range_of_pair(const df_call *call, const disflow_image *first,
-                              const disflow_image *second) {
+df_range df_range_of(const df_call *call, const disflow_image *first, const disflow_image *second) {
     const df_method *method = &call->context->method;
-    if (first->depth != DISFLOW_U8 && method->range_low < method->range_high) {
-        return df_span_range((df_span){method->range_low, method->range_high});
+    if (call->has_range) {
+        return call->range;
     }
-    return df_span_range(
-        df_join_spans(df_measure_span(&call->job, first), df_measure_span(&call->job, second)));
+    if (first->depth != DISFLOW_U8 && method->range_low < method->range_high) {
+        return df_span_range((df_span){.low = method->range_low, .high = method->range_high});
+    }
+    const df_span span = df_measure_span(&call->job, first);
+    return df_span_range(second ? df_join_spans(span, df_measure_span(&call->job, second)) : span);
 }
 
 void df_build_pair(df_call *call, df_source first, df_source second) {
     const df_job *job = &call->job;
-    call->range = range_of_pair(call, first.levels, second.levels);
+    call->range = df_range_of(call, first.levels, second.levels);
     call->job.stuck.found = call->pipeline.plan.repairs_stuck_pixels && first.count == 1 &&
                             df_find_stuck_pixels(job, first.levels, second.levels, call->range);
     df_build_pyramids(job, (df_source[]){first, second}, call->range, call->context->pyramids);
@@ -141,6 +142,10 @@ disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source
 
 void df_run_call(df_call *call) {
     call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
+}
+
+bool df_sees_a_cut(const disflow_context *context) {
+    return context->method.use_cut_detection && context->match_quality < DISFLOW_CUT_QUALITY;
 }
 
 df_resampling df_frame_resampling(const df_call *call) {

@@ -13,6 +13,7 @@ typedef struct df_call {
     df_job job;
     df_pipeline pipeline;
     df_range range; /* with which df_prepare_pair has read the frames */
+    bool has_range; /* if it was chosen before that */
 } df_call;
 
 /* Checks the settings and the first frame, and chooses the levels. */
@@ -28,6 +29,8 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
 
 /* Gets the workspace and both pyramids, and points the pipeline at them. */
 disflow_status df_reserve_call(df_call *call, disflow_error *error);
+/* With which both frames are read. The second may be NULL. */
+df_range df_range_of(const df_call *call, const disflow_image *first, const disflow_image *second);
 /* The one way in which frames become pyramids: their range, their stuck pixels, their levels. */
 void df_build_pair(df_call *call, df_source first, df_source second);
 /* Those two. */
@@ -41,6 +44,9 @@ disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source
 
 /* Sets the context's match quality too. */
 void df_run_call(df_call *call);
+
+/* Whether the last call's frames are to be treated as two scenes. */
+bool df_sees_a_cut(const disflow_context *context);
 
 /* From the finest level to the output; lengths are scaled to the output's pixels. */
 df_resampling df_output_resampling(const df_call *call);

@@ -11,7 +11,7 @@
  *   / 4     extra         bours                tions   filters          */
 static const df_level_recipe ultrafast_levels[DF_RECIPES] = {
     {4,      0,    1,      1,      2,     0,    0,      0,       0},
-    {4,      0,    1,      1,      3,     0,    0,      0,       0},
+    {3,      0,    1,      1,      3,     0,    0,      0,       0},
     {3,      0,    1,      2,      4,     0,    0,      0,       0},
     {3,      0,    2,      2,      7,     0,    0,      0,       0}};
 static const df_level_recipe fast_levels[DF_RECIPES] = {
@@ -73,6 +73,7 @@ static df_method paper_point(int point, bool stereo) {
                         .variational_refinement_gamma = 10,
                         .variational_refinement_epsilon = 0.001,
                         .use_upscaling = 1,
+                        .use_cut_detection = 1,
                         .point_window_width = 21,
                         .point_window_height = 21,
                         .point_max_level = 3,
@@ -120,7 +121,6 @@ static df_method ultrafast(bool stereo) {
     df_method method = fast(stereo);
     take_levels(&method, ultrafast_levels);
     method.patch_stride = 6;
-    method.stops_still_pixels = 0;
     method.descent_tolerance = 0.3;
     return method;
 }

@@ -95,6 +95,8 @@ static const option_row options[] = {
     [DISFLOW_USE_TILE_SKIPPING] =
         FLAG(use_tile_skipping,
              "on the fine levels, leave out the tiles in which there is nothing more to find"),
+    [DISFLOW_USE_CUT_DETECTION] =
+        FLAG(use_cut_detection, "make no in-between frames, and follow nothing, across a cut"),
     [DISFLOW_USE_POINT_FINISHING] =
         FLAG(use_point_finishing,
              "finish tracked points at full size, and count only matched ones as found"),

@@ -60,7 +60,7 @@ disflow_status df_run_stream_pair(df_call *call, const disflow_image frames[2],
     } else {
         df_run_call(call);
     }
-    context->stream.has_flow = uses_last_flow && context->match_quality >= DISFLOW_CUT_QUALITY;
+    context->stream.has_flow = uses_last_flow && !df_sees_a_cut(context);
     return DISFLOW_OK;
 }
 

@@ -5,6 +5,8 @@
 #include "densify/densify.h"
 #include "quality/quality.h"
 
+#define LEAST_MATCHED_SHARE 0.005F /* of the patches; fewer match by chance */
+
 typedef struct two_way_outputs {
     const disflow_map *forward, *backward, *occlusion, *confidence, *expected_error;
 } two_way_outputs;
@@ -50,6 +52,12 @@ static void write_expected_error(const df_call *call, const disflow_map *map) {
     df_flow bounds = directions->flows.spare;
     df_expect_errors(&call->job, &directions[0].flows.current, &directions[1].flows.current,
                      &directions->grid, effort);
+    const int scale = directions->grid.scale;
+    const df_matching frames =
+        df_level_matching(&call->job, method, &directions->from->levels[scale],
+                          &directions->to->levels[scale], scale);
+    df_add_doubts(&call->job, &frames, &directions->grid,
+                  call->pipeline.matched_share < LEAST_MATCHED_SHARE);
     interpolate_spare_values(&call->job, &directions->grid, &bounds);
     df_raise_bounds(&call->job, &bounds);
     df_charge(&call->job, DISFLOW_STEP_FILTER, call->job.finest);

@@ -175,6 +175,13 @@ static void densify(const df_level_run *level) {
     charge(level, DISFLOW_STEP_DENSIFY);
 }
 
+static void measure_agreement(const df_level_run *level) {
+    const df_matching frames = matching_of(level, level->directions);
+    *level->agreement =
+        df_quality_by_agreement(frames.first, frames.second, &level->directions->flows.current);
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
 static void inherit_occluded_pixels(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         const df_direction *direction = &level->directions[i];
@@ -206,7 +213,7 @@ static void refine(const df_level_run *level) {
     for (int i = 0; i < plan->finished_directions; i++) {
         df_direction *direction = &level->directions[i];
         df_matching matching = matching_of(level, direction);
-        if (plan->plain_gradient > 0) {
+        if (plan->skips_quiet_tiles) {
             df_find_plain_tiles(&direction->grid, plan->plain_gradient, &direction->tiling);
             matching.tiles = direction->tiling.still_or_plain;
         }
@@ -288,6 +295,9 @@ void df_run_level(const df_level_run *level) {
         fill_patches(level);
     }
     densify(level); /* 4 */
+    if (level->agreement && (!level->match || level->match->quality < DISFLOW_CUT_QUALITY)) {
+        measure_agreement(level);
+    }
     if (plan->inherits_occluded_pixels) {
         inherit_occluded_pixels(level);
     }

@@ -30,7 +30,7 @@ typedef struct df_method {
     int min_disparity, num_disparities;
     double max_left_right_difference;
     int use_upscaling, use_last_flow, use_wide_matching, use_relighting, use_stuck_pixel_repair;
-    int use_tile_skipping, use_point_finishing;
+    int use_tile_skipping, use_cut_detection, use_point_finishing;
     int point_window_width, point_window_height, point_max_level, point_iterations;
     double point_tolerance;
 

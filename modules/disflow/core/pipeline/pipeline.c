@@ -2,6 +2,9 @@
 /* Algorithm 1 of the paper: the levels from coarse to fine. level.c has what each one does. */
 #include "pipeline/pipeline.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "light/light.h"
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
@@ -14,6 +17,8 @@ typedef struct descent {
     df_shift shift;
     bool may_be_blank;
     df_match_quality match, prepass_match;
+    bool is_relit;
+    float agreement; /* a quality, for frames whose patches suggest a cut */
 } descent;
 
 /* Chooses where to start, and looks at the pyramids' contrast. That comes before relighting, which
@@ -89,6 +94,26 @@ static df_relighting measure_light(descent *state, int scale) {
     return df_fit_light(job, &fit, &pipeline->light);
 }
 
+static bool suggests_a_cut(df_match_quality match) { return match.quality < DISFLOW_CUT_QUALITY; }
+
+/* Relighting makes any two frames look alike. The pre-pass is over, so its level has room for the
+ * first frame's as it was. */
+static void keep_unlit_level(descent *state) {
+    const df_level *from = &state->pipeline->directions->from->levels[state->job.light_scale];
+    df_level *kept = &state->pipeline->prepass.from->levels[state->job.light_scale];
+    memcpy(kept->pixels, from->pixels + from->channels / 2 * from->channel_stride,
+           (size_t)(from->stride * (from->height + 1)) * sizeof *from->pixels);
+    kept->has_holes = from->has_holes;
+    state->is_relit = true;
+}
+
+static float quality_by_likeness(const descent *state) {
+    const df_pipeline *pipeline = state->pipeline;
+    const df_pyramid *first = state->is_relit ? pipeline->prepass.from : pipeline->directions->from;
+    const int scale = df_min(state->job.light_scale, state->job.coarsest);
+    return df_quality_by_likeness(&first->levels[scale], &pipeline->directions->to->levels[scale]);
+}
+
 /* If the light has changed, gives the first frame the second's. Telling that takes the flow of the
  * coarse levels, which still holds if it has not. Returns the first level that is left to run. */
 static int relight(descent *state) {
@@ -106,6 +131,7 @@ static int relight(descent *state) {
         light = measure_light(state, last);
     }
     if (light.strength > 0) {
+        keep_unlit_level(state);
         df_relight(job, light, planes, forward->from);
         df_build_levels_above(job, job->light_scale, forward->from);
         if (forward->to->last_given > job->light_scale) { /* to lie where the first's now do */
@@ -142,6 +168,9 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
         if (scale == job->finest) {
             df_prepare_outputs(&level);
         }
+        if (scale == job->finest_searched && (level.match || suggests_a_cut(best_match(&state)))) {
+            level.agreement = &state.agreement;
+        }
         df_run_level(&level);
     }
     const df_level_run finest = level_at(&state, job->finest);
@@ -149,5 +178,11 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
         df_stand_still(&finest);
     }
     df_write_output(&finest);
-    return is_blank(&state) ? best_match(&state).matched_share : best_match(&state).quality;
+    const df_match_quality match = best_match(&state);
+    pipeline->matched_share = match.matched_share;
+    if (is_blank(&state) || !suggests_a_cut(match)) {
+        return is_blank(&state) ? match.matched_share : match.quality;
+    }
+    return state.agreement > 0 ? state.agreement
+                               : fmaxf(match.quality, quality_by_likeness(&state));
 }

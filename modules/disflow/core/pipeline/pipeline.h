@@ -43,6 +43,7 @@ typedef struct df_pipeline {
     float *vote_terms;
     df_seeds seeds[2];
     df_descriptions descriptions;
+    float matched_share; /* of the last run; see df_match_quality */
 } df_pipeline;
 
 /* Takes room for the directions, and for job's scratch. */
@@ -56,9 +57,10 @@ typedef struct df_level_run {
     df_direction *directions; /* the pipeline's, or its pre-pass */
     df_level_plan plan;
     df_match_quality *match; /* if the frames' match is to be measured on this level */
-    df_noise noise;          /* of the pair; 0 down to the quality level */
-    df_shift shift;          /* from which the coarsest level starts */
-    bool is_last;            /* no level runs after it */
+    float *agreement; /* if their agreement along its flow is, where that match suggests a cut */
+    df_noise noise;   /* of the pair; 0 down to the quality level */
+    df_shift shift;   /* from which the coarsest level starts */
+    bool is_last;     /* no level runs after it */
 } df_level_run;
 
 /* From the flow of the level above, or from the shift on the coarsest. */

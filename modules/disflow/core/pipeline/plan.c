@@ -127,6 +127,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .fills_occlusions = method->fills_occlusions && !sharpens,
         .iterations = plan->refines ? df_min(recipe->iterations, most_iterations) : 0,
         .sweeps = method->sor_iterations * (sharpens ? SHARPENING_SWEEP_FACTOR : 1),
+        .skips_quiet_tiles = has_tiles && method->plain_gradient > 0,
         .plain_gradient = has_tiles && scale == job->finest ? (float)method->plain_gradient : 0,
         .smooths_by_noise = method->smooths_by_noise,
         .uses_fine_filters = recipe->uses_fine_filters,

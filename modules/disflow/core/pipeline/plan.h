@@ -60,7 +60,8 @@ typedef struct df_level_plan {
     df_densifier densifier;
     bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
-    float plain_gradient;   /* below which a tile is not refined */
+    bool skips_quiet_tiles; /* in the refinement */
+    float plain_gradient;   /* below which it skips a tile too */
     bool smooths_by_noise, uses_fine_filters, takes_median;
 } df_level_plan;
 

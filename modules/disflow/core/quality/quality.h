@@ -46,6 +46,12 @@ typedef struct df_match_quality {
 
 df_match_quality df_measure_match_quality(const df_job *job, const df_grid *grid);
 
+/* Both give a quality that is no cut's, or else 0. The first asks whether the frames agree after
+ * warping, and the second whether a coarse level of them looks alike in place. What has not changed
+ * at all counts in neither. */
+float df_quality_by_agreement(const df_level *first, const df_level *second, const df_flow *flow);
+float df_quality_by_likeness(const df_level *first, const df_level *second);
+
 /* Of two looks at the same frames, the one that proves more. */
 static inline df_match_quality df_better_quality(df_match_quality a, df_match_quality b) {
     return b.matched_share > a.matched_share && b.quality > a.quality ? b : a;
@@ -72,5 +78,10 @@ typedef struct df_effort {
 /* The binary logarithm of a bound that nine errors in ten stay below, in pixels of the flow. */
 void df_expect_errors(const df_job *job, const df_flow *flow, const df_flow *opposite,
                       const df_grid *grid, df_effort spent);
+/* Raises those where the frames have no data, or repeat themselves; and if no patch of the quality
+ * level has proved a match, wherever none does here. It overwrites the grid's other spare planes.
+ */
+void df_add_doubts(const df_job *job, const df_matching *frames, const df_grid *grid,
+                   bool proves_nothing);
 /* Turns such logarithms in bounds->u into the bounds. */
 void df_raise_bounds(const df_job *job, const df_flow *bounds);

@@ -113,7 +113,7 @@ static disflow_status follow(disflow_follower *follower, const disflow_image *fr
     DF_TRY(visible ? df_check_output(&call, "visibility mask", visible, 1, error) : DISFLOW_OK);
     df_build_pair(&call, (df_source){&follower->last.image, 1}, (df_source){frame, 1});
     df_run_call(&call);
-    *is_cut = follower->context->match_quality < DISFLOW_CUT_QUALITY;
+    *is_cut = df_sees_a_cut(follower->context);
     if (!*is_cut) {
         take_frame(follower, frame, call.pipeline.directions->flows.current);
         df_copy_frame(&follower->last, frame);

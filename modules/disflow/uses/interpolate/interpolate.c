@@ -5,6 +5,7 @@
 #include "api/call.h"
 #include "base/checks.h"
 #include "base/sample.h"
+#include "uses/fields/guides.h"
 #include "uses/interpolate/interpolate.h"
 
 typedef struct request {
@@ -49,38 +50,6 @@ static void make_frame(const df_call *call, const disflow_image frames[2], float
     df_charge(job, DISFLOW_STEP_UPSCALE, job->finest);
 }
 
-static void average_channels(const disflow_image *image, const disflow_map *means) {
-    for (int y = 0; y < image->height; y++) {
-        for (int x = 0; x < image->width; x++) {
-            double sum = 0;
-            for (int c = 0; c < image->channels; c++) {
-                sum += df_wide_sample(df_image_row(image, y), x, image->depth, image->channels, c);
-            }
-            df_write_double(df_map_row(means, y), x, sum / image->channels);
-        }
-    }
-}
-
-/* The frames between which the flow is computed: the images, or the means of their channels. */
-static disflow_status choose_guides(disflow_context *context, const disflow_image images[2],
-                                    disflow_image guides[2], disflow_error *error) {
-    const bool are_frames = images->channels <= 4 && images->channels != 2;
-    const ptrdiff_t stride = images->width * (ptrdiff_t)sizeof(double);
-    const uint64_t bytes = (uint64_t)stride * (uint64_t)images->height;
-    DF_TRY(df_reserve(&context->spare, &context->allocator, are_frames ? 0 : 2 * bytes, error));
-    for (int i = 0; i < 2; i++) {
-        guides[i] = images[i];
-        if (!are_frames) {
-            char *means = context->spare.start + (size_t)i * bytes;
-            average_channels(&images[i],
-                             &(disflow_map){means, images->width, images->height, stride});
-            guides[i] =
-                (disflow_image){means, images->width, images->height, stride, DISFLOW_F64, 1};
-        }
-    }
-    return DISFLOW_OK;
-}
-
 static disflow_status interpolate(disflow_context *context, const request *asked,
                                   disflow_error *error) {
     DF_TRY(df_check_any_image("first frame", asked->first, error));
@@ -98,7 +67,7 @@ static disflow_status interpolate(disflow_context *context, const request *asked
     df_call call;
     if (needs_flow) {
         disflow_image guides[2];
-        DF_TRY(choose_guides(context, frames, guides, error));
+        DF_TRY(df_choose_guides(context, frames, guides, error));
         DF_TRY(df_plan_pair(context, &guides[0], &guides[1], DF_FOR_TWO_WAY_FLOW, &call, error));
         call.pipeline.plan.least_scratch = df_blend_scratch(&call.job);
         DF_TRY(
@@ -110,7 +79,7 @@ static disflow_status interpolate(disflow_context *context, const request *asked
     }
     for (size_t i = 0; i < asked->count; i++) {
         const float time = asked->times[i];
-        if (needs_flow && time > 0 && time < 1 && context->match_quality >= DISFLOW_CUT_QUALITY) {
+        if (needs_flow && time > 0 && time < 1 && !df_sees_a_cut(context)) {
             make_frame(&call, frames, time, asked->cubic, &asked->results[i]);
         } else {
             copy_frame(&frames[time > 0.5F], &asked->results[i]);

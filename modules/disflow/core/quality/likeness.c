@@ -1,0 +1,194 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+/* A cut needs evidence that the scenes differ, and few matches are not that. So frames whose
+ * patches prove too little get two more looks. */
+#include <math.h>
+
+#include "common/levels.h"
+#include "quality/quality.h"
+
+/* The least at which frames count as one scene. */
+#define AGREEING_STEPS 0.5F     /* correlation of the steps between pixels, along the flow */
+#define SHARED_HISTOGRAM 0.745F /* in the mean of the four quadrants */
+#define ALIKE_LAYOUT 0.3F       /* correlation of the pixels, in place */
+#define ALIKE_STEPS 0.25F       /* that of their steps; it is far less likely by chance */
+#define BEST_QUALITY 0.3F       /* that such evidence gives */
+/* Grey levels, and a share of the mean change: what has changed by less is a banner or a bar. */
+#define LEAST_CHANGE 0.5F
+#define LEAST_CHANGE_SHARE 0.08F
+#define UNCHANGED_STEP_SHARE 0.1F /* of a step's square */
+#define STANDING_MOTION 0.2F      /* pixels */
+#define LEAST_VARIANCE 0.1F       /* squared grey levels */
+enum { BINS = 16, MOST_SAMPLES = 3000, BANNER_RIM = 2 };
+
+typedef struct moments {
+    double count, a, b, aa, ab, bb;
+} moments;
+
+static void add_pair(moments *sums, double a, double b) {
+    *sums = (moments){sums->count + 1,  sums->a + a,      sums->b + b,
+                      sums->aa + a * a, sums->ab + a * b, sums->bb + b * b};
+}
+
+static float correlation_of(const moments *sums) {
+    const double n = sums->count + DF_TINY, least = LEAST_VARIANCE * n;
+    return (float)((sums->ab - sums->a * sums->b / n) /
+                   sqrt((sums->aa - sums->a * sums->a / n + least) *
+                        (sums->bb - sums->b * sums->b / n + least)));
+}
+
+/* Of the middle channel. The level's padding may be read. */
+static const int16_t *pixel_at(const df_level *level, int x, int y) {
+    return level->pixels + level->channels / 2 * level->channel_stride + y * level->stride + x;
+}
+
+static float grey_of(const int16_t *pixel) { return (float)*pixel * (1.0F / DF_GREY); }
+
+/* To the next column and the next row. Returns false where there is no data. */
+static bool steps_at(const df_level *level, int x, int y, float steps[2]) {
+    const int16_t *pixel = pixel_at(level, x, y);
+    steps[0] = grey_of(pixel + 1) - grey_of(pixel);
+    steps[1] = grey_of(pixel + level->stride) - grey_of(pixel);
+    return pixel[0] & pixel[1] & pixel[level->stride] & DF_HAS_DATA;
+}
+
+static bool steps_between(const df_level *level, float x, float y, float steps[2]) {
+    if (!(x >= 0 && y >= 0 && x < (float)(level->width - 1) && y < (float)(level->height - 1))) {
+        return false;
+    }
+    const int column = (int)x, row = (int)y;
+    bool has_data = true;
+    steps[0] = steps[1] = 0;
+    for (int corner = 0; corner < 4; corner++) {
+        float own[2];
+        const int to_x = column + corner % 2, to_y = row + corner / 2;
+        has_data &= steps_at(level, to_x, to_y, own);
+        const float share = (1 - fabsf(x - (float)to_x)) * (1 - fabsf(y - (float)to_y));
+        steps[0] += share * own[0], steps[1] += share * own[1];
+    }
+    return has_data;
+}
+
+static float squared_distance(const float a[2], const float b[2]) {
+    return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]);
+}
+
+static int sample_spacing(const df_level *level) {
+    return 1 + (int)sqrtf((float)df_count_data(level) / MOST_SAMPLES);
+}
+
+static float quality_from(float evidence) {
+    return evidence >= 1
+               ? fminf((float)DISFLOW_CUT_QUALITY * 1.01F * evidence * evidence, BEST_QUALITY)
+               : 0;
+}
+
+/* As on a banner, or on the edge of a letter before a ground that has changed. */
+static bool has_stayed(const float own[2], const float in_place[2], float u, float v) {
+    return squared_distance(own, in_place) <=
+               UNCHANGED_STEP_SHARE * squared_distance(own, (const float[]){0, 0}) ||
+           (own[0] * in_place[0] + own[1] * in_place[1] > 0 &&
+            u * u + v * v < STANDING_MOTION * STANDING_MOTION);
+}
+
+float df_quality_by_agreement(const df_level *first, const df_level *second, const df_flow *flow) {
+    assert(df_has_size_of(flow, first));
+    moments sums = {0};
+    const int spacing = sample_spacing(first);
+    for (int y = 0; y < first->height - 1; y += spacing) {
+        for (int x = y / spacing % spacing; x < first->width - 1; x += spacing) {
+            float own[2], in_place[2], moved[2];
+            const ptrdiff_t at = y * flow->stride + x;
+            if (steps_at(first, x, y, own) && steps_at(second, x, y, in_place) &&
+                !has_stayed(own, in_place, flow->u[at], flow->v[at]) &&
+                steps_between(second, (float)x + flow->u[at], (float)y + flow->v[at], moved)) {
+                add_pair(&sums, own[0], moved[0]);
+                add_pair(&sums, own[1], moved[1]);
+            }
+        }
+    }
+    return quality_from(correlation_of(&sums) / AGREEING_STEPS);
+}
+
+static float change_at(const df_level *first, const df_level *second, int x, int y) {
+    return fabsf(grey_of(pixel_at(first, x, y)) - grey_of(pixel_at(second, x, y)));
+}
+
+/* Whether a line of seven pixels near it has not changed. */
+static bool is_on_a_banner(const df_level *first, const df_level *second, int x, int y,
+                           float least_change) {
+    for (int place = 0; place < 9; place++) {
+        const int centre_x = df_clamp(x + (place % 3 - 1) * BANNER_RIM, 0, first->width - 1);
+        const int centre_y = df_clamp(y + (place / 3 - 1) * BANNER_RIM, 0, first->height - 1);
+        for (int axis = 0; axis < 2; axis++) {
+            int i = -3;
+            while (i <= 3 && change_at(first, second, centre_x + i * (1 - axis),
+                                       centre_y + i * axis) < least_change) {
+                i++;
+            }
+            if (i > 3) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+typedef struct comparison {
+    moments greys, steps;
+    float histograms[4][2][BINS + 1];
+} comparison;
+
+static void count_grey(float histogram[BINS + 1], float bin) {
+    const float within = fminf(fmaxf(bin, 0), BINS - 1), share = within - floorf(within);
+    histogram[(int)within] += 1 - share;
+    histogram[(int)within + 1] += share;
+}
+
+static float shared_by_histograms(const comparison *all) {
+    float shared = 0;
+    for (int i = 0; i < 4 * BINS; i++) {
+        shared +=
+            fminf(all->histograms[i / BINS][0][i % BINS], all->histograms[i / BINS][1][i % BINS]);
+    }
+    return shared / ((float)all->greys.count + DF_TINY);
+}
+
+float df_quality_by_likeness(const df_level *first, const df_level *second) {
+    const int spacing = sample_spacing(first);
+    moments both = {0}; /* of the mean grey, and of the change */
+    for (int y = 0; y < first->height; y += spacing) {
+        for (int x = 0; x < first->width; x += spacing) {
+            if (*pixel_at(first, x, y) & *pixel_at(second, x, y) & DF_HAS_DATA) {
+                add_pair(&both, grey_of(pixel_at(first, x, y)), change_at(first, second, x, y));
+            }
+        }
+    }
+    const double count = both.count + DF_TINY, mean = both.a / count;
+    const float deviation = (float)sqrt(fmax(both.aa / count - mean * mean, 0) + 1);
+    const float least_change = fmaxf(LEAST_CHANGE, LEAST_CHANGE_SHARE * (float)(both.b / count));
+    comparison all = {0};
+    for (int y = 0; y < first->height; y += spacing) {
+        for (int x = 0; x < first->width; x += spacing) {
+            const int16_t *pixels[2] = {pixel_at(first, x, y), pixel_at(second, x, y)};
+            if (!(*pixels[0] & *pixels[1] & DF_HAS_DATA) ||
+                is_on_a_banner(first, second, x, y, least_change)) {
+                continue;
+            }
+            add_pair(&all.greys, grey_of(pixels[0]), grey_of(pixels[1]));
+            const int quadrant = 2 * y / first->height * 2 + 2 * x / first->width;
+            for (int i = 0; i < 2; i++) { /* the bins span four deviations */
+                count_grey(all.histograms[quadrant][i],
+                           BINS * ((grey_of(pixels[i]) - (float)mean) / (4 * deviation) + 0.5F));
+            }
+            float steps[2][2];
+            if (steps_at(first, x, y, steps[0]) && steps_at(second, x, y, steps[1])) {
+                add_pair(&all.steps, steps[0][0], steps[1][0]);
+                add_pair(&all.steps, steps[0][1], steps[1][1]);
+            }
+        }
+    }
+    /* Two draws of one texture have like histograms, and two landscapes a like layout. */
+    return quality_from(fminf(shared_by_histograms(&all) / SHARED_HISTOGRAM,
+                              fmaxf(correlation_of(&all.greys) / ALIKE_LAYOUT,
+                                    correlation_of(&all.steps) / ALIKE_STEPS)));
+}
