@@ -119,6 +119,8 @@ def _point_lessons(method: Method, scene: Scene, chance: Chance) -> tuple[Lesson
 def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
     """For each df_classifier_kind but the last, which uses some of POINT_FOUND's features."""
     methods = [Method(preset) for preset in PRESETS]
+    trackers = [methods[n] for n in (0, 1, 1, 1, 1, 2)]
+    trackers += [Method("fast", options={"point_max_level": level}) for level in (0, 1)]
     lessons: list[list[Lesson]] = [[], [], [], []]
     for turn, given in enumerate(all_scenes):
         method, scene = methods[turn % len(methods)], replace(given, mask=None)
@@ -131,7 +133,7 @@ def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
                 _match_lesson(method, _between_bars(pair, bars) if bars else pair)
             )
         lessons[FLOW_ERROR].append(_flow_lesson(method, scene, chance))
-        tracker = methods[chance.choice((0, 1, 1, 1, 2))]
+        tracker = trackers[chance.integers(len(trackers))]
         found, error = _point_lessons(tracker, scene, chance)
         lessons[POINT_FOUND].append(found)
         lessons[POINT_ERROR].append(error)

@@ -81,12 +81,13 @@ static void import(const df_kernels *kernels, int width, int variant, record *ou
         df_write_float(row, i, i % 29 == 11 ? NAN : (float)(i * 977 % 70000));
     }
     int16_t pixels[200];
-    const bool has_holes = kernels->import_row(
-        &(disflow_image){row, width, 1, 0, depth, channels}, 0,
-        channels == 1  ? 0
-        : variant < 12 ? -1
-                       : 2,
-        (df_range){-900, 0.25F}, width % 3 ? NULL : seeded_bytes((size_t)width, true), pixels);
+    const bool has_holes =
+        kernels->import_row(&(disflow_image){row, width, 1, 0, depth, channels}, 0,
+                            channels == 1  ? 0
+                            : variant < 12 ? -1
+                                           : 2,
+                            (df_range){-900, 0.25F, 500, 2000, width % 2 ? 0.5F : 0},
+                            width % 3 ? NULL : seeded_bytes((size_t)width, true), pixels);
     for (int x = 0; x < width; x++) {
         note(out, (float)(pixels[x] & DF_HAS_DATA));
         note(out, depth == DISFLOW_F32 ? (float)pixels[x] * 4e-7F
@@ -552,6 +553,8 @@ static void points(const df_kernels *kernels, int width, int variant, record *ou
         df_open_point(&test->call.job, variant % 2 ? levels : frames, search, (float)x + 0.3F, 9.5F,
                       &point);
         note(out, point.moments.xy);
+        note(out,
+             df_window_texture(&test->call.job, &point.first, point.x, point.y, 21, search.height));
         const df_point_match match = df_descend(&test->call.job, &point, 1, -1, 1);
         note(out, match.u);
         note(out, match.v);

@@ -221,19 +221,98 @@ TEST(Points, CriteriaStopTheDescent) {
     EXPECT_LT(errorWith(scene, {21, 21}, 0, {Criteria::EPS, 0, 0.001}), 0.02);
 }
 
-TEST(Points, EigenvaluesAreInOpenCvsUnit) {
+Tracked trackBy(decltype(&cv::calcOpticalFlowPyrLK) tracker, const cv::Mat &first,
+                const cv::Mat &second, const Points &points, cv::Size window = {21, 21},
+                int maxLevel = 3, int flags = 0, double leastEigenvalue = 1e-4) {
+    Tracked result;
+    tracker(first, second, points, result.points, result.status, result.errors, window, maxLevel,
+            {cv::TermCriteria::COUNT | cv::TermCriteria::EPS, 30, 0.01}, flags, leastEigenvalue);
+    return result;
+}
+
+// The shares of the points that are called found: within a pixel, and over three off.
+cv::Vec2d rightAndWrong(const Tracked &result, const Points &truth) {
+    cv::Vec2d counts;
+    for (size_t i = 0; i < truth.size(); i++) {
+        const double error = cv::norm(result.points[i] - truth[i]);
+        counts += cv::Vec2d(error < 1 ? 1 : 0, error > 3 ? 1 : 0) * result.status[i];
+    }
+    return counts / static_cast<double>(truth.size());
+}
+
+TEST(Points, EveryMaxLevelReachesAsFarAsOpenCvs) {
+    const cv::Mat1b surface = texture({900, 400});
+    const cv::Mat first = surface(cv::Rect({130, 0}, kTrackedSize));
+    const Points corners = cornersIn(first, {140, 230, 360, 150});
+    for (const int maxLevel : {0, 1, 2, 3, 4, 6}) {
+        for (const int reach : {-4, 4, 8}) {
+            const int step = std::min(reach * (1 << std::min(maxLevel, 4)), 120);
+            cv::Mat second = first.clone(); // its upper half stays
+            surface(cv::Rect(130 - step, 180, 640, 220)).copyTo(second.rowRange(180, 400));
+            const auto sharesBy = [&](decltype(&cv::calcOpticalFlowPyrLK) tracker) {
+                return rightAndWrong(trackBy(tracker, first, second, corners, {21, 21}, maxLevel),
+                                     moved(corners, {static_cast<float>(step), 0}));
+            };
+            const cv::Vec2d ours = sharesBy(dis::calcOpticalFlowPyrLK),
+                            theirs = sharesBy(cv::calcOpticalFlowPyrLK);
+            EXPECT_GT(ours[0], theirs[0] - 0.05) << step << " px with maxLevel " << maxLevel;
+            EXPECT_LT(ours[1], 0.5 * theirs[1] + 0.05) << step << " px with maxLevel " << maxLevel;
+        }
+    }
+}
+
+TEST(Points, ADimSceneKeepsItsContrastBesideAHotOrAColdThing) {
+    const Scene scene = shiftedScene(kTrackedSize, {4, -2});
+    const Points corners = cornersIn(scene.first, {40, 40, 280, 320});
+    for (const int radius : {10, 45, 130}) {
+        for (const double counts : {0, 22000, 60000}) {
+            std::array<cv::Mat, 2> raw;
+            for (int i = 0; i < 2; i++) {
+                (i == 0 ? scene.first : scene.second).convertTo(raw.at(i), CV_16U, 1, 18000);
+                cv::circle(raw.at(i), {480 + 4 * i, 200 - 2 * i}, radius, counts, cv::FILLED);
+            }
+            const Tracked result = trackBy(dis::calcOpticalFlowPyrLK, raw[0], raw[1], corners);
+            EXPECT_GT(rightAndWrong(result, moved(corners, {4, -2}))[0], 0.97)
+                << radius << " px of " << counts;
+        }
+    }
+}
+
+TEST(Points, EigenvaluesAreOpenCvsWhateverTheSecondFrameShows) {
     const Scene scene = shiftedScene(kTrackedSize, {2, 1});
+    const Points corners = moved(cornersIn(scene.first), {0.3F, 0.6F});
+    const int flags = cv::OPTFLOW_LK_GET_MIN_EIGENVALS;
+    for (const cv::Size window : {cv::Size(21, 21), cv::Size(8, 31)}) {
+        const auto eigenvalues = [&](decltype(&cv::calcOpticalFlowPyrLK) tracker,
+                                     const cv::Mat &second) {
+            return trackBy(tracker, scene.first, second, corners, window, 3, flags).errors;
+        };
+        const std::vector<float> ours = eigenvalues(dis::calcOpticalFlowPyrLK, scene.second);
+        EXPECT_LT(cv::norm(ours, eigenvalues(cv::calcOpticalFlowPyrLK, scene.second),
+                           cv::NORM_RELATIVE | cv::NORM_L2),
+                  0.01);
+        EXPECT_EQ(ours, eigenvalues(dis::calcOpticalFlowPyrLK, cv::Mat1b(kTrackedSize, 0)));
+        const Tracked strict = trackBy(dis::calcOpticalFlowPyrLK, scene.first, scene.second,
+                                       corners, window, 3, 0, cv::mean(ours)[0]);
+        EXPECT_NEAR(strict.foundShare(), 0.5, 0.25);
+        EXPECT_EQ(cv::countNonZero(strict.errors), cv::countNonZero(strict.status));
+    }
+}
+
+TEST(Points, TakeTwoChannelsAndTinyFrames) {
+    const Scene scene = shiftedScene(kTrackedSize, {1, 0});
+    std::array<cv::Mat, 2> pairs;
+    cv::merge(std::vector<cv::Mat>(2, scene.first), pairs[0]);
+    cv::merge(std::vector<cv::Mat>(2, scene.second), pairs[1]);
     const Points corners = cornersIn(scene.first);
-    Tracked theirs, strict;
-    cv::calcOpticalFlowPyrLK(scene.first, scene.second, corners, theirs.points, theirs.status,
-                             theirs.errors, {13, 13}, 3, {1, 30, 0},
-                             cv::OPTFLOW_LK_GET_MIN_EIGENVALS);
-    const double ours = cv::mean(
-        track(scene.first, scene.second, corners, {}, cv::OPTFLOW_LK_GET_MIN_EIGENVALS).errors)[0];
-    EXPECT_NEAR(ours / cv::mean(theirs.errors)[0], 1.2, 0.4);
-    dis::calcOpticalFlowPyrLK(scene.first, scene.second, corners, strict.points, strict.status,
-                              cv::noArray(), {21, 21}, 3, {1, 30, 0}, 0, ours);
-    EXPECT_NEAR(strict.foundShare(), 0.5, 0.25);
+    EXPECT_EQ(rightAndWrong(trackBy(dis::calcOpticalFlowPyrLK, pairs[0], pairs[1], corners),
+                            moved(corners, {1, 0}))[0],
+              1);
+    const cv::Rect tiny(cv::Point(corners[0]) - cv::Point(5, 5), cv::Size(11, 11));
+    EXPECT_EQ(rightAndWrong(trackBy(dis::calcOpticalFlowPyrLK, scene.first(tiny),
+                                    scene.second(tiny), {{5, 5}}),
+                            {{6, 5}})[0],
+              1);
 }
 
 } // namespace

@@ -58,15 +58,18 @@ void track(const Context &context, Tracking how, InputArray first, InputArray se
          reinterpret_cast<const float *>(given.data), reinterpret_cast<const float *>(guesses.data),
          matches.size(), static_cast<int>(how.densify), matches.data(), textures.data(),
          how.expectsErrors ? reinterpret_cast<float *>(costs.data) : nullptr);
+    const auto colours =
+        static_cast<float>(std::min(from.images()->channels, 3)); // it adds them up
     Mat2f found(count, 1);
     Mat1b flags(count, 1);
     for (int i = 0; i < count; i++) {
-        const float eigenvalue = textures[i] * kEigenvaluePerTexture;
+        const float eigenvalue = textures[i] * kEigenvaluePerTexture * colours;
         found(i) = {matches[i].x, matches[i].y};
         flags(i) = static_cast<uchar>(matches[i].found != 0 && !(eigenvalue < how.leastEigenvalue));
         if (!how.expectsErrors) {
-            costs(i) =
-                (how.flags & OPTFLOW_LK_GET_MIN_EIGENVALS) != 0 ? eigenvalue : matches[i].residual;
+            costs(i) = (how.flags & OPTFLOW_LK_GET_MIN_EIGENVALS) != 0 ? eigenvalue
+                       : flags(i) != 0                                 ? matches[i].residual
+                                                                       : 0;
         }
     }
     deliver(found, hasGuesses ? guesses : given, nextPoints);

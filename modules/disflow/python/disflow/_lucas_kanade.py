@@ -78,9 +78,9 @@ def calcOpticalFlowPyrLK(
     tracks, textures, _ = method._track(frames, prevPts, guesses, True, None)
     if len(textures) == 0:
         return None, None, None
-    eigenvalues = textures * _EIGENVALUE_PER_TEXTURE
+    eigenvalues = textures * (_EIGENVALUE_PER_TEXTURE * min(frames[0].channels, 3))  # it adds them
     found = tracks.found & (eigenvalues >= _or_usual(minEigThreshold, _LEAST_EIGENVALUE))
-    errors = eigenvalues if flags & OPTFLOW_LK_GET_MIN_EIGENVALS else tracks.residual
+    errors = eigenvalues if flags & OPTFLOW_LK_GET_MIN_EIGENVALS else tracks.residual * found
     results = tracks.points, found.astype(np.uint8)[:, None], errors[:, None]
     if any(map(is_umat, (prevImg, nextImg, prevPts, nextPts))):
         umat = sys.modules["cv2"].UMat

@@ -10,6 +10,7 @@
 /* clang-format off */
 #define DF_EACH_USE_KERNEL(X) \
     X(load_window) X(load_byte_window) X(shift_window) X(prepare_point) X(compare_point) \
+    X(add_gradients) \
     X(paint_row) X(score_row) X(chain_row) X(reverse_image) \
     X(warp_image_row) X(pick_image_row) X(resize_flow) X(find_footprints) X(mix_image_rows) \
     X(follow_row)

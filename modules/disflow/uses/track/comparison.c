@@ -133,3 +133,26 @@ float df_weakest_texture(const df_point_moments *moments) {
         0.5F * (moments->xx + moments->yy) - sqrtf(half * half + moments->xy * moments->xy);
     return least > 0 ? least : 0;
 }
+
+float df_window_texture(const df_job *job, const df_picture *picture, float x, float y, int width,
+                        int height) {
+    const float start_x = x - 0.5F * (float)(width - 1), start_y = y - 0.5F * (float)(height - 1);
+    const int left = rounded_down(start_x), top = rounded_down(start_y);
+    const int right = df_min(left + width, job->width), bottom = df_min(top + height, job->height);
+    df_point_moments sums = {0};
+    for (int row = df_max(top, 0); row < bottom; row += DF_POINT_SIDE) {
+        for (int column = df_max(left, 0); column < right; column += DF_POINT_SIDE) {
+            df_window part;
+            df_read_window(job, picture, column + DF_POINT_SIDE / 2, row + DF_POINT_SIDE / 2,
+                           &part);
+            if (start_x > (float)left || start_y > (float)top) {
+                df_uses_of(job->kernels)
+                    ->shift_window(&part, start_x - (float)left, start_y - (float)top);
+            }
+            df_uses_of(job->kernels)
+                ->add_gradients(&part, df_min(right - column, DF_POINT_SIDE),
+                                df_min(bottom - row, DF_POINT_SIDE), &sums);
+        }
+    }
+    return df_weakest_texture(&sums) / ((float)width * (float)height);
+}

@@ -55,6 +55,11 @@ df_point_sums df_compare_point(const df_job *job, df_point *point, float u, floa
 /* The mean squared gradient in the direction in which that is least. */
 float df_weakest_texture(const df_point_moments *moments);
 
+/* The same over a whole window around a place, as OpenCV has it: with even weights, and by Scharr's
+ * gradients. What lies outside the picture counts as flat. */
+float df_window_texture(const df_job *job, const df_picture *picture, float x, float y, int width,
+                        int height);
+
 /* Inverse search for one point on one level. A change of the patch's brightness or contrast does
  * not count. */
 

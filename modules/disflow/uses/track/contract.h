@@ -56,3 +56,7 @@ typedef void df_prepare_point_kernel(const df_window *first, const df_window *se
 /* With the second window moved by fractions of a pixel. */
 typedef df_point_sums df_compare_point_kernel(const df_point_patch *patch, const df_window *second,
                                               float right, float down);
+/* Adds the products of Scharr's gradients to xx, xy and yy, for the first columns and rows of the
+ * window's patch. */
+typedef void df_add_gradients_kernel(const df_window *area, int columns, int rows,
+                                     df_point_moments *sums);

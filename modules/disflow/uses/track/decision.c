@@ -11,8 +11,6 @@ enum { SURROUNDINGS_LEVEL = 2, OWN_FEATURES = 7, LANES = 16 };
 /* A point that is called lost stays lost for the rest of a video, so it gets some benefit of the
  * doubt. */
 #define LEAST_LOG_ODDS (-0.5F)
-/* From these odds on its own patch, the surroundings would overrule one point in 500. */
-#define LIKELY_LOG_ODDS 2.0F
 #define SURROUNDINGS_TRUST 0.1F /* see df_descend */
 
 static const df_point_search surroundings = {DF_POINT_SIDE, DF_POINT_SIDE, 8, 0.02F};
@@ -67,7 +65,7 @@ df_track df_decide_point(const df_job *job, const df_tracker *tracker, const df_
         at_least(detour, 0.02F)};
     const df_cases one = {features, 1, 1, point->x, point->y, 0, match.u, match.v};
     track.log_odds = classified(job, DF_CLASSIFY_POINT_ALONE, &one);
-    const float enough = tracker->has_guesses ? DF_SURE_LOG_ODDS : LIKELY_LOG_ODDS;
+    const float enough = tracker->has_guesses ? DF_SURE_LOG_ODDS : DF_LIKELY_LOG_ODDS;
     if (track.log_odds <= enough || track.texture <= DF_LEAST_POINT_TEXTURE) {
         track.texture = fmaxf(track.texture, describe_surroundings(job, tracker, match, &one));
         track.log_odds = classified(job, DF_CLASSIFY_POINT_FOUND, &one);

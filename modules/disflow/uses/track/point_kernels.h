@@ -158,3 +158,27 @@ static df_point_sums compare_point(const df_point_patch *patch, const df_window 
     }
     return (df_point_sums){vf_total(d), vf_total(dd), vf_total(dt), vf_total(dx), vf_total(dy)};
 }
+
+DF_INLINE vf scharr(const float *centre, int along, int across) {
+    return (vf_load(centre + along) - vf_load(centre - along)) * (10.0F / 32) +
+           (vf_load(centre + along + across) - vf_load(centre - along + across) +
+            vf_load(centre + along - across) - vf_load(centre - along - across)) *
+               (3.0F / 32);
+}
+
+static void add_gradients(const df_window *area, int columns, int rows, df_point_moments *sums) {
+    enum { FIRST = DF_WINDOW_PITCH + 1 };
+    vf xx = {0}, xy = {0}, yy = {0};
+    for (int i = 0; i < rows * DF_WINDOW_PITCH; i += VF_COUNT) {
+        vf counts = vf_keep(vm_first(columns - i % DF_WINDOW_PITCH), vf_set(1));
+        if (!area->is_whole) {
+            counts *= all_four(area->has_data + i) * all_four(area->has_data + FIRST + i) *
+                      vf_load(area->has_data + i + 2) *
+                      vf_load(area->has_data + i + 2 * DF_WINDOW_PITCH);
+        }
+        const vf x = scharr(area->greys + FIRST + i, 1, DF_WINDOW_PITCH) * counts;
+        const vf y = scharr(area->greys + FIRST + i, DF_WINDOW_PITCH, 1) * counts;
+        xx += x * x, xy += x * y, yy += y * y;
+    }
+    sums->xx += vf_total(xx), sums->xy += vf_total(xy), sums->yy += vf_total(yy);
+}

@@ -30,9 +30,6 @@ static void write_result(const df_job *job, const df_point_list *list, ptrdiff_t
                 y = list->points[2 * index + 1] + track.match.v;
     const bool found = track.found && df_is_inside(x, y, job->width, job->height);
     list->matches[index] = (disflow_match){x, y, found ? track.match.residual : 0, found};
-    if (list->textures) {
-        list->textures[index] = track.texture;
-    }
     if (list->expected_errors) {
         list->expected_errors[index] = found ? track.expected_error : NAN;
     }
@@ -56,10 +53,19 @@ static void track_some(const df_job *job, const void *argument, int begin, int e
                 has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : (df_track){0};
             track.found &= track.log_odds > DF_SURE_LOG_ODDS;
             write_result(job, list, i, track);
+            if (list->textures) {
+                const df_method *method = list->tracker->method;
+                list->textures[i] =
+                    starts_inside(job, list, i)
+                        ? df_window_texture(job, &list->tracker->first_alone, x, y,
+                                            method->point_window_width, method->point_window_height)
+                        : 0;
+            }
         } else if (!list->matches[i].found && starts_inside(job, list, i)) {
-            const df_track track = work->pass == DF_ALONE
-                                       ? df_track_alone(job, list->tracker, x, y)
-                                       : df_track_along_flow(job, list->tracker, x, y);
+            const df_track track = df_track_again(
+                job, list->tracker, x, y,
+                work->pass == DF_ALONE ? df_track_alone(job, list->tracker, x, y)
+                                       : df_track_along_flow(job, list->tracker, x, y));
             const df_track guessed =
                 has_guess ? df_track_from_guess(job, list->tracker, x, y, u, v) : track;
             const bool is_better = track.found && (track.log_odds > guessed.log_odds ||
@@ -71,7 +77,7 @@ static void track_some(const df_job *job, const void *argument, int begin, int e
 
 void df_track_points(const df_job *job, const df_point_list *list, df_point_pass pass) {
     assert(list->count > 0);
-    const bool is_idle = pass == DF_FROM_GUESSES && !list->guesses;
+    const bool is_idle = pass == DF_FROM_GUESSES && !list->guesses && !list->textures;
     df_parallel(job, list->count, is_idle ? 0 : NANOSECONDS_PER_POINT * list->count, track_some,
                 &(passing){list, pass});
 }

@@ -2,6 +2,7 @@
 /* Correspondences at given points. */
 #include "api/call.h"
 #include "base/checks.h"
+#include "uses/fields/guides.h"
 #include "uses/track/tracker.h"
 
 enum { POINTS_PER_ROUND = 1 << 18 };
@@ -13,8 +14,8 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
     const df_job whole = call->job;
     df_job *job = &call->job;
     if (tracker->method->use_point_finishing) {
-        call->pipeline.plan.tries_far_shifts &= tracker->top == job->coarsest;
-        job->coarsest = tracker->top;
+        call->pipeline.plan.tries_far_shifts &= tracker->top >= tracker->usual_top;
+        job->coarsest = df_min(tracker->top, tracker->usual_top);
         job->quality_scale = df_min(job->quality_scale, job->coarsest);
         job->light_scale = df_min(job->light_scale, job->coarsest);
         job->finest = job->finest_searched =
@@ -54,16 +55,27 @@ static void track_list(df_call *call, df_tracker *tracker, const df_point_list *
 static disflow_status track(disflow_context *context, const disflow_image *first,
                             const disflow_image *second, df_point_list list, size_t count,
                             bool densify, disflow_error *error) {
+    DF_TRY(df_check_any_image("first frame", first, error));
+    DF_TRY(df_check_alike("second frame", second, first, 0, error));
+    disflow_image frames[2];
+    DF_TRY(df_choose_guides(context, (disflow_image[]){*first, *second}, frames, error));
     df_call call;
-    DF_TRY(df_plan_pair(context, first, second, DF_FOR_FLOW, &call, error));
-    DF_TRY(df_prepare_pair(&call, (df_source){first, 1}, (df_source){second, 1}, error));
-    const df_direction *forward = &call.pipeline.directions[0];
+    DF_TRY(df_plan_pair(context, &frames[0], &frames[1], DF_FOR_FLOW, &call, error));
+    if (first->depth == DISFLOW_U8) { /* their guides keep their grey levels */
+        call.range = df_range_of(&call, first, NULL);
+        call.has_range = true;
+    }
     df_tracker tracker = {.method = &context->method,
-                          .pyramids = {forward->from, forward->to},
-                          .frames = {{NULL, first, call.range}, {NULL, second, call.range}},
                           .expects_errors = list.expected_errors != NULL,
                           .has_guesses = list.guesses != NULL};
     df_plan_tracker(&call.job, &tracker);
+    DF_TRY(df_prepare_pair(&call, (df_source){&frames[0], 1}, (df_source){&frames[1], 1}, error));
+    for (int i = 0; i < 2; i++) {
+        tracker.pyramids[i] = &context->pyramids[i];
+        tracker.frames[i] = (df_picture){NULL, &frames[i], call.range};
+    }
+    tracker.first_alone =
+        (df_picture){NULL, frames, list.textures ? df_range_of(&call, frames, NULL) : call.range};
     for (size_t done = 0; done < count; done += POINTS_PER_ROUND) {
         df_point_list round = {
             &tracker,

@@ -25,12 +25,19 @@ static int side_of(int window, bool has_levels) {
     return has_levels && window <= USUAL_WINDOW ? df_min(window, DF_POINT_SIDE) : window;
 }
 
-void df_plan_tracker(const df_job *job, df_tracker *tracker) {
+void df_plan_tracker(df_job *job, df_tracker *tracker) {
     const df_method *method = tracker->method;
     const int window = df_max(method->point_window_width, method->point_window_height);
     /* There a patch of the dense flow covers as much as the window does on the level asked for. */
     const int alike =
         method->point_max_level + (int)fmax(ceil(log2((double)window / method->patch_size)), 0);
+    tracker->usual_top = job->coarsest;
+    /* A point's own patch reaches as far from one level above that. */
+    while (method->use_point_finishing && method->coarsest_scale < 0 &&
+           job->coarsest <= method->point_max_level &&
+           df_level_side(df_min(job->width, job->height), job->coarsest + 1) >= DF_POINT_SIDE - 2) {
+        job->coarsest++;
+    }
     if (method->point_max_level == 0 || method->point_iterations == 0) {
         tracker->top = 0;
     } else {
@@ -124,7 +131,8 @@ static df_track track_from_level(const df_job *job, const df_tracker *tracker, i
                                  motion start, df_point *point) {
     const df_point_match coarse =
         descend_levels(job, tracker, point->x, point->y, top, start, GUESS_TRUST);
-    const df_point_match match = df_descend(job, point, coarse.u, coarse.v, FLOW_TRUST);
+    const df_point_match match =
+        df_descend(job, point, coarse.u, coarse.v, top > 0 ? FLOW_TRUST : 0);
     return df_decide_point(job, tracker, point, match, distance(match, coarse.u, coarse.v));
 }
 
@@ -151,4 +159,36 @@ df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, f
     df_point point;
     df_open_point(job, tracker->frames, tracker->search, x, y, &point);
     return track_from_level(job, tracker, tracker->top, (motion){0, 0}, &point);
+}
+
+df_track df_track_again(const df_job *job, const df_tracker *tracker, float x, float y,
+                        df_track first) {
+    const bool has_had_it = !tracker->flow && tracker->top > 0;
+    if (first.log_odds > DF_LIKELY_LOG_ODDS || has_had_it || tracker->search.steps == 0) {
+        return first;
+    }
+    /* Without a pyramid, a level serves only as the blur that fine texture needs. */
+    const int top =
+        tracker->top > 0 ? df_min(tracker->top, tracker->method->point_max_level + 1) : 1;
+    df_point point;
+    df_open_point(job, tracker->frames, tracker->search, x, y, &point);
+    const df_point_match coarse = descend_levels(
+        job, tracker, x, y, df_clamp(top, job->finest, job->coarsest), (motion){0, 0}, GUESS_TRUST);
+    if (distance(first.match, coarse.u, coarse.v) < OTHER_START) {
+        return first;
+    }
+    const df_point_match match = df_descend(job, &point, coarse.u, coarse.v, FLOW_TRUST);
+    if (match.correlation < first.match.correlation + CORRELATION_MARGIN) {
+        return first;
+    }
+    const df_track second =
+        df_decide_point(job, tracker, &point, match, distance(match, coarse.u, coarse.v));
+    if (!second.found || second.log_odds <= DF_LIKELY_LOG_ODDS) {
+        return first;
+    }
+    first.found = false; /* if the point lies beyond the reach that was asked for */
+    return tracker->top > 0 || (fabsf(match.u) < (float)tracker->search.width &&
+                                fabsf(match.v) < (float)tracker->search.height)
+               ? second
+               : first;
 }

@@ -11,19 +11,21 @@ typedef struct df_tracker {
     const df_method *method;
     const df_pyramid *pyramids[2];
     df_picture frames[2];
-    const df_flow *flow; /* on the level flow_scale; only df_track_along_flow needs it */
+    df_picture first_alone; /* read with a range of its own */
+    const df_flow *flow;    /* on the level flow_scale; only df_track_along_flow needs it */
     int flow_scale;
     bool expects_errors, has_guesses;
     df_point_search search;
-    int top; /* the coarsest level that a point may use; 0 for the frames alone */
+    int top;       /* the coarsest level that a point may use; 0 for the frames alone */
+    int usual_top; /* that of a dense flow of such frames */
 } df_tracker;
 
-/* Sets the search and the top level from its method. */
-void df_plan_tracker(const df_job *job, df_tracker *tracker);
+/* Sets the search and the top levels from its method, and gives the job the levels for them. */
+void df_plan_tracker(df_job *job, df_tracker *tracker);
 
 typedef struct df_track {
     df_point_match match; /* in pixels of the frame */
-    float texture;        /* df_weakest_texture, a pixel of the frame */
+    float texture;        /* df_weakest_texture, or that of its surroundings */
     float expected_error; /* NaN unless the tracker expects errors */
     float log_odds;       /* that the match is right */
     bool found;
@@ -39,6 +41,9 @@ df_track df_track_along_flow(const df_job *job, const df_tracker *tracker, float
 df_track df_track_from_guess(const df_job *job, const df_tracker *tracker, float x, float y,
                              float u, float v);
 df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, float y);
+/* Gives a track that is in doubt a second try, from coarse to fine on the point's own patch. */
+df_track df_track_again(const df_job *job, const df_tracker *tracker, float x, float y,
+                        df_track first);
 
 /* Whether a point was found, and how far it may be off. Its own patch may be flat or drowned in
  * noise. Then its surroundings on a coarser level count too. The match quality of the frames does
@@ -46,6 +51,8 @@ df_track df_track_alone(const df_job *job, const df_tracker *tracker, float x, f
 
 /* Squared grey levels; with less, a point could slide along an edge. */
 #define DF_LEAST_POINT_TEXTURE 0.02F
+/* From these odds on its own patch, the surroundings would overrule one point in 500. */
+#define DF_LIKELY_LOG_ODDS 2.0F
 /* A guess's match must be this sure, or the point is also looked for as if it had none. */
 #define DF_SURE_LOG_ODDS 3.5F
 
