@@ -35,6 +35,16 @@ def test_follow_takes_points_and_says_when_a_cut_ends_it(view):
     assert visible.tolist() == [[True], [False]]
 
 
+def test_the_user_may_overrule_the_cuts(view):
+    frames = [view(0), view(3), view(6), view(320)[::-1], view(323)[::-1]]
+    assert len(list(disflow.follow(frames, cuts=[]))) == 4
+    with pytest.warns(disflow.CutWarning, match="frame 2"):
+        assert len(list(disflow.follow(frames, cuts=np.array([2])))) == 1
+    assert np.array_equal(disflow.interpolate(*frames[:2], [0.4, 0.6], cut=True), frames[:2])
+    assert np.array_equal(disflow.interpolate(*frames[2:4], 0.4), frames[2])
+    assert not np.array_equal(disflow.interpolate(*frames[2:4], 0.4, cut=False), frames[2])
+
+
 def test_follow_takes_short_clips_and_refuses_unlike_frames(view):
     assert list(disflow.follow([])) == list(disflow.follow([view(0)])) == []
     assert next(disflow.follow([view(0), view(1)], points=[]))[1].size == 0

@@ -158,3 +158,24 @@ def test_it_explains_what_is_wrong():
     gives(f"{FOLLOW} --mask small.png -o o.avi", 1, "20x20")
     gives(f"{FOLLOW} --mask m.png -o o.avi --frames 1", 1, "fewer than two")
     assert not list(Path().glob("o*"))
+
+
+@pytest.mark.parametrize(
+    ("listed", "frames"), [("none", 9), ("", 9), ("3\n7\n", 3), ('\ufeff# mine\r\n"4",\r\n\r\n', 4)]
+)
+def test_a_list_of_cuts_takes_the_place_of_the_detected_ones(listed, frames):
+    write_clip(9, cut=6), Path("p.csv").write_text("100,50\n")
+    Path("cuts.txt").write_bytes(listed.encode())
+    command = f"{FOLLOW} --points p.csv -o t.csv"
+    gives(
+        f"{command} --cuts {'none' if listed == 'none' else 'cuts.txt'}",
+        0,
+        f"wrote {frames} frames",
+    )
+    gives(command, 1, "--restart")
+
+
+def test_a_list_of_cuts_holds_only_numbers():
+    write_clip(3), Path("p.csv").write_text("100,50\n"), Path("cuts.txt").write_text("2\n00:01.5\n")
+    gives(f"{FOLLOW} --points p.csv -o t.csv --cuts cuts.txt", 1, "line 2")
+    assert not Path("t.csv").exists()

@@ -31,6 +31,16 @@ def test_it_makes_the_frames_between_and_keeps_a_cut_sharp():
         assert cv2.PSNR(image(f"slow/{n:06}.png"), view(offset)) > 38, n
 
 
+def test_a_list_of_cuts_takes_the_place_of_the_detected_ones():
+    write_video("in.avi", [0, 8, 412, 416]), Path("cuts.txt").write_text("1\n")
+    gives(f"{SLOW} --factor 2 -o slow --cuts cuts.txt")
+    assert np.array_equal(image("slow/000001.png"), view(0))
+    assert max(cv2.PSNR(image("slow/000003.png"), view(offset)) for offset in (8, 412)) < 30
+    gives(f"{SLOW} --factor 2 -o slow --cuts none", 1, "--restart")
+    gives(f"{SLOW} --factor 2 -o slow --cuts none --restart")
+    assert cv2.PSNR(image("slow/000001.png"), view(4)) > 38
+
+
 @pytest.mark.parametrize(
     ("flags", "frames", "rate"),
     [

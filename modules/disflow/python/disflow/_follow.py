@@ -1,7 +1,7 @@
 """Following every pixel of a clip's first frame."""
 
 import warnings
-from collections.abc import Generator, Iterable
+from collections.abc import Container, Generator, Iterable
 from ctypes import c_int, c_void_p
 
 import numpy as np
@@ -31,6 +31,7 @@ def followed(
     frames: Iterable[ArrayLike],
     points: Floats | None,
     mask: ArrayLike | None,
+    cuts: Container[int],
 ) -> Generator[_Result, None, int | None]:
     """Returns the number of the frame after a cut."""
     images = (as_image(frame, "frame") for frame in frames)
@@ -42,6 +43,8 @@ def followed(
             call(library.disflow_open_follower, method._handle, first, follower)
         shape = method._output_shape(first)
         for number, image in enumerate(images, 1):
+            if number in cuts:
+                return number
             if points is None:
                 flow, visible = np.empty((*shape, 2), np.float32), np.empty(shape, np.uint8)
                 call(library.disflow_follow, follower, image, as_map(flow), as_map(visible), is_cut)
@@ -87,6 +90,7 @@ def follow(
     *,
     points: ArrayLike | None = None,
     mask: ArrayLike | None = None,
+    cuts: Iterable[int] | None = None,
     threads: int = 1,
     **settings: float,
 ) -> Following:
@@ -94,9 +98,13 @@ def follow(
 
     A hidden pixel's flow is a guess, and it is found again when it comes back. With points (x, y)
     of the first frame, it yields their places in place of the flow. A cut ends it, with a
-    CutWarning, and sets the result's `cut`.
+    CutWarning, and sets the result's `cut`. cuts lists the frames that start a new scene, in place
+    of the detected ones; it may be empty.
     """
     given = None if points is None else _as_points(points, "points").copy()
     if given is not None and given.size == 0:
         given = given.reshape(0, 2)
-    return Following(followed(_configured(preset, threads, settings), frames, given, mask))
+    if cuts is not None:
+        settings["use_cut_detection"] = 0
+    method, listed = _configured(preset, threads, settings), set(() if cuts is None else cuts)
+    return Following(followed(method, frames, given, mask, listed))

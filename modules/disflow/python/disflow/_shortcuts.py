@@ -97,11 +97,20 @@ def interpolate(
     preset: int | str | None = "medium",
     *,
     cubic: bool = False,
+    cut: bool | None = None,
     mask: ArrayLike | None = None,
     threads: int = 1,
     **settings: float,
 ) -> NDArray[Any]:
-    """The frame at time t, between first at 0 and second at 1. Several times give a stack."""
+    """The frame at time t, between first at 0 and second at 1. Several times give a stack.
+
+    Across a cut, it is the nearer frame. cut says whether there is one; by default it is detected.
+    """
+    if cut:
+        times = np.asarray(t)
+        t = np.where((times >= 0) & (times <= 1), times > 0.5, times)
+    elif cut is not None:
+        settings["use_cut_detection"] = 0
     return _configured(preset, threads, settings).interpolate(
         first, second, t, cubic=cubic, mask=mask
     )

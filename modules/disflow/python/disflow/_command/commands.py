@@ -60,6 +60,7 @@ _CLIP = [
     Flag("restart", "", "replace what an earlier run wrote"),
     Flag("quiet", "", "show no progress"),
 ]
+_CUTS = Flag("cuts", "FILE", "the frames that start a new scene, or none (default: detect them)")
 _VIDEO = "a .mp4, .mkv, .mov, .avi or .webm video"
 
 COMMANDS = {
@@ -133,6 +134,7 @@ COMMANDS = {
             Flag("picture", "IMAGE", "carry this picture, but for its transparent parts"),
             Flag("points", "FILE", "carry these points: x,y on each line"),
             Flag("ignore", "IMAGE", "leave its black or transparent pixels out of the matching"),
+            _CUTS,
             *_CLIP,
         ],
         "medium",
@@ -153,6 +155,7 @@ COMMANDS = {
                 values.ratio,
             ),
             Flag("skip-repeats", "", "spread the motion over frames that are shown 2 to 4 times"),
+            _CUTS,
             *_CLIP,
         ],
         "medium",

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import tee
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,7 +129,12 @@ def _with_ends(footage: Footage) -> Iterator[tuple[Shot, float]]:
 
 
 def _follow(
-    run: Run, footage: Footage, cargo: _Cargo, done: int, write: Callable[[_Found], None]
+    run: Run,
+    footage: Footage,
+    cargo: _Cargo,
+    cuts: list[int],
+    done: int,
+    write: Callable[[_Found], None],
 ) -> Ending:
     """A resumed run computes the earlier frames again, since each depends on all before it."""
     is_yuv, ignored = run.clip.facts.look.model == "uyv", run.arguments.ignore
@@ -139,7 +144,7 @@ def _follow(
         (shot, end, shot.pixels[..., 1] if is_yuv else shot.pixels)
         for shot, end in _with_ends(footage)
     )
-    results = followed(run.method, (grey for _, _, grey in matched), places, mask)
+    results = followed(run.method, (grey for _, _, grey in matched), places, mask, cuts)
     tracer, count = SourceTracer(run.method.threads), 0
     motion: Floats
     visible: Frame
@@ -179,7 +184,8 @@ def run_follow(arguments: Namespace) -> int:
         if not run.method.get_option("use_upscaling"):
             run.method.set_option("use_upscaling", 1)
         cargo = _read_cargo(arguments)
-        task = {"command": "follow", "cargo": cargo.digest()}
+        task: dict[str, Any] = {"command": "follow", "cargo": cargo.digest()}
+        cuts = run.take_cuts(task, sources)
         run.plan(
             Reading("stored" if run.is_video else "whole"), sources, keeps_sound=True, task=task
         )
@@ -188,5 +194,5 @@ def run_follow(arguments: Namespace) -> int:
         cargo = cargo.fitted_to(run.clip)
         output, write = _open_output(run, cargo, footage.first)
         return run.conclude(
-            output, output.finished or _follow(run, footage, cargo, output.done, write)
+            output, output.finished or _follow(run, footage, cargo, cuts, output.done, write)
         )

@@ -20,6 +20,7 @@ from .._jobs.job import Job, Recipe, digest_of
 from .._jobs.record import Ending
 from .._jobs.video_file import VideoFile, is_video_name, open_video
 from .._native import SettingError, UsageError, error
+from .._reading.cuts import read_cuts
 from .._reading.facts import Look, Reading, Shot
 from .._reading.frames import Frames
 from .._reading.masks import read_mask
@@ -105,6 +106,16 @@ class Run(ExitStack):
         given = replace(given, mask=digest_of([ignored]) if ignored else None)
         self.job = Job(self.clip, self.method, given, arguments.restart, sources)
         return self.job
+
+    def take_cuts(self, task: dict[str, Any], sources: dict[str, Path]) -> list[int]:
+        """Those of --cuts. They take the place of the detected ones, and become part of the job."""
+        if self.arguments.cuts is None:
+            return []
+        cuts = task["cuts"] = read_cuts(self.arguments.cuts)
+        if self.arguments.cuts.is_file():
+            sources["cuts"] = self.arguments.cuts
+        self.method.set_option("use_cut_detection", 0)
+        return cuts
 
     def expected_frames(self) -> int:
         """0 if unknown."""

@@ -2,8 +2,10 @@
 
 import math
 from argparse import Namespace
+from bisect import bisect
 from collections.abc import Iterator
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 
@@ -40,12 +42,19 @@ def _between(
 
 
 def _frames_at(
-    method: DISOpticalFlow, first: Shot, second: Shot | None, times: list[float], look: Look
+    method: DISOpticalFlow,
+    first: Shot,
+    second: Shot | None,
+    times: list[float],
+    look: Look,
+    cuts: list[float],
 ) -> list[Frame]:
-    """Without a second frame, the first is held."""
+    """Without a second frame, the first is held. cuts are the times at which scenes start."""
     if second is None:
         return [first.pixels] * len(times)
     shares = [(time - first.time) / (second.time - first.time) for time in times]
+    if bisect(cuts, second.time) > bisect(cuts, first.time):
+        return [(second if share > 0.5 else first).pixels for share in shares]
     new = [share for share in shares if share > _ROUNDING]
     made = list(_between(method, first.pixels, second.pixels, new, look)) if new else []
     return [first.pixels] * (len(times) - len(new)) + made
@@ -62,7 +71,15 @@ def _intervals(
     yield first, None, footage.end_of(first, before)
 
 
-def _write_all(run: Run, footage: Footage, frames: FrameOutput, rate: Fraction) -> int:
+def _noting_times(shots: Iterator[Shot], wanted: set[int], times: list[float]) -> Iterator[Shot]:
+    for number, shot in enumerate(shots):
+        times += [shot.time] * (number in wanted)
+        yield shot
+
+
+def _write_all(
+    run: Run, footage: Footage, frames: FrameOutput, rate: Fraction, cuts: list[int]
+) -> int:
     """Output frame n shows the input at the time n / pace."""
     facts, written = run.clip.facts, frames.output.done
     pace = float(rate * (run.arguments.factor or 1))
@@ -75,9 +92,12 @@ def _write_all(run: Run, footage: Footage, frames: FrameOutput, rate: Fraction) 
         * pace
         - _ROUNDING
     )
-    shots = (
-        without_repeats(footage.shots, facts.look) if run.arguments.skip_repeats else footage.shots
+    cut_times: list[float] = []
+    shots = _noting_times(
+        footage.shots, {cut * (1 + facts.is_interlaced) for cut in cuts}, cut_times
     )
+    if run.arguments.skip_repeats:
+        shots = without_repeats(shots, facts.look)
     for first, second, end in _intervals(footage, shots):
         while written < (count := math.ceil(end * pace - _ROUNDING)):
             # Once the last frame is being held, only finishing leaves frames that are right.
@@ -86,7 +106,7 @@ def _write_all(run: Run, footage: Footage, frames: FrameOutput, rate: Fraction) 
             ):
                 return written
             times = [n / pace for n in range(written, min(count, written + _MOST_AT_ONCE))]
-            for pixels in _frames_at(run.method, first, second, times, facts.look):
+            for pixels in _frames_at(run.method, first, second, times, facts.look, cut_times):
                 frames.write(Shot(pixels, float(written / rate)), float((written + 1) / rate))
                 run.progress.report(written := written + 1, total)
     return written
@@ -117,7 +137,9 @@ def run_slow(arguments: Namespace) -> int:
             "frames": None if run.is_video else arguments.frames,  # whose last one is held
         }
         how = Reading("stored" if run.is_video else "whole", splits_fields=True)
-        run.plan(how, {}, keeps_sound=task["factor"] == 1, task=task)
+        sources: dict[str, Path] = {}
+        cuts = run.take_cuts(task, sources)
+        run.plan(how, sources, keeps_sound=task["factor"] == 1, task=task)
         footage, facts = Footage(run), run.clip.facts
         if footage.first is None:
             return run.conclude(None, footage.ending(0))
@@ -126,5 +148,7 @@ def run_slow(arguments: Namespace) -> int:
         run.report_resuming(frames.output)
         if run.is_video and facts.has_sound and task["factor"] != 1:
             run.warn("the sound is left out, since the length changes")
-        ending = frames.output.finished or footage.ending(_write_all(run, footage, frames, rate))
+        ending = frames.output.finished or footage.ending(
+            _write_all(run, footage, frames, rate, cuts)
+        )
         return run.conclude(frames.output, ending)
