@@ -240,6 +240,18 @@ cv::Vec2d rightAndWrong(const Tracked &result, const Points &truth) {
     return counts / static_cast<double>(truth.size());
 }
 
+// The light is measured on a level that such a pyramid does not reach.
+TEST(Points, ALowPyramidTakesAChangeOfLightInAWideFrame) {
+    const cv::Mat1b surface = texture({1030, 436});
+    const cv::Mat first = surface.colRange(3, 1027), second = surface.colRange(0, 1024) * 0.5;
+    const Points corners = cornersIn(first, {40, 40, 940, 350});
+    for (const int maxLevel : {0, 1, 2}) {
+        const auto result =
+            trackBy(dis::calcOpticalFlowPyrLK, first, second, corners, {21, 21}, maxLevel);
+        EXPECT_GT(rightAndWrong(result, moved(corners, {3, 0}))[0], 0.8) << maxLevel;
+    }
+}
+
 TEST(Points, EveryMaxLevelReachesAsFarAsOpenCvs) {
     const cv::Mat1b surface = texture({900, 400});
     const cv::Mat first = surface(cv::Rect({130, 0}, kTrackedSize));

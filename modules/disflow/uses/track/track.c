@@ -17,7 +17,6 @@ static void find_dense_flow(df_call *call, df_tracker *tracker) {
         call->pipeline.plan.tries_far_shifts &= tracker->top >= tracker->usual_top;
         job->coarsest = df_min(tracker->top, tracker->usual_top);
         job->quality_scale = df_min(job->quality_scale, job->coarsest);
-        job->light_scale = df_min(job->light_scale, job->coarsest);
         job->finest = job->finest_searched =
             df_min(job->finest_searched + df_max(job->quality_scale - USUAL_QUALITY_LEVEL, 0),
                    job->quality_scale);
