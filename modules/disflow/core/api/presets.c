@@ -11,7 +11,7 @@
  *   / 4     extra         bours                tions   filters          */
 static const df_level_recipe ultrafast_levels[DF_RECIPES] = {
     {4,      0,    1,      1,      2,     0,    0,      0,       0},
-    {3,      0,    1,      1,      3,     0,    0,      0,       0},
+    {4,      0,    1,      1,      3,     0,    0,      0,       0},
     {3,      0,    1,      2,      4,     0,    0,      0,       0},
     {3,      0,    2,      2,      7,     0,    0,      0,       0}};
 static const df_level_recipe fast_levels[DF_RECIPES] = {
@@ -120,7 +120,7 @@ static df_method fast(bool stereo) {
 static df_method ultrafast(bool stereo) {
     df_method method = fast(stereo);
     take_levels(&method, ultrafast_levels);
-    method.patch_stride = 6;
+    method.patch_stride = 5;
     method.descent_tolerance = 0.3;
     return method;
 }

@@ -84,7 +84,7 @@ static df_vote_kind vote_kind_of(const df_job *job, int scale) {
     if (scale <= 1) {
         return DF_FINE_VOTE;
     }
-    return 3 * job->spacings->stride > 2 * job->patch_size ? DF_SPARSE_VOTE : DF_SMALL_VOTE;
+    return 2 * job->spacings->stride > job->patch_size ? DF_SPARSE_VOTE : DF_SMALL_VOTE;
 }
 
 df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
