@@ -2,6 +2,7 @@
 /* A cut needs evidence that the scenes differ, and few matches are not that. So frames whose
  * patches prove too little get two more looks. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "common/levels.h"
 #include "quality/quality.h"
@@ -115,18 +116,22 @@ static float change_at(const df_level *first, const df_level *second, int x, int
 
 /* Whether a line of seven pixels near it has not changed. */
 static bool is_on_a_banner(const df_level *first, const df_level *second, int x, int y,
-                           float least_change) {
-    for (int place = 0; place < 9; place++) {
-        const int centre_x = df_clamp(x + (place % 3 - 1) * BANNER_RIM, 0, first->width - 1);
-        const int centre_y = df_clamp(y + (place / 3 - 1) * BANNER_RIM, 0, first->height - 1);
-        for (int axis = 0; axis < 2; axis++) {
-            int i = -3;
-            while (i <= 3 && change_at(first, second, centre_x + i * (1 - axis),
-                                       centre_y + i * axis) < least_change) {
-                i++;
-            }
-            if (i > 3) {
-                return true;
+                           int least_change) {
+    for (int row = -1; row <= 1; row++) {
+        const int centre_y = df_clamp(y + row * BANNER_RIM, 0, first->height - 1);
+        const int16_t *own = pixel_at(first, 0, centre_y), *other = pixel_at(second, 0, centre_y);
+        for (int column = -1; column <= 1; column++) {
+            const int centre = df_clamp(x + column * BANNER_RIM, 0, first->width - 1);
+            for (int axis = 0; axis < 2 && abs(own[centre] - other[centre]) < least_change;
+                 axis++) {
+                int changed = 0;
+                for (int i = -3; i <= 3; i++) {
+                    changed += abs(own[centre + i * (axis ? first->stride : 1)] -
+                                   other[centre + i * (axis ? second->stride : 1)]) >= least_change;
+                }
+                if (changed == 0) {
+                    return true;
+                }
             }
         }
     }
@@ -139,7 +144,8 @@ typedef struct comparison {
 } comparison;
 
 static void count_grey(float histogram[BINS + 1], float bin) {
-    const float within = fminf(fmaxf(bin, 0), BINS - 1), share = within - floorf(within);
+    const float within = bin < 0 ? 0 : bin < BINS - 1 ? bin : BINS - 1;
+    const float share = within - (float)(int)within;
     histogram[(int)within] += 1 - share;
     histogram[(int)within + 1] += share;
 }
@@ -165,7 +171,8 @@ float df_quality_by_likeness(const df_level *first, const df_level *second) {
     }
     const double count = both.count + DF_TINY, mean = both.a / count;
     const float deviation = (float)sqrt(fmax(both.aa / count - mean * mean, 0) + 1);
-    const float least_change = fmaxf(LEAST_CHANGE, LEAST_CHANGE_SHARE * (float)(both.b / count));
+    const int least_change =
+        (int)ceil(DF_GREY * fmax(LEAST_CHANGE, LEAST_CHANGE_SHARE * both.b / count));
     comparison all = {0};
     for (int y = 0; y < first->height; y += spacing) {
         for (int x = 0; x < first->width; x += spacing) {

@@ -9,7 +9,7 @@
 typedef enum df_vote_kind {
     DF_FINE_VOTE,   /* the finest search, at full or half size */
     DF_SMALL_VOTE,  /* the finest search, on a smaller level */
-    DF_SPARSE_VOTE, /* the same, with patches that hardly overlap */
+    DF_SPARSE_VOTE, /* the same, with patches that overlap by less than half */
     DF_MIDDLE_VOTE, /* on the level above the finest search */
     DF_COARSE_VOTE,
     DF_STEREO_VOTE,
