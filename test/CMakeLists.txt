@@ -1,12 +1,12 @@
 set(core "${PROJECT_SOURCE_DIR}/modules/disflow/core")
 
 # The tests in C reach the core's internals, so they link its objects.
-add_library(disflow_check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c)
+add_library(disflow_check STATIC core/check.c core/oracle.c core/rig.c core/scenario.c core/twins.c)
 target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE _USE_MATH_DEFINES)
 target_include_directories(disflow_check PUBLIC core "${core}" "${core}/..")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
-foreach(name kernels formulas additions mechanisms vote pipeline streams settings properties)
+foreach(name kernels use_kernels formulas additions mechanisms vote pipeline streams settings properties)
   disflow_add_program(check_${name} core/check_${name}.c)
   target_link_libraries(disflow_check_${name} PRIVATE disflow_check disflow_objects)
   add_test(NAME ${name} COMMAND disflow_check_${name})

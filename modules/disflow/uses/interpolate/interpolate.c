@@ -41,12 +41,13 @@ static void make_frame(const df_call *call, const disflow_image frames[2], float
                        const disflow_map *result) {
     const df_job *job = &call->job;
     const df_direction *both = call->pipeline.directions;
-    const df_middle middle = {both[0].flows.spare, both[1].flows.spare};
-    df_find_middle(
-        job, (df_flow[]){both[0].flows.current, both[1].flows.current},
-        (const df_level *[]){&both->from->levels[job->finest], &both->to->levels[job->finest]},
-        time, &middle);
-    df_blend_frames(job, frames, &middle, df_frame_resampling(call), time, cubic, result);
+    const df_middle middle = {{both[0].flows.current, both[1].flows.current},
+                              {&both->from->levels[job->finest], &both->to->levels[job->finest]},
+                              time,
+                              both[0].flows.spare,
+                              both[1].flows.spare};
+    df_find_middle(job, &middle);
+    df_blend_frames(job, frames, &middle, df_frame_resampling(call), cubic, result);
     df_charge(job, DISFLOW_STEP_UPSCALE, job->finest);
 }
 
@@ -94,7 +95,12 @@ static disflow_status serve(disflow_context *context, request asked, disflow_err
                        asked.times ? "results" : "times");
     }
     DF_TRY(df_lock(context, error));
-    return df_unlock(context, interpolate(context, &asked, error));
+    /* A limb that outruns the pyramid would show twice. Both flows are there anyway. */
+    const int as_set = context->method.use_wide_matching;
+    context->method.use_wide_matching = 1;
+    const disflow_status status = interpolate(context, &asked, error);
+    context->method.use_wide_matching = as_set;
+    return df_unlock(context, status);
 }
 
 disflow_status disflow_interpolate(disflow_context *context, const disflow_image *first,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* Each frame's pixels are carried part of their way, and those that land together are averaged. A
- * choice among them would tear things apart wherever the flow is unsure. */
+ * choice among them would tear things apart wherever the flow is unsure. candidates.c has the other
+ * motions that are tried. */
 #include "uses/interpolate/interpolate.h"
 
 #include <math.h>
@@ -124,8 +125,10 @@ static void divide_by_weights(const df_flow flows[2], float time, const df_middl
     }
 }
 
-void df_find_middle(const df_job *job, const df_flow flows[2], const df_level *const levels[2],
-                    float time, const df_middle *middle) {
+void df_find_middle(const df_job *job, const df_middle *middle) {
+    const df_flow *flows = middle->flows;
+    const df_level *const *levels = middle->levels;
+    const float time = middle->time;
     assert(time > 0 && time < 1 && df_has_size_of(&middle->motion, levels[0]));
     assert(job->scratch_size >= 2 * (size_t)flows->stride * sizeof(float));
     float *const planes[] = {middle->motion.u, middle->motion.v, middle->shares.v};

@@ -5,6 +5,7 @@
 #include "simd/kernels.h"
 #include "uses/fields/contract.h"
 #include "uses/follow/contract.h"
+#include "uses/interpolate/contract.h"
 #include "uses/track/contract.h"
 
 /* clang-format off */
@@ -13,7 +14,7 @@
     X(add_gradients) \
     X(paint_row) X(score_row) X(chain_row) X(reverse_image) \
     X(warp_image_row) X(pick_image_row) X(resize_flow) X(find_footprints) X(mix_image_rows) \
-    X(follow_row)
+    X(find_mismatch) X(follow_row)
 /* clang-format on */
 
 typedef struct df_use_kernels {

@@ -8,6 +8,7 @@
 #include "uses/fields/field_kernels.h"
 #include "uses/fields/reverse_kernels.h"
 #include "uses/follow/follow_kernels.h"
+#include "uses/interpolate/mismatch_kernels.h"
 #include "uses/interpolate/mix_kernels.h"
 #include "uses/track/point_kernels.h"
 #include "uses/warp/image_kernels.h"
