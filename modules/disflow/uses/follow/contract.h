@@ -23,6 +23,10 @@ enum {
     DF_WINDOW_PIXELS = (2 * DF_WINDOW_REACH + 1) * (2 * DF_WINDOW_REACH + 1)
 };
 
+typedef struct df_affine_flow {
+    float terms[2][3]; /* u and v, by x, y and 1 */
+} df_affine_flow;
+
 /* Planes of one level, all with the shape of `flow` and zeros around them. Except in `image`, a
  * pixel is one of the first frame's. A flag is 0 or 1. */
 typedef struct df_following {
@@ -46,7 +50,8 @@ typedef struct df_following {
     float *sure;                        /* its weight in the inpainting */
     float *texture_share;               /* from 0 where it is plain, to 1 */
     float noise;                        /* the variance of a residual */
-    float trend[2][3];                  /* an affine flow: u and v, by x, y and 1 */
+    df_affine_flow trend;
+    df_affine_flow scene; /* the flow of most pixels, whether they show or not */
 } df_following;
 
 /* The steps of one frame that treat each pixel alike. */
@@ -55,8 +60,7 @@ typedef enum df_follow_step {
     DF_WARP,        /* the residuals of the candidate `flow` */
     DF_SCORE_CHAIN, /* from the chain's residuals: the weights, and the first best flow */
     DF_OFFER,       /* from the residuals of `flow`: takes it where it costs less than the best plus
-                     * `advantage`
-                     */
+                     * its advantage */
     DF_TAKE_MEDIAN, /* spare = the best flow without its specks */
     DF_FIND_TEXTURED, /* spare = the best flow less the trend, weighted by its texture */
     DF_ADD_TREND,     /* to spare */
@@ -66,11 +70,16 @@ typedef enum df_follow_step {
     DF_CONCLUDE       /* likewise, and updates all that lasts */
 } df_follow_step;
 
+/* By how much a candidate may cost more than a pixel's best so far, and still win. */
+typedef struct df_advantage {
+    float when_near, when_far;
+} df_advantage;
+
 typedef struct df_follow_task {
     const df_following *state;
     df_follow_step step;
     df_flow flow, other;
-    float advantage;
+    df_advantage advantage;
 } df_follow_task;
 
 typedef void df_follow_row_kernel(const df_follow_task *task, int y);

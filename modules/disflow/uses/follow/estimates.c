@@ -129,23 +129,38 @@ static void weigh_by_misses(departure *all, int count, float trend[2][3]) {
     }
 }
 
-void df_estimate_trend(df_following *state, const df_flow *base) {
+/* Of `flow` less `base`, which may be NULL. Returns false if there are too few samples. */
+static bool fit_affine(const df_following *state, const df_flow *flow, const df_flow *base,
+                       bool only_matched, df_affine_flow *fit) {
     departure all[SAMPLES];
     int count = 0;
     for (int i = 0; i < SAMPLES; i++) {
         const sample own = sample_at(&state->flow, i);
         all[count] = (departure){(float)own.x,
                                  (float)own.y,
-                                 {state->best.u[own.at] - (base ? base->u[own.at] : 0),
-                                  state->best.v[own.at] - (base ? base->v[own.at] : 0)},
+                                 {flow->u[own.at] - (base ? base->u[own.at] : 0),
+                                  flow->v[own.at] - (base ? base->v[own.at] : 0)},
                                  1};
-        count += state->unmatched[own.at] == 0 && state->texture_share[own.at] > 0;
+        count +=
+            !only_matched || (state->unmatched[own.at] == 0 && state->texture_share[own.at] > 0);
     }
-    memset(state->trend, 0, sizeof state->trend);
+    *fit = (df_affine_flow){0};
     for (int round = 0; count >= LEAST_SAMPLES && round < TREND_ROUNDS; round++) {
         if (round > 0) {
-            weigh_by_misses(all, count, state->trend);
+            weigh_by_misses(all, count, fit->terms);
         }
-        fit_trend(all, count, state->trend);
+        fit_trend(all, count, fit->terms);
+    }
+    return count >= LEAST_SAMPLES;
+}
+
+void df_estimate_scene(df_following *state) {
+    fit_affine(state, &state->prediction, NULL, false, &state->scene);
+}
+
+/* With nothing left to match, as after a wide pan, the chain still knows how the view moves. */
+void df_estimate_trend(df_following *state, const df_flow *base) {
+    if (!fit_affine(state, &state->best, base, true, &state->trend)) {
+        fit_affine(state, &state->chain, base, false, &state->trend);
     }
 }

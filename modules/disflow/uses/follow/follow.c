@@ -10,6 +10,9 @@
 /* On plain ground, a chain that has been dragged along matches as well as the right flow. So a flow
  * that has no past wins even if it costs this much more. */
 #define FRESH_ADVANTAGE 0.3F
+/* But far from a place that matches, the direct flow may have found a twin, as in a row of windows.
+ */
+#define TWIN_HANDICAP 1.0F
 enum { MOST_COUNTED_FRAMES = 1 << 20 };
 
 static float *allocate_plane(const df_flow *shape, df_arena *arena) {
@@ -111,7 +114,7 @@ static void keep_spare(df_following *state, df_flow *as) {
 }
 
 static void offer(const df_job *job, const df_following *state, const df_flow *candidate,
-                  float advantage) {
+                  df_advantage advantage) {
     run(job, (df_follow_task){.state = state, .step = DF_WARP, .flow = *candidate});
     run(job, (df_follow_task){
                  .state = state, .step = DF_OFFER, .flow = *candidate, .advantage = advantage});
@@ -138,8 +141,9 @@ void df_follow_chain(const df_job *job, df_follower *follower, const df_level *l
     run(job, (df_follow_task){.state = state, .step = DF_WARP, .flow = state->chain});
     df_estimate_noise(state);
     run(job, (df_follow_task){.state = state, .step = DF_SCORE_CHAIN});
+    df_estimate_scene(state);
     extend_sure_flow(job, follower, DF_PREDICT);
-    offer(job, state, &state->best, 0);
+    offer(job, state, &state->best, (df_advantage){0});
 }
 
 /* Plain parts say nothing of their flow, so they are offered that of the textured ones around. */
@@ -149,13 +153,13 @@ static void offer_inpainted_flow(const df_job *job, df_follower *follower) {
     run(job, (df_follow_task){.state = state, .step = DF_FIND_TEXTURED});
     df_inpaint_flow(&state->spare, state->sure, follower->inpainting);
     run(job, (df_follow_task){.state = state, .step = DF_ADD_TREND});
-    offer(job, state, &state->spare, FRESH_ADVANTAGE);
+    offer(job, state, &state->spare, (df_advantage){FRESH_ADVANTAGE, FRESH_ADVANTAGE});
 }
 
 void df_follow_directly(const df_job *job, df_follower *follower, const df_flow *direct,
                         df_level *warped) {
     df_following *state = &follower->state;
-    offer(job, state, direct, FRESH_ADVANTAGE);
+    offer(job, state, direct, (df_advantage){FRESH_ADVANTAGE, -TWIN_HANDICAP});
     offer_inpainted_flow(job, follower);
     run(job, (df_follow_task){.state = state, .step = DF_TAKE_MEDIAN});
     keep_spare(state, &state->best);
@@ -167,6 +171,6 @@ void df_finish_following(const df_job *job, df_follower *follower, const df_flow
     const df_following *state = &follower->state;
     run(job,
         (df_follow_task){.state = state, .step = DF_COMPOSE, .flow = *rest, .other = state->best});
-    offer(job, state, &state->spare, 0);
+    offer(job, state, &state->spare, (df_advantage){0});
     extend_sure_flow(job, follower, DF_CONCLUDE);
 }

@@ -39,6 +39,8 @@ void df_estimate_noise(df_following *state);
 /* A robust affine fit to the best flow less `base`, which may be NULL, where texture matches. With
  * it, pixels outside the frame keep up with a camera that turns or zooms. */
 void df_estimate_trend(df_following *state, const df_flow *base);
+/* The same fit to the prediction of all pixels. */
+void df_estimate_scene(df_following *state);
 
 /* Smooth flow in the holes of a flow, by pushing it up a pyramid and pulling it down again. */
 

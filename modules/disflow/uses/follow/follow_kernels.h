@@ -13,6 +13,7 @@
 #define VELOCITY_RATE 0.25F
 /* A chain that meets a nearer thing is pushed along its edge, and squeezed to under this. */
 #define LEAST_STRETCH 0.4F
+#define VIEW_MARGIN 1.0F /* pixels of the level */
 
 DF_INLINE void compose(const follow_place *place, const df_flow *first, const df_flow *then,
                        ptrdiff_t at) {
@@ -37,10 +38,14 @@ DF_INLINE vf median_around(const follow_place *place, const float *plane) {
     return median_of_3(rows[0], rows[1], rows[2]);
 }
 
+DF_INLINE follow_motion affine_at(const follow_place *place, const df_affine_flow *flow) {
+    const float(*terms)[3] = flow->terms;
+    return (follow_motion){terms[0][0] * place->x + terms[0][1] * place->y + terms[0][2],
+                           terms[1][0] * place->x + terms[1][1] * place->y + terms[1][2]};
+}
+
 DF_INLINE follow_motion trend_at(const follow_place *place) {
-    const float(*trend)[3] = place->state->trend;
-    return (follow_motion){trend[0][0] * place->x + trend[0][1] * place->y + trend[0][2],
-                           trend[1][0] * place->x + trend[1][1] * place->y + trend[1][2]};
+    return affine_at(place, &place->state->trend);
 }
 
 DF_INLINE follow_motion expected_motion(const follow_place *place) {
@@ -72,11 +77,17 @@ DF_INLINE follow_motion predicted_motion(const follow_place *place) {
     return moved_by(expected_motion(place), motion_at(place, &place->state->spare), 1);
 }
 
+/* A pixel that the camera has left behind could match only a look-alike, so it is not looked for.
+ * One that has left by its own motion is, since it may turn back. */
 DF_INLINE void predict(const follow_place *place) {
     const df_following *state = place->state;
-    put_motion(place, &state->best,
-               either_motion(flag_at(place, state->unmatched), predicted_motion(place),
-                             motion_at(place, &state->best)));
+    const follow_motion best = either_motion(
+        flag_at(place, state->unmatched), predicted_motion(place), motion_at(place, &state->best));
+    const follow_motion with_scene = moved_by(affine_at(place, &state->scene), trend_at(place), 1);
+    const vm is_near_view = vf_less(vf_set(-VIEW_MARGIN),
+                                    vf_max(room_along(place, best), room_along(place, with_scene)));
+    put_motion(place, &state->best, best);
+    put_value(place, state->limit, vf_keep(is_near_view, value_at(place, state->limit)));
     put_value(place, state->cost, vf_set(INFINITY));
     put_value(place, state->unmatched, vf_set(1));
 }

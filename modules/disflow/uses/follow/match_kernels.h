@@ -10,6 +10,7 @@
 #define DETAIL_LIGHT_SHARE 0.01F
 #define MEAN_LIGHT_SHARE 0.07F
 #define SLOW_LOOK_COST 0.5F /* is added, since that look may have drifted */
+#define LEAST_LEAP 3.0F     /* pixels of the level; drift is less */
 #define TEXTURED_OUTSIDE_COST 10.0F
 #define PLAIN_TEXTURE 3.0F /* times the noise; at twice this, a pixel counts as fully textured */
 
@@ -81,14 +82,16 @@ DF_INLINE void score_chain(const follow_place *place) {
 /* A plain pixel matches in many places, so a match is no reason to keep it in the frame. Outside,
  * it costs what noise would. */
 DF_INLINE void offer_candidate(const follow_place *place, follow_motion candidate,
-                               float advantage) {
+                               df_advantage advantage) {
     const df_following *state = place->state;
     const vf outside = state->noise * value_at(place, state->detail_weight) +
                        value_at(place, state->texture_share) * TEXTURED_OUTSIDE_COST;
     const vf cost = vf_select(flag_at(place, state->seen), match_cost(place), outside),
              before = value_at(place, state->cost);
-    const vm wins =
-        vf_less(cost - advantage, before) & vf_less(cost, value_at(place, state->limit));
+    const follow_motion leap = moved_by(candidate, motion_at(place, &state->best), -1);
+    const vm is_far = vf_less(vf_set(LEAST_LEAP), vf_abs(leap.u) + vf_abs(leap.v));
+    const vf lead = vf_select(is_far, vf_set(advantage.when_far), vf_set(advantage.when_near));
+    const vm wins = vf_less(cost - lead, before) & vf_less(cost, value_at(place, state->limit));
     put_motion(place, &state->best, either_motion(wins, candidate, motion_at(place, &state->best)));
     put_value(place, state->cost, vf_select(wins, cost, before));
     put_value(place, state->unmatched,

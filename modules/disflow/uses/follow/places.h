@@ -69,17 +69,22 @@ DF_INLINE vf sample_along(const follow_place *place, const float *plane, const d
     return vf_lerp(rows[0], rows[1], down);
 }
 
+/* From where the motion leads to the nearest border. Outside, it is negative. */
+DF_INLINE vf room_along(const follow_place *place, follow_motion motion) {
+    const df_flow *shape = &place->state->flow;
+    const vf x = place->x + motion.u, y = place->y + motion.v;
+    return vf_min(vf_min(x, (float)(shape->width - 1) - x),
+                  vf_min(y, (float)(shape->height - 1) - y));
+}
+
 /* The image where the motion leads, in the first frame's light. Returns where it has data. */
 DF_INLINE vm look_along(const follow_place *place, follow_motion motion, vf *grey) {
     const df_following *state = place->state;
     const vf sample = sample_along(place, state->image, &state->flow, motion);
-    const vf x = place->x + motion.u, y = place->y + motion.v;
-    const vf room = vf_min(vf_min(x, (float)(state->flow.width - 1) - x),
-                           vf_min(y, (float)(state->flow.height - 1) - y));
     const vm has_data =
         vi_less((vi)vf_abs(sample), (vi)vf_set(DF_UNKNOWN_FROM)) & flag_at(place, state->present);
     *grey = vf_keep(has_data, sample) * state->gain + state->offset;
-    return has_data & vf_less(vf_set(-0.25F), room);
+    return has_data & vf_less(vf_set(-0.25F), room_along(place, motion));
 }
 
 typedef struct window_means {
