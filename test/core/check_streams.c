@@ -203,6 +203,30 @@ static void only_opening_a_follower_allocates(void) {
     }
 }
 
+static void a_mask_follower_outlives_any_failed_allocation(void) {
+    for (int fail_at = 2, is_done = 0; !is_done; fail_at++) {
+        heap state = {.fail_at = fail_at};
+        disflow_context *context = NULL;
+        disflow_create_with_allocator(DISFLOW_PRESET_FAST,
+                                      &(disflow_allocator){heap_allocate, heap_release, &state},
+                                      &context, NULL);
+        const disflow_image frame = frame_at(0, DISFLOW_U8);
+        const disflow_map labels = new_map(frame.width, frame.height, 1);
+        memset(labels.data, 1, (size_t)frame.width * (size_t)frame.height);
+        const disflow_image mask = {labels.data,   frame.width, frame.height,
+                                    labels.stride, DISFLOW_U8,  1};
+        disflow_mask_follower *follower = NULL;
+        disflow_status status = disflow_open_mask_follower(context, &frame, &mask, &follower, NULL);
+        disflow_destroy(context);
+        status = status ? status : disflow_follow_mask(follower, &frame, &labels, &(int){0}, NULL);
+        disflow_close_mask_follower(follower);
+        release_guarded();
+        is_done = status == DISFLOW_OK;
+        CHECK(is_done ? fail_at > 12 : status == DISFLOW_OUT_OF_MEMORY, "allocation %d", fail_at);
+        CHECK(state.live == 0, "%d blocks leaked", state.live);
+    }
+}
+
 #if !defined(_WIN32)
 static void a_forked_child_is_refused_and_does_not_hang(void) {
     disflow_context *context = new_context(DISFLOW_PRESET_FAST, 2);
@@ -231,6 +255,7 @@ int main(void) {
     RUN(an_error_arrives_with_its_own_pair);
     RUN(closing_early_is_safe_and_only_opening_allocates);
     RUN(only_opening_a_follower_allocates);
+    RUN(a_mask_follower_outlives_any_failed_allocation);
 #if !defined(_WIN32)
     if (getenv("DISFLOW_TEST_NO_FORK")) {
         check_skip("a_forked_child_is_refused_and_does_not_hang",

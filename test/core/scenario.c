@@ -104,6 +104,7 @@ enum {
     STEREO,
     BETWEEN,
     FOLLOW,
+    FOLLOW_MASK,
     OPERATIONS
 };
 
@@ -177,6 +178,31 @@ static disflow_status follow(disflow_context *context, const disflow_image frame
     return status ? status : disflow_invert(out, visible, &backward, NULL, NULL);
 }
 
+/* Gives a sum of the last labels. */
+static disflow_status follow_mask(disflow_context *context, const disflow_image frames[2],
+                                  const disflow_map *out) {
+    const int width = frames->width, height = frames->height, bytes = 1 + width % 2;
+    const disflow_map labels = new_map(width, height, bytes);
+    uint8_t *values = labels.data;
+    for (int i = 0; i < width * height * bytes; i++) {
+        values[i] = (uint8_t)(i / bytes % width * 3 / width * (i / bytes / width % 50 < 30));
+    }
+    const disflow_image mask = {
+        values, width, height, labels.stride, bytes == 1 ? DISFLOW_U8 : DISFLOW_U16, 1};
+    disflow_mask_follower *follower = NULL;
+    disflow_status status = disflow_open_mask_follower(context, frames, &mask, &follower, NULL);
+    for (int i = 1; i < 3 && status == DISFLOW_OK; i++) {
+        status = disflow_follow_mask(follower, &frames[i % 2], &labels, &(int){0}, NULL);
+    }
+    disflow_close_mask_follower(follower);
+    int sum = 0;
+    for (int i = 0; i < width * height * bytes; i++) {
+        sum += values[i];
+    }
+    df_write_float(out->data, 0, (float)sum);
+    return status;
+}
+
 static disflow_status from_pyramids(disflow_context *context, const disflow_image frames[2],
                                     const disflow_map *out) {
     disflow_image levels[2][3];
@@ -223,6 +249,8 @@ static disflow_status operate(int operation, disflow_context *context,
         return between(context, frames, &initial, out);
     case FOLLOW:
         return follow(context, frames, out, &extras[0]);
+    case FOLLOW_MASK:
+        return follow_mask(context, frames, out);
     case STEREO:
         return disflow_stereo(context, &frames[0], &frames[1], out, NULL);
     default:

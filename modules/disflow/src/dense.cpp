@@ -85,6 +85,11 @@ public:
     [[nodiscard]] Ptr<DISFollower> openFollower(InputArray first) const override {
         return newFollower(context(), first);
     }
+
+    [[nodiscard]] Ptr<DISMaskFollower> openMaskFollower(InputArray first,
+                                                        InputArray mask) const override {
+        return newMaskFollower(context(), first, mask);
+    }
     [[nodiscard]] Ptr<DISFlowStream> openStream(InputArray first, int depth,
                                                 bool copyFrames) const override {
         return newStream(context(), first, depth, copyFrames);

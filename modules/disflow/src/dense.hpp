@@ -11,6 +11,7 @@ std::vector<Mat> framesBetween(decltype(&disflow_interpolate) how, const Context
                                InputArray first, InputArray second,
                                const std::vector<float> &times);
 Ptr<DISFollower> newFollower(const Context &context, InputArray first);
+Ptr<DISMaskFollower> newMaskFollower(const Context &context, InputArray first, InputArray mask);
 Ptr<DISFlowStream> newStream(const Context &context, InputArray first, int depth, bool copyFrames);
 
 } // namespace cv::disflow

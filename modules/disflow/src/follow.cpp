@@ -43,9 +43,43 @@ private:
     Size size_;
 };
 
+class DISMaskFollowerImpl final : public DISMaskFollower {
+public:
+    DISMaskFollowerImpl(const Context &context, const Frame &first, const Mat &mask)
+        : size_(mask.size()), type_(mask.type()) {
+        disflow_mask_follower *follower = nullptr;
+        call(disflow_open_mask_follower, context.withThreads(), first.image(),
+             Frame(mask, "mask").image(), &follower);
+        follower_.reset(follower);
+    }
+
+    bool follow(InputArray frame, OutputArray mask) override {
+        const Frame next(frame.getMat(), "frame");
+        Result labels(mask, size_, type_);
+        int isCut = 0;
+        call(disflow_follow_mask, follower_.get(), next.image(), labels.map(), &isCut);
+        if (isCut == 0) {
+            labels.commit();
+        }
+        return isCut == 0;
+    }
+
+private:
+    std::unique_ptr<disflow_mask_follower, void (*)(disflow_mask_follower *)> follower_{
+        nullptr, disflow_close_mask_follower};
+    Size size_;
+    int type_;
+};
+
 } // namespace
 
 DISFollower::~DISFollower() = default;
+DISMaskFollower::~DISMaskFollower() = default;
+
+Ptr<DISMaskFollower> newMaskFollower(const Context &context, InputArray first, InputArray mask) {
+    return Ptr<DISMaskFollower>(std::shared_ptr<DISMaskFollower>(
+        new DISMaskFollowerImpl(context, Frame(first.getMat(), "frame"), mask.getMat())));
+}
 
 Ptr<DISFollower> newFollower(const Context &context, InputArray first) {
     return Ptr<DISFollower>(

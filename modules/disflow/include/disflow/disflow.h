@@ -357,7 +357,7 @@ DISFLOW_API disflow_status disflow_open_follower(disflow_context *context,
 /** Takes the next frame, and gives the flow from the first one. `visible` is 255 where a pixel of
  * the first frame shows in this one; elsewhere the flow is a guess. Either may be NULL. `*is_cut`
  * is 1 if the frame shows another scene than the one before. It is then left out, and the outputs
- * are untouched. */
+ * are untouched. So after a flash, go on with the next frame. */
 DISFLOW_API disflow_status disflow_follow(disflow_follower *follower, const disflow_image *frame,
                                           const disflow_map *flow, const disflow_map *visible,
                                           int *is_cut, disflow_error *error);
@@ -368,6 +368,25 @@ DISFLOW_API disflow_status disflow_locate_points(disflow_follower *follower, con
                                                  unsigned char *visible, disflow_error *error);
 /** Accepts NULL. */
 DISFLOW_API void disflow_close_follower(disflow_follower *follower);
+
+/** Follows the things that a mask marks through a clip. A thing may turn, change its shape, go
+ * behind another and come back. One thread at a time may call it. */
+typedef struct disflow_mask_follower disflow_mask_follower;
+
+/** Starts as disflow_open_follower() does. `mask` has the frame's size, and one channel of
+ * DISFLOW_U8 or DISFLOW_U16. Each value but 0 marks a thing. */
+DISFLOW_API disflow_status disflow_open_mask_follower(disflow_context *context,
+                                                      const disflow_image *first,
+                                                      const disflow_image *mask,
+                                                      disflow_mask_follower **follower,
+                                                      disflow_error *error);
+/** Takes the next frame, and gives its mask, with the first one's type and values. `*is_cut` is as
+ * in disflow_follow(). */
+DISFLOW_API disflow_status disflow_follow_mask(disflow_mask_follower *follower,
+                                               const disflow_image *frame, const disflow_map *mask,
+                                               int *is_cut, disflow_error *error);
+/** Accepts NULL. */
+DISFLOW_API void disflow_close_mask_follower(disflow_mask_follower *follower);
 
 /** Disparity d of a rectified pair: left pixel x is seen at x - d in the right frame. */
 DISFLOW_API disflow_status disflow_stereo(disflow_context *context, const disflow_image *left,

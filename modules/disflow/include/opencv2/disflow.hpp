@@ -79,6 +79,20 @@ public:
                                 OutputArray visible = noArray()) = 0;
 };
 
+/** @brief Follows the things that a mask marks through a clip; see DISFlow::openMaskFollower.
+
+A thing may turn, change its shape, go behind another and come back.
+*/
+class CV_EXPORTS_W DISMaskFollower {
+public:
+    virtual ~DISMaskFollower();
+
+    /** @brief Takes the next frame. Returns false as DISFollower::follow does.
+    @param frame Of the first one's size and type.
+    @param mask The frame's mask, with the first one's type and values. */
+    CV_WRAP virtual bool follow(InputArray frame, OutputArray mask) = 0;
+};
+
 /** @brief A video with several pairs in flight, each on a thread of its own; see
 DISFlow::openStream.
 
@@ -173,6 +187,9 @@ public:
 
     //! Starts following at a clip's first frame, with a copy of this object's settings and mask.
     CV_WRAP virtual Ptr<DISFollower> openFollower(InputArray first) const = 0;
+    //! The same for the things in a CV_8U or CV_16U mask. Each value but 0 marks one.
+    CV_WRAP virtual Ptr<DISMaskFollower> openMaskFollower(InputArray first,
+                                                          InputArray mask) const = 0;
 
     /** @brief Starts a video, with a copy of this object's settings and mask, on up to
     cv::getNumThreads() threads of its own.
