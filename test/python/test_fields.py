@@ -25,7 +25,7 @@ def test_follow_streams_and_finds_what_was_hidden(view):
 
 
 def test_follow_takes_points_and_says_when_a_cut_ends_it(view):
-    frames = [view(0), view(3), view(6), view(320)[::-1], view(323)[::-1]]
+    frames = [view(0), view(3), view(6), view(320)[::-1], view(317)[::-1]]
     following = disflow.follow(frames, points=[[[100, 80]], [[2, 80]]])
     with pytest.warns(disflow.CutWarning, match="frame 3"):
         results = list(following)
@@ -36,7 +36,7 @@ def test_follow_takes_points_and_says_when_a_cut_ends_it(view):
 
 
 def test_the_user_may_overrule_the_cuts(view):
-    frames = [view(0), view(3), view(6), view(320)[::-1], view(323)[::-1]]
+    frames = [view(0), view(3), view(6), view(320)[::-1], view(317)[::-1]]
     assert len(list(disflow.follow(frames, cuts=[]))) == 4
     with pytest.warns(disflow.CutWarning, match="frame 2"):
         assert len(list(disflow.follow(frames, cuts=np.array([2])))) == 1
@@ -50,6 +50,53 @@ def test_follow_takes_short_clips_and_refuses_unlike_frames(view):
     assert next(disflow.follow([view(0), view(1)], points=[]))[1].size == 0
     with pytest.raises(disflow.error, match="size mismatch"):
         list(disflow.follow([view(0), view(1)[:99]]))
+
+
+@pytest.mark.parametrize("bad", [0, 255, "another scene"])
+@pytest.mark.parametrize("count", [1, 5])
+def test_following_outlasts_a_few_bad_frames(view, bad, count):
+    frames = [view(2 * n) for n in range(10)]
+    spoiled = view(320)[::-1] if isinstance(bad, str) else np.full_like(frames[0], bad)
+    frames[3 : 3 + count] = [spoiled] * count
+    results = list(disflow.follow(frames, points=[[100, 80]]))
+    assert [seen[0] for _, seen in results] == [not 3 <= n < 3 + count for n in range(1, 10)]
+    assert np.abs(results[-1][0] - (82, 80)).max() < 0.3
+    masks = list(disflow.follow_mask(frames, square(100)))
+    assert [mask.any() for mask in masks] == [seen[0] for _, seen in results]
+    assert (masks[-1] != square(82)).sum() < 60
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(4, 0), (0.25, 0), (1, 20000)])
+def test_following_goes_on_when_a_lamp_changes_the_range(view, gain, offset):
+    frames = [view(2 * n) * 40.0 for n in range(8)]
+    frames[4:] = [frame * gain + offset for frame in frames[4:]]
+    results = list(disflow.follow(np.uint16(frames), points=[[100, 80]]))
+    assert [seen[0] for _, seen in results] == [True] * 7
+    assert np.abs(results[-1][0] - (86, 80)).max() < 0.3
+
+
+def square(left):
+    (mask := np.zeros((240, 320), bool))[80:140, left : left + 60] = True
+    return mask
+
+
+@pytest.mark.parametrize("label", [np.True_, np.uint8(9), np.int64(-(2**40)), np.uint8([0, 7, 0])])
+def test_follow_mask_keeps_the_type_and_the_values(view, label):
+    def labels(left):
+        return np.multiply.outer(square(left), label)
+
+    *_, last = disflow.follow_mask((view(4 * n) for n in range(5)), labels(100))
+    assert (last.dtype, last.shape) == (label.dtype, labels(84).shape)
+    assert (last != labels(84)).sum() < 30
+
+
+def test_following_refuses_what_it_cannot_start_from(view):
+    with pytest.raises(disflow.error, match="blank"):
+        list(disflow.follow([view(0) * 0, view(1)]))
+    with pytest.raises(disflow.error, match="size mismatch"):
+        list(disflow.follow_mask([view(0), view(1)], square(9)[:99]))
+    with pytest.raises(disflow.error, match="whole numbers"):
+        list(disflow.follow_mask([view(0), view(1)], square(9) / 2))
 
 
 def test_invert_gives_the_way_back_and_where_there_is_one():

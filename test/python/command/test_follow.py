@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from PIL import Image
-from shell import gives, image, read_video, write_video
+from shell import gives, image, read_video, view, write_frames, write_video
 
 from disflow._reading.points import read_points
 
@@ -91,6 +91,41 @@ def test_it_writes_points_up_to_a_cut():
         assert Path("t.csv").read_text() == edited
     gives(f"{FOLLOW} --points p.csv -o ./p.csv", 2, "input")
     assert not list(Path().glob("*partial*"))
+
+
+def test_it_follows_both_ways_from_any_frame_and_resumes():
+    write_clip(10), cv2.imwrite("m.png", mask_of(AT_THE_END))
+    command = f"{FOLLOW} --mask m.png -o masks --start 7"
+    gives(f"{command} --frames 9", 0, "wrote 9 frames")
+    gives(command, 0, "10/10 frames")
+    assert np.array_equal(image("masks/000007.png"), mask_of(AT_THE_END))
+    for name, place in (("000000", THING), ("000009", np.s_[80:130, 114:174])):
+        assert (image(f"masks/{name}.png") != mask_of(place)).sum() < 30
+    gives(f"{FOLLOW} --mask m.png -o masks --start 6", 1, "--restart")
+    gives(f"{FOLLOW} --mask m.png -o none --start 10", 1, "only 10 frames")
+    assert not Path("none").exists()
+
+
+@pytest.mark.parametrize("cuts", ["", "--cuts cuts.txt"])
+def test_nothing_shows_before_the_scene_of_the_start(cuts):
+    write_clip(8, cut=3), Path("p.csv").write_text("100,50\n"), Path("cuts.txt").write_text("3")
+    gives(f"{FOLLOW} --points p.csv -o t.csv --start 5 {cuts}", 0, "frame 3 starts a new scene")
+    rows = np.loadtxt("t.csv", delimiter=",", skiprows=1)
+    assert rows[:, 4].tolist() == [0, 0, 0, 1, 1, 1, 1, 1]
+    assert rows[3:, 2] == pytest.approx([108, 104, 100, 96, 92], abs=0.2)
+
+
+def test_it_refuses_a_blank_start_and_outlasts_a_flash():
+    frames = [view(4 * n) for n in range(8)]
+    frames[0][:], frames[4][:] = 0, 255
+    write_frames("in/%d.png", frames)
+    (picture := np.zeros((240, 320, 4), np.uint8))[THING] = 0, 0, 255, 255
+    cv2.imwrite("p.png", picture)
+    gives("disflow follow in --picture p.png -o out", 1, "frame 0 is blank")
+    assert not Path("out").exists()
+    gives("disflow follow in --picture p.png -o out --start 1", 0, "wrote 8 frames")
+    red = [(np.ptp(image(f"out/{n:06}.png"), axis=2) > 128).sum() for n in range(8)]
+    assert red == pytest.approx([0, 3000, 3000, 3000, 0, 3000, 3000, 3000], abs=60)
 
 
 def test_points_keep_their_names():

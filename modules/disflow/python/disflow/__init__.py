@@ -24,7 +24,7 @@ from ._flow import (
     Tracks,
     TwoWayFlow,
 )
-from ._follow import CutWarning, Following, follow
+from ._follow import CutWarning, Following, follow, follow_mask
 from ._lucas_kanade import (
     OPTFLOW_LK_GET_MIN_EIGENVALS,
     OPTFLOW_USE_INITIAL_FLOW,
@@ -124,6 +124,7 @@ __all__ = [
     "flow_stack",
     "flows",
     "follow",
+    "follow_mask",
     "interpolate",
     "invert",
     "loadSettings",

@@ -126,13 +126,16 @@ COMMANDS = {
         "follow",
         "INPUT",
         "Carry a mask, a picture or points through a clip.\n"
-        "They lie on its first frame. What is hidden is found again when it comes back, and a cut\n"
-        "ends the run. INPUT is as for 'disflow video'.",
+        "They lie on its first frame, or on that of --start. What is hidden is found again when\n"
+        "it comes back, and a cut ends the run. INPUT is as for 'disflow video'.",
         [
             _output(f"a folder for images, {_VIDEO}, or a .csv of points", "PATH"),
             Flag("mask", "IMAGE", "carry this mask, whose values are labels; black is none"),
             Flag("picture", "IMAGE", "carry this picture, but for its transparent parts"),
             Flag("points", "FILE", "carry these points: x,y on each line"),
+            Flag(
+                "start", "N", "they lie on frame N, counted from 0; follow both ways", values.index
+            ),
             Flag("ignore", "IMAGE", "leave its black or transparent pixels out of the matching"),
             _CUTS,
             *_CLIP,

@@ -2,16 +2,15 @@
 
 import hashlib
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import tee
+from itertools import chain, islice, repeat, starmap, takewhile, tee
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
 from .._flow import DISOpticalFlow
-from .._follow import followed
+from .._follow import followed, followed_mask, require_content
 from .._jobs.record import Ending
 from .._jobs.table import open_table
 from .._native import UsageError, error
@@ -26,13 +25,14 @@ from .arguments import configured
 from .drawing import canvas_of, draw_labels, draw_picture, draw_points, look_of_canvas
 from .run import Footage, FrameOutput, Output, Run
 from .sources import SourceTracer
+from .spool import Spool
 
 _CARGO_FLAGS = ("mask", "picture", "points")
 
 
 @dataclass(frozen=True)
 class _Cargo:
-    """What is carried, as it lies on the first frame. It has one of these."""
+    """What is carried, as it lies on the frame that following starts at. It has one of these."""
 
     labels: Labels | None
     picture: Frame | None
@@ -63,15 +63,24 @@ class _Cargo:
         return self
 
 
+class _Carried(NamedTuple):
+    """The cargo on one frame."""
+
+    values: Frame
+    """Labels, a picture, or the places of points."""
+    visible: Frame = np.ones(0, bool)
+    """Of points."""
+
+
 class _Found(NamedTuple):
     number: int
     shot: Shot
     end: float
     """When the frame ends."""
-    motion: Floats
-    """The points' places, or else the flow to the first frame."""
-    visible: Frame
-    """Which points are visible, or else which pixels have that flow."""
+    carried: _Carried
+
+
+_Timed = tuple[Shot, float]
 
 
 def _read_cargo(arguments: Namespace) -> _Cargo:
@@ -82,25 +91,17 @@ def _read_cargo(arguments: Namespace) -> _Cargo:
     )
 
 
-def _carried(values: Frame, found: _Found, ground: int, nearest: bool) -> Frame:
-    moved = warp(values, found.motion, nearest)
-    moved[~found.visible] = ground
-    return moved
-
-
 def _open_output(run: Run, cargo: _Cargo, first: Shot) -> tuple[Output, Callable[[_Found], None]]:
     labels, limit = cargo.labels, run.clip.how.limit
     if run.output.suffix.lower() == ".csv":
         table = run.enter_context(
             open_table(run.output, run.job, cargo.points and cargo.points.names)
         )
-        return table, lambda found: table.write(found.number, found.motion, found.visible)
+        return table, lambda found: table.write(found.number, *found.carried)
     if labels is not None and not run.is_video:
         folder = run.open_folder("picture", limit)
         return folder, lambda found: folder.write(
-            lambda paths: write_labels(
-                paths[0], _carried(labels.values, found, labels.ground, True), labels
-            )
+            lambda paths: write_labels(paths[0], found.carried.values, labels)
         )
     look = look_of_canvas(run.clip.facts.look, run.is_video)
     frames = FrameOutput(run, first, look, run.clip.facts.rate, is_even=False, most=limit)
@@ -108,19 +109,17 @@ def _open_output(run: Run, cargo: _Cargo, first: Shot) -> tuple[Output, Callable
     def draw(found: _Found) -> None:
         canvas = canvas_of(found.shot.pixels, look)
         if labels is not None:
-            draw_labels(
-                canvas, look, _carried(labels.values, found, labels.ground, True), labels.ground
-            )
+            draw_labels(canvas, look, found.carried.values, labels.ground)
         elif cargo.picture is not None:
-            draw_picture(canvas, look, _carried(cargo.picture, found, 0, False))
+            draw_picture(canvas, look, found.carried.values)
         else:
-            draw_points(canvas, look, found.motion, found.visible)
+            draw_points(canvas, look, *found.carried)
         frames.write(Shot(canvas, found.shot.time), found.end)
 
     return frames.output, draw
 
 
-def _with_ends(footage: Footage) -> Iterator[tuple[Shot, float]]:
+def _with_ends(footage: Footage) -> Iterator[_Timed]:
     before, shot = None, next(footage.shots)
     for following in footage.shots:
         yield shot, following.time
@@ -128,43 +127,83 @@ def _with_ends(footage: Footage) -> Iterator[tuple[Shot, float]]:
     yield shot, footage.end_of(shot, before)
 
 
+def _as_given(cargo: _Cargo) -> _Carried:
+    if cargo.points is not None:
+        return _Carried(cargo.points.places, np.ones(len(cargo.points.places), bool))
+    return _Carried(cargo.labels.values if cargo.labels else np.asarray(cargo.picture))
+
+
+def _as_hidden(cargo: _Cargo, last: _Carried) -> _Carried:
+    if cargo.points is not None:
+        return _Carried(last.values, np.zeros_like(last.visible))
+    return _Carried(np.full_like(last.values, cargo.labels.ground if cargo.labels else 0))
+
+
+def _carry(run: Run, cargo: _Cargo, shots: Iterable[Shot], cuts: set[int]) -> Iterator[_Carried]:
+    """For each shot after the first, up to a cut."""
+    is_yuv, ignored = run.clip.facts.look.model == "uyv", run.arguments.ignore
+    mask = run.clip.shape_mask(read_mask(ignored)) if ignored else None
+    if (labels := cargo.labels) is not None:
+        frames = (shot.pixels for shot in shots)
+        yield from map(
+            _Carried, followed_mask(run.method, frames, labels.values, labels.ground, mask, cuts)
+        )
+        return
+    greys = (shot.pixels[..., 1] if is_yuv else shot.pixels for shot in shots)
+    if cargo.points is not None:
+        yield from starmap(_Carried, followed(run.method, greys, cargo.points.places, mask, cuts))
+        return
+    matched, traced = tee(greys)
+    tracer = SourceTracer(run.method.threads, next(traced))
+    for flow, visible in followed(run.method, matched, None, mask, cuts):
+        sources, shows = tracer.trace(next(traced), flow, visible)
+        yield _Carried(warp(np.asarray(cargo.picture), sources) * shows[..., None])
+
+
+def _follow_back(
+    run: Run, cargo: _Cargo, earlier: Spool[_Timed], start: Shot, cuts: list[int]
+) -> Iterator[tuple[_Timed, _Carried]]:
+    """Gives the earlier frames in the clip's order. Before a cut, they show nothing."""
+    found: Spool[_Carried] = run.enter_context(Spool())
+    shots = takewhile(lambda _: not run.is_interrupted, (shot for shot, _ in reversed(earlier)))
+    last, mirrored = _as_given(cargo), {len(earlier) + 1 - cut for cut in cuts}
+    for last in _carry(run, cargo, chain([start], shots), mirrored):
+        found.append(last)
+    if run.is_interrupted:
+        return
+    if lost := len(earlier) - len(found):
+        run.say(f"frame {lost} starts a new scene, so nothing is shown before it")
+    yield from zip(
+        earlier, chain(repeat(_as_hidden(cargo, last), lost), reversed(found)), strict=True
+    )
+
+
+def _follow_on(
+    run: Run, cargo: _Cargo, later: Iterator[_Timed], cuts: set[int]
+) -> Iterator[tuple[_Timed, _Carried | None]]:
+    """From a cut on, the frames come with None."""
+    timed, matched = tee(later)
+    carried = _carry(run, cargo, (shot for shot, _ in matched), cuts)
+    return zip(timed, chain([_as_given(cargo)], carried, repeat(None)), strict=False)
+
+
 def _follow(
     run: Run,
     footage: Footage,
-    cargo: _Cargo,
-    cuts: list[int],
+    results: Iterator[tuple[_Timed, _Carried | None]],
     done: int,
     write: Callable[[_Found], None],
 ) -> Ending:
     """A resumed run computes the earlier frames again, since each depends on all before it."""
-    is_yuv, ignored = run.clip.facts.look.model == "uyv", run.arguments.ignore
-    mask = run.clip.shape_mask(read_mask(ignored)) if ignored else None
-    places = cargo.points and cargo.points.places
-    timed, matched = tee(
-        (shot, end, shot.pixels[..., 1] if is_yuv else shot.pixels)
-        for shot, end in _with_ends(footage)
-    )
-    results = followed(run.method, (grey for _, _, grey in matched), places, mask, cuts)
-    tracer, count = SourceTracer(run.method.threads), 0
-    motion: Floats
-    visible: Frame
-    for shot, end, grey in timed:
-        if count == 0 and places is None:
-            motion, visible = (
-                np.zeros((*grey.shape[:2], 2), np.float32),
-                np.ones(grey.shape[:2], bool),
-            )
-        elif count == 0 and places is not None:
-            motion, visible = places, np.ones(len(places), bool)
-        elif (result := next(results, None)) is None:
+    count = 0
+    for (shot, end), carried in results:
+        if run.is_interrupted and (carried is None or count < run.arguments.start):
+            break
+        if carried is None:
             run.say(f"frame {count} starts a new scene, so following ends there")
             return replace(footage.ending(count, is_cut=True), frames_read=count)
-        else:
-            motion, visible = result
-        if places is None:
-            motion, visible = tracer.trace(grey, motion, visible)
         if count >= done:
-            write(_Found(count, shot, end, motion, visible))
+            write(_Found(count, shot, end, carried))
         run.progress.report(count := count + 1, run.expected_frames())
     return footage.ending(count)
 
@@ -173,6 +212,7 @@ def run_follow(arguments: Namespace) -> int:
     sources = {
         flag: path for flag in (*_CARGO_FLAGS, "ignore") if (path := getattr(arguments, flag))
     }
+    arguments.start = arguments.start or 0
     with Run(arguments, configured(DISOpticalFlow, arguments), "frames") as run:
         is_table = run.output.suffix.lower() == ".csv"
         if is_table and not arguments.points:
@@ -185,14 +225,29 @@ def run_follow(arguments: Namespace) -> int:
             run.method.set_option("use_upscaling", 1)
         cargo = _read_cargo(arguments)
         task: dict[str, Any] = {"command": "follow", "cargo": cargo.digest()}
+        if arguments.start:
+            task["start"] = arguments.start
         cuts = run.take_cuts(task, sources)
         run.plan(
             Reading("stored" if run.is_video else "whole"), sources, keeps_sound=True, task=task
         )
         if (footage := Footage(run)).first is None:
             return run.conclude(None, footage.ending(0))
-        cargo = cargo.fitted_to(run.clip)
+        cargo, start = cargo.fitted_to(run.clip), arguments.start
+        timed = _with_ends(footage)
+        earlier: Spool[_Timed] = run.enter_context(Spool(islice(timed, start)))
+        if (opening := next(timed, None)) is None:
+            fault = footage.fault or f"it has only {len(earlier)} frames, so none is frame {start}"
+            return run.conclude(None, replace(footage.ending(0), fault=fault))
+        try:
+            require_content(opening[0].pixels, f"frame {start}")
+        except error as cause:
+            raise error(f"{run.clip.path}: {cause}; name another with --start") from None
+        results = chain(
+            _follow_back(run, cargo, earlier, opening[0], cuts) if start else (),
+            _follow_on(run, cargo, chain([opening], timed), {cut - start for cut in cuts}),
+        )
         output, write = _open_output(run, cargo, footage.first)
         return run.conclude(
-            output, output.finished or _follow(run, footage, cargo, cuts, output.done, write)
+            output, output.finished or _follow(run, footage, results, output.done, write)
         )

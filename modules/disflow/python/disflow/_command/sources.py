@@ -28,18 +28,19 @@ class SourceTracer:
     closes the cracks.
     """
 
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, first: Frame) -> None:
         self._method = DISOpticalFlow()
         self._method.threads = threads
-        self._last: tuple[Frame, Floats] | None = None
+        self._last = first, np.zeros((*first.shape[:2], 2), np.float32)
 
     def trace(self, frame: Frame, flow: Floats, visible: Frame) -> tuple[Floats, Frame]:
         """The flow to the first frame, and where there is any."""
+        if not visible.any():  # a bad frame, which must not pass anything on
+            return flow, visible
         sources, has_landed = invert(flow, visible)
-        if self._last is not None:
-            step, _, was_hidden, _ = self._method.calc_two_way(frame, self._last[0])
-            inherits = ~has_landed & (was_hidden == 0)
-            sources[inherits] = (warp(self._last[1], step, nearest=True) + step)[inherits]
-            sources = _median_of_5(_median_of_5(np.nan_to_num(sources, nan=_NONE), 0), 1)
+        step, _, was_hidden, _ = self._method.calc_two_way(frame, self._last[0])
+        inherits = ~has_landed & (was_hidden == 0)
+        sources[inherits] = (warp(self._last[1], step, nearest=True) + step)[inherits]
+        sources = _median_of_5(_median_of_5(np.nan_to_num(sources, nan=_NONE), 0), 1)
         self._last = frame, sources
         return sources, np.maximum(sources[..., 0], sources[..., 1]) < _NONE / 2
