@@ -73,6 +73,40 @@ TEST_F(Samples, StabilizeHoldsTheBackgroundBehindALargeSubject) {
     EXPECT_TRUE(gives("stabilize in.avi ./in.avi", 1, "another place"));
 }
 
+// With a rolling shutter, each row is shaken at another time.
+TEST_F(Samples, StabilizeRemovesWobbleAndShowsNoBorder) {
+    cv::VideoWriter writer(path("in.avi"), cv::CAP_FFMPEG,
+                           cv::VideoWriter::fourcc('F', 'F', 'V', '1'), 25, {320, 240}, false);
+    const cv::Mat1b scene = texture({800, 240});
+    for (int i = 0; i < 40; i++) {
+        cv::Mat2f places(240, 320);
+        places.forEach([&](cv::Vec2f &place, const int *at) {
+            place = cv::Vec2d(at[1] + 99 + 5 * std::sin(1.7 * (i + at[0] / 240.0)), at[0]);
+        });
+        cv::Mat frame;
+        cv::remap(scene, frame, places, cv::noArray(), cv::INTER_CUBIC);
+        writer.write(frame);
+    }
+    writer.release();
+    ASSERT_TRUE(gives("stabilize in.avi out.avi", 0, "zoomed in by 3."));
+    const auto frames = readVideo("out.avi");
+    ASSERT_EQ(frames.size(), 40U);
+    for (int i = 1; i < 40; i++) {
+        const cv::Mat flow =
+            flowOf(dis::createDISOpticalFlow(dis::PRESET_MEDIUM), frames[i - 1], frames[i]);
+        EXPECT_LT(errorOf(flow, cv::Mat2f::zeros(flow.size())), 0.3) << i;
+    }
+}
+
+TEST_F(Samples, StabilizeZoomsOnlyAsFarAsItNeeds) {
+    writeVideo("pan.avi", 30, [](int i) { return 5 * i; });
+    EXPECT_TRUE(gives("stabilize pan.avi out.avi", 0, "zoomed in by 0."));
+    writeVideo("swerve.avi", 30, [](int i) { return 25 * std::clamp(i - 10, 0, 10); });
+    ASSERT_TRUE(gives("stabilize swerve.avi out.avi", 0, "zoomed in by"));
+    const std::string said = read("log");
+    EXPECT_LE(std::stod(said.substr(said.rfind(" by ") + 4)), 15);
+}
+
 TEST_F(Samples, DrawTracksLeavesTailsBehindCorners) {
     writeVideo("in.avi", 10, [](int i) { return 3 * i; });
     ASSERT_TRUE(gives("draw_tracks in.avi out.avi", 0));
