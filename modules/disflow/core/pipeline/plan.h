@@ -61,7 +61,9 @@ typedef struct df_level_plan {
     bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
     bool skips_quiet_tiles; /* in the refinement */
-    float plain_gradient;   /* below which it skips a tile too */
+    bool
+        keeps_quiet_tiles; /* as the coarser level left them, where this one would add only noise */
+    float plain_gradient;  /* below which it skips a tile too */
     bool smooths_by_noise, uses_fine_filters, takes_median;
 } df_level_plan;
 
