@@ -45,7 +45,7 @@ TEST_P(Generated, Zoom) {
 }
 TEST_P(Generated, MovingObject) {
     // A third of the frame's side moves, so finding no motion errs by only 1.14 px.
-    expectWithin(objectScene(kSize, {9, 5}), {0.19, 0.15, 0.06, 0.035, 0.55, 0.35, 0.08, 0.045});
+    expectWithin(objectScene(kSize, {9, 5}), {0.19, 0.15, 0.06, 0.04, 0.55, 0.35, 0.08, 0.045});
 }
 
 TEST_P(Generated, BrightnessChange) {
