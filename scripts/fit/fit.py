@@ -72,6 +72,9 @@ def _observe(course: Course, seed: int, weights: Array, index: int) -> list[Leve
     for method in methods:  # as users' settings do, so that no network relies on a preset's grid
         if chance.happens(0.08):
             method.edit(str(chance.choice(("extra_row_stride", "trim"))), 0)
+        if not course.is_stereo and chance.happens(0.3 if scene.kind == "pattern" else 0.02):
+            reach = np.log2(np.abs(scene.flow).max() / 2 + 1e-3)
+            method.set("coarsest_scale", max(int(np.ceil(reach)), 0))
     return [
         level
         for method in methods

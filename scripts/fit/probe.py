@@ -111,7 +111,7 @@ class Method:
         if is_stereo:
             self.call("load_stereo_preset", PRESETS[preset])
         for name, value in (options or {}).items():
-            self.call("set", library.disflow_find_option(name.encode()), c_double(value))
+            self.set(name, value)
 
     def __del__(self) -> None:
         library.disflow_destroy(self.context)
@@ -123,6 +123,9 @@ class Method:
 
     def call(self, name: str, *arguments: object) -> None:
         self._call(getattr(library, f"disflow_{name}"), self.context, *arguments)
+
+    def set(self, option: str, value: float) -> None:
+        self.call("set", library.disflow_find_option(option.encode()), c_double(value))
 
     def get(self, option: str) -> float:
         return float(

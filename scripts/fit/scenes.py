@@ -67,16 +67,21 @@ def still_camera(stage: Stage) -> None:
 
 
 def small_things(stage: Stage) -> None:
-    """A ball or a few, which stand out from a ground that may be wholly plain."""
+    """A ball or a few, on a ground that may be wholly plain, and may have nearly their shade."""
     chance = stage.chance
     ground = np.zeros_like if chance.happens(0.6) else camera(stage, chance.scale(0.5, 8))
-    stage.paint(
-        surfaces.plain_surface(chance, stage.seed) if chance.happens(0.35) else stage.surface(),
-        ground,
+    is_dim = chance.happens(0.25)
+    if is_dim:
+        stage.contrast = chance.scale(1, 8)
+    surface = (
+        surfaces.plain_surface(chance, stage.seed) if chance.happens(0.35) else stage.surface()
     )
+    stage.paint(surface, ground)
     for _ in range(int(chance.scale(1, 5))):
-        centre, radius = stage.anywhere(), chance.scale(10, 40)
+        centre, radius = stage.anywhere(), chance.scale(7, 40)
         skin = surfaces.any_surface(chance, stage.seed, chance.scale(3, 50)) + chance.uniform(0, 50)
+        if is_dim:
+            skin = surface + np.float32(chance.choice((-1, 1)) * chance.scale(8, 30))
         motion = stage.bending(radius * chance.scale(0.1, 1.5), centre, 20 * radius)
         stage.paint(skin, motion, stage.outline(radius), centre)
 
@@ -415,7 +420,7 @@ def make_scene(
             mishap(chance, frames)
     noise = chance.scale(0.1, 12 if chance.happens(0.25) else 2.5)
     if kind is ripples:
-        noise = chance.uniform(0.5, 3)
+        noise = chance.uniform(0.5, 6 if np.abs(flow).max() > 0.2 else 3)
     if kind in (still_camera, hinted, pan, figures.cartoon) and chance.happens(
         0.4
     ):  # rendered, or copied by a codec

@@ -34,6 +34,8 @@ GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
 BIAS_SHARE = 26
 """How much a wrong size of a ripple counts beside its error, since people measure that size."""
+QUIET_TILES = 1 << 7
+"""That df_addition is left out, so that the fine networks also learn from the noisiest patches."""
 SQUARE = np.dtype(
     [
         ("patches", "u8"),
@@ -138,7 +140,7 @@ def _squares(patches: Array, samples: Array, stakes: Array, chance: Chance) -> A
 def observe(method: Method, weights: Array, scene: Scene, chance: Chance) -> list[Level]:
     """The levels as they are when the vote of those weights has shaped the coarser ones."""
     votes: list[Vote] = []
-    method.probe(weights=weights.tobytes(), votes=votes)
+    method.probe(without=QUIET_TILES, weights=weights.tobytes(), votes=votes)
     errors, layers = end_point_errors(method.flow(scene), scene), scene.layers
     counts = np.bincount(layers.ravel(), minlength=256)
     areas, own = (

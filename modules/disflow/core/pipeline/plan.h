@@ -24,7 +24,8 @@ typedef enum df_addition {
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
     DF_OCCLUDED_INHERITANCE = 1 << 5,
-    DF_FAR_SHIFT = 1 << 6
+    DF_FAR_SHIFT = 1 << 6,
+    DF_QUIET_TILES = 1 << 7
 } df_addition;
 
 /* How fitting and tests reach into a call. It is all 0 in use. */
