@@ -1,5 +1,5 @@
 // Warps of any data, and frames between two others.
-#include "common.hpp"
+#include "clip.hpp"
 
 namespace {
 
@@ -206,6 +206,23 @@ TEST(Interpolate, GivesEachTimeItsFrameUpToTheBorders) {
     EXPECT_GT(cv::PSNR(frames[1], panned(4)), 38);
     EXPECT_GT(cv::PSNR(frames[2], panned(8)), 38);
     EXPECT_GT(cv::PSNR(frames[3], panned(14)), 38);
+}
+
+// The things move against the ground, as a runner's head and limbs do. Each leaves a few wrong
+// pixels on its outline, but no ghost beside it.
+TEST(Interpolate, ShowsAThinThingOnce) {
+    for (const View view : {View::kUpright, View::kMirrored, View::kTransposed}) {
+        for (const auto &[speed, mostWrong] : {std::pair(4, 130), {7, 220}, {14, 600}}) {
+            const Clip clip({{surface(1) * 0.6, moving(-4, 0), {}},
+                             {surface(2) * 0.5 + 120, moving(speed, 1), {90, 60, 22, 90}},
+                             {surface(3) * 0.5 + 120, moving(-speed, 3), {230, 80, 30, 30}}});
+            const auto frameAt = [&](int n) { return viewed(cv::Mat1b(clip.frame(n)), view); };
+            cv::Mat made, miss;
+            dis::interpolate(frameAt(0), frameAt(2), 0.5F, made);
+            cv::absdiff(made, frameAt(1), miss);
+            EXPECT_LT(cv::countNonZero(miss > 30), mostWrong) << speed;
+        }
+    }
 }
 
 TEST(Interpolate, CubicKeepsMoreDetail) {
