@@ -6,8 +6,6 @@
 #include "base/job.h"
 
 #define STILL_SPEED 0.2F /* pixels of the frame */
-/* Likewise. A slower tile is refined even if it is plain, since people measure such motion. */
-#define LEAST_PLAIN_SPEED 1.0F
 /* Squared grey levels. The least noise allows for codecs, which copy most of a still picture
  * exactly and code the rest anew. From level 2 on, halving has averaged that away. */
 #define LEAST_NOISE 0.4F
@@ -219,7 +217,7 @@ void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling)
         for (int column = 0; column < tiles->columns; column++, at++) {
             skip(tiles, at,
                  tiling->evidence[at].is_quiet ||
-                     (gradient > 0 && tiling->evidence[at].speed >= LEAST_PLAIN_SPEED &&
+                     (gradient > 0 &&
                       is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient)));
         }
     }
