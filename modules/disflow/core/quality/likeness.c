@@ -57,14 +57,16 @@ static bool steps_between(const df_level *level, float x, float y, float steps[2
         return false;
     }
     const int column = (int)x, row = (int)y;
+    float corners[4][2];
     bool has_data = true;
-    steps[0] = steps[1] = 0;
-    for (int corner = 0; corner < 4; corner++) {
-        float own[2];
-        const int to_x = column + corner % 2, to_y = row + corner / 2;
-        has_data &= steps_at(level, to_x, to_y, own);
-        const float share = (1 - fabsf(x - (float)to_x)) * (1 - fabsf(y - (float)to_y));
-        steps[0] += share * own[0], steps[1] += share * own[1];
+    for (int i = 0; i < 4; i++) {
+        has_data &= steps_at(level, column + i % 2, row + i / 2, corners[i]);
+    }
+    const float across = x - (float)column, down = y - (float)row;
+    for (int k = 0; k < 2; k++) {
+        const float top = corners[0][k] + across * (corners[1][k] - corners[0][k]),
+                    bottom = corners[2][k] + across * (corners[3][k] - corners[2][k]);
+        steps[k] = top + down * (bottom - top);
     }
     return has_data;
 }
@@ -94,9 +96,9 @@ static bool has_stayed(const float own[2], const float in_place[2], float u, flo
 float df_quality_by_agreement(const df_level *first, const df_level *second, const df_flow *flow) {
     assert(df_has_size_of(flow, first));
     moments sums = {0};
-    const int spacing = sample_spacing(first);
+    const int spacing = sample_spacing(first), step = spacing + (spacing > 1);
     for (int y = 0; y < first->height - 1; y += spacing) {
-        for (int x = y / spacing % spacing; x < first->width - 1; x += spacing) {
+        for (int x = y / spacing % step; x < first->width - 1; x += step) {
             float own[2], in_place[2], moved[2];
             const ptrdiff_t at = y * flow->stride + x;
             if (steps_at(first, x, y, own) && steps_at(second, x, y, in_place) &&
@@ -114,28 +116,42 @@ static float change_at(const df_level *first, const df_level *second, int x, int
     return fabsf(grey_of(pixel_at(first, x, y)) - grey_of(pixel_at(second, x, y)));
 }
 
-/* Whether a line of seven pixels near it has not changed. */
-static bool is_on_a_banner(const df_level *first, const df_level *second, int x, int y,
-                           int least_change) {
+enum { BANNER_BLOCK = 48, BANNER_SPAN = 64, LINE_REACH = 3 };
+
+static void mark_changes(const df_level *first, const df_level *second, int left, int y, int count,
+                         int least_change, uint8_t *restrict out) {
+    const int16_t *own = pixel_at(first, left, y), *other = pixel_at(second, left, y);
+    for (int i = 0; i < count; i++) {
+        out[i] |= abs(own[i] - other[i]) >= least_change;
+    }
+}
+
+/* For a block of a row: whether a line of seven pixels near each has not changed. */
+static void find_banner(const df_level *first, const df_level *second, int left, int y,
+                        int least_change, uint8_t is_banner[BANNER_BLOCK]) {
+    const int begin = df_max(left - BANNER_RIM, 0),
+              count = df_min(left + BANNER_BLOCK + BANNER_RIM, first->width) - begin;
+    uint8_t stays[BANNER_SPAN] = {0};
     for (int row = -1; row <= 1; row++) {
-        const int centre_y = df_clamp(y + row * BANNER_RIM, 0, first->height - 1);
-        const int16_t *own = pixel_at(first, 0, centre_y), *other = pixel_at(second, 0, centre_y);
-        for (int column = -1; column <= 1; column++) {
-            const int centre = df_clamp(x + column * BANNER_RIM, 0, first->width - 1);
-            for (int axis = 0; axis < 2 && abs(own[centre] - other[centre]) < least_change;
-                 axis++) {
-                int changed = 0;
-                for (int i = -3; i <= 3; i++) {
-                    changed += abs(own[centre + i * (axis ? first->stride : 1)] -
-                                   other[centre + i * (axis ? second->stride : 1)]) >= least_change;
-                }
-                if (changed == 0) {
-                    return true;
-                }
+        const int centre = df_clamp(y + row * BANNER_RIM, 0, first->height - 1);
+        uint8_t along[BANNER_SPAN + 2 * LINE_REACH] = {0}, down[BANNER_SPAN] = {0};
+        mark_changes(first, second, begin - LINE_REACH, centre, count + 2 * LINE_REACH,
+                     least_change, along);
+        for (int i = -LINE_REACH; i <= LINE_REACH; i++) {
+            mark_changes(first, second, begin, centre + i, count, least_change, down);
+        }
+        for (int x = 0; x < BANNER_SPAN; x++) {
+            uint8_t changed = 0;
+            for (int i = 0; i <= 2 * LINE_REACH; i++) {
+                changed |= along[x + i];
             }
+            stays[x] |= (changed & down[x]) ^ 1;
         }
     }
-    return false;
+    for (int i = 0, x = left - begin; i < BANNER_BLOCK && x < count; i++, x++) {
+        is_banner[i] =
+            stays[df_max(x - BANNER_RIM, 0)] | stays[x] | stays[df_min(x + BANNER_RIM, count - 1)];
+    }
 }
 
 typedef struct comparison {
@@ -173,19 +189,24 @@ float df_quality_by_likeness(const df_level *first, const df_level *second) {
     const float deviation = (float)sqrt(fmax(both.aa / count - mean * mean, 0) + 1);
     const int least_change =
         (int)ceil(DF_GREY * fmax(LEAST_CHANGE, LEAST_CHANGE_SHARE * both.b / count));
+    const float bins_per_grey = BINS / (4 * deviation);
     comparison all = {0};
     for (int y = 0; y < first->height; y += spacing) {
-        for (int x = 0; x < first->width; x += spacing) {
+        uint8_t is_banner[BANNER_BLOCK] = {0};
+        for (int x = 0, left = -BANNER_BLOCK; x < first->width; x += spacing) {
+            if (x >= left + BANNER_BLOCK) {
+                left = x;
+                find_banner(first, second, left, y, least_change, is_banner);
+            }
             const int16_t *pixels[2] = {pixel_at(first, x, y), pixel_at(second, x, y)};
-            if (!(*pixels[0] & *pixels[1] & DF_HAS_DATA) ||
-                is_on_a_banner(first, second, x, y, least_change)) {
+            if (!(*pixels[0] & *pixels[1] & DF_HAS_DATA) || is_banner[x - left]) {
                 continue;
             }
             add_pair(&all.greys, grey_of(pixels[0]), grey_of(pixels[1]));
-            const int quadrant = 2 * y / first->height * 2 + 2 * x / first->width;
+            const int quadrant = (2 * y >= first->height) * 2 + (2 * x >= first->width);
             for (int i = 0; i < 2; i++) { /* the bins span four deviations */
                 count_grey(all.histograms[quadrant][i],
-                           BINS * ((grey_of(pixels[i]) - (float)mean) / (4 * deviation) + 0.5F));
+                           (grey_of(pixels[i]) - (float)mean) * bins_per_grey + 0.5F * BINS);
             }
             float steps[2][2];
             if (steps_at(first, x, y, steps[0]) && steps_at(second, x, y, steps[1])) {
