@@ -320,7 +320,8 @@ TEST(Points, TakeTwoChannelsAndTinyFrames) {
     EXPECT_EQ(rightAndWrong(trackBy(dis::calcOpticalFlowPyrLK, pairs[0], pairs[1], corners),
                             moved(corners, {1, 0}))[0],
               1);
-    const cv::Rect tiny(cv::Point(corners[0]) - cv::Point(5, 5), cv::Size(11, 11));
+    const cv::Point centre = corners[0];
+    const cv::Rect tiny(centre.x - 5, centre.y - 5, 11, 11);
     EXPECT_EQ(rightAndWrong(trackBy(dis::calcOpticalFlowPyrLK, scene.first(tiny),
                                     scene.second(tiny), {{5, 5}}),
                             {{6, 5}})[0],
