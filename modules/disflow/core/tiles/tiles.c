@@ -217,7 +217,7 @@ void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling)
         for (int column = 0; column < tiles->columns; column++, at++) {
             skip(tiles, at,
                  tiling->evidence[at].is_quiet ||
-                     (gradient > 0 &&
+                     (gradient > 0 && tiling->evidence[at].speed >= STILL_SPEED &&
                       is_plain(grid, column * DF_TILE_WIDTH, row * DF_TILE_HEIGHT, gradient)));
         }
     }
