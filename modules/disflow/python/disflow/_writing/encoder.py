@@ -39,6 +39,11 @@ class Encoding:
     """Whether all frames last as long."""
 
 
+def muxer_options(path: Path, movflags: str) -> dict[str, str]:
+    """PyAV warns of an option that a muxer does not know."""
+    return {"movflags": movflags} if movflags and path.suffix.lower() in (".mp4", ".mov") else {}
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     try:
@@ -112,7 +117,7 @@ class Encoder:
         """Of the latest picture, in seconds."""
         os.environ.setdefault("SVT_LOG", "1")
         with writing(path):
-            flags = {"movflags": "+write_colr"} if self._tags.matrix != UNSPECIFIED else {}
+            flags = muxer_options(path, "+write_colr" * (self._tags.matrix != UNSPECIFIED))
             self._file: Any = av.open(f"file:{path}", "w", container_options=flags)
         try:
             self._open_stream(name)

@@ -14,7 +14,7 @@ from .._reading.frames import Frames
 from .._reading.playlists import is_usable_playlist
 from .._reading.streams import ByteStream, open_stream
 from .._reading.timing import NEW_RECORDING_SECONDS
-from .encoder import writing
+from .encoder import muxer_options, writing
 
 _PRIMING_SECONDS = 0.1  # a decoder needs some sound before the first that is heard
 _BITS_A_CHANNEL = 96_000
@@ -132,7 +132,7 @@ def _join(video: Path, clip: Frames, end: float | None, result: Path) -> bool:
         pictures = opened.enter_context(av.open(f"file:{video}"))
         shown = pictures.streams.video[0]
         has_matrix = shown.codec_context.colorspace != UNSPECIFIED
-        flags = {"movflags": "+faststart" + "+write_colr" * has_matrix}
+        flags = muxer_options(result, "+faststart" + "+write_colr" * has_matrix)
         file: Any = opened.enter_context(av.open(f"file:{result}", "w", container_options=flags))
         target = _copy_of(shown, file)
         tracks = {
