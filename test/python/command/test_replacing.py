@@ -146,7 +146,7 @@ SPOILS = {
     "cut": lambda content: content[: len(content) // 3],
     "cut in the header": lambda content: content[:3],
     "blank": lambda content: bytes(len(content)),
-    "hole": lambda content: content[:4096] + bytes(4096) + content[8192:],
+    "hole": lambda content: content[:4096] + bytes(len(content[4096:8192])) + content[8192:],
     "blank end": lambda content: content[:4096].ljust(len(content), b"\0"),
 }
 

@@ -91,7 +91,7 @@ def condition_of(path: Path, signature: str | None, record: Record, may_delete: 
         is_blank = runs == [(0, len(content))] and len(content) <= size
         if is_blank or is_cut_short(path, content, signature):
             return Condition.LOST
-        lacks_its_end = path.suffix in ENDS and any(end == len(content) for _, end in runs)
+        lacks_its_end = path.suffix in ENDS and not any(content[-4:])
         if may_be_ours and (lacks_its_end or has_lost_pages(content, runs)):
             return Condition.LOST
         if len(content) == size:
