@@ -203,11 +203,14 @@ def test_the_settings_of_each_release_load(path):
     assert kept.items() <= method.options.items()
 
 
+ADDED_SINCE = {"use_cut_detection": 1}
+
+
 def test_old_stereo_settings_find_their_preset():
     method = disflow.DISStereo("paper-4")
     method.load(STORED / "1.3.0/stereo.json")
     stored = json.loads((STORED / "1.3.0/stereo.json").read_text())["DISStereo"]
-    assert method.options.items() <= stored.items()
+    assert method.options.items() <= (ADDED_SINCE | stored).items()
     assert method._preset < disflow.PRESET_PAPER_1
 
 
@@ -218,4 +221,4 @@ def test_a_changed_setting_that_is_gone_is_named():
         loaded = pickle.loads((STORED / "1.3.0/objects.pickle").read_bytes())
     assert len(heard) == 1
     for item, options in loaded:
-        assert item.options.items() <= options.items()
+        assert item.options.items() <= (ADDED_SINCE | options).items()
