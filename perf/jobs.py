@@ -15,9 +15,10 @@ from pathlib import Path
 from typing import Any
 
 import cv2
-import disflow
 import numpy as np
 from numpy.typing import NDArray
+
+import disflow
 
 PHOTOS = Path("/usr/share/doc/opencv-doc/examples/data")
 WIDTH, HEIGHT, FRAMES = 640, 360, 120
@@ -175,7 +176,8 @@ def compare_slowing(real: list[Path], work: Path) -> None:
 
 def warped_masks(frames: list[Frame], first: Frame) -> Iterable[Frame]:
     """The plain way: from frame to frame, by OpenCV's MEDIUM."""
-    dis, mask = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM), np.float32(first)
+    dis = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
+    mask = first.astype(np.float32)
     for before, frame in pairwise(greys_of(frames)):
         mask = disflow.warp(mask, dis.calc(frame, before, None))  # type: ignore[call-overload]
         yield mask > 0.5
