@@ -241,7 +241,7 @@ void df_start_outlines(df_outlining *state) {
     for (int index = 1; index <= state->count; index++) {
         const window own = window_of(state, index);
         for (int at = 0; at < own.pixels; at++) {
-            own.share[at] = state->seen.anchors[in_frame(&own, at)] == index;
+            own.share[at] = state->seen.anchors[in_frame(&own, at)] == index ? 1.0F : 0.0F;
         }
         claim_pixels(&own, state->last);
         learn_colours(&own, 1);
