@@ -98,10 +98,16 @@ def shaky_clip(ground: str, share: float, seed: int) -> Iterable[Frame]:
         yield (frame + random.normal(0, 2, frame.shape)).clip(0, 255).astype(np.uint8)
 
 
+def without_light(grey: Frame) -> Frame:
+    """OpenCV's tracker takes a change of exposure for motion."""
+    ratio = (grey + 10.0) / (cv2.blur(grey, (31, 31)) + 10.0)
+    return np.asarray(128 * ratio).clip(0, 255).astype(np.uint8)
+
+
 def jitter(path: Path, shares: list[tuple[float, float]]) -> float:
     """How far the motion departs from its mean over nine frames, in pixels. It is the median of
     some places, which are shares of the frame's sides."""
-    frames = greys_of(read_video(path))
+    frames = [without_light(grey) for grey in greys_of(read_video(path))]
     points = (np.array(shares) * frames[0].shape[::-1]).astype(np.float32)
     steps = np.array(
         [
