@@ -150,14 +150,18 @@ static void heap_release(void *user, void *block) {
     free(block);
 }
 
+static disflow_context *context_on(heap *state, int preset) {
+    disflow_context *context = NULL;
+    disflow_create_with_allocator(preset, &(disflow_allocator){heap_allocate, heap_release, state},
+                                  &context, NULL);
+    return context;
+}
+
 /* The frames are unmapped right after, so a worker that went on would crash. */
 static void closing_early_is_safe_and_only_opening_allocates(void) {
     for (int fail_at = 2, is_open = 0; !is_open; fail_at++) {
         heap state = {.fail_at = fail_at};
-        disflow_context *context = NULL;
-        disflow_create_with_allocator(DISFLOW_PRESET_MEDIUM,
-                                      &(disflow_allocator){heap_allocate, heap_release, &state},
-                                      &context, NULL);
+        disflow_context *context = context_on(&state, DISFLOW_PRESET_MEDIUM);
         disflow_set_threads(context, 2, in_turn, NULL, NULL);
         const disflow_image frame = frame_at(0, DISFLOW_U8);
         disflow_stream *stream = NULL;
@@ -180,10 +184,7 @@ static void closing_early_is_safe_and_only_opening_allocates(void) {
 static void only_opening_a_follower_allocates(void) {
     for (int fail_at = 2, is_open = 0; !is_open; fail_at++) {
         heap state = {.fail_at = fail_at};
-        disflow_context *context = NULL;
-        disflow_create_with_allocator(DISFLOW_PRESET_MEDIUM,
-                                      &(disflow_allocator){heap_allocate, heap_release, &state},
-                                      &context, NULL);
+        disflow_context *context = context_on(&state, DISFLOW_PRESET_MEDIUM);
         disflow_image frame = frame_at(0, DISFLOW_U8);
         disflow_follower *follower = NULL;
         const disflow_status status = disflow_open_follower(context, &frame, &follower, NULL);
@@ -206,10 +207,7 @@ static void only_opening_a_follower_allocates(void) {
 static void a_mask_follower_outlives_any_failed_allocation(void) {
     for (int fail_at = 2, is_done = 0; !is_done; fail_at++) {
         heap state = {.fail_at = fail_at};
-        disflow_context *context = NULL;
-        disflow_create_with_allocator(DISFLOW_PRESET_FAST,
-                                      &(disflow_allocator){heap_allocate, heap_release, &state},
-                                      &context, NULL);
+        disflow_context *context = context_on(&state, DISFLOW_PRESET_FAST);
         const disflow_image frame = frame_at(0, DISFLOW_U8);
         const disflow_map labels = new_map(frame.width, frame.height, 1);
         memset(labels.data, 1, (size_t)frame.width * (size_t)frame.height);
