@@ -1,6 +1,6 @@
 # The tasks of ./run that check builds for other systems, as far as Linux lets them.
 
-checks_in_c=(kernels use_kernels formulas additions mechanisms vote pipeline streams properties)
+checks_in_c=(kernels use_kernels formulas additions mechanisms pacing vote pipeline streams properties)
 
 # unpack_wheel TAG FOLDER
 unpack_wheel() {
@@ -130,7 +130,7 @@ task_test_macos() {
 task_test_arm_wheel() {
     need qemu-user libc6-arm64-cross
     make_wheels
-    local target=aarch64-linux-gnu.2.17 checks=(kernels use_kernels formulas additions mechanisms vote {pipeline,properties}_linked) check
+    local target=aarch64-linux-gnu.2.17 checks=(kernels use_kernels formulas additions mechanisms pacing vote {pipeline,properties}_linked) check
     local folder=$root/build/zig/$target
     cross_build "$target" Linux "${checks[@]/#/disflow_check_}"
     unpack_wheel aarch64 "$folder/unpacked"

@@ -210,29 +210,6 @@ static void filling_does_not_cross_an_edge(void) {
     CHECK(open < -1 && walled > 1, "the flow is %g, and behind a wall %g", open, walled);
 }
 
-static void threads_rest_only_while_they_lose_time(void) {
-    df_pacing pacing = {0};
-    double now = 100;
-    for (int step = 0; step < 1000; step++) { /* a stall of 5 ms now and then, among gains */
-        now += 1e-3;
-        df_book_step(&pacing, now, 1e-3 + (step % 100 == 99 ? 5e-3 : -1e-4), 1e-3);
-        CHECK(!df_threads_rest(&pacing, now, 1e-3), "step %d", step);
-    }
-    for (int idle = 0; idle <= 10; idle += 10) { /* the caller's own time, over that of a step */
-        double lost = 0;
-        for (int step = 0; step < 100000; step++) { /* a stall in every fifth step */
-            now += 1e-4 * (1 + idle);
-            if (!df_threads_rest(&pacing, now, 1e-4)) {
-                const double loss = step % 5 ? -1e-5 : 3e-4;
-                lost += loss;
-                df_book_step(&pacing, now, 1e-4 + loss, 1e-4);
-            }
-        }
-        CHECK(lost > 0 && lost < 0.4, "%g of 10 seconds were lost", lost);
-    }
-    CHECK(!df_threads_rest(&pacing, now + 1, 1e-4), "they never return");
-}
-
 static int surroundings_heard;
 
 static void count_surroundings(int kind, const df_cases *cases, const float *results) {
@@ -280,7 +257,6 @@ int main(void) {
     RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
     RUN(a_clear_point_is_judged_alone_even_if_its_error_is_asked_for);
-    RUN(threads_rest_only_while_they_lose_time);
     close_rig();
     return check_finish();
 }

@@ -25,6 +25,12 @@ static disflow_status plan_size(disflow_context *context, int width, int height,
     return DISFLOW_OK;
 }
 
+static uint64_t workload_of(const df_call *call, df_purpose purpose) {
+    const uint64_t pixels = (uint64_t)call->job.width * (uint64_t)call->job.height;
+    return pixels << 24 | (uint64_t)call->context->settings.preset_number << 16 |
+           (uint64_t)call->job.finest << 8 | purpose;
+}
+
 disflow_status df_plan_call(disflow_context *context, const disflow_image *frame,
                             df_purpose purpose, df_call *call, disflow_error *error) {
     DF_TRY(df_check_image("frame", frame, error));
@@ -35,6 +41,7 @@ disflow_status df_plan_call(disflow_context *context, const disflow_image *frame
                                   error));
     }
     call->job.channels = context->method.use_color && frame->channels > 1 ? 3 : 1;
+    df_announce_call(&context->pacing, workload_of(call, purpose));
     df_start_timings(&context->timings);
     return DISFLOW_OK;
 }
@@ -141,7 +148,9 @@ disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source
 }
 
 void df_run_call(df_call *call) {
-    call->context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
+    disflow_context *context = call->context;
+    context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
+    df_book_call(&context->pacing, context->timings.mark - context->timings.start);
 }
 
 bool df_sees_a_cut(const disflow_context *context) {

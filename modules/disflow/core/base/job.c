@@ -26,7 +26,10 @@ df_bounds df_level_bounds(const df_job *job, int scale) {
     return (df_bounds){min_u, max_u, 0};
 }
 
-void df_start_timings(df_timings *timings) { *timings = (df_timings){.mark = df_seconds()}; }
+void df_start_timings(df_timings *timings) {
+    const double now = df_seconds();
+    *timings = (df_timings){.start = now, .mark = now};
+}
 
 void df_charge(const df_job *job, disflow_step step, int scale) {
     const double time = df_seconds();

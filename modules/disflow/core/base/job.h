@@ -2,6 +2,7 @@
 /* What every step needs to know about the call that it serves. */
 #pragma once
 
+#include "base/pacing.h"
 #include "base/planes.h"
 #include "base/pool.h"
 
@@ -23,7 +24,7 @@ typedef struct df_threads {
 } df_threads;
 
 typedef struct df_timings {
-    double mark, seconds[DF_STEPS][DF_LEVELS];
+    double start, mark, seconds[DF_STEPS][DF_LEVELS];
 } df_timings;
 
 /* Which pixels of the frames hold data: those whose byte is not 0. */

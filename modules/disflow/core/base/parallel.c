@@ -105,22 +105,3 @@ void df_parallel_bands(const df_job *job, int items, int overhead, double nanose
 void df_parallel(const df_job *job, int items, double nanoseconds, df_task task, const void *work) {
     df_parallel_bands(job, items, 0, nanoseconds, task, work);
 }
-
-#define BEARABLE_SHARE 0.02 /* of the work, that threads may lose without ever resting */
-/* Seconds. Savings cover this much of later losses, so that one hiccup changes nothing. */
-#define MOST_CREDIT 0.01
-#define BEARABLE_DEBT 0.0003
-#define LONGEST_REST 1.0
-#define REST_PER_DEBT 60.0
-
-bool df_threads_rest(df_pacing *pacing, double now, double work) {
-    pacing->rest = now < pacing->rest_until ? pacing->rest - work : 0;
-    return pacing->rest > 0;
-}
-
-void df_book_step(df_pacing *pacing, double now, double spent, double alone) {
-    pacing->debt = fmax(pacing->debt + spent - (1 + BEARABLE_SHARE) * alone, -MOST_CREDIT);
-    if (pacing->debt > BEARABLE_DEBT) {
-        *pacing = (df_pacing){0, REST_PER_DEBT * pacing->debt, now + LONGEST_REST};
-    }
-}

@@ -35,20 +35,3 @@ struct df_pool {
  * built with them, except in a forked child, where they would hang. */
 void df_run_in_pool(void *pool, int count, void (*task)(void *, int), void *argument);
 void df_stop_pool(df_pool *pool);
-
-/* Where other programs keep the cores busy, a step waits for a thread that has lost its core, and
- * threads cost more than they save. So their balance is kept, and they rest while it is bad. */
-
-/* All 0 at first. Times are in seconds. Only the steps' own time counts, and not the caller's in
- * between: a call may be a small part of its loop. */
-typedef struct df_pacing {
-    double debt; /* what threads have lately cost, less what they have saved */
-    double rest; /* the work that is still to be done without them */
-    double rest_until;
-} df_pacing;
-
-/* Before a step that takes about that long on one thread. */
-bool df_threads_rest(df_pacing *pacing, double now, double work);
-
-/* After a shared step, which took `spent`, and would have taken `alone` on one thread. */
-void df_book_step(df_pacing *pacing, double now, double spent, double alone);
