@@ -49,7 +49,7 @@ def figures(stage: Stage) -> None:
     speed = chance.scale(2, 50)
     stage.shutter = chance.choice((0, chance.uniform(0.2, 1), chance.uniform(0.2, 1)))
     ground = camera(stage, speed)
-    stage.paint(stage.surface(), ground)
+    stage.paint_ground(ground)
     stage.add_things(int(chance.integers(0, 3)), speed / 4, ground)
     for _ in range(int(chance.scale(1, 3.5))):
         hip, size = (

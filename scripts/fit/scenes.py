@@ -13,7 +13,16 @@ import surfaces
 from chance import Array, Chance, blurred, cv2, pixel_places, sampled
 from stage import Motion, Stage, camera, mixed
 
-SIZES = (1024, 436), (640, 480), (512, 384), (704, 400), (1240, 376), (584, 388), (320, 240)
+SIZES = (
+    (1024, 436),
+    (640, 480),
+    (512, 384),
+    (704, 400),
+    (1240, 376),
+    (584, 388),
+    (320, 240),
+    (256, 256),
+)
 OVERLAY = 254
 """The layer of letters and bars. The ground is layer 1."""
 
@@ -35,8 +44,21 @@ class Scene:
 def layers(stage: Stage) -> None:
     speed = stage.chance.scale(0.8, 50)
     ground = camera(stage, speed * stage.chance.scale(0.3, 1))
-    stage.paint(stage.surface(), ground)
+    stage.paint_ground(ground)
     stage.add_things(int(stage.chance.integers(1, 12)), speed, ground)
+
+
+def clutter(stage: Stage) -> None:
+    """Many things with plain faces and thin parts, such as tools and furniture, each on its way."""
+    chance = stage.chance
+    speed = chance.scale(2, 30)
+    ground = camera(stage, speed * chance.scale(0.1, 1))
+    stage.paint_ground(ground)
+    for _ in range(chance.integers(4, 16)):
+        centre, radius = stage.anywhere(), chance.scale(0.06, 0.4) * min(stage.size)
+        own = stage.bending(speed * chance.scale(0.1, 2), centre, radius)
+        skin = surfaces.any_surface(chance, stage.seed, chance.scale(2, 40))
+        stage.paint(skin, mixed(ground, 1, own, 1), stage.framework(radius), centre)
 
 
 def fog(stage: Stage) -> None:
@@ -91,7 +113,7 @@ def lone(stage: Stage) -> None:
     chance = stage.chance
     stage.paint(surfaces.plain_surface(chance, stage.seed), np.zeros_like)
     centre, radius = (stage.anywhere() + stage.anywhere()) / 2, chance.scale(18, 50)
-    motion = stage.bending(chance.scale(8, 35), centre, 300 * radius)
+    motion = stage.bending(chance.scale(10, 45), centre, 300 * radius)
     skin = surfaces.any_surface(chance, stage.seed, chance.scale(10, 50))
     stage.paint(skin, motion, stage.outline(radius), centre)
 
@@ -99,7 +121,8 @@ def lone(stage: Stage) -> None:
 def hinted(stage: Stage) -> None:
     """Things that only an initial flow can find. The search is given the true one."""
     chance = stage.chance
-    stage.paint(stage.surface(), np.zeros_like if chance.happens(0.5) else camera(stage, 4))
+    speed = chance.choice((4, 4, chance.scale(20, 120)))
+    stage.paint(stage.surface(), np.zeros_like if chance.happens(0.4) else camera(stage, speed))
     for _ in range(chance.integers(1, 4)):
         centre, radius = stage.anywhere(), chance.scale(30, 90)
         motion = stage.bending(chance.scale(40, 250), centre, 300 * radius)
@@ -150,7 +173,7 @@ def chase(stage: Stage) -> None:
     fast = chance.scale(0.03, 0.16) * stage.size[0]
     speeds = chance.permutation([fast, fast * chance.scale(0.03, 0.5)])
     ground = camera(stage, speeds[0])
-    stage.paint(stage.surface(), ground)
+    stage.paint_ground(ground)
     stage.add_things(int(chance.integers(0, 4)), speeds[0] / 2, ground)
     centre, radius = stage.anywhere(), chance.uniform(0.25, 0.6) * min(stage.size)
     motion = stage.bending(speeds[1], centre, radius)
@@ -184,7 +207,7 @@ def pan(stage: Stage) -> None:
     motion = mixed(
         lambda at: np.broadcast_to(shift, at.shape), 1, camera(stage, 1), chance.scale(0.01, 3)
     )
-    stage.paint(stage.surface(), motion)
+    stage.paint_ground(motion)
     for _ in range(chance.integers(0, 3)):
         part = (
             surfaces.plain_surface(chance, stage.seed) if chance.happens(0.4) else stage.surface()
@@ -217,6 +240,17 @@ def _add_overlay(stage: Stage) -> None:
     stage.flow[cover > 0] = 0
 
 
+def _add_sheen(stage: Stage) -> None:
+    """Real surfaces look otherwise from another side: faint reflections slide over parts of them."""
+    chance = stage.chance
+    image = surfaces.any_surface(chance, stage.seed, 30)
+    image = (image - image.mean()) / (image.std() + 1) * chance.scale(0.01, 0.12)
+    gloss = (chance.swell(stage.size, chance.scale(60, 400)) + chance.uniform(-0.5, 1)).clip(0, 1.5)
+    slide = stage.flow * chance.uniform(0.3, 1) + chance.vector(chance.scale(1, 20))
+    for frame, places in zip(stage.frames, (stage.places + slide, stage.places), strict=True):
+        frame *= 1 + gloss * sampled(image, places.astype(np.float32))
+
+
 def travel(stage: Stage) -> None:
     """The camera drives or flies over a ground, between walls, and past things that stand there."""
     chance, size = stage.chance, np.array(stage.size, np.float32)
@@ -244,7 +278,7 @@ def travel(stage: Stage) -> None:
             + ((at - goal) * forward + sideways).astype(np.float32) * near(at) * relief(at)
         )
 
-    stage.paint(stage.surface(), at_nearness(nearness))
+    stage.paint_ground(at_nearness(nearness))
     if chance.happens(0.6):  # a road, with little texture
         road = surfaces.any_surface(chance, stage.seed, chance.scale(2, 15))
         below = goal + np.array([0, stage.size[0] * 0.55], np.float32)
@@ -270,18 +304,36 @@ def travel(stage: Stage) -> None:
     stage.add_things(int(chance.choice((0, 0, 1, 2))), chance.scale(2, 15))
 
 
+def _eddies(stage: Stage, speed: float) -> Array:
+    chance = stage.chance
+    wavelength, sizes, growth = chance.scale(30, 400), [1, 2.5], 0.6
+    if chance.happens(0.5):  # turbulence, with eddies down to a patch's size
+        wavelength, growth = chance.scale(40, 150), chance.uniform(0.5, 1.3)
+        sizes = [2.0**n for n in range(-3, 2) if wavelength * 2.0**n > 10]
+    swirls = sum(
+        np.dstack([chance.swell(stage.size, wavelength * n) for _ in "uv"]) * n**growth
+        for n in sizes
+    )
+    drift = camera(stage, chance.scale(0.3, 5))(stage.places)
+    return np.asarray(drift + swirls * min(speed, 0.05 * wavelength))
+
+
+def _stream(stage: Stage, speed: float) -> Array:
+    """Even, or in layers that slide along each other, as in a jet or beside a wall."""
+    chance = stage.chance
+    along = chance.vector(1) if chance.happens(0.5) else np.array([1, 0], np.float32)
+    across = stage.places @ np.array([-along[1], along[0]], np.float32)
+    profile = np.full_like(across, chance.scale(0.3, 8))
+    for _ in range(chance.choice((0, 0, 1, 2, 3))):
+        width, middle = chance.scale(8, 100), chance.uniform(across.min(), across.max())
+        jump = min(speed * chance.scale(0.5, 4), 0.15 * width) * chance.choice((-1, 1))
+        profile += jump * np.tanh((across - middle) / width)
+    return profile[..., None] * along
+
+
 def _stir(stage: Stage, first: Array, second: Array, speed: float) -> None:
     chance = stage.chance
-    wavelength, wide = chance.scale(30, 400), camera(stage, chance.scale(0.3, 5))(stage.places)
-    if chance.happens(0.25):  # an even stream
-        wavelength, wide = chance.scale(400, 5000), np.broadcast_to(wide[0, 0], wide.shape)
-    eddies = sum(
-        np.dstack([chance.swell(stage.size, wavelength * n) for _ in "uv"]) * n**0.6
-        for n in (1, 2.5)
-    ) * min(400 / wavelength, 1)
-    stage.flow = np.asarray(
-        wide * (speed > 0.2) + eddies * min(speed, 0.05 * wavelength), np.float32
-    )
+    stage.flow = (_stream if chance.happens(0.4) else _eddies)(stage, speed).astype(np.float32)
     shift = chance.random(2, np.float32) + 16  # so that both frames are interpolated
     stage.frames = [
         sampled(first, stage.places + stage.flow + shift),
@@ -316,7 +368,7 @@ def ripples(stage: Stage) -> None:
     """Strain, vibration or creep, of a fraction of a pixel. Interpolation would be biased at so
     small a shift, so the first frame is the second plus its slope along the flow."""
     chance = stage.chance
-    stage.contrast *= chance.scale(0.35, 1)
+    stage.is_crisp, stage.contrast = chance.happens(0.2), chance.scale(8, 45)
     second, size = blurred(sampled(stage.surface(), stage.places), 0.7), chance.scale(0.05, 0.3)
     wavelength = chance.scale(70, 300)
     if chance.happens(0.35):  # one part slides as a whole
@@ -357,20 +409,21 @@ def water(stage: Stage) -> None:
 
 
 KINDS = {
-    layers: 0.11,
-    figures.figures: 0.08,
+    layers: 0.07,
+    clutter: 0.07,
+    figures.figures: 0.07,
     figures.cartoon: 0.04,
     lone: 0.03,
     parallax: 0.02,
-    chase: 0.07,
-    travel: 0.18,
+    chase: 0.06,
+    travel: 0.16,
     hinted: 0.03,
-    fog: 0.05,
+    fog: 0.04,
     still_camera: 0.05,
     small_things: 0.06,
-    pan: 0.07,
+    pan: 0.06,
     pattern: 0.03,
-    eddies: 0.08,
+    eddies: 0.11,
     tissue: 0.04,
     ripples: 0.06,
 }
@@ -393,6 +446,28 @@ def through_window(scene: Scene, chance: Chance) -> Scene:
     return replace(scene, mask=mask)
 
 
+def another_view(scene: Scene, chance: Chance, is_stereo: bool) -> Scene:
+    """Mirrored and cropped, so that other patches see it, and the search goes another way."""
+    signs = np.array([1 if is_stereo else chance.choice((-1, 1)), chance.choice((-1, 1))])
+    top, left = chance.integers(0, np.array(scene.layers.shape) // 8)
+
+    def viewed(image: Array, step: int) -> Array:
+        # Mirroring keeps the known pixels even only where a side is odd.
+        image = image[: len(image) - step + 1, : image.shape[1] - step + 1][
+            :: signs[1], :: signs[0]
+        ]
+        return np.ascontiguousarray(image[top * step :, left * step :])
+
+    return Scene(
+        scene.kind,
+        [viewed(frame, 2) for frame in scene.frames],
+        viewed(scene.flow, 1) * signs.astype("f4"),
+        viewed(scene.evidence, 1),
+        viewed(scene.layers, 1),
+        None if scene.mask is None else viewed(scene.mask, 2),
+    )
+
+
 def make_scene(
     seed: int, index: int, is_stereo: bool = False, kind: Callable[[Stage], None] | None = None
 ) -> Scene:
@@ -407,8 +482,10 @@ def make_scene(
     overlaid: dict[Callable[[Stage], None], float] = {pan: 0.5, layers: 0.1, travel: 0.08}
     if chance.happens(overlaid.get(kind, 0)):
         _add_overlay(stage)
+    if kind in (layers, clutter, figures.figures, chase, travel, stereo) and chance.happens(0.3):
+        _add_sheen(stage)
     frames, flow = stage.frames, stage.flow
-    if kind not in (eddies, tissue) and chance.happens(0.25):
+    if kind not in (eddies, tissue) and chance.happens(0.1 if stage.is_crisp else 0.3):
         sigma = chance.scale(0.5, 2)
         frames = [blurred(frame, sigma) for frame in frames]
     if chance.happens(0.3):
@@ -421,9 +498,10 @@ def make_scene(
     noise = chance.scale(0.1, 12 if chance.happens(0.25) else 2.5)
     if kind is ripples:
         noise = chance.uniform(0.5, 6 if np.abs(flow).max() > 0.2 else 3)
-    if kind in (still_camera, hinted, pan, figures.cartoon) and chance.happens(
-        0.4
-    ):  # rendered, or copied by a codec
+    is_often_clean = kind in (still_camera, lone, hinted, pan, figures.cartoon)
+    if kind is not ripples and chance.happens(
+        0.4 if is_often_clean else 0.08
+    ):  # rendered, or coded
         noise = 0
     frames = [
         np.rint(f + noise * chance.noise(stage.size)).clip(0, 255).astype(np.uint8) for f in frames

@@ -27,7 +27,9 @@ class Stage:
         self.frames = [np.zeros(size[::-1], np.float32) for _ in range(2)]
         self.depths = [np.zeros(size[::-1], np.uint8) for _ in range(2)]
         self.flow = np.zeros_like(self.places)
-        self.contrast = chance.scale(12, 60)
+        self.is_crisp = chance.happens(0.5)  # as footage is by daylight
+        self.contrast = chance.scale(30, 70) if self.is_crisp else chance.scale(12, 60)
+        self.suppleness = chance.scale(0.01, 1) if chance.happens(0.2) else 1.0
         self.shutter = chance.choice((0, 0, chance.uniform(0.1, 0.6)))
         self.layers = 0
         self.is_plain = np.zeros(256, np.uint8)
@@ -35,7 +37,7 @@ class Stage:
     def surface(self) -> Array:
         if self.chance.happens(0.08):
             return surfaces.plain_surface(self.chance, self.seed)
-        return surfaces.any_surface(self.chance, self.seed, self.contrast)
+        return surfaces.any_surface(self.chance, self.seed, self.contrast, self.is_crisp)
 
     def anywhere(self) -> Array:
         return self.chance.uniform((0, 0), self.size).astype(np.float32)
@@ -59,7 +61,7 @@ class Stage:
     ) -> None:
         """outline is a square that lies around centre in the second frame. Without one, the layer
         fills the frames. The parts of one thing join the layer before them."""
-        zoom = self.chance.scale(0.5, 1.3)
+        zoom = self.chance.scale(0.5, 1.3) * (1.3 if self.is_crisp else 1)
         corner = self.chance.uniform(0, surfaces.SIDE, 2).astype(np.float32)
         self.layers += not joins_last
         self.is_plain[self.layers] = np.abs(surface[::16, 4::16] - surface[::16, ::16]).mean() < 0.7
@@ -90,11 +92,23 @@ class Stage:
             frame[box] *= 0 if outline is None else 1 - self._smeared(cover, sparse)
             frame[box] += self._smeared(paint * cover, sparse)
 
+    def paint_ground(self, motion: Motion) -> None:
+        """Often a part of it is plain, as a sky, a wall or a floor is."""
+        chance, side = self.chance, 2 * max(self.size)
+        self.paint(self.surface(), motion)
+        if chance.happens(0.35):
+            away = np.array([(0, -1), (0, -1), (0, 1), (1, 0)][chance.integers(4)], np.float32)
+            centre = (
+                np.array(self.size) * (0.5 + away * chance.uniform(-0.1, 0.3)) + away * side / 2
+            )
+            plain = surfaces.plain_surface(chance, self.seed)
+            self.paint(plain, motion, np.ones((side, side), "f4"), centre.astype("f4"), True)
+
     def bending(self, speed: float, centre: Array, radius: float) -> Motion:
         """A shift, a turn, a zoom and some bends."""
         chance = self.chance
         shift = chance.vector(speed * chance.uniform(0.2, 1.5))
-        most = min(speed * chance.scale(0.03, 1) / radius, 0.12)
+        most = min(speed * chance.scale(0.03, 1) / radius, 0.12) * self.suppleness
         turn, grow, *shear = chance.normal(0, most, 4) * (1, 1, 0.4, 0.4)
         linear = np.array(
             [[grow + shear[0], shear[1] + turn], [shear[1] - turn, grow - shear[0]]], np.float32
@@ -132,6 +146,21 @@ class Stage:
             cv2.line(
                 image, *ends.tolist(), 255, int(2 + radius * chance.scale(0.02, 0.25)), cv2.LINE_AA
             )
+        return image.astype(np.float32) / 255
+
+    def framework(self, radius: float) -> Array:
+        """Boards and rods, with the ground between them."""
+        chance, side = self.chance, int(3 * radius) + 8
+        image, lean = np.zeros((side, side), np.uint8), chance.uniform(0, 180)
+        for part in range(chance.integers(3, 10)):
+            length = radius * chance.uniform(0.6, 1.6)
+            width = (
+                length * chance.scale(0.3, 1) if part < 2 else 2 + length * chance.scale(0.02, 0.2)
+            )
+            centre = side / 2 + chance.uniform(-0.55, 0.55, 2) * radius
+            angle = lean + chance.choice((0, 90)) + chance.normal(0, 12)
+            box = cv2.boxPoints((centre.tolist(), (length, width), angle))
+            cv2.fillConvexPoly(image, box.astype(np.int32), 255, cv2.LINE_AA)
         return image.astype(np.float32) / 255
 
     def add_things(self, count: int, speed: float, ground: Motion | None = None) -> None:

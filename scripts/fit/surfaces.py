@@ -85,10 +85,15 @@ def _texture(seed: int, variant: int) -> Array:
     return _standardised(texture)
 
 
-def any_surface(chance: Chance, seed: int, contrast: float) -> Array:
-    mean = chance.uniform(25, 200)
+def _detail_of(texture: Array) -> float:
+    return float(np.median(np.abs(texture[::16, 2::16] - texture[::16, ::16])))
+
+
+def any_surface(chance: Chance, seed: int, contrast: float, is_crisp: bool = False) -> Array:
+    mean = chance.uniform(50 if is_crisp else 25, 200)
     strength = min(contrast * chance.scale(0.5, 1.6), 0.6 * mean)
-    return mean + np.float32(strength) * _texture(seed, int(chance.integers(VARIANTS)))
+    textures = [_texture(seed, int(n)) for n in chance.integers(VARIANTS, size=1 + 2 * is_crisp)]
+    return mean + np.float32(strength) * max(textures, key=_detail_of)
 
 
 def plain_surface(chance: Chance, seed: int) -> Array:
