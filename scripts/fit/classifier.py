@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chance import Array, Chance
-from descent import descend
+from descent import Descent
 
 FEATURES, UNITS, BATCH = 14, 12, 4096
 COVERED = 0.9
@@ -66,7 +66,7 @@ def train(
     def parts(position: Array) -> tuple[Array, Array, Array]:
         return position[: -UNITS - 1].reshape(-1, UNITS), position[-UNITS - 1 : -1], position[-1]
 
-    def gradient_at(position: Array, _: float) -> Array:
+    def gradient_at(position: Array) -> Array:
         drawn = np.searchsorted(ends, np.sort(chance.uniform(0, ends[-1], BATCH)))
         (unit, result, bias), cases = parts(position), features[drawn]
         units = (cases @ unit).clip(0)
@@ -74,7 +74,10 @@ def train(
         by_unit = cases.T @ ((units > 0) * by_result[:, None]) * result
         return np.asarray(np.r_[by_unit.ravel(), by_result @ units, by_result.sum()])
 
-    scaled, result, result_bias = parts(descend(gradient_at, first, steps, 0.02))
+    descent = Descent(first[None], steps, 0.02)
+    for _ in range(steps):
+        descent.follow(gradient_at(descent.position[0]).astype("f4")[None])
+    scaled, result, result_bias = parts(descent.position[0])
     unit = scaled[:-1] / spread[:, None]
     return [
         np.array(count, np.int32),

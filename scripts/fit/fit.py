@@ -18,15 +18,15 @@ import vote
 import vote_training
 from chance import Array, Chance
 from probe import Method, end_point_errors
-from scenes import Scene, make_scene, make_scenes, through_window
+from scenes import Scene, another_view, make_scene, make_scenes, through_window
 from vote_training import Level
 
 
 @dataclass
 class Course:
-    """Networks that run in the same calls, and so are fitted together."""
+    """Kinds of vote that run in the same calls, and so are fitted together."""
 
-    networks: list[int]
+    kinds: list[int]
     presets: list[list[str]]
     """A scene is watched with one of each list."""
     rounds: list[tuple[int, int, float]]
@@ -38,28 +38,27 @@ class Course:
 
 COURSES = (
     Course(
-        [0, 2, 4, 6, 8, 1, 3, 5, 7, 9],
-        [["ultrafast"], ["fast"], ["medium"] * 4 + ["accurate"]],
+        [0, 1, 2],
+        [["ultrafast", "fast"], ["fast", "medium"], ["medium", "medium", "accurate"]],
         [
-            (300, 3000, 0.02),
-            (600, 5000, 0.015),
-            (1200, 8000, 0.012),
-            (1200, 8000, 0.008),
-            (1500, 12000, 0.006),
+            (300, 2000, 0.015),
+            (700, 4000, 0.012),
+            (1500, 8000, 0.008),
+            (2000, 12000, 0.005),
+            (2000, 14000, 0.003),
+            (1500, 8000, 0.0015),
         ],
-        400,
+        1000,
     ),
     Course(
-        [10],
-        [["fast", "medium"] * 3 + ["accurate"]],
-        [(150, 2000, 0.02), (300, 3000, 0.01), (400, 6000, 0.008)],
-        80,
+        [3],
+        [["ultrafast", "fast", "fast"], ["medium", "medium", "medium", "accurate"]],
+        [(150, 1500, 0.015), (350, 3000, 0.01), (600, 8000, 0.005)],
+        120,
         is_stereo=True,
     ),
 )
 REMEMBERED_ROUNDS = 3
-STILL_STEPS = 0.6
-"""Of the steps: the networks for still scenes have fewer examples."""
 CLASSIFIER_SCENES = 1500
 _POOL = ThreadPoolExecutor(os.cpu_count())
 
@@ -71,14 +70,26 @@ def _observe(course: Course, seed: int, weights: Array, index: int) -> list[Leve
     methods = [Method(each[index % len(each)], course.is_stereo) for each in course.presets]
     for method in methods:  # as users' settings do, so that no network relies on a preset's grid
         if chance.happens(0.08):
-            method.edit(str(chance.choice(("extra_row_stride", "trim"))), 0)
+            method.edit("trim", 0)
+        if chance.happens(0.1):
+            size = int(chance.choice((4, 6, 8, 8, 12, 16, 24)))
+            method.set("patch_size", size)
+            method.set("patch_stride", max(int(size * chance.scale(0.35, 1.3)), 3))
+        if chance.happens(0.05):
+            method.set("finest_scale", int(chance.integers(1, 4)))
+        if chance.happens(0.2):
+            method.edit("extra_row_stride", int(method.edit("extra_row_stride") == 0))
         if not course.is_stereo and chance.happens(0.3 if scene.kind == "pattern" else 0.02):
             reach = np.log2(np.abs(scene.flow).max() / 2 + 1e-3)
             method.set("coarsest_scale", max(int(np.ceil(reach)), 0))
+        if scene.kind == "hinted" and chance.happens(0.25):
+            method.set("coarsest_scale", int(chance.integers(1, 4)))
     return [
         level
         for method in methods
-        for level in vote_training.observe(method, weights, scene, chance)
+        for level in vote_training.observe(
+            method, weights, another_view(scene, chance, course.is_stereo), chance
+        )
     ]
 
 
@@ -108,16 +119,13 @@ def fit(course: Course, seed: int, weights: Array, is_fresh: bool, share: float)
         name, seconds = "Stereo" if course.is_stereo else "Flow", time.monotonic() - started
         print(f"{name}, {title}: {figures} px ({seconds:.0f} s)", flush=True)
 
-    def train(index: int, round_: int) -> Array:
+    def train(kind: int, round_: int) -> Array:
         _, steps, rate = course.rounds[round_]
-        network, squares = (
-            weights[index : index + 1],
-            vote_training.squares_for(index, list(chain(*seen))),
-        )
-        vote_training.check_twin(network, [level for level in seen[-1] if level.network == index])
-        steps = int(steps * share * (STILL_STEPS if index % 2 else 1))
+        own, chance = weights[kind : kind + 1], Chance(seed, kind, round_, 4)
+        vote_training.check_twin(own, [level for level in seen[-1] if level.kind == kind])
+        levels = [level for level in chain(*seen) if level.kind == kind]
         return vote_training.train(
-            network, squares, Chance(seed, index, round_, 4), steps, rate, is_fresh and round_ == 0
+            own, levels, chance, int(steps * share), rate, is_fresh and round_ == 0
         )
 
     if not is_fresh:
@@ -127,9 +135,10 @@ def fit(course: Course, seed: int, weights: Array, is_fresh: bool, share: float)
         indices = range(end, end := end + int(count * share))
         seen = seen[1 - REMEMBERED_ROUNDS :]
         seen.append(list(chain(*_POOL.map(partial(_observe, course, seed, weights), indices))))
-        trained = list(_POOL.map(partial(train, round_=round_), course.networks))
+        with ThreadPoolExecutor(len(course.kinds)) as pool:
+            trained = list(pool.map(partial(train, round_=round_), course.kinds))
         weights = weights.copy()
-        weights[course.networks] = np.concatenate(trained)
+        weights[course.kinds] = np.concatenate(trained)
         report(f"round {round_ + 1}")
     return min(results, key=lambda result: result[0])[1]
 

@@ -10,7 +10,7 @@
 
 /* Gives room for the values of a level's patches. scripts/fit/probe.py names the shape's members.
  */
-typedef float *(*vote_watcher)(const int *shape);
+typedef float *(*vote_watcher)(const int *shape, const float *scene);
 
 static _Thread_local vote_watcher watcher;
 static _Thread_local const df_vote_weights *first_weights;
@@ -18,10 +18,7 @@ static _Thread_local const df_vote_weights *first_weights;
 static void describe(const df_vote_grid *in, int row, int x, const float *column_sums,
                      vf values[PATCH_VALUES]) {
     const ptrdiff_t at = row * in->pitch + x;
-    for (int i = 0; i < DF_SCENE_FEATURES; i++) {
-        values[FEATURES + i] = vf_set(in->scene[i]);
-    }
-    find_features(in, row, x, column_sums, values + FEATURES + DF_SCENE_FEATURES);
+    find_features(in, row, x, column_sums, values + FEATURES);
     for (int c = 0; c < 2; c++) {
         const float *plane = (c ? in->flow.v : in->flow.u) + at;
         const vf flow = values[FLOW + c] = vf_load(plane);
@@ -30,6 +27,7 @@ static void describe(const df_vote_grid *in, int row, int x, const float *column
         values[MOVES + 2 + c] = (c ? in->scene_v : in->scene_u) - flow;
         values[MOVES + 4 + c] = vf_load(df_term_row(in, row, DF_REGION_U + c) + x) - flow;
         values[MOVES + 6 + c] = -roughness(in, plane, row);
+        values[MOVES + 8 + c] = vf_load((c ? in->start.v : in->start.u) + at) - flow;
     }
     values[GREY] = vf_load(in->grey + at);
     values[RESIDUAL] = facts_at(in, at).residual;
@@ -40,9 +38,10 @@ static void describe(const df_vote_grid *in, int row, int x, const float *column
 
 static void pass_on(const df_vote_grid *in, const df_grid *grid) {
     float *out =
-        watcher((int[]){grid->rows, grid->columns, grid->scale, (int)in->scene[0], grid->patch_size,
-                        grid->trim, grid->stride, grid->row_stride, in->first->width,
-                        in->first->height, (int)(in->weights - first_weights)});
+        watcher((int[]){grid->rows, grid->columns, grid->scale, (int)in->scene[DF_SAMPLED_FEATURES],
+                        grid->patch_size, grid->trim, grid->stride, grid->row_stride,
+                        in->first->width, in->first->height, (int)(in->weights - first_weights)},
+                in->scene);
     float *sums = calloc((size_t)(in->pitch * DF_COLUMN_SUMS + 2 * DF_BLOCK), sizeof *sums);
     if (!sums) {
         abort();
@@ -91,11 +90,13 @@ static int *count_named(df_method *preset, int level, const char *name) {
     MEMBER(recipe, neighbors);
     MEMBER(recipe, steps);
     MEMBER(recipe, trim);
+    MEMBER(recipe, votes_twice);
     MEMBER(recipe, iterations);
     MEMBER(recipe, uses_fine_filters);
     MEMBER(recipe, takes_median);
     MEMBER(preset, sor_iterations);
     MEMBER(preset, votes);
+    MEMBER(preset, refines_only_grainy_frames);
     MEMBER(preset, stops_still_pixels);
     MEMBER(preset, fills_occlusions);
     MEMBER(preset, smooths_by_noise);

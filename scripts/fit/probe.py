@@ -14,14 +14,15 @@ from scenes import Scene
 
 PRESETS = {"ultrafast": 0, "fast": 1, "medium": 2, "accurate": 3, "paper-2": 12}
 library = ctypes.CDLL(os.environ["DISFLOW_PROBE"])
+library.disflow_vote_gradient.restype = c_float
 library.disflow_get.restype = library.disflow_edit_preset.restype = c_double
 LEVELS = range(4)
 SHARPENING = -1
 
 
-PATCH_VALUES, XX, STANDING, SUPPORT = 39, 6, 23, 36
-"""As in vote_example.h. The first two are the flow. The others are the Hessian's first element,
-the scene's still share, and the support of a patch's region."""
+SCENE_FEATURES, PATCH_VALUES, XX, SUPPORT = 19, 34, 6, 29
+"""As in vote_example.h. A patch's first two values are its flow. The others are the Hessian's first
+element, and the support of its region."""
 
 
 class Grid(NamedTuple):
@@ -35,11 +36,12 @@ class Grid(NamedTuple):
     row_stride: int
     width: int
     height: int
-    network: int
+    kind: int
 
 
 class Vote(NamedTuple):
     grid: Grid
+    scene: Array
     patches: Array
 
 
@@ -60,7 +62,7 @@ def buffer(array: Array) -> Any:
     return byref(_Buffer(array.ctypes.data, array.shape[1], array.shape[0], array.strides[0], 0, 1))
 
 
-_Watcher = ctypes.CFUNCTYPE(c_void_p, POINTER(c_int))
+_Watcher = ctypes.CFUNCTYPE(c_void_p, POINTER(c_int), POINTER(c_float))
 
 
 class _Cases(ctypes.Structure):
@@ -147,11 +149,12 @@ class Method:
     ) -> "Method":
         """Leaves out additions, votes by other weights, or keeps the votes."""
 
-        def make_room(shape: Any) -> int:
+        def make_room(shape: Any, scene: Any) -> int:
             assert votes is not None
             grid = Grid(*shape[: len(Grid._fields)])
-            votes.append(Vote(grid, np.empty((grid.rows, grid.columns, PATCH_VALUES), "f4")))
-            return int(votes[-1].patches.ctypes.data)
+            patches = np.empty((grid.rows, grid.columns, PATCH_VALUES), "f4")
+            votes.append(Vote(grid, np.array(scene[:SCENE_FEATURES], "f4"), patches))
+            return int(patches.ctypes.data)
 
         watcher = None if votes is None else _Watcher(make_room)
         self._in_use = weights, watcher
@@ -206,7 +209,7 @@ class Method:
             return np.dstack([-disparity, np.zeros_like(disparity)])
         flow = np.empty((*shape, 2), "f4")
         if is_hinted := scene.kind == "hinted":
-            flow[:] = scene.flow.repeat(2, 0).repeat(2, 1)
+            flow[:] = scene.flow.repeat(2, 0).repeat(2, 1)[: shape[0], : shape[1]]
         self.call("calc", *frames, buffer(flow) if is_hinted else None, buffer(flow))
         return flow
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from chance import Array
 
 CORE = Path(__file__).parents[2] / "modules/disflow/core"
-VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTES]"
+VOTES = "vote/weights.c", "vote/vote.h", "df_vote_weights df_fitted_votes[DF_VOTE_KINDS]"
 CLASSIFIERS = (
     "quality/weights.c",
     "quality/quality.h",
@@ -18,7 +18,7 @@ CLASSIFIERS = (
 def _initialiser(values: Array) -> str:
     if values.ndim > 0:
         return "{" + ", ".join(map(_initialiser, values)) + "}"
-    return f"{float(values):#.5g}F" if values.dtype.kind == "f" else str(values)
+    return f"{float(values):#.4g}F" if values.dtype.kind == "f" else str(values)
 
 
 def _struct(members: list[Array]) -> str:

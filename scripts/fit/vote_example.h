@@ -13,6 +13,5 @@ enum {
     YY,
     MOVES, /* from its flow to each candidate that is not a neighbour */
     FEATURES = MOVES + 2 * (DF_IN_DENSE_FLOW - DF_FOR_REST),
-    INPUTS = DF_SCENE_FEATURES + DF_PATCH_FEATURES,
-    PATCH_VALUES = FEATURES + INPUTS
+    PATCH_VALUES = FEATURES + DF_PATCH_FEATURES
 };

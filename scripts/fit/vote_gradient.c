@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/cpu.h"
 #include "base/integers.h"
 #include "disflow/disflow.h"
 #include "vote_example.h"
@@ -31,6 +32,7 @@ typedef struct square {
     const float *patches, *samples;
     int32_t rows, columns, top, left;
     float worth, bias_share;
+    int64_t level; /* for the caller */
 } square;
 
 typedef struct patch {
@@ -47,14 +49,15 @@ typedef struct workbench {
     patch patches[SIDE * SIDE];
     result results[CROP][CROP];
     lanes samples[CROP - 1][CROP - 1][SAMPLES * SAMPLE_VALUES];
-    lanes gradient[sizeof(df_vote_weights) / sizeof(float)];
+    lanes network[DF_NETWORK_WEIGHTS], gradient[DF_NETWORK_WEIGHTS];
     lanes bias_share;
-    lanes loss, twin_miss, twin_move;
+    lanes twin_miss, twin_move;
     const df_vote_weights *weights;
     int rim, side;
 } workbench;
 
-#define GRADIENT(member) (bench->gradient + offsetof(df_vote_weights, member) / sizeof(float))
+#define NETWORK(member) (bench->network + offsetof(df_vote_network, member) / sizeof(float))
+#define GRADIENT(member) (bench->gradient + offsetof(df_vote_network, member) / sizeof(float))
 
 static inline lanes where_positive(lanes test, lanes value) {
     return (lanes)((bits)value & (test > 0));
@@ -119,11 +122,11 @@ static void load_squares(workbench *bench, const square *squares) {
     }
 }
 
-static inline void run_layer(const lanes *inputs, int count, const float *weights,
-                             const float *bias, int outputs, lanes *out) {
+static inline void run_layer(const lanes *inputs, int count, const lanes *weights,
+                             const lanes *bias, int outputs, lanes *out) {
     lanes sums[DF_PATCH_TERMS];
     for (int k = 0; k < outputs; k++) {
-        sums[k] = bias[k] - (lanes){0};
+        sums[k] = bias[k];
     }
     for (int i = 0; i < count; i++) {
 #pragma GCC unroll 32
@@ -136,16 +139,14 @@ static inline void run_layer(const lanes *inputs, int count, const float *weight
     }
 }
 
-static void describe(const df_vote_weights *weights, patch *own) {
-    const float *all_inputs =
-        (const float *)weights + offsetof(df_vote_weights, unit_of_scene) / sizeof(float);
-    run_layer(own->values + FEATURES, INPUTS, all_inputs, weights->unit_bias, DF_PATCH_UNITS,
-              own->units);
+static void describe(const workbench *bench, patch *own) {
+    run_layer(own->values + FEATURES, DF_PATCH_FEATURES, NETWORK(unit_of_patch), NETWORK(unit_bias),
+              DF_PATCH_UNITS, own->units);
     for (int k = 0; k < DF_PATCH_UNITS; k++) {
         own->units[k] = rectified(own->units[k]);
     }
-    run_layer(own->units, DF_PATCH_UNITS, (const float *)weights->term_of_unit, weights->term_bias,
-              DF_PATCH_TERMS, own->terms);
+    run_layer(own->units, DF_PATCH_UNITS, NETWORK(term_of_unit), NETWORK(term_bias), DF_PATCH_TERMS,
+              own->terms);
     for (int k = 0; k < DF_PATCH_TERMS; k++) {
         own->by_term[k] = (lanes){0};
     }
@@ -158,8 +159,7 @@ typedef struct neighbour {
 
 /* Each ring has four. */
 static inline void score_neighbour(const workbench *bench, patch *own, int index, neighbour *out) {
-    const df_vote_weights *weights = bench->weights;
-    const int ring = index / 4, *step = weights->ring_steps[ring], sign = index % 2 ? -1 : 1;
+    const int ring = index / 4, *step = bench->weights->ring_steps[ring], sign = index % 2 ? -1 : 1;
     const int dx = sign * (index & 2 ? -step[1] : step[0]),
               dy = sign * (index & 2 ? step[0] : step[1]);
     out->other = own + (dy * bench->side + dx);
@@ -175,13 +175,13 @@ static inline void score_neighbour(const workbench *bench, patch *own, int index
     out->features[2] =
         (u * (float)dx + v * (float)dy) / (root(squared + 0.1F) * (float)df_max(step[0], step[1]));
     out->features[3] = rough_log2(bend_u * bend_u + bend_v * bend_v + 1e-5F);
-    run_layer(out->features, DF_PAIR_FEATURES, (const float *)weights->pair_unit,
-              weights->ring_bias[ring], DF_PAIR_UNITS, out->units);
-    out->score = weights->score_bias[ring] - (lanes){0};
+    run_layer(out->features, DF_PAIR_FEATURES, NETWORK(pair_unit),
+              NETWORK(ring_bias) + (ptrdiff_t)ring * DF_PAIR_UNITS, DF_PAIR_UNITS, out->units);
+    out->score = NETWORK(score_bias)[ring];
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
         out->units[k] = rectified(out->units[k] + own->terms[DF_AS_CENTRE + k] +
                                   out->other->terms[DF_AS_NEIGHBOUR + k]);
-        out->score += out->units[k] * weights->score_of_unit[k];
+        out->score += out->units[k] * NETWORK(score_of_unit)[k];
     }
 }
 
@@ -261,7 +261,6 @@ static lanes slope_of_bias(workbench *bench) {
         size += sample[WORTH] * speed;
     }
     const lanes loss = root(bias * bias + 0.04F * size * size);
-    bench->loss += bench->bias_share * loss;
     return bench->bias_share * bias / loss;
 }
 
@@ -270,9 +269,9 @@ static void compare_sample(workbench *bench, int y, int x, const lanes *sample, 
     densify(bench, y, x, sample, shares, dense);
     const lanes u = dense[0] - sample[TRUTH], v = dense[1] - sample[TRUTH + 1];
     const lanes error = root(u * u + v * v + 1e-6F), along = by_bias / speed_of(sample);
+
     const lanes slope_u = sample[WORTH] * (u / error + along * sample[TRUTH]),
                 slope_v = sample[WORTH] * (v / error + along * sample[TRUTH + 1]);
-    bench->loss += error * sample[WORTH];
     for (int i = 0; i < 4; i++) {
         result *corner = &bench->results[y + i / 2][x + i % 2];
         const lanes by_u = shares[i] * slope_u, by_v = shares[i] * slope_v;
@@ -295,6 +294,11 @@ static void blame_vote(workbench *bench, patch *own, const result *voted, float 
                                             (by_mean[0] * (voted->mean[0] - voted->move[0]) +
                                              by_mean[1] * (voted->mean[1] - voted->move[1])) +
                                         restrained(own->terms[DF_AGAINST_TEXTURE] - 10, restraint);
+    /* Only the ratios of these weights count, so nothing else holds them within the clamp. */
+    const lanes dense = own->terms[DF_IN_DENSE_FLOW];
+    own->by_term[DF_IN_DENSE_FLOW] =
+        where_positive(80 * 80 - dense * dense, own->by_term[DF_IN_DENSE_FLOW]) +
+        restraint * (0.02F * dense + 10 * (rectified(dense - 30) - rectified(-30 - dense)));
     by_mean[0] *= LN_2 / voted->total, by_mean[1] *= LN_2 / voted->total;
     for (int i = 0; i < OFFERS + 4 * bench->weights->rings; i++) {
         neighbour next;
@@ -314,7 +318,7 @@ static void blame_vote(workbench *bench, patch *own, const result *voted, float 
         GRADIENT(score_bias)[ring] += by_score;
         for (int k = 0; k < DF_PAIR_UNITS; k++) {
             const lanes by_unit =
-                where_positive(next.units[k], by_score * bench->weights->score_of_unit[k]);
+                where_positive(next.units[k], by_score * NETWORK(score_of_unit)[k]);
             GRADIENT(score_of_unit)[k] += by_score * next.units[k];
             GRADIENT(ring_bias)[ring * DF_PAIR_UNITS + k] += by_unit;
             own->by_term[DF_AS_CENTRE + k] += by_unit;
@@ -352,21 +356,21 @@ static void blame_row(workbench *bench, patch *row) {
             lanes sum = {0};
 #pragma GCC unroll 32
             for (int k = 0; k < DF_PATCH_TERMS; k++) {
-                sum += own->by_term[k] * bench->weights->term_of_unit[i][k];
+                sum += own->by_term[k] * NETWORK(term_of_unit)[i * DF_PATCH_TERMS + k];
             }
             own->by_unit[i] = where_positive(own->units[i], sum);
         }
     }
     blame_layer(bench->side, row->units, DF_PATCH_UNITS, row->by_term, DF_PATCH_TERMS,
                 GRADIENT(term_bias));
-    blame_layer(bench->side, row->values + FEATURES, INPUTS, row->by_unit, DF_PATCH_UNITS,
-                GRADIENT(unit_bias));
+    blame_layer(bench->side, row->values + FEATURES, DF_PATCH_FEATURES, row->by_unit,
+                DF_PATCH_UNITS, GRADIENT(unit_bias));
 }
 
 static void add_squares(workbench *bench, const square *squares, float restraint) {
     load_squares(bench, squares);
     for (int at = 0; at < bench->side * bench->side; at++) {
-        describe(bench->weights, &bench->patches[at]);
+        describe(bench, &bench->patches[at]);
     }
     for (int at = 0; at < CROP * CROP; at++) {
         vote(bench, inner_patch(bench, at / CROP, at % CROP),
@@ -387,36 +391,41 @@ static void add_squares(workbench *bench, const square *squares, float restraint
     }
 }
 
-DISFLOW_API void disflow_vote_gradient(const df_vote_weights *weights, const square *squares,
-                                       int count, float restraint, float *gradient,
-                                       float report[2]);
+DISFLOW_API float disflow_vote_gradient(const df_vote_weights *weights, const square *squares,
+                                        int count, float restraint, const float *networks,
+                                        float *gradients);
 
-/* Sums over the squares, whose count is a multiple of LANES. The gradient has the layout of the
- * weights. The report is the loss, and how far this vote is from the core's, as a share of its
- * moves. */
-void disflow_vote_gradient(const df_vote_weights *weights, const square *squares, int count,
-                           float restraint, float *gradient, float report[2]) {
+/* Each square has its own network, and gets a gradient with that layout. Their count is a multiple
+ * of LANES, and the weights give only the rings. Returns how far this vote is from the core's, as a
+ * share of its moves. */
+float disflow_vote_gradient(const df_vote_weights *weights, const square *squares, int count,
+                            float restraint, const float *networks, float *gradients) {
     static _Thread_local workbench *bench;
     bench = bench ? bench
                   : aligned_alloc(sizeof(lanes), (size_t)df_round_up(sizeof *bench, sizeof(lanes)));
     if (!bench) {
         abort();
     }
-    const int length = sizeof bench->gradient / sizeof(lanes),
-              *last = weights->ring_steps[weights->rings - 1];
+    const int *last = weights->ring_steps[weights->rings - 1];
     bench->weights = weights;
     bench->rim = df_max(last[0], last[1]);
     bench->side = CROP + 2 * bench->rim;
-    bench->loss = bench->twin_miss = bench->twin_move = (lanes){0};
-    for (int i = 0; i < length; i++) {
-        bench->gradient[i] = (lanes){0};
-    }
-    for (int first = 0; first < count; first += LANES) {
+    bench->twin_miss = bench->twin_move = (lanes){0};
+    const uint64_t mode = df_enter_float_mode(); /* denormals would take most of the time */
+    for (ptrdiff_t first = 0; first < count; first += LANES) {
+        for (int i = 0; i < DF_NETWORK_WEIGHTS; i++) {
+            bench->gradient[i] = (lanes){0};
+            for (int lane = 0; lane < LANES; lane++) {
+                bench->network[i][lane] = networks[(first + lane) * DF_NETWORK_WEIGHTS + i];
+            }
+        }
         add_squares(bench, squares + first, restraint);
+        for (int i = 0; i < DF_NETWORK_WEIGHTS; i++) {
+            for (int lane = 0; lane < LANES; lane++) {
+                gradients[(first + lane) * DF_NETWORK_WEIGHTS + i] = bench->gradient[i][lane];
+            }
+        }
     }
-    for (int i = 0; i < length; i++) {
-        gradient[i] = total_of(bench->gradient[i]);
-    }
-    report[0] = total_of(bench->loss);
-    report[1] = total_of(bench->twin_miss) / total_of(bench->twin_move);
+    df_restore_float_mode(mode);
+    return total_of(bench->twin_miss) / total_of(bench->twin_move);
 }

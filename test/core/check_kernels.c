@@ -106,7 +106,7 @@ static void search(const df_kernels *kernels, int width, int variant, record *ou
                                     .iterations = 2,
                                     .tolerance = 0.05F,
                                     .cautious = variant % 2,
-                                    .tries_rest = variant % 4 == 1,
+                                    .jumps = variant % 4 == 1,
                                     .u = results[0],
                                     .v = results[1],
                                     .evidence = {results[2], results[3], results[4], results[5]}};

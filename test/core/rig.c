@@ -97,6 +97,11 @@ void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
                                    .frames = &test->matching,
                                    .moves_only_unseen = moves_only_unseen,
                                    .terms = pipeline->vote_terms};
+    const df_grid *grid = &test->direction->grid;
+    const size_t bytes = (size_t)(grid->rows * grid->pitch - DF_GRID_MARGIN) * sizeof(float);
+    memcpy(grid->start.u, grid->flow.u, bytes);
+    memcpy(grid->start.v, grid->flow.v, bytes);
+    memcpy(grid->start_cost, grid->evidence.cost, bytes);
     df_vote(&test->call.job, &inputs, &test->direction->grid);
 }
 

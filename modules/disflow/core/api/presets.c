@@ -7,41 +7,47 @@
 
 /* clang-format off */
 /* The columns are those of df_level_recipe, and the first row is the finest level:
- *   stride  row   passes  neigh-  steps  trim  itera-  fine     median
- *   / 4     extra         bours                tions   filters          */
+ *   stride  row   passes  neigh-  steps  trim  second  itera-  fine     median
+ *   / 4     extra         bours                vote    tions   filters          */
 static const df_level_recipe ultrafast_levels[DF_RECIPES] = {
-    {4,      0,    1,      1,      2,     0,    0,      0,       0},
-    {4,      0,    1,      1,      3,     0,    0,      0,       0},
-    {3,      0,    1,      2,      4,     0,    0,      0,       0},
-    {3,      0,    2,      2,      7,     0,    0,      0,       0}};
+    {4,      0,    1,      0,      2,     0,    0,      0,      0,       0},
+    {3,      0,    1,      1,      4,     0,    0,      0,      0,       0},
+    {3,      0,    1,      2,      4,     0,    0,      0,      0,       0},
+    {2,      0,    2,      2,      7,     0,    0,      0,      0,       0}};
 static const df_level_recipe fast_levels[DF_RECIPES] = {
-    {4,      0,    1,      1,      3,     1,    0,      0,       0},
-    {4,      0,    2,      2,      7,     1,    0,      0,       0},
-    {4,      0,    2,      2,      7,     0,    0,      0,       0},
-    {4,      0,    2,      2,      7,     0,    0,      0,       0}};
+    {4,      0,    1,      1,      2,     1,    0,      0,      0,       0},
+    {4,      0,    1,      2,      4,     1,    0,      0,      0,       0},
+    {4,      0,    1,      2,      5,     0,    0,      0,      0,       0},
+    {4,      0,    2,      2,      7,     0,    0,      0,      0,       0}};
 static const df_level_recipe medium_levels[DF_RECIPES] = {
-    {4,      1,    1,      1,      3,     1,    1,      1,       0},
-    {4,      0,    2,      2,      5,     1,    0,      1,       0},
-    {4,      0,    2,      2,      8,     0,    0,      0,       0},
-    {4,      0,    2,      2,      8,     0,    3,      0,       0}};
+    {4,      1,    1,      1,      2,     1,    1,      1,      1,       0},
+    {4,      0,    2,      2,      5,     1,    1,      0,      1,       0},
+    {4,      0,    2,      2,      8,     0,    0,      0,      0,       0},
+    {4,      0,    2,      2,      8,     0,    0,      3,      0,       0}};
 static const df_level_recipe accurate_sharpening =
-    {4,      0,    1,      0,      2,     0,    2,      1,       1};
+    {4,      0,    1,      0,      2,     0,    1,      2,      1,       1};
 static const df_level_recipe accurate_levels[DF_RECIPES] = {
-    {4,      0,    2,      2,      8,     0,    2,      1,       1},
-    {3,      0,    2,      2,      10,    0,    3,      0,       0},
-    {3,      0,    2,      2,      10,    0,    3,      0,       0},
-    {2,      0,    2,      2,      10,    0,    3,      0,       0}};
+    {4,      0,    2,      2,      8,     0,    0,      2,      1,       1},
+    {4,      0,    2,      2,      10,    0,    1,      1,      0,       0},
+    {3,      0,    2,      2,      10,    0,    1,      1,      0,       0},
+    {2,      0,    2,      2,      10,    0,    0,      3,      0,       0}};
+
 /* A search along one line is cheap and has few outliers, so in stereo it gets the time. */
+static const df_level_recipe fast_stereo_levels[DF_RECIPES] = {
+    {4,      0,    1,      1,      3,     0,    0,      0,      0,       0},
+    {4,      0,    2,      2,      7,     0,    0,      0,      0,       0},
+    {4,      0,    2,      2,      7,     0,    0,      0,      0,       0},
+    {4,      0,    2,      2,      7,     0,    0,      0,      0,       0}};
 static const df_level_recipe medium_stereo_levels[DF_RECIPES] = {
-    {4,      0,    2,      4,      8,     0,    1,      0,       0},
-    {4,      0,    2,      4,      8,     0,    0,      0,       0},
-    {4,      0,    2,      4,      8,     0,    0,      0,       0},
-    {4,      0,    2,      4,      8,     0,    3,      0,       0}};
+    {4,      0,    2,      4,      8,     0,    0,     1,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,     0,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,     0,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,     3,      0,       0}};
 static const df_level_recipe accurate_stereo_levels[DF_RECIPES] = {
-    {4,      0,    2,      4,      10,    0,    1,      0,       1},
-    {4,      0,    2,      4,      10,    0,    2,      0,       1},
-    {4,      0,    2,      4,      10,    0,    3,      0,       0},
-    {4,      0,    2,      4,      10,    0,    3,      0,       0}};
+    {4,      0,    2,      4,      10,    0,    0,     1,      0,       1},
+    {4,      0,    2,      4,      10,    0,    0,     2,      0,       1},
+    {4,      0,    2,      4,      10,    0,    0,     3,      0,       0},
+    {4,      0,    2,      4,      10,    0,    0,     3,      0,       0}};
 /* clang-format on */
 
 /* The getters report the counts of the coarse levels, which are the largest. */
@@ -94,10 +100,7 @@ static df_method paper_point(int point, bool stereo) {
 
 static df_method fast(bool stereo) {
     df_method method = paper_point(1, false);
-    take_levels(&method, fast_levels);
-    for (int i = 0; stereo && i < DF_RECIPES; i++) {
-        method.levels[i].trim = 0;
-    }
+    take_levels(&method, stereo ? fast_stereo_levels : fast_levels);
     method.finest_scale = 2;
     method.motion_fraction = 0;
     method.use_spatial_propagation = 1;
@@ -120,7 +123,7 @@ static df_method fast(bool stereo) {
 static df_method ultrafast(bool stereo) {
     df_method method = fast(stereo);
     take_levels(&method, ultrafast_levels);
-    method.patch_stride = 5;
+    method.patch_stride = stereo ? 5 : 6;
     method.descent_tolerance = 0.3;
     return method;
 }
@@ -133,7 +136,7 @@ static df_method medium(bool stereo) {
     method.sor_iterations = stereo ? 3 : 4;
     method.edge_sensitivity = 0.1;
     method.plain_gradient = stereo ? 0 : 10;
-    method.smooths_by_noise = !stereo;
+    method.smooths_by_noise = method.refines_only_grainy_frames = !stereo;
     return method;
 }
 
@@ -153,6 +156,7 @@ static df_method accurate(bool stereo) {
     method.fraction_correction = 0.26;
     method.edge_sensitivity = 0.22;
     method.plain_gradient = stereo ? 0 : 9;
+    method.refines_only_grainy_frames = 0;
     return method;
 }
 

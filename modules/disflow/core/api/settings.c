@@ -235,7 +235,7 @@ static void apply_to_levels(const df_method *preset, df_method *method) {
             preset->variational_refinement_iterations) {
             level->iterations = method->sharpening.iterations =
                 method->variational_refinement_iterations;
-            method->iterates_per_scale = 0;
+            method->iterates_per_scale = method->refines_only_grainy_frames = 0;
         }
     }
 }

@@ -59,9 +59,11 @@ void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_arena *aren
     grid->flow = df_allocate_patch_flow(capacity, arena);
     grid->spare = df_allocate_patch_flow(capacity, arena);
     grid->hint = df_allocate_patch_flow(capacity, arena);
+    grid->start = df_allocate_patch_flow(capacity, arena);
     const df_patch_flow first = df_allocate_patch_flow(capacity, arena);
     const df_patch_flow second = df_allocate_patch_flow(capacity, arena);
     grid->evidence = (df_evidence){first.u, first.v, second.u, second.v};
+    grid->start_cost = df_allocate_grid_plane(capacity, arena);
     grid->weight = df_allocate_grid_plane(capacity, arena);
     grid->change = df_allocate_grid_plane(capacity, arena);
     grid->contrast = df_allocate_grid_plane(capacity, arena);

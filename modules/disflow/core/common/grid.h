@@ -23,7 +23,9 @@ typedef struct df_grid {
     uint64_t capacity; /* floats in a plane */
     int32_t *x;
     df_patch_flow flow, spare, hint;
-    float *weight; /* of each patch in the densification, after a vote or filling */
+    df_patch_flow start; /* the flow before the last search or vote */
+    float *start_cost;   /* of the flow before the search */
+    float *weight;       /* of each patch in the densification, after a vote or filling */
     float *grey, *change, *contrast; /* at each patch's centre; the change is between the frames */
     df_evidence evidence;            /* in rows like the flow's */
 } df_grid;
@@ -56,6 +58,14 @@ static inline void df_swap_patch_flows(df_grid *grid) {
     const df_patch_flow result = grid->spare;
     grid->spare = grid->flow;
     grid->flow = result;
+}
+
+/* The same, but the old flow stays as the start. */
+static inline void df_advance_patch_flows(df_grid *grid) {
+    const df_patch_flow unused = grid->start;
+    grid->start = grid->flow;
+    grid->flow = grid->spare;
+    grid->spare = unused;
 }
 
 static inline bool df_is_grid_of(const df_grid *grid, const df_level *level) {

@@ -17,6 +17,7 @@ typedef struct axis {
 
 static axis axis_of(int count, int size, int stride, int last_start, int trim, int finer) {
     const int margin = stride > size ? stride : 0;
+    trim *= 2 * stride <= size; /* patches further apart need their rims to blend into each other */
     return (axis){count,           stride << finer,          last_start << finer,
                   margin << finer, (size + margin) << finer, trim};
 }

@@ -32,6 +32,18 @@ static df_matching matching_of(const df_level_run *level, const df_direction *di
     return matching;
 }
 
+/* For a step that smooths, and so would only wear small motion down in quiet tiles. It also skips
+ * moving tiles whose gradient is below the given one. */
+static df_matching matching_beyond_quiet(const df_level_run *level, df_direction *direction,
+                                         float gradient) {
+    df_matching matching = matching_of(level, direction);
+    if (level->plan.skips_quiet_tiles) {
+        df_find_plain_tiles(&direction->grid, gradient, &direction->tiling);
+        matching.tiles = direction->tiling.still_or_plain;
+    }
+    return matching;
+}
+
 static df_matching patch_matching_of(const df_level_run *level, const df_direction *direction) {
     df_matching matching = matching_of(level, direction);
     matching.trim = level->plan.trim;
@@ -67,9 +79,7 @@ static void start_patches(const df_level_run *level) {
     for (int i = 0; i < level->plan.directions; i++) {
         df_direction *direction = &level->directions[i];
         df_create_grid(level->job, level->plan.scale, &direction->grid);
-        /* Patches that lie further apart need their rims to blend into each other. */
-        direction->grid.trim =
-            2 * direction->grid.row_stride <= direction->grid.patch_size ? level->plan.trim : 0;
+        direction->grid.trim = level->plan.trim;
         if (level->plan.is_coarsest) {
             const int sign = direction->is_backward ? -1 : 1;
             df_start_patches_at(&direction->grid, sign * level->shift.x, sign * level->shift.y);
@@ -106,7 +116,6 @@ static void match_wide(const df_level_run *level) {
 static void search_patches(const df_level_run *level) {
     df_search_plan plan = level->plan.search;
     plan.tries_hint = has_hint(level);
-    plan.tries_rest |= level->plan.is_coarsest && (level->shift.x || level->shift.y);
     for (int i = 0; i < level->plan.directions; i++) {
         const df_matching matching = patch_matching_of(level, &level->directions[i]);
         df_search(level->job, &matching, &plan, &level->directions[i].grid);
@@ -123,13 +132,15 @@ static bool has_holes(const df_level_run *level) {
 }
 
 /* Without a vote in the plan, it only inpaints the patches that see no data. */
-static void vote(const df_level_run *level) {
+static void vote(const df_level_run *level, df_vote_kind kind) {
     const df_level_plan *plan = &level->plan;
     const df_probe *probe = &level->pipeline->plan.probe;
     for (int i = 0; i < plan->directions; i++) {
-        const df_matching frames = matching_of(level, &level->directions[i]);
+        const df_matching frames = kind == DF_SECOND_VOTE
+                                       ? matching_beyond_quiet(level, &level->directions[i], 0)
+                                       : matching_of(level, &level->directions[i]);
         const df_vote_inputs inputs = {.weights = probe->votes ? probe->votes : df_fitted_votes,
-                                       .kind = plan->vote_kind,
+                                       .kind = kind,
                                        .frames = &frames,
                                        .is_coarsest = plan->is_coarsest,
                                        .moves_only_unseen = !plan->votes,
@@ -212,11 +223,10 @@ static void refine(const df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     for (int i = 0; i < plan->finished_directions; i++) {
         df_direction *direction = &level->directions[i];
-        df_matching matching = matching_of(level, direction);
-        if (plan->skips_quiet_tiles) {
-            df_find_plain_tiles(&direction->grid, plan->plain_gradient, &direction->tiling);
-            matching.tiles = direction->tiling.still_or_plain;
+        if (plan->refines_only_grain && !df_is_grainy(&direction->grid)) {
+            continue;
         }
+        const df_matching matching = matching_beyond_quiet(level, direction, plan->plain_gradient);
         direction->is_written = needs_only_output(level, direction) && !plan->takes_median &&
                                 df_refinement_can_write_output(matching.first->width);
         const df_refining how = {.energy = df_energy_of(level->pipeline->plan.method),
@@ -236,7 +246,7 @@ static void refine(const df_level_run *level) {
 static void take_median(const df_level_run *level) {
     for (int i = 0; i < level->plan.finished_directions; i++) {
         df_direction *direction = &level->directions[i];
-        const df_matching frames = matching_of(level, direction);
+        const df_matching frames = matching_beyond_quiet(level, direction, 0);
         direction->is_written = needs_only_output(level, direction);
         if (direction->is_written) {
             df_write_median(level->job, &frames, &direction->flows, direction->output);
@@ -289,7 +299,10 @@ void df_run_level(const df_level_run *level) {
     }
     search_patches(level); /* 3 */
     if (plan->votes || has_holes(level)) {
-        vote(level);
+        vote(level, plan->vote_kind);
+    }
+    if (plan->votes_twice) {
+        vote(level, DF_SECOND_VOTE);
     }
     if (plan->fills_patches) {
         fill_patches(level);

@@ -10,7 +10,8 @@ typedef struct df_level_recipe {
     int extra_row_stride; /* pixels */
     int passes, neighbors, steps; /* of the search; see df_search_plan */
     int trim;                     /* 1 if a patch of 8x8 is matched by its inner 6x6 alone */
-    int iterations;               /* of the refinement */
+    int votes_twice;
+    int iterations; /* of the refinement */
     int uses_fine_filters, takes_median;
 } df_level_recipe;
 
@@ -39,15 +40,16 @@ typedef struct df_method {
     df_level_recipe levels[DF_RECIPES];
     /* A level below those, whose short search only sharpens their flow, if it has any passes. */
     df_level_recipe sharpening;
-    int keeps_finest_scale;     /* also on a frame that is too small for it */
-    int iterates_per_scale;     /* level s is refined at most s + 1 times, as in the paper */
-    int low_pass_scale;         /* the first level that is blurred, not a plain 2x2 average */
-    int votes;                  /* see vote/vote.h */
-    int stops_still_pixels;     /* under overlays that are thinner than a patch */
-    int weighs_each_pixel;      /* in the densification, by the paper's weights */
-    int fills_occlusions;       /* from the pixels on which both directions agree */
-    int smooths_by_noise;       /* the refinement's smoothness follows the noise */
-    double descent_tolerance;   /* pixels: a shorter step is the last */
+    int keeps_finest_scale;         /* also on a frame that is too small for it */
+    int iterates_per_scale;         /* level s is refined at most s + 1 times, as in the paper */
+    int low_pass_scale;             /* the first level that is blurred, not a plain 2x2 average */
+    int votes;                      /* see vote/vote.h */
+    int stops_still_pixels;         /* under overlays that are thinner than a patch */
+    int weighs_each_pixel;          /* in the densification, by the paper's weights */
+    int fills_occlusions;           /* from the pixels on which both directions agree */
+    int smooths_by_noise;           /* the refinement's smoothness follows the noise */
+    int refines_only_grainy_frames; /* on the finest level; see df_is_grainy */
+    double descent_tolerance;       /* pixels: a shorter step is the last */
     double fraction_correction; /* of the pull of bilinear sampling towards half pixels, 0 to 1 */
     double
         edge_sensitivity;  /* smoothness across a step of g grey levels falls to 1 / (1 + g this) */

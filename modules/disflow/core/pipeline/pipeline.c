@@ -35,7 +35,8 @@ static descent survey(const df_job *planned, df_pipeline *pipeline) {
     if (plan->skips_aliased_levels) {
         job->coarsest = df_last_true_level(job, forward->to);
     }
-    if (plan->tries_far_shifts && job->coarsest == with_data) { /* else it is a pattern */
+    pipeline->plan.tries_far_shifts &= job->coarsest == with_data; /* else it is a pattern */
+    if (plan->tries_far_shifts) {
         state.shift = df_find_far_shift(&forward->from->levels[job->coarsest],
                                         &forward->to->levels[job->coarsest]);
     }

@@ -3,8 +3,9 @@
 
 enum {
     SHARPENING_SWEEP_FACTOR = 2
-};                          /* its short search leaves noise, which more sweeps even out */
-enum { TRIMMED_PATCH = 8 }; /* the size whose inner part has kernels of its own */
+};                           /* its short search leaves noise, which more sweeps even out */
+enum { JUMPING_LEVELS = 2 }; /* the coarsest; finer ones cost more, and gain nothing */
+enum { TRIMMED_PATCH = 8 };  /* the size whose inner part has kernels of its own */
 
 static bool has(const df_plan *plan, df_addition addition) {
     return !(plan->probe.without & addition);
@@ -78,13 +79,7 @@ static df_vote_kind vote_kind_of(const df_job *job, int scale) {
     if (job->stereo) {
         return DF_STEREO_VOTE;
     }
-    if (scale > job->finest_searched) {
-        return scale == job->finest_searched + 1 ? DF_MIDDLE_VOTE : DF_COARSE_VOTE;
-    }
-    if (scale <= 1) {
-        return DF_FINE_VOTE;
-    }
-    return 2 * job->spacings->stride > job->patch_size ? DF_SPARSE_VOTE : DF_SMALL_VOTE;
+    return scale > job->finest_searched ? DF_COARSE_VOTE : DF_FINE_VOTE;
 }
 
 df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
@@ -103,9 +98,8 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         search_of(method, is_coarsest ? &method->levels[DF_RECIPES - 1] : recipe);
     /* Above the quality level, halving has removed the noise. */
     search.is_damped = method->votes && scale <= job->quality_scale;
-    search.tries_rest = search.neighbors > 0 && !job->stereo && !sharpens &&
-                        scale == job->coarsest - 1 && !method->use_wide_matching &&
-                        has(plan, DF_REST_CANDIDATE);
+    search.jumps = plan->tries_far_shifts && method->use_spatial_propagation && above > 0 &&
+                   scale > job->coarsest - JUMPING_LEVELS && has(plan, DF_JUMPS);
     return (df_level_plan){
         .scale = scale,
         .directions = plan->keeps_backward || !sharpens ? plan->directions : 1,
@@ -119,6 +113,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .trim = recipe->trim && !is_coarsest && method->patch_size == TRIMMED_PATCH &&
                 df_level_side(df_min(job->width, job->height), scale) >= TRIMMED_PATCH,
         .votes = method->votes,
+        .votes_twice = method->votes && recipe->votes_twice && !job->stereo,
         .vote_kind = vote_kind_of(job, scale),
         .densifier = densifier,
         .stops_still_pixels = above == 0 && method->stops_still_pixels && method->votes &&
@@ -128,6 +123,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .fills_occlusions = method->fills_occlusions && !sharpens,
         .iterations = plan->refines ? df_min(recipe->iterations, most_iterations) : 0,
         .sweeps = method->sor_iterations * (sharpens ? SHARPENING_SWEEP_FACTOR : 1),
+        .refines_only_grain = method->refines_only_grainy_frames && scale == job->finest,
         .skips_quiet_tiles = has_tiles && method->plain_gradient > 0,
         .plain_gradient = has_tiles && scale == job->finest ? (float)method->plain_gradient : 0,
         .smooths_by_noise = method->smooths_by_noise,

@@ -20,7 +20,7 @@ typedef enum df_purpose {
 typedef enum df_addition {
     DF_ALIASING_CHECK = 1 << 0,
     DF_BLANK_CHECK = 1 << 1,
-    DF_REST_CANDIDATE = 1 << 2,
+    DF_JUMPS = 1 << 2,
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
     DF_OCCLUDED_INHERITANCE = 1 << 5,
@@ -56,12 +56,13 @@ typedef struct df_level_plan {
     bool is_coarsest, skips_still_tiles, matches_wide, fills_patches;
     df_search_plan search;
     int trim;
-    bool votes;
+    bool votes, votes_twice;
     df_vote_kind vote_kind;
     df_densifier densifier;
     bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
-    bool skips_quiet_tiles; /* in the refinement */
+    bool refines_only_grain;
+    bool skips_quiet_tiles; /* in the second vote, the refinement and the median */
     bool
         keeps_quiet_tiles; /* as the coarser level left them, where this one would add only noise */
     float plain_gradient;  /* below which it skips a tile too */

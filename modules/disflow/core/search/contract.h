@@ -17,8 +17,9 @@ typedef struct df_descent {
     const uint8_t *tile_rows[2];
     bool is_damped; /* a patch then hardly follows texture that is as faint as noise */
     float *u, *v;
+    float *first_cost; /* optional: that of the first candidate */
     df_evidence evidence;
-    bool tries_rest; /* no motion is a last candidate, which must be clearly better */
+    bool jumps; /* a poorly matched patch also looks beyond the descent's reach */
 } df_descent;
 
 typedef void df_search_kernel(const df_matching *matching, const df_patches *patches,

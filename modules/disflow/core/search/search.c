@@ -24,7 +24,7 @@ typedef struct pass {
     const df_matching *matching;
     const df_grid *grid;
     int index, stripes, halves, iterations, neighbors;
-    bool tries_hint, tries_rest, is_damped, is_cautious;
+    bool tries_hint, jumps, is_damped, is_cautious;
     float tolerance;
 } pass;
 
@@ -131,8 +131,9 @@ static void search_part(const df_job *job, const pass *work, part own, void *scr
             .tile_rows = {df_tile_row(tiles, y[0]),
                           df_tile_row(tiles, y[0] + grid->patch_size - 1)},
             .evidence = {all->cost + at, all->xx + at, all->xy + at, all->yy + at},
-            .tries_rest = work->tries_rest,
+            .jumps = work->jumps,
             .is_damped = work->is_damped,
+            .first_cost = work->index == 0 ? grid->start_cost + at : NULL,
             .u = grid->spare.u + at,
             .v = grid->spare.v + at};
         job->kernels->search(work->matching, &patches, &descent, scratch);
@@ -164,12 +165,12 @@ void df_search(const df_job *job, const df_matching *matching, const df_search_p
     work.halves = work.stripes < ENOUGH_STRIPES && grid->columns >= LEAST_HALVED_COLUMNS ? 2 : 1;
     for (; work.index < plan->passes; work.index++) {
         work.iterations = (plan->steps + plan->passes - 1 - work.index) / plan->passes;
-        work.tries_rest = plan->tries_rest && work.index == 0;
+        work.jumps = plan->jumps && work.index == 0;
         work.tries_hint = plan->tries_hint && work.index == 0;
         df_parallel(job, work.stripes * work.halves,
                     SEARCH_NANOSECONDS * patches * grid->patch_size * grid->patch_size,
                     search_parts, &work);
-        df_swap_patch_flows(grid);
+        work.index == 0 ? df_advance_patch_flows(grid) : df_swap_patch_flows(grid);
     }
 }
 

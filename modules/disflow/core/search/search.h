@@ -7,17 +7,16 @@
 size_t df_search_scratch(const df_job *job);
 
 typedef struct df_search_plan {
-    int passes;      /* down and up in turn */
-    int steps;       /* of the descent, in all passes together */
-    int neighbors;   /* whose flow a patch tries in each pass */
-    bool tries_rest; /* and no motion, in the first pass: a fast thing may have captured a slow
-                        ground */
-    bool tries_hint; /* and grid->hint, in the first pass */
+    int passes;                  /* down and up in turn */
+    int steps;                   /* of the descent, in all passes together */
+    int neighbors;               /* whose flow a patch tries in each pass */
+    bool jumps;                  /* in the first pass; see df_descent */
+    bool tries_hint;             /* and grid->hint, in the first pass */
     bool is_damped, is_cautious; /* see df_descent */
     float tolerance;             /* pixels: a shorter step is the last */
 } df_search_plan;
 
-/* Improves grid->flow. */
+/* Improves grid->flow, and leaves the old one in grid->start, with its cost. */
 void df_search(const df_job *job, const df_matching *matching, const df_search_plan *plan,
                df_grid *grid);
 

@@ -8,11 +8,16 @@
 #define UNSEEN_PENALTY 0.3F /* of the cost, for a patch that is wholly unseen */
 #define LONGEST_STEP 1.01F  /* pixels: just too long to be taken unchecked */
 #define SAME_CANDIDATE 0.5F /* pixels: a candidate this near the best is not worth a look */
-/* No motion must cost less than this share of the best candidate's, less these grey levels. A lone
- * edge, such as a road's, matches there by chance. */
-#define REST_SHARE 0.7F
-#define REST_MARGIN 1.5F
-#define NO_MATCH 1.1F /* cost over contrast, from which a patch is unmatched */
+/* A factor on its cost. Of two that match about as well, the coarser flow is more often right. */
+#define CANDIDATE_HANDICAP 1.1F
+/* A patch whose cost is above this share of its contrast looks further. What it finds must cost
+ * less than the next share, less the margin in grey levels: a lone edge matches anywhere by chance.
+ */
+#define POOR_MATCH_SHARE 0.4F
+#define JUMP_SHARE 0.5F
+#define JUMP_MARGIN 0.4F
+#define JUMP_LENGTH 3.0F /* pixels along each axis; the descent covers what lies between */
+#define NO_MATCH 1.1F    /* cost over contrast, from which a patch is unmatched */
 /* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
@@ -117,18 +122,15 @@ DF_INLINE trial best_candidate(search_state *state, const prepared_batch *known,
         if (vm_bits(wanted)) {
             const trial next =
                 compare(state, known, bounded_u(bounds, u), bounded_v(bounds, v), vm_bits(wanted));
-            best = choose(wanted & vf_less(next.cost, best.cost), next, best);
+            best = choose(wanted & vf_less(next.cost * CANDIDATE_HANDICAP, best.cost), next, best);
+        }
+        if (i == 0 && descent->first_cost) {
+            vf_store(descent->first_cost + first, best.cost);
         }
         /* A patch that has left the frame would take any wrong match that lies inside. */
         if (i == 0 && descent->cautious) {
             state->patches.present &= vf_less(best.cost, vf_set(DF_UNSEEN_COST));
         }
-    }
-    const vm moves = state->patches.present & longer_than(best.u, best.v, 1);
-    if (descent->tries_rest && vm_bits(moves)) {
-        const trial rest =
-            compare(state, known, bounded_u(bounds, vf_set(0)), vf_set(0), vm_bits(moves));
-        best = choose(moves & vf_less(rest.cost + REST_MARGIN, REST_SHARE * best.cost), rest, best);
     }
     return best;
 }
@@ -181,6 +183,38 @@ DF_INLINE trial descend(search_state *state, const prepared_batch *known, const 
     return best;
 }
 
+/* The descent reaches about two pixels. So a poorly matched patch also descends from the best of
+ * eight places around its start, and of no motion: a fast thing may have captured a slow ground. */
+__attribute__((noinline)) static void jump(search_state *state, const prepared_batch *known,
+                                           const df_descent *descent, const trial *start,
+                                           trial *found) {
+    const df_bounds *bounds = &state->matching.bounds;
+    const vm poor = state->patches.present &=
+        vf_less(known->contrast * POOR_MATCH_SHARE, found->cost);
+    if (!vm_bits(poor)) {
+        return;
+    }
+    trial best = {.cost = vf_set(2 * DF_UNSEEN_COST)};
+    for (int y = -1; y <= 1; y++) {
+        for (int x = -1; x <= 1; x++) {
+            const vf u = x || y ? start->u + JUMP_LENGTH * (float)x : vf_set(0),
+                     v = x || y ? start->v + JUMP_LENGTH * (float)y : vf_set(0);
+            const trial next =
+                compare(state, known, bounded_u(bounds, u), bounded_v(bounds, v), vm_bits(poor));
+            best = choose(poor & vf_less(next.cost, best.cost), next, best);
+        }
+    }
+    state->patches.present &= vf_less(best.cost, 0.8F * found->cost);
+    best = descend(state, known, descent, best);
+    const df_level *level = state->matching.first;
+    const vf half = vf_set(0.5F * (float)state->matching.patch_size);
+    const vm leaves =
+        vi_outside(vi_truncate(state->patches.x + best.u + half - 2), level->width - 4) |
+        vi_outside(vi_truncate(state->patches.y + best.v + half - 2), level->height - 4);
+    *found = choose(poor & ~leaves & vf_less(best.cost + JUMP_MARGIN, JUMP_SHARE * found->cost),
+                    best, *found);
+}
+
 DF_INLINE void note_evidence(const prepared_batch *known, patch_shape shape, vf cost,
                              const df_evidence *out, int first) {
     const vf most_missing = vf_set(1 / (LEAST_SEEN / 2 * (float)(shape.size * shape.size)));
@@ -221,6 +255,9 @@ DF_INLINE void note_skipped(const df_descent *descent, vm skipped, int first) {
     store_where(skipped, descent->u + first, vf_load(descent->candidates->u + first));
     store_where(skipped, descent->v + first, vf_load(descent->candidates->v + first));
     store_where(skipped, descent->evidence.cost + first, vf_set(SKIPPED_COST));
+    if (descent->first_cost) {
+        store_where(skipped, descent->first_cost + first, vf_set(SKIPPED_COST));
+    }
     store_where(skipped, descent->evidence.xx + first, vf_set(SKIPPED_TEXTURE));
     store_where(skipped, descent->evidence.xy + first, vf_set(0));
     store_where(skipped, descent->evidence.yy + first, vf_set(SKIPPED_TEXTURE));
@@ -261,7 +298,14 @@ static void search(const df_matching *matching, const df_patches *patches,
         if (descent->cautious) {
             lost |= vf_less(known.contrast * NO_MATCH, end.cost);
         }
-        const trial result = choose(lost, start, end);
+        trial result = choose(lost, start, end);
+        if (descent->jumps) {
+            const prepared_batch copy = known; /* so that the usual path keeps these in registers */
+            const trial from = start;
+            trial found = result;
+            jump(&state, &copy, descent, &from, &found);
+            result = found;
+        }
         vf_store(descent->u + first, result.u);
         vf_store(descent->v + first, result.v);
         if (descent->evidence.cost) {

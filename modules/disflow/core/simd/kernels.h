@@ -24,7 +24,7 @@
     X(divide_light_rows) X(finish_light) X(relight_row) \
     X(survey_tile) X(tile_speed) \
     X(search) \
-    X(sum_patches) X(measure_centres) X(describe_patches) X(vote_row) \
+    X(sum_patches) X(sample_scene) X(mix_experts) X(measure_centres) X(describe_patches) X(vote_row) \
     X(measure_noise) X(describe_matches) X(run_classifier) X(count_matches) \
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
     X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) X(stop_still_pixels) \

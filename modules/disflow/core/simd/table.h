@@ -17,6 +17,7 @@
 #include "refine/warp_kernels.h"
 #include "search/search_kernels.h"
 #include "tiles/tile_kernels.h"
+#include "vote/scene_kernels.h"
 #include "vote/vote_kernels.h"
 #include "wide/fit_kernels.h"
 #include "wide/seed_kernels.h"

@@ -31,6 +31,9 @@
 #define COARSE_DEVIATIONS 2.0F
 /* Pixels of the frame. Below level 2, where a codec's own jitter shows, each adds as much again. */
 #define NEGLIGIBLE_MOTION 0.009F
+#define GRAIN 12.0F       /* squared grey levels a pixel, about along the weakest direction */
+#define GRAINY_SHARE 0.5F /* of the patches */
+enum { GRAIN_ROW_STEP = 3 };
 #define NANOSECONDS_PER_TILE 100.0
 
 static df_tiles shaped(df_tiles tiles, int width, int height) {
@@ -222,4 +225,15 @@ void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling)
         }
     }
     count_runs(tiles);
+}
+
+bool df_is_grainy(const df_grid *grid) {
+    int patches = 0, grainy = 0;
+    for (int row = 0; row < grid->rows; row += GRAIN_ROW_STEP, patches += grid->columns) {
+        const df_evidence at = df_evidence_row(grid, row);
+        for (int x = 0; x < grid->columns; x++) {
+            grainy += at.xx[x] * at.yy[x] - at.xy[x] * at.xy[x] > GRAIN * (at.xx[x] + at.yy[x]);
+        }
+    }
+    return (float)grainy > GRAINY_SHARE * (float)patches;
 }

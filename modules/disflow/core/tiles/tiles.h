@@ -28,3 +28,7 @@ void df_find_still_tiles(const df_job *job, const df_level *first, const df_leve
  * more than the noise. But any other slow tile has changed in a way that the coarser level missed,
  * and is refined. */
 void df_find_plain_tiles(const df_grid *grid, float gradient, df_tiling *tiling);
+
+/* After the search: whether much of the level has fine texture in all directions, as particles and
+ * speckle have. Only then can the refinement tell more than two votes do. */
+bool df_is_grainy(const df_grid *grid);

@@ -66,9 +66,14 @@ DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const 
     vf_store(df_term_row(in, row, DF_REGION_V) + column,
              vf_lerp(vf_set(in->scene_v), around.flow[1], reached));
     out[8] = log_of_square(u - around.flow[0], v - around.flow[1]);
-    out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 1e-3F);
+    out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 10 * LEAST_SQUARE);
     out[10] = vf_rough_log2(around.support + 1);
     /* Pixels that have not changed are evidence of rest only as far as they have contrast. */
     out[11] = vf_rough_log2(vf_load(in->change + at) + 0.1F);
     out[12] = vf_rough_log2(vf_load(in->contrast + at) + 0.3F);
+    out[13] = log_of_square(u - vf_load(in->start.u + at), v - vf_load(in->start.v + at));
+    /* How firmly the frames speak for the search's move. */
+    out[14] = vf_rough_log2(
+                  vf_clamp(vf_load(in->start_cost + at), LEAST_RESIDUAL, LARGEST_RESIDUAL) + 0.1F) -
+              out[0];
 }

@@ -7,7 +7,8 @@
 #include "base/job.h"
 
 #define PLAIN_TEXTURE_OVER_NOISE 12.0F /* in squares; such a patch goes half of the way */
-#define STILL_SHARE 0.4F               /* both networks are fitted well beyond it */
+#define LEAST_VARIANCE 2e-5F           /* squared pixels */
+#define MANY_PATCHES 500.0F            /* the means over fewer say less of a scene */
 #define NANOSECONDS_PER_PATCH 4.0      /* in each half of the work */
 
 size_t df_vote_scratch(const df_job *job) {
@@ -24,41 +25,36 @@ float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena) {
 static void describe_scene(const df_job *job, const df_vote_inputs *inputs, const df_grid *grid,
                            df_vote_grid *patches) {
     const df_patch_sums sums = job->kernels->sum_patches(patches);
-    const float count = (float)patches->rows * (float)patches->columns;
+    const float count = fmaxf(sums.seen, 1);
     const float u = patches->scene_u = sums.u / sums.reliability;
     const float v = patches->scene_v = sums.v / sums.reliability;
     const float per_noise = sums.inverse_residual / count;
     patches->keeping =
         inputs->moves_only_plain ? per_noise * per_noise / PLAIN_TEXTURE_OVER_NOISE : 0;
-    const float features[DF_SCENE_FEATURES] = {
+    const float features[DF_SCENE_FEATURES - DF_SAMPLED_FEATURES] = {
         (float)df_clamp(grid->scale - job->finest_searched, -1, 3),
         (float)df_min(grid->scale, 5),
         inputs->is_coarsest,
-        log2f(fmaxf(sums.squared_speed / sums.reliability - u * u - v * v, 0) + 1e-3F),
+        log2f(fmaxf(sums.squared_speed / sums.reliability - u * u - v * v, 0) + LEAST_VARIANCE),
         sums.reliability / count,
         log2f(sums.inverse_residual / count),
         sums.standing / sums.reliability,
         (float)grid->trim,
-        fminf(2 * (float)grid->row_stride / (float)grid->patch_size, 2)};
-    const bool is_still =
-        inputs->kind != DF_STEREO_VOTE && sums.standing > STILL_SHARE * sums.reliability;
-    patches->weights = &inputs->weights[2 * (int)inputs->kind + is_still];
-    memcpy(patches->scene, features, sizeof features);
-    for (int k = 0; k < DF_PATCH_UNITS; k++) {
-        patches->unit_bias[k] = patches->weights->unit_bias[k];
-        for (int i = 0; i < DF_SCENE_FEATURES; i++) {
-            patches->unit_bias[k] += features[i] * patches->weights->unit_of_scene[i][k];
-        }
-    }
+        fminf(2 * (float)grid->row_stride / (float)grid->patch_size, 2),
+        log2f(fminf(count, MANY_PATCHES))};
+    memcpy(patches->scene + DF_SAMPLED_FEATURES, features, sizeof features);
+    job->kernels->sample_scene(patches, patches->scene);
 }
 
 static void describe_rows(const df_job *job, const void *argument, int begin, int end,
                           void *scratch) {
     const df_vote_grid *patches = argument;
     for (int row = begin; row < end; row++) {
-        job->kernels->measure_centres(patches, row, scratch);
+        if (!patches->has_centres) {
+            job->kernels->measure_centres(patches, row, scratch);
+            df_extend_values(patches->grey + row * patches->pitch, patches->columns);
+        }
         job->kernels->describe_patches(patches, row, scratch);
-        df_extend_values(patches->grey + row * patches->pitch, patches->columns);
         for (int k = 0; k < DF_PAIR_UNITS; k++) {
             df_extend_values(df_term_row(patches, row, DF_AS_NEIGHBOUR + k), patches->columns);
         }
@@ -83,6 +79,8 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
                           .bounds = frames->bounds,
                           .tiles = frames->tiles,
                           .flow = df_flow_row(grid, grid->flow, 0, 0),
+                          .start = df_flow_row(grid, grid->start, 0, 0),
+                          .start_cost = grid->start_cost,
                           .evidence = grid->evidence,
                           .columns = grid->columns,
                           .rows = grid->rows,
@@ -103,15 +101,20 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
 void df_vote(const df_job *job, const df_vote_inputs *inputs, df_grid *grid) {
     df_vote_grid patches = vote_grid_of(job, inputs->frames, grid);
     patches.terms = inputs->terms;
+    patches.has_centres = inputs->kind == DF_SECOND_VOTE;
     patches.moves_only_unseen = inputs->moves_only_unseen;
     describe_scene(job, inputs, grid, &patches);
+    df_vote_network network;
+    patches.weights = &inputs->weights[inputs->kind];
+    patches.network = &network;
+    job->kernels->mix_experts(&patches, &network);
     const double nanoseconds = NANOSECONDS_PER_PATCH * grid->rows * grid->columns;
     df_parallel(job, grid->rows, nanoseconds, describe_rows, &patches);
     df_parallel(job, grid->rows, nanoseconds, vote_rows, &patches);
     if (inputs->watcher) {
         inputs->watcher(&patches, grid);
     }
-    df_swap_patch_flows(grid);
+    df_advance_patch_flows(grid);
 }
 
 static void measure_rows(const df_job *job, const void *patches, int begin, int end,

@@ -7,26 +7,20 @@
 #include "common/grid.h"
 
 typedef enum df_vote_kind {
-    DF_FINE_VOTE,   /* the finest search, at full or half size */
-    DF_SMALL_VOTE,  /* the finest search, on a smaller level */
-    DF_SPARSE_VOTE, /* the same, with patches that overlap by less than half */
-    DF_MIDDLE_VOTE, /* on the level above the finest search */
-    DF_COARSE_VOTE,
+    DF_FINE_VOTE,   /* after the finest search, where the flow is the result */
+    DF_COARSE_VOTE, /* above it, where the flow only starts the next search */
+    DF_SECOND_VOTE, /* after either, among other neighbours */
     DF_STEREO_VOTE,
     DF_VOTE_KINDS
 } df_vote_kind;
 
-/* Each kind has a network for scenes that move, and one for those that mostly stand still, where a
- * plain patch and a tiny motion mean something else. Stereo has only the first. */
-enum { DF_VOTES = 2 * DF_VOTE_KINDS - 1 };
-
-extern const df_vote_weights df_fitted_votes[DF_VOTES];
+extern const df_vote_weights df_fitted_votes[DF_VOTE_KINDS];
 
 /* For the fit: sees the patches, with their flow before and after the vote. */
 typedef void (*df_vote_watcher)(const df_vote_grid *patches, const df_grid *grid);
 
 typedef struct df_vote_inputs {
-    const df_vote_weights *weights; /* DF_VOTES of them */
+    const df_vote_weights *weights; /* one for each kind */
     df_vote_kind kind;
     const df_matching *frames;
     bool is_coarsest, moves_only_unseen;

@@ -4,35 +4,8 @@
 
 #include "vote/feature_kernels.h"
 
-#define EDGE_SHARE_OF_TEXTURE 0.02F /* a lone edge tells little, but more than a flat patch */
 #define LARGEST_SCORE 40.0F
 #define LEAST_PULL 0.005F /* of the Hessian's trace */
-
-/* A patch is reliable as far as its texture outweighs its residual. */
-static df_patch_sums sum_patches(const df_vote_grid *in) {
-    vf inverse = {0}, reliability = {0}, sum_u = {0}, sum_v = {0}, squares = {0}, standing = {0};
-    for (int row = 0; row < in->rows; row++) {
-        for (int x = 0; x < in->columns; x += VF_COUNT) {
-            const ptrdiff_t at = row * in->pitch + x;
-            const vm present = vm_first(in->columns - x);
-            const patch_facts own = facts_at(in, at);
-            const vf u = vf_load(in->flow.u + at), v = vf_load(in->flow.v + at);
-            const vf texture = own.weakest + EDGE_SHARE_OF_TEXTURE * own.trace;
-            const vf share = vf_keep(
-                present, texture * vf_reciprocal(texture + 4 * own.residual * own.residual + 0.2F) +
-                             DF_TINY);
-            inverse += vf_keep(present, vf_reciprocal(own.residual + 0.1F));
-            reliability += share;
-            sum_u += share * u;
-            sum_v += share * v;
-            squares += share * (u * u + v * v);
-            standing += share * vf_reciprocal(1.0F + 100.0F * (u * u + v * v));
-            vf_store(df_term_row(in, row, DF_RELIABILITY) + x, share);
-        }
-    }
-    return (df_patch_sums){vf_total(inverse), vf_total(reliability), vf_total(sum_u),
-                           vf_total(sum_v),   vf_total(squares),     vf_total(standing)};
-}
 
 enum { CENTRE_SIDE = 4 };
 
@@ -111,7 +84,7 @@ DF_INLINE void run_layer(const vf *inputs, int input_count, const float *weights
 
 static void describe_patches(const df_vote_grid *patches, int row, float *scratch) {
     const df_vote_grid in = *patches;
-    const df_vote_weights *weights = in.weights;
+    const df_vote_network *weights = in.network;
     float *column_sums = scratch + VF_COUNT;
     sum_region_columns(&in, row, column_sums);
     for (int x = 0; x < in.columns; x += VF_COUNT) {
@@ -125,12 +98,12 @@ static void describe_patches(const df_vote_grid *patches, int row, float *scratc
         vf features[DF_PATCH_FEATURES], units[DF_PATCH_UNITS];
         find_features(&in, row, x, column_sums, features);
         run_layer(features, DF_PATCH_FEATURES, (const float *)weights->unit_of_patch,
-                  DF_PATCH_UNITS, in.unit_bias, DF_PATCH_UNITS, units);
+                  DF_PATCH_UNITS, weights->unit_bias, DF_PATCH_UNITS, units);
         DF_UNROLL(16)
         for (int k = 0; k < DF_PATCH_UNITS; k++) {
             units[k] = vf_max(units[k], vf_set(0));
         }
-        DF_UNROLL(2)
+        DF_UNROLL(4)
         for (int first = 0; first < DF_PATCH_TERMS; first += SUMS_IN_REGISTERS) {
             const int count = df_min(SUMS_IN_REGISTERS, DF_PATCH_TERMS - first);
             vf terms[SUMS_IN_REGISTERS];
@@ -187,9 +160,9 @@ DF_INLINE void find_pairs(const df_vote_grid *in, int row, pairing *out) {
     }
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
         for (int i = 0; i < DF_PAIR_FEATURES; i++) {
-            out->pair_unit[i][k] = vf_set(weights->pair_unit[i][k]);
+            out->pair_unit[i][k] = vf_set(in->network->pair_unit[i][k]);
         }
-        out->score_of_unit[k] = vf_set(weights->score_of_unit[k]);
+        out->score_of_unit[k] = vf_set(in->network->score_of_unit[k]);
     }
 }
 
@@ -209,13 +182,13 @@ DF_INLINE void add_opposite_neighbours(const df_vote_grid *in, const pairing *sh
         const vf along = du[side] * pair->dx + dv[side] * pair->dy;
         features[side][2] = /* whether the two part or converge */
             (side ? -along : along) * vf_reciprocal_sqrt(square + 0.1F);
-        scores[side] = vf_set(in->weights->score_bias[pair->ring]);
+        scores[side] = vf_set(in->network->score_bias[pair->ring]);
     }
     const vf asymmetry = log_of_square(du[0] + du[1], dv[0] + dv[1]); /* least on an even slope */
     const float *own = df_term_row(in, row, DF_AS_CENTRE) + x;
     DF_UNROLL(16)
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
-        const vf shared = vf_load(own + k * in->pitch) + in->weights->ring_bias[pair->ring][k] +
+        const vf shared = vf_load(own + k * in->pitch) + in->network->ring_bias[pair->ring][k] +
                           asymmetry * shared_by_row->pair_unit[DF_PAIR_FEATURES - 1][k];
         DF_UNROLL(2)
         for (int side = 0; side < 2; side++) {
@@ -243,6 +216,8 @@ DF_INLINE weighted_sum sum_candidates(const df_vote_grid *in, const pairing *pai
                   vf_load(terms + DF_REGION_V * pitch) - v);
     add_candidate(&sum, vf_load(terms + DF_FOR_SHARPENED * pitch),
                   -roughness(in, in->flow.u + at, row), -roughness(in, in->flow.v + at, row));
+    add_candidate(&sum, vf_load(terms + DF_FOR_START * pitch), vf_load(in->start.u + at) - u,
+                  vf_load(in->start.v + at) - v);
     for (int i = 0; i < 2 * in->weights->rings; i++) {
         add_opposite_neighbours(in, pairs, &pairs->pairs[i], row, x, &sum);
     }
