@@ -8,6 +8,7 @@ static disflow_status calc(disflow_context *context, const disflow_image *first,
                            const disflow_map *flow, disflow_error *error) {
     df_call call;
     DF_TRY(df_plan_pair(context, first, second, DF_FOR_FLOW, &call, error));
+    call.defers_quality = true;
     levels = context->mask.bytes ? 1 : df_min(levels, call.job.coarsest + 1);
     for (int scale = 1; scale < levels; scale++) {
         DF_TRY(df_check_alike("first pyramid's next level", &first[scale], first, scale, error));

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 #include "api/call.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/checks.h"
@@ -84,6 +85,11 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
 disflow_status df_reserve_call(df_call *call, disflow_error *error) {
     disflow_context *context = call->context;
     df_pyramid *first = &context->pyramids[0], *second = &context->pyramids[1];
+    /* The last call's quality may still need its pyramids, unless this one replaces it. */
+    if (call->defers_quality && context->match_quality.is_open) {
+        context->match_quality = (df_deferred_quality){.value = NAN};
+    }
+    df_settle_quality(&context->match_quality);
     call->job.threads.count = df_useful_threads(&call->job);
     df_arena arena = {0};
     df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
@@ -150,11 +156,14 @@ disflow_status df_resolve_fine_pattern(df_call *call, df_source first, df_source
 void df_run_call(df_call *call) {
     disflow_context *context = call->context;
     context->match_quality = df_run_pipeline(&call->job, &call->pipeline);
+    if (!call->defers_quality) {
+        df_settle_quality(&context->match_quality);
+    }
     df_book_call(&context->pacing, context->timings.mark - context->timings.start);
 }
 
 bool df_sees_a_cut(const disflow_context *context) {
-    return context->method.use_cut_detection && context->match_quality < DISFLOW_CUT_QUALITY;
+    return context->method.use_cut_detection && context->match_quality.value < DISFLOW_CUT_QUALITY;
 }
 
 df_resampling df_frame_resampling(const df_call *call) {

@@ -12,8 +12,9 @@ typedef struct df_call {
     disflow_context *context;
     df_job job;
     df_pipeline pipeline;
-    df_range range; /* with which df_prepare_pair has read the frames */
-    bool has_range; /* if it was chosen before that */
+    df_range range;      /* with which df_prepare_pair has read the frames */
+    bool has_range;      /* if it was chosen before that */
+    bool defers_quality; /* until the caller asks for it */
 } df_call;
 
 /* Checks the settings and the first frame, and chooses the levels. */

@@ -34,7 +34,7 @@ disflow_status disflow_create_with_allocator(int preset, const disflow_allocator
     }
     *context = NULL;
     disflow_context fresh = {
-        .allocator = *allocator, .threads = {.count = 1}, .match_quality = NAN};
+        .allocator = *allocator, .threads = {.count = 1}, .match_quality.value = NAN};
     DF_TRY(df_load_preset(preset, false, &fresh.settings, error));
     DF_TRY(df_choose_kernels(getenv("DISFLOW_CPU"), &fresh.kernels, error));
     fresh.method = df_resolve(&fresh.settings);
@@ -84,6 +84,7 @@ static df_buffer *buffer_at(disflow_context *context, int index) {
 void disflow_release_memory(disflow_context *context) {
     if (context) {
         df_enter(&context->lock);
+        df_settle_quality(&context->match_quality);
         for (int i = 0; i < BUFFER_COUNT; i++) {
             df_release(buffer_at(context, i), &context->allocator);
         }
@@ -210,7 +211,7 @@ double disflow_match_quality(disflow_context *context) {
     if (df_lock(context, NULL) != DISFLOW_OK) {
         return NAN;
     }
-    const double quality = context->match_quality;
+    const double quality = df_settle_quality(&context->match_quality);
     df_unlock(context, DISFLOW_OK);
     return quality;
 }

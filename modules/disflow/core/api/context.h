@@ -33,7 +33,7 @@ struct disflow_context {
     df_timings timings;
     df_mask mask;
     df_buffer mask_memory;
-    float match_quality;
+    df_deferred_quality match_quality;
     df_buffer workspace;
     df_buffer spare; /* for what a use needs beside a call */
     df_pyramid pyramids[2], flat_pyramids[2];

@@ -53,7 +53,7 @@ static void compute(const worker *self, pair *work) {
     if (work->status == DISFLOW_OK) {
         work->status = df_run_stream_pair(&call, work->frames, &work->flow, &work->error);
     }
-    work->quality = self->context->match_quality;
+    work->quality = self->context->match_quality.value;
     df_unlock(self->context, DISFLOW_OK);
 }
 

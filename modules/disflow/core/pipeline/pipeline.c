@@ -108,11 +108,12 @@ static void keep_unlit_level(descent *state) {
     state->is_relit = true;
 }
 
-static float quality_by_likeness(const descent *state) {
+static df_deferred_quality deferred(const descent *state, float quality) {
     const df_pipeline *pipeline = state->pipeline;
     const df_pyramid *first = state->is_relit ? pipeline->prepass.from : pipeline->directions->from;
     const int scale = df_min(state->job.light_scale, state->job.coarsest);
-    return df_quality_by_likeness(&first->levels[scale], &pipeline->directions->to->levels[scale]);
+    return (df_deferred_quality){quality, true, first->levels[scale],
+                                 pipeline->directions->to->levels[scale]};
 }
 
 /* If the light has changed, gives the first frame the second's. Telling that takes the flow of the
@@ -155,7 +156,7 @@ static bool is_blank(const descent *state) {
     return state->may_be_blank && best_match(state).matched_share < BLANK_MATCHED_SHARE;
 }
 
-float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
+df_deferred_quality df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
     descent state = survey(planned, pipeline);
     const df_job *job = &state.job;
     const bool relights = pipeline->plan.relights && job->light_scale <= job->coarsest;
@@ -182,8 +183,9 @@ float df_run_pipeline(const df_job *planned, df_pipeline *pipeline) {
     const df_match_quality match = best_match(&state);
     pipeline->matched_share = match.matched_share;
     if (is_blank(&state) || !suggests_a_cut(match)) {
-        return is_blank(&state) ? match.matched_share : match.quality;
+        return (df_deferred_quality){.value =
+                                         is_blank(&state) ? match.matched_share : match.quality};
     }
-    return state.agreement > 0 ? state.agreement
-                               : fmaxf(match.quality, quality_by_likeness(&state));
+    return state.agreement > 0 ? (df_deferred_quality){.value = state.agreement}
+                               : deferred(&state, match.quality);
 }

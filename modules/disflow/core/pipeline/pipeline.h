@@ -73,4 +73,4 @@ void df_write_output(const df_level_run *level);
 
 /* Returns the frames' match quality. Where the light has changed, the first pyramid is given the
  * second's light, in place. */
-float df_run_pipeline(const df_job *planned, df_pipeline *pipeline);
+df_deferred_quality df_run_pipeline(const df_job *planned, df_pipeline *pipeline);

@@ -116,47 +116,57 @@ static float change_at(const df_level *first, const df_level *second, int x, int
     return fabsf(grey_of(pixel_at(first, x, y)) - grey_of(pixel_at(second, x, y)));
 }
 
-enum { BANNER_BLOCK = 48, BANNER_SPAN = 64, LINE_REACH = 3 };
+/* Banners are found a block of the level at a time. Its planes have a margin on each side. */
+enum { LINE_REACH = 3, MARGIN = LINE_REACH + BANNER_RIM, BLOCK_COLUMNS = 80, BLOCK_ROWS = 64 };
+enum { STAYING_SPAN = BLOCK_COLUMNS + 16, CHANGED_SPAN = STAYING_SPAN + 16 };
 
-static void mark_changes(const df_level *first, const df_level *second, int left, int y, int count,
-                         int least_change, uint8_t *restrict out) {
-    const int16_t *own = pixel_at(first, left, y), *other = pixel_at(second, left, y);
-    for (int i = 0; i < count; i++) {
-        out[i] |= abs(own[i] - other[i]) >= least_change;
+typedef struct banner_block {
+    int left, top, columns, rows;
+    /* Whether a line of seven pixels through each has not changed, from BANNER_RIM before. */
+    uint8_t stays[BLOCK_ROWS + 2 * BANNER_RIM][STAYING_SPAN];
+} banner_block;
+
+static void find_staying_lines(const df_level *first, const df_level *second, int least_change,
+                               banner_block *block) {
+    uint8_t changed[BLOCK_ROWS + 2 * MARGIN][CHANGED_SPAN] = {{0}};
+    const int begin = df_max(block->left - MARGIN, -LINE_REACH),
+              end = df_min(block->left + block->columns + MARGIN, first->width + LINE_REACH);
+    for (int row = 0; row < block->rows + 2 * MARGIN; row++) {
+        const int y = df_clamp(block->top - MARGIN + row, 0, first->height - 1);
+        const int16_t *own = pixel_at(first, begin, y), *other = pixel_at(second, begin, y);
+        uint8_t *out = changed[row] + begin - (block->left - MARGIN);
+        for (int x = 0; x < end - begin; x++) {
+            out[x] = (int16_t)abs(own[x] - other[x]) >= (int16_t)least_change;
+        }
+    }
+    for (int row = 0; row < block->rows + 2 * BANNER_RIM; row++) {
+        for (int x = 0; x < STAYING_SPAN; x++) {
+            uint8_t along = 0, down = 0;
+            for (int i = 0; i <= 2 * LINE_REACH; i++) {
+                along |= changed[row + LINE_REACH][x + i];
+                down |= changed[row + i][x + LINE_REACH];
+            }
+            block->stays[row][x] = (along & down) ^ 1;
+        }
     }
 }
 
-/* For a block of a row: whether a line of seven pixels near each has not changed. */
-static void find_banner(const df_level *first, const df_level *second, int left, int y,
-                        int least_change, uint8_t is_banner[BANNER_BLOCK]) {
-    const int begin = df_max(left - BANNER_RIM, 0),
-              count = df_min(left + BANNER_BLOCK + BANNER_RIM, first->width) - begin;
-    uint8_t stays[BANNER_SPAN] = {0};
-    for (int row = -1; row <= 1; row++) {
-        const int centre = df_clamp(y + row * BANNER_RIM, 0, first->height - 1);
-        uint8_t along[BANNER_SPAN + 2 * LINE_REACH] = {0}, down[BANNER_SPAN] = {0};
-        mark_changes(first, second, begin - LINE_REACH, centre, count + 2 * LINE_REACH,
-                     least_change, along);
-        for (int i = -LINE_REACH; i <= LINE_REACH; i++) {
-            mark_changes(first, second, begin, centre + i, count, least_change, down);
-        }
-        for (int x = 0; x < BANNER_SPAN; x++) {
-            uint8_t changed = 0;
-            for (int i = 0; i <= 2 * LINE_REACH; i++) {
-                changed |= along[x + i];
-            }
-            stays[x] |= (changed & down[x]) ^ 1;
-        }
+static bool is_near_staying_line(const banner_block *block, const df_level *level, int x, int y) {
+    const int left = df_max(x - BANNER_RIM, 0), right = df_min(x + BANNER_RIM, level->width - 1);
+    const int shift = BANNER_RIM - block->left;
+    uint8_t stays = 0;
+    for (int i = -BANNER_RIM; i <= BANNER_RIM; i += BANNER_RIM) {
+        const uint8_t *row =
+            block->stays[df_clamp(y + i, 0, level->height - 1) - block->top + BANNER_RIM];
+        stays |= row[left + shift] | row[x + shift] | row[right + shift];
     }
-    for (int i = 0, x = left - begin; i < BANNER_BLOCK && x < count; i++, x++) {
-        is_banner[i] =
-            stays[df_max(x - BANNER_RIM, 0)] | stays[x] | stays[df_min(x + BANNER_RIM, count - 1)];
-    }
+    return stays;
 }
 
 typedef struct comparison {
     moments greys, steps;
     float histograms[4][2][BINS + 1];
+    float mean, bins_per_grey; /* the bins span four deviations */
 } comparison;
 
 static void count_grey(float histogram[BINS + 1], float bin) {
@@ -175,6 +185,34 @@ static float shared_by_histograms(const comparison *all) {
     return shared / ((float)all->greys.count + DF_TINY);
 }
 
+static void compare_block(const df_level *first, const df_level *second, const banner_block *block,
+                          int spacing, comparison *all) {
+    moments greys = all->greys, slopes = all->steps; /* so that they can stay in registers */
+    for (int y = df_round_up(block->top, spacing); y < block->top + block->rows; y += spacing) {
+        for (int x = df_round_up(block->left, spacing); x < block->left + block->columns;
+             x += spacing) {
+            const int16_t *pixels[2] = {pixel_at(first, x, y), pixel_at(second, x, y)};
+            if (!(*pixels[0] & *pixels[1] & DF_HAS_DATA) ||
+                is_near_staying_line(block, first, x, y)) {
+                continue;
+            }
+            add_pair(&greys, grey_of(pixels[0]), grey_of(pixels[1]));
+            const int quadrant = (2 * y >= first->height) * 2 + (2 * x >= first->width);
+            for (int i = 0; i < 2; i++) {
+                count_grey(all->histograms[quadrant][i],
+                           (grey_of(pixels[i]) - all->mean) * all->bins_per_grey + 0.5F * BINS);
+            }
+            float steps[2][2];
+            if (steps_at(first, x, y, steps[0]) && steps_at(second, x, y, steps[1])) {
+                add_pair(&slopes, steps[0][0], steps[1][0]);
+                add_pair(&slopes, steps[0][1], steps[1][1]);
+            }
+        }
+    }
+    all->greys = greys;
+    all->steps = slopes;
+}
+
 float df_quality_by_likeness(const df_level *first, const df_level *second) {
     const int spacing = sample_spacing(first);
     moments both = {0}; /* of the mean grey, and of the change */
@@ -189,34 +227,27 @@ float df_quality_by_likeness(const df_level *first, const df_level *second) {
     const float deviation = (float)sqrt(fmax(both.aa / count - mean * mean, 0) + 1);
     const int least_change =
         (int)ceil(DF_GREY * fmax(LEAST_CHANGE, LEAST_CHANGE_SHARE * both.b / count));
-    const float bins_per_grey = BINS / (4 * deviation);
-    comparison all = {0};
-    for (int y = 0; y < first->height; y += spacing) {
-        uint8_t is_banner[BANNER_BLOCK] = {0};
-        for (int x = 0, left = -BANNER_BLOCK; x < first->width; x += spacing) {
-            if (x >= left + BANNER_BLOCK) {
-                left = x;
-                find_banner(first, second, left, y, least_change, is_banner);
-            }
-            const int16_t *pixels[2] = {pixel_at(first, x, y), pixel_at(second, x, y)};
-            if (!(*pixels[0] & *pixels[1] & DF_HAS_DATA) || is_banner[x - left]) {
-                continue;
-            }
-            add_pair(&all.greys, grey_of(pixels[0]), grey_of(pixels[1]));
-            const int quadrant = (2 * y >= first->height) * 2 + (2 * x >= first->width);
-            for (int i = 0; i < 2; i++) { /* the bins span four deviations */
-                count_grey(all.histograms[quadrant][i],
-                           (grey_of(pixels[i]) - (float)mean) * bins_per_grey + 0.5F * BINS);
-            }
-            float steps[2][2];
-            if (steps_at(first, x, y, steps[0]) && steps_at(second, x, y, steps[1])) {
-                add_pair(&all.steps, steps[0][0], steps[1][0]);
-                add_pair(&all.steps, steps[0][1], steps[1][1]);
-            }
+    comparison all = {.mean = (float)mean, .bins_per_grey = BINS / (4 * deviation)};
+    banner_block block;
+    for (block.top = 0; block.top < first->height; block.top += BLOCK_ROWS) {
+        for (block.left = 0; block.left < first->width; block.left += BLOCK_COLUMNS) {
+            block.rows = df_min(first->height - block.top, BLOCK_ROWS);
+            block.columns = df_min(first->width - block.left, BLOCK_COLUMNS);
+            find_staying_lines(first, second, least_change, &block);
+            compare_block(first, second, &block, spacing, &all);
         }
     }
     /* Two draws of one texture have like histograms, and two landscapes a like layout. */
     return quality_from(fminf(shared_by_histograms(&all) / SHARED_HISTOGRAM,
                               fmaxf(correlation_of(&all.greys) / ALIKE_LAYOUT,
                                     correlation_of(&all.steps) / ALIKE_STEPS)));
+}
+
+float df_settle_quality(df_deferred_quality *quality) {
+    if (quality->is_open) {
+        quality->value =
+            fmaxf(quality->value, df_quality_by_likeness(&quality->first, &quality->second));
+        quality->is_open = false;
+    }
+    return quality->value;
 }

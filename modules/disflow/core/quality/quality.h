@@ -52,6 +52,16 @@ df_match_quality df_measure_match_quality(const df_job *job, const df_grid *grid
 float df_quality_by_agreement(const df_level *first, const df_level *second, const df_flow *flow);
 float df_quality_by_likeness(const df_level *first, const df_level *second);
 
+/* A match quality that the likeness of two levels may still raise. Most callers never ask for it.
+ */
+typedef struct df_deferred_quality {
+    float value;
+    bool is_open; /* the levels are still to be compared, and must not change until then */
+    df_level first, second;
+} df_deferred_quality;
+
+float df_settle_quality(df_deferred_quality *quality);
+
 /* Of two looks at the same frames, the one that proves more. */
 static inline df_match_quality df_better_quality(df_match_quality a, df_match_quality b) {
     return b.matched_share > a.matched_share && b.quality > a.quality ? b : a;

@@ -75,7 +75,7 @@ static disflow_status interpolate(disflow_context *context, const request *asked
             df_prepare_pair(&call, (df_source){&guides[0], 1}, (df_source){&guides[1], 1}, error));
         df_run_call(&call);
     } else {
-        context->match_quality = NAN;
+        context->match_quality = (df_deferred_quality){.value = NAN};
         df_start_timings(&context->timings);
     }
     for (size_t i = 0; i < asked->count; i++) {
