@@ -125,14 +125,19 @@ static void densify_rows(const df_job *job, const void *argument, int begin, int
     const df_row_filter columns = {
         state.first, state.shares, state.pitch, most_taps(work->across), grid->columns, width};
     int next = 0; /* the first row of patches that the ring lacks */
+    int first = first_patch_over(work->down, begin), first_slot = 0;
     for (int y = begin; y < end; y++) {
+        if (first < grid->rows - 1 && y >= first * work->down.stride + work->down.after) {
+            first++;
+            first_slot = first_slot + 1 < state.ring_rows ? first_slot + 1 : 0;
+        }
         float *rows[MAX_TAPS];
         float shares[MAX_TAPS];
         int count = 0;
-        for (int row = first_patch_over(work->down, y);
-             (shares[count] = share_of(work->down, row, y)) > 0; row++, count++) {
-            rows[count] =
-                state.ring + (ptrdiff_t)(row % state.ring_rows) * DF_FILTERED_PLANES * state.pitch;
+        for (int row = first; (shares[count] = share_of(work->down, row, y)) > 0; row++, count++) {
+            const int slot =
+                first_slot + count - (first_slot + count < state.ring_rows ? 0 : state.ring_rows);
+            rows[count] = state.ring + (ptrdiff_t)slot * DF_FILTERED_PLANES * state.pitch;
             if (row >= next) {
                 df_patch_weights weights = work->weights;
                 weights.residuals =

@@ -67,8 +67,11 @@ static void stop_still_pixels(const df_matching *frames, const df_patch_band *pa
         if (!suspects) {
             continue;
         }
-        const vf residuals[2] = {vf_gather(band.residuals, nearest[0]),
-                                 vf_gather(band.residuals, nearest[1])};
+        vf residuals[2];
+        for (int h = 0; h < 2; h++) {
+            const int first = nearest[h][0];
+            residuals[h] = (vf)vi_permute(vi_load(band.residuals + first), nearest[h] - first);
+        }
         for (int y = band.top; y < band.bottom; y++) {
             const ptrdiff_t centre =
                 level->channels / 2 * level->channel_stride + y * level->stride + x;

@@ -38,11 +38,14 @@ static bool take_samples(const df_level *level, sample_set *set) {
     const int64_t count = df_count_data(level);
     int left = level->width, right = 0, taken = 0;
     int64_t passed = 0;
+    const int step = level->has_holes ? 1 : level->width; /* a whole row is passed at once */
     for (int y = 0; y < level->height; y++) {
         const int16_t *row = level->pixels + y * level->stride;
-        for (int x = 0; x < level->width; x++) {
-            passed += row[x] & DF_HAS_DATA ? SAMPLES : 0;
+        for (int start = 0; start < level->width; start += step) {
+            const int64_t before = passed;
+            passed += row[start] & DF_HAS_DATA ? step * SAMPLES : 0;
             for (; taken < SAMPLES && taken * count < passed; taken++) {
+                const int x = start + (int)((taken * count - before) / SAMPLES);
                 set->all[taken * SHUFFLE % SAMPLES] = (sample){x, y, row[x]};
                 left = df_min(left, x), right = df_max(right, x);
             }
