@@ -218,11 +218,21 @@ INSTANTIATE_TEST_SUITE_P(Presets, Everyday,
                          testing::Combine(testing::Values(0, 1, 2, 3), testing::ValuesIn(kViews)));
 
 // In all views that keep the frames' order. `./run ablate` tells which step earns what.
-double errorInViews(int preset, const std::function<Scene(int)> &make) {
-    return meanError(dis::createDISOpticalFlow(preset), [&](int seed) {
+double errorInViews(const cv::Ptr<cv::DenseOpticalFlow> &method,
+                    const std::function<Scene(int)> &make) {
+    return meanError(method, [&](int seed) {
         const View view = kViews.at(seed % kViews.size());
         return viewed(make(seed), view == View::kReversed ? View::kUpright : view);
     });
+}
+
+double errorInViews(int preset, const std::function<Scene(int)> &make) {
+    return errorInViews(dis::createDISOpticalFlow(preset), make);
+}
+
+void expectBetterThanOpenCv(int preset, const std::function<Scene(int)> &make) {
+    const auto theirs = cv::DISOpticalFlow::create(std::min<int>(preset, dis::PRESET_MEDIUM));
+    EXPECT_LT(errorInViews(preset, make), errorInViews(theirs, make));
 }
 
 // Judged on the ground that a disc is about to hide.
@@ -237,9 +247,9 @@ Scene hiddenGround(int seed) {
     return scene;
 }
 
-TEST(Outlines, GroundThatIsAboutToBeHiddenKeepsItsOwnFlow) {
-    EXPECT_LT(errorInViews(dis::PRESET_FAST, hiddenGround), 15.9);
-    EXPECT_LT(errorInViews(dis::PRESET_MEDIUM, hiddenGround), 11.4);
+TEST(Outlines, GroundThatIsAboutToBeHiddenIsDraggedLessThanByOpenCv) {
+    expectBetterThanOpenCv(dis::PRESET_FAST, hiddenGround);
+    expectBetterThanOpenCv(dis::PRESET_MEDIUM, hiddenGround);
 }
 
 // No search can do better there. One that tried would make the error six times as large.
@@ -262,12 +272,12 @@ TEST(Outlines, SmoothingSteadiesPatchesOnFaintNoisyGround) {
     EXPECT_LT(errorInViews(dis::PRESET_MEDIUM, make), 0.1);
 }
 
-TEST(Outlines, CloseCoarsePatchesKeepSmallFastThings) {
+TEST(Outlines, SmallFastThingsAreKeptBetterThanByOpenCv) {
     const auto make = [](int seed) {
         return discOn(surface(seed, 1, 128), surface(seed + 9, 1.4, 128), {250 + 37 * seed, 200},
                       10 + seed, {14, 9 - 3 * seed});
     };
-    EXPECT_LT(errorInViews(dis::PRESET_ACCURATE, make), 10.4);
+    expectBetterThanOpenCv(dis::PRESET_ACCURATE, make);
 }
 
 TEST(Outlines, SmallThingsAreSharp) {
