@@ -48,6 +48,16 @@ def _under_banner(scene: Scene, share: float) -> Scene:
     return replace(scene, frames=[scene.frames[0], second])
 
 
+def _dark_under_words(scene: Scene, chance: Chance) -> Scene:
+    """Bright subtitles stay on both frames."""
+    gain, size = chance.scale(0.08, 0.5), chance.scale(0.6, 1.6)
+    frames = [cv2.convertScaleAbs(f, alpha=gain, beta=chance.uniform(0, 25)) for f in scene.frames]
+    place = (np.array(frames[0].shape[::-1]) * chance.uniform((0, 0.6), (0.3, 0.95))).astype(int)
+    for frame in frames:
+        cv2.putText(frame, "Who is there, at night?", place.tolist(), 0, size, 255, 2)
+    return replace(scene, frames=frames)
+
+
 def _cut(scene: Scene, other: Scene, chance: Chance) -> Scene:
     """To a view of the same kind, which is the hardest to tell, or to any other."""
     alike = chance.happens(0.6) and scene.kind != "pattern"
@@ -127,6 +137,8 @@ def lessons_of(all_scenes: list[Scene], chance: Chance) -> list[list[Lesson]]:
         if chance.happens(0.3):
             scene = with_noise(scene, chance.scale(2, 16), chance)
         cut = _cut(scene, all_scenes[chance.integers(len(all_scenes))], chance)
+        if chance.happens(0.15):
+            cut = with_noise(_dark_under_words(cut, chance), chance.scale(0.3, 2), chance)
         bars = chance.uniform(0.04, 0.2) * chance.happens(0.3)
         for pair in scene, _under_banner(cut, chance.uniform(0.05, 0.25) * chance.happens(0.5)):
             lessons[MATCH].append(
