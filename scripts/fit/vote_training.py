@@ -37,7 +37,7 @@ SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
 """Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
 GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 1.4}
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
-RIPPLE_SHARE, BIAS_SHARE = 0.3, 60
+RIPPLE_SHARE, BIAS_SHARE = 0.3, 70
 """How much a ripple's error counts, and a wrong size of it beside that: people measure that size."""
 STANDING = 15
 """The scene's feature that says how much of it stands still."""

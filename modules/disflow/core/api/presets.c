@@ -27,9 +27,9 @@ static const df_level_recipe medium_levels[DF_RECIPES] = {
 static const df_level_recipe accurate_sharpening =
     {4,      0,    1,      0,      2,     0,    1,      2,      1,       1};
 static const df_level_recipe accurate_levels[DF_RECIPES] = {
-    {4,      0,    2,      2,      8,     0,    0,      2,      1,       1},
-    {4,      0,    2,      2,      10,    0,    1,      1,      0,       0},
-    {3,      0,    2,      2,      10,    0,    1,      1,      0,       0},
+    {4,      0,    2,      2,      8,     0,    1,      1,      1,       0},
+    {4,      0,    2,      2,      10,    0,    1,      0,      0,       0},
+    {3,      0,    2,      2,      10,    0,    0,      0,      0,       0},
     {2,      0,    2,      2,      10,    0,    0,      3,      0,       0}};
 
 /* A search along one line is cheap and has few outliers, so in stereo it gets the time. */
@@ -114,6 +114,7 @@ static df_method fast(bool stereo) {
     method.use_tile_skipping = method.use_point_finishing = 1;
     method.iterates_per_scale = method.weighs_each_pixel = 0;
     method.votes = method.stops_still_pixels = 1;
+    method.jumping_levels = 2;
     method.descent_tolerance = 0.2;
     method.fraction_correction = 0.4;
     method.edge_sensitivity = 0.08;
@@ -124,6 +125,7 @@ static df_method ultrafast(bool stereo) {
     df_method method = fast(stereo);
     take_levels(&method, ultrafast_levels);
     method.patch_stride = stereo ? 5 : 6;
+    method.jumping_levels = 1;
     method.descent_tolerance = 0.3;
     return method;
 }

@@ -43,6 +43,7 @@ typedef struct df_method {
     int keeps_finest_scale;         /* also on a frame that is too small for it */
     int iterates_per_scale;         /* level s is refined at most s + 1 times, as in the paper */
     int low_pass_scale;             /* the first level that is blurred, not a plain 2x2 average */
+    int jumping_levels;             /* from the coarsest down; see df_descent */
     int votes;                      /* see vote/vote.h */
     int stops_still_pixels;         /* under overlays that are thinner than a patch */
     int weighs_each_pixel;          /* in the densification, by the paper's weights */

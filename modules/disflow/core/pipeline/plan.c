@@ -3,9 +3,8 @@
 
 enum {
     SHARPENING_SWEEP_FACTOR = 2
-};                           /* its short search leaves noise, which more sweeps even out */
-enum { JUMPING_LEVELS = 2 }; /* the coarsest; finer ones cost more, and gain nothing */
-enum { TRIMMED_PATCH = 8 };  /* the size whose inner part has kernels of its own */
+};                          /* its short search leaves noise, which more sweeps even out */
+enum { TRIMMED_PATCH = 8 }; /* the size whose inner part has kernels of its own */
 
 static bool has(const df_plan *plan, df_addition addition) {
     return !(plan->probe.without & addition);
@@ -98,8 +97,9 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         search_of(method, is_coarsest ? &method->levels[DF_RECIPES - 1] : recipe);
     /* Above the quality level, halving has removed the noise. */
     search.is_damped = method->votes && scale <= job->quality_scale;
-    search.jumps = plan->tries_far_shifts && method->use_spatial_propagation && above > 0 &&
-                   scale > job->coarsest - JUMPING_LEVELS && has(plan, DF_JUMPS);
+    /* Only where they are cheap beside the finest level. */
+    search.jumps = plan->tries_far_shifts && method->use_spatial_propagation && above > 1 &&
+                   scale > job->coarsest - method->jumping_levels && has(plan, DF_JUMPS);
     return (df_level_plan){
         .scale = scale,
         .directions = plan->keeps_backward || !sharpens ? plan->directions : 1,

@@ -4,6 +4,7 @@
 
 #include "vote/feature_kernels.h"
 
+#define SHORT_MOVE 0.7F /* pixels */
 #define LARGEST_SCORE 40.0F
 #define LEAST_PULL 0.005F /* of the Hessian's trace */
 
@@ -241,6 +242,14 @@ DF_INLINE weighted_sum held_by_texture(const df_vote_grid *in, int row, int x, w
                           yy * sum.u - xy * sum.v, xx * sum.v - xy * sum.u};
 }
 
+/* A textured patch may hold a wide match that its neighbours lack, so it follows only short moves.
+ */
+DF_INLINE vf share_followed(const df_vote_grid *in, ptrdiff_t at, vf du, vf dv) {
+    const vf firmness = (vf_load(in->evidence.xx + at) + vf_load(in->evidence.yy + at)) *
+                        in->keeping * vf_clamp((du * du + dv * dv) - SHORT_MOVE * SHORT_MOVE, 0, 1);
+    return 1.0F / (1.0F + firmness * firmness);
+}
+
 static void vote_row(const df_vote_grid *patches, int row) {
     const df_vote_grid in = *patches;
     pairing pairs;
@@ -253,11 +262,10 @@ static void vote_row(const df_vote_grid *patches, int row) {
                 in.moves_only_unseen
                     ? (weighted_sum){.weight = vf_set(1)}
                     : held_by_texture(&in, row, x, sum_candidates(&in, &pairs, row, x, u, v));
-            const vf firmness =
-                (vf_load(in.evidence.xx + at) + vf_load(in.evidence.yy + at)) * in.keeping;
-            const vf share = 1.0F / (sum.weight * (1.0F + firmness * firmness));
-            u += sum.u * share;
-            v += sum.v * share;
+            const vf share = 1.0F / sum.weight, du = sum.u * share, dv = sum.v * share;
+            const vf followed = in.keeping > 0 ? share_followed(&in, at, du, dv) : vf_set(1);
+            u += du * followed;
+            v += dv * followed;
             if (in.first->has_holes || in.second->has_holes) {
                 const vm sees = vf_less(vf_load(in.evidence.cost + at), vf_set(DF_UNSEEN_COST));
                 u = vf_select(sees, u, vf_load(df_term_row(&in, row, DF_REGION_U) + x));
