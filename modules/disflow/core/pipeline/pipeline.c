@@ -9,6 +9,8 @@
 
 /* Of the patches. If fewer match, a frame with next to no contrast is blank, and not just dim. */
 #define BLANK_MATCHED_SHARE 0.05F
+/* Flattening draws halos around bars, in which up to this share matches even across a cut. */
+#define HALO_SHARE 0.16F
 
 typedef struct descent {
     df_job job;
@@ -139,7 +141,8 @@ static int relight(descent *state) {
         if (forward->to->last_given > job->light_scale) { /* to lie where the first's now do */
             df_build_levels_above(job, job->light_scale, forward->to);
         }
-    } else { /* flattening draws halos around bars, which match across a cut */
+    }
+    if (light.strength == 0 || state->prepass_match.matched_share < HALO_SHARE) {
         state->prepass_match = (df_match_quality){0};
     }
     df_charge(job, DISFLOW_STEP_PYRAMID, job->light_scale);
