@@ -210,6 +210,70 @@ static void filling_does_not_cross_an_edge(void) {
     CHECK(open < -1 && walled > 1, "the flow is %g, and behind a wall %g", open, walled);
 }
 
+static void poor_matches_jump_beyond_the_descent(void) {
+    for (int i = 0; i < 8; i++) {
+        const int u = i & 1 ? 4 : -4, v = (i & 2 ? 3 : -3) * (i / 4);
+        rig *test = open_rig(kernels, rig_method(), 96, 64, false);
+        test->matching.norm = DISFLOW_NORM_MIXED;
+        paint(test->matching.first, (box){8, 8, 80, 48}, 1, 0);
+        paint(test->matching.second, (box){8 + u, 8 + v, 80, 48}, 1, 0);
+        df_grid *grid = &test->direction->grid;
+        set_patches(grid, 0, 0, 1);
+        df_search(&test->call.job, &test->matching,
+                  &(df_search_plan){.passes = 1, .steps = 5, .jumps = true, .tolerance = 0.1F},
+                  grid);
+        int found = 0;
+        for (int patch = 0; patch < 100; patch++) {
+            const ptrdiff_t at = (2 + patch / 10) * grid->pitch + 4 + patch % 10;
+            found += fabsf(grid->flow.u[at] - (float)u) + fabsf(grid->flow.v[at] - (float)v) < 0.5F;
+        }
+        CHECK(found > 70, "%d of 100 patches find (%d, %d)", found, u, v);
+    }
+}
+
+static void grain_is_texture_in_all_directions(void) {
+    const df_grid *grid = &open_rig(kernels, rig_method(), 96, 64, false)->direction->grid;
+    set_patches(grid, 0, 0, 1);
+    CHECK(df_is_grainy(grid), "speckle is no grain");
+    for (int at = 0; at < grid->rows * grid->columns; at++) {
+        grid->evidence.xy[at / grid->columns * grid->pitch + at % grid->columns] = at % 4 ? 98 : 0;
+    }
+    CHECK(!df_is_grainy(grid), "slanted edges are grain");
+}
+
+/* Frames of one layout whose details all differ: only their likeness tells that they are no cut. */
+static void a_deferred_quality_outlasts_the_pyramids(void) {
+    enum { WIDTH = 320, HEIGHT = 240 };
+    static uint8_t pixels[2][HEIGHT][WIDTH];
+    static float flow[HEIGHT][WIDTH][2];
+    for (int i = 0; i < 2 * WIDTH * HEIGHT; i++) {
+        const int x = i % WIDTH, y = i / WIDTH;
+        uint32_t bits = (uint32_t)(x / 5 + y / 5 * 997) * 2654435761U;
+        bits = (bits ^ bits >> 15) * 2246822519U;
+        pixels[y / HEIGHT][y % HEIGHT][x] = (uint8_t)(x * 120 / WIDTH + (int)(bits >> 25));
+    }
+    const disflow_image frames[2] = {{pixels[0], WIDTH, HEIGHT, WIDTH, DISFLOW_U8, 1},
+                                     {pixels[1], WIDTH, HEIGHT, WIDTH, DISFLOW_U8, 1}};
+    const disflow_map map = {flow, WIDTH, HEIGHT, sizeof flow[0]};
+    double qualities[3];
+    for (int way = 0; way < 3; way++) {
+        disflow_context *context = NULL;
+        disflow_create(DISFLOW_PRESET_FAST, &context, NULL);
+        disflow_calc(context, &frames[0], &frames[1], NULL, &map, NULL);
+        CHECK(context->match_quality.is_open, "the likeness was not needed");
+        if (way == 1) {
+            disflow_release_memory(context);
+        } else if (way == 2) {
+            disflow_refine(context, &frames[0], &frames[0], &map, NULL);
+        }
+        qualities[way] = disflow_match_quality(context);
+        disflow_destroy(context);
+    }
+    CHECK(qualities[0] > DISFLOW_CUT_QUALITY && qualities[1] == qualities[0] &&
+              qualities[2] == qualities[0],
+          "they are %g, %g and %g", qualities[0], qualities[1], qualities[2]);
+}
+
 static int surroundings_heard;
 
 static void count_surroundings(int kind, const df_cases *cases, const float *results) {
@@ -256,6 +320,9 @@ int main(void) {
     RUN(a_tile_that_drifts_faintly_is_not_still);
     RUN(only_a_tile_with_little_texture_is_plain);
     RUN(filling_does_not_cross_an_edge);
+    RUN(poor_matches_jump_beyond_the_descent);
+    RUN(grain_is_texture_in_all_directions);
+    RUN(a_deferred_quality_outlasts_the_pyramids);
     RUN(a_clear_point_is_judged_alone_even_if_its_error_is_asked_for);
     close_rig();
     return check_finish();
