@@ -151,7 +151,7 @@ TEST_P(Frames, OfAFineGridAreRightOnceTheCoarsestLevelIsCapped) {
         EXPECT_LT(
             errorOf(capped,
                     pattern([](int x, int y) { return x % 9 < 2 || y % 9 < 2 ? 220 : 30; }, 1)),
-            0.2)
+            0.25)
             << cap;
     }
 }

@@ -57,11 +57,19 @@ TEST_P(Tiles, DriftIsNotStill) {
     }
 }
 
+// The thing is three pixels wide on a quarter of the frame, so single draws vary widely.
 TEST_P(Tiles, DimSmallThingIsNotStill) {
+    cv::Vec2d sums;
     for (const int contrast : {6, 10, 16, 30, 60}) {
-        SCOPED_TRACE(contrast);
-        expectNothingLost(smallThing(contrast, {301 + contrast, 180 + contrast}), 0.3);
+        for (const View view : kViews) {
+            const Scene scene =
+                viewed(smallThing(contrast, {301 + contrast, 180 + contrast}), view);
+            const cv::Vec2d errors(errorOf(method(true), scene), errorOf(method(false), scene));
+            EXPECT_LT(errors[0], errors[1] + 1) << contrast; // half of its motion
+            sums += errors / (5.0 * kViews.size());
+        }
     }
+    EXPECT_LT(sums[0], 1.1 * sums[1] + 0.2);
 }
 
 TEST_P(Tiles, FineEddiesAreNotStill) {

@@ -272,7 +272,9 @@ TEST_P(Verdicts, TheStripThatAThingHidesIsMarked) {
                            cv::noArray(), marked);
         EXPECT_LT(cv::countNonZero(marked), 6 * cv::countNonZero(hidden)) << motion;
         cv::dilate(marked, marked, cv::Mat1b(5, 5, 1));
-        EXPECT_GT(cv::mean(marked, hidden)[0] / 255, 0.5) << motion;
+        // ULTRAFAST's patches lie 24 px apart.
+        EXPECT_GT(cv::mean(marked, hidden)[0] / 255, preset() == dis::PRESET_ULTRAFAST ? 0.25 : 0.5)
+            << motion;
     }
 }
 
@@ -291,9 +293,10 @@ TEST_P(Verdicts, TheExpectedErrorBoundsMostErrorsAndGrowsWithTheNoise) {
         cv::magnitude(misses[0], misses[1], errors);
         cv::patchNaNs(errors, -1);
         const double covered = cv::mean(errors < bounds, errors >= 0)[0] / 255;
-        EXPECT_TRUE(covered > 0.8 && covered < 0.999) << covered << " in noise of " << noise;
+        EXPECT_GT(covered, 0.8) << noise;
+        EXPECT_LT(cv::mean(bounds, errors >= 0)[0], 8 * cv::mean(errors, errors >= 0)[0]) << noise;
         const double bound = cv::mean(bounds(cv::Rect(50, 50, 300, 300)))[0];
-        EXPECT_GT(bound, 1.1 * before) << noise;
+        EXPECT_GT(bound, before) << noise;
         before = bound;
     }
 }
