@@ -55,7 +55,7 @@ ADDITIONS = (
     ),
     Addition(
         "[plain tiles](#tiles)",
-        "medium",
+        "accurate",
         "plain_gradient",
         "Leaves tiles with little texture unrefined.",
     ),
@@ -66,10 +66,10 @@ ADDITIONS = (
         "Patches try their neighbours' flow. An unmatched one returns to its start.",
     ),
     Addition(
-        "rest candidate",
+        "[jumps](#where-the-search-starts-and-ends)",
         "fast",
         2,
-        "On one coarse level, patches also try no motion: a fast thing may drag the ground.",
+        "On the coarsest levels, poorly matched patches also look 3 px away, and at no motion.",
     ),
     Addition(
         "inner patch",
@@ -88,6 +88,13 @@ ADDITIONS = (
         "fast",
         "votes",
         "Blends each patch's flow with its neighbours', by fitted weights.",
+    ),
+    Addition("second vote", "medium", "votes_twice", "Votes again, among other neighbours."),
+    Addition(
+        "grain check",
+        "medium",
+        "refines_only_grainy_frames",
+        "Refines the finest level only in frames with fine texture nearly all over.",
     ),
     Addition(
         "still pixels",
@@ -159,7 +166,7 @@ ADDITIONS = (
         "median",
         "accurate",
         "takes_median",
-        "Ends the two finest levels with an edge-aware median.",
+        "Ends the finest level with an edge-aware median.",
     ),
 )
 

@@ -20,9 +20,9 @@ LEVELS = range(4)
 SHARPENING = -1
 
 
-SCENE_FEATURES, PATCH_VALUES, XX, SUPPORT = 19, 34, 6, 29
-"""As in vote_example.h. A patch's first two values are its flow. The others are the Hessian's first
-element, and the support of its region."""
+SCENE_FEATURES, PATCH_VALUES, VOTED, XX, SUPPORT = 19, 34, 2, 6, 29
+"""As in vote_example.h. A patch's first two values are its flow. The others are the voted flow,
+the Hessian's first element, and the support of its region."""
 
 
 class Grid(NamedTuple):

@@ -241,7 +241,7 @@ def _add_overlay(stage: Stage) -> None:
 
 
 def _add_sheen(stage: Stage) -> None:
-    """Real surfaces look otherwise from another side: faint reflections slide over parts of them."""
+    """Surfaces look otherwise from another side: faint reflections slide over parts of them."""
     chance = stage.chance
     image = surfaces.any_surface(chance, stage.seed, 30)
     image = (image - image.mean()) / (image.std() + 1) * chance.scale(0.01, 0.12)
@@ -328,7 +328,7 @@ def _stream(stage: Stage, speed: float) -> Array:
         width, middle = chance.scale(8, 100), chance.uniform(across.min(), across.max())
         jump = min(speed * chance.scale(0.5, 4), 0.15 * width) * chance.choice((-1, 1))
         profile += jump * np.tanh((across - middle) / width)
-    return profile[..., None] * along
+    return np.asarray(profile[..., None] * along)
 
 
 def _stir(stage: Stage, first: Array, second: Array, speed: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import vote
 from chance import Array, Chance
 from descent import Descent
-from probe import SCENE_FEATURES, SUPPORT, XX, Grid, Method, Vote, end_point_errors, library
+from probe import SCENE_FEATURES, SUPPORT, VOTED, XX, Grid, Method, Vote, end_point_errors, library
 from scenes import OVERLAY, Scene
 
 CROP, BATCH, SAMPLES_PER_CELL = 9, 128, 2
@@ -37,8 +37,10 @@ SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
 """Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
 GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 1.4}
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
-RIPPLE_SHARE, BIAS_SHARE = 0.3, 70
-"""How much a ripple's error counts, and a wrong size of it beside that: people measure that size."""
+RIPPLE_SHARE, BIAS_SHARE = 0.3, 60
+"""How much a ripple's error counts, and its wrong size beside that: people measure that size."""
+RIPPLE_DRAWS = 5
+"""How much more often ripples are drawn for that."""
 STANDING = 15
 """The scene's feature that says how much of it stands still."""
 GATE_RATE, DECAY = 0.5, 0.002
@@ -83,12 +85,8 @@ def _sample_axis(
         centres[:-1, None]
         + chance.random((len(starts) + 1, SAMPLES_PER_CELL)) * np.diff(centres)[:, None]
     )
-    tent = [
-        0,
-        0.003 if grid.trim and 2 * stride <= size else 0.5,
-        1.5,
-        size / 2,
-    ]  # as in separable.c
+    rim = 0.003 if grid.trim and 2 * stride <= size else 0.5
+    tent = [0, rim, 1.5, size / 2]  # as in separable.c
     before, after = (
         np.interp(size / 2 - np.abs(places - c[:, None]), [0, 0.5, 1.5, size / 2], tent)
         for c in (centres[:-1], centres[1:])
@@ -100,13 +98,8 @@ def _sample_axis(
 def _band_of(grid: Grid, chance: Chance) -> slice:
     """The rows that are kept. Many scenes teach more than all of a few, and memory holds either."""
     rows = max(KEPT_PATCHES // grid.columns, 5 * RIM)
-    top = int(
-        np.clip(
-            chance.integers(-rows // 3, max(grid.rows - rows * 2 // 3, 1)),
-            0,
-            max(grid.rows - rows, 0),
-        )
-    )
+    top = int(chance.integers(-rows // 3, max(grid.rows - rows * 2 // 3, 1)))
+    top = min(max(top, 0), max(grid.rows - rows, 0))
     return slice(top, top + rows)
 
 
@@ -134,7 +127,7 @@ def _level_of(
         for p, n in zip((y[:, None], x[None]), scene.layers.shape, strict=True)
     )
     truth = scene.flow[at].astype(np.float32) / size
-    wanted = patches[..., [0, 1, XX, SUPPORT, 2, 3]]
+    wanted = patches[..., [0, 1, XX, SUPPORT, VOTED, VOTED + 1]]
     nearest = np.pad(wanted, ((1, 0), (1, 0), (0, 0)), "edge")[:, :, None]
     own_errors = np.linalg.norm(nearest[..., :2] - truth, axis=-1)
     is_skipped = nearest[..., 2] == SKIPPED_TEXTURE
@@ -158,7 +151,9 @@ def _level_of(
     )
     tents = [row[:, None] * column for row in down for column in across]
     samples = np.concatenate([truth, np.stack([*tents, worth], -1)], -1, dtype=np.float32)
-    stakes = (worth * (own_errors + usual)).sum(-1) * (5 if scene.kind == "ripples" else 1)
+    stakes = (worth * (own_errors + usual)).sum(-1) * (
+        RIPPLE_DRAWS if scene.kind == "ripples" else 1
+    )
     squares = _squares(patches, samples, stakes, chance)
     squares["bias_share"] = BIAS_SHARE * (scene.kind == "ripples")
     is_plain_vote = scene.mask is None and not is_filled and not is_left_out.any()
@@ -218,7 +213,7 @@ def _gradients(
 
 def _shares(odds: Array) -> Array:
     """Of the experts, as in mix_experts."""
-    return np.c_[np.ones(len(odds), "f4"), odds / (1 + np.abs(odds))]
+    return np.column_stack([np.ones(len(odds), "f4"), odds / (1 + np.abs(odds))])
 
 
 def check_twin(weights: Array, levels: list[Level]) -> None:

@@ -39,15 +39,15 @@ static const df_level_recipe fast_stereo_levels[DF_RECIPES] = {
     {4,      0,    2,      2,      7,     0,    0,      0,      0,       0},
     {4,      0,    2,      2,      7,     0,    0,      0,      0,       0}};
 static const df_level_recipe medium_stereo_levels[DF_RECIPES] = {
-    {4,      0,    2,      4,      8,     0,    0,     1,      0,       0},
-    {4,      0,    2,      4,      8,     0,    0,     0,      0,       0},
-    {4,      0,    2,      4,      8,     0,    0,     0,      0,       0},
-    {4,      0,    2,      4,      8,     0,    0,     3,      0,       0}};
+    {4,      0,    2,      4,      8,     0,    0,      1,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,      0,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,      0,      0,       0},
+    {4,      0,    2,      4,      8,     0,    0,      3,      0,       0}};
 static const df_level_recipe accurate_stereo_levels[DF_RECIPES] = {
-    {4,      0,    2,      4,      10,    0,    0,     1,      0,       1},
-    {4,      0,    2,      4,      10,    0,    0,     2,      0,       1},
-    {4,      0,    2,      4,      10,    0,    0,     3,      0,       0},
-    {4,      0,    2,      4,      10,    0,    0,     3,      0,       0}};
+    {4,      0,    2,      4,      10,    0,    0,      1,      0,       1},
+    {4,      0,    2,      4,      10,    0,    0,      2,      0,       1},
+    {4,      0,    2,      4,      10,    0,    0,      3,      0,       0},
+    {4,      0,    2,      4,      10,    0,    0,      3,      0,       0}};
 /* clang-format on */
 
 /* The getters report the counts of the coarse levels, which are the largest. */

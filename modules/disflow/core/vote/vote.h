@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* After the search, each patch takes a weighted mean of its own flow, its neighbours', a plane
- * fitted around it, the scene's, and none. A small fitted network gives the weights, from what the
- * search has found. A patch follows that mean only as far as its own pixels allow. */
+ * fitted around it, its start, the scene's, and none. A small fitted network gives the weights,
+ * from what the search has found. A patch follows that mean only as far as its own pixels allow. */
 #pragma once
 
 #include "common/grid.h"
