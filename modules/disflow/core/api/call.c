@@ -85,7 +85,7 @@ disflow_status df_check_output(const df_call *call, const char *name, const disf
 disflow_status df_reserve_call(df_call *call, disflow_error *error) {
     disflow_context *context = call->context;
     df_pyramid *first = &context->pyramids[0], *second = &context->pyramids[1];
-    /* The last call's quality may still need its pyramids, unless this one replaces it. */
+    /* The last call's quality may still need its pyramids and flow, unless this one replaces it. */
     if (call->defers_quality && context->match_quality.is_open) {
         context->match_quality = (df_deferred_quality){.value = NAN};
     }

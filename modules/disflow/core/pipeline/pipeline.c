@@ -110,12 +110,23 @@ static void keep_unlit_level(descent *state) {
     state->is_relit = true;
 }
 
+/* Whether the finest search's dense flow is still there when the call ends. */
+static bool keeps_searched_flow(const descent *state) {
+    const df_plan *plan = &state->pipeline->plan;
+    return !plan->refines && plan->directions == 1 && !plan->method->levels->takes_median;
+}
+
 static df_deferred_quality deferred(const descent *state, float quality) {
-    const df_pipeline *pipeline = state->pipeline;
-    const df_pyramid *first = state->is_relit ? pipeline->prepass.from : pipeline->directions->from;
-    const int scale = df_min(state->job.light_scale, state->job.coarsest);
-    return (df_deferred_quality){quality, true, first->levels[scale],
-                                 pipeline->directions->to->levels[scale]};
+    const df_direction *forward = state->pipeline->directions;
+    const df_pyramid *unlit = state->is_relit ? state->pipeline->prepass.from : forward->from;
+    const int coarse = df_min(state->job.light_scale, state->job.coarsest),
+              fine = state->job.finest;
+    return (df_deferred_quality){
+        quality,
+        true,
+        {unlit->levels[coarse], forward->to->levels[coarse]},
+        {forward->from->levels[fine], forward->to->levels[fine]},
+        keeps_searched_flow(state) ? forward->flows.current : (df_flow){0}};
 }
 
 /* If the light has changed, gives the first frame the second's. Telling that takes the flow of the
@@ -173,7 +184,8 @@ df_deferred_quality df_run_pipeline(const df_job *planned, df_pipeline *pipeline
         if (scale == job->finest) {
             df_prepare_outputs(&level);
         }
-        if (scale == job->finest_searched && (level.match || suggests_a_cut(best_match(&state)))) {
+        if (scale == job->finest_searched && !keeps_searched_flow(&state) &&
+            (level.match || suggests_a_cut(best_match(&state)))) {
             level.agreement = &state.agreement;
         }
         df_run_level(&level);

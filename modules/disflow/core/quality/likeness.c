@@ -245,8 +245,12 @@ float df_quality_by_likeness(const df_level *first, const df_level *second) {
 
 float df_settle_quality(df_deferred_quality *quality) {
     if (quality->is_open) {
-        quality->value =
-            fmaxf(quality->value, df_quality_by_likeness(&quality->first, &quality->second));
+        const df_level *fine = quality->fine, *coarse = quality->coarse;
+        const float agreement =
+            quality->flow.u ? df_quality_by_agreement(fine, fine + 1, &quality->flow) : 0;
+        quality->value = agreement > 0
+                             ? agreement
+                             : fmaxf(quality->value, df_quality_by_likeness(coarse, coarse + 1));
         quality->is_open = false;
     }
     return quality->value;

@@ -52,12 +52,13 @@ df_match_quality df_measure_match_quality(const df_job *job, const df_grid *grid
 float df_quality_by_agreement(const df_level *first, const df_level *second, const df_flow *flow);
 float df_quality_by_likeness(const df_level *first, const df_level *second);
 
-/* A match quality that the likeness of two levels may still raise. Most callers never ask for it.
- */
+/* A match quality that those two looks may still raise. Most callers never ask for it. */
 typedef struct df_deferred_quality {
     float value;
-    bool is_open; /* the levels are still to be compared, and must not change until then */
-    df_level first, second;
+    bool is_open; /* they are still to be taken, and what they read must not change until then */
+    df_level coarse[2];
+    df_level fine[2];
+    df_flow flow; /* between the fine levels; u is NULL if they are known not to agree */
 } df_deferred_quality;
 
 float df_settle_quality(df_deferred_quality *quality);
