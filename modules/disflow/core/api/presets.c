@@ -20,8 +20,8 @@ static const df_level_recipe fast_levels[DF_RECIPES] = {
     {4,      0,    1,      2,      5,     0,    0,      0,      0,       0},
     {4,      0,    2,      2,      7,     0,    0,      0,      0,       0}};
 static const df_level_recipe medium_levels[DF_RECIPES] = {
-    {4,      1,    1,      1,      2,     1,    1,      1,      1,       0},
-    {4,      0,    2,      2,      5,     1,    1,      0,      1,       0},
+    {4,      1,    1,      1,      4,     1,    1,      1,      1,       0},
+    {4,      0,    2,      2,      5,     1,    0,      0,      1,       0},
     {4,      0,    2,      2,      8,     0,    0,      0,      0,       0},
     {4,      0,    2,      2,      8,     0,    0,      3,      0,       0}};
 static const df_level_recipe accurate_sharpening =
