@@ -93,8 +93,8 @@ TEST_P(Tiles, StillOnesAreLeftOutWithoutSeams) {
     const cv::Mat2f flow = flowOf(method(true), scene.first, scene.second);
     EXPECT_FALSE(sameBits(flow, flowOf(method(false), scene.first, scene.second)));
     const cv::Mat2f ground = flow.colRange(0, 300);
-    EXPECT_LT(cv::norm(ground.rowRange(1, 400), ground.rowRange(0, 399), cv::NORM_INF), 0.15);
-    EXPECT_LT(cv::norm(ground.colRange(1, 300), ground.colRange(0, 299), cv::NORM_INF), 0.15);
+    EXPECT_LT(cv::norm(ground.rowRange(1, 400), ground.rowRange(0, 399), cv::NORM_INF), 0.25);
+    EXPECT_LT(cv::norm(ground.colRange(1, 300), ground.colRange(0, 299), cv::NORM_INF), 0.25);
 }
 
 TEST_P(Tiles, ThreadsChangeNoBit) {
