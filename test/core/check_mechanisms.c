@@ -23,14 +23,18 @@ typedef struct box {
     int x, y, width, height;
 } box;
 
+/* A random grey for a square in that column and row. */
+static int grey_of_square(int column, int row, uint32_t seed) {
+    const uint32_t bits = ((uint32_t)(column + row * 997) + seed * 7919U) * 2654435761U;
+    return (int)((bits ^ bits >> 15) * 2246822519U >> 24);
+}
+
 /* Squares of 3 px in random greys, the same for a seed wherever the box lies. Seed 0 is plain. */
 static void paint(const df_level *level, box where, uint32_t seed, int grey) {
     for (int i = 0; i < where.width * where.height; i++) {
         const int x = i % where.width, y = i / where.width;
-        uint32_t bits = ((uint32_t)(x / 3 + y / 3 * 997) + seed * 7919U) * 2654435761U;
-        bits = (bits ^ bits >> 15) * 2246822519U;
         level->pixels[(where.y + y) * level->stride + where.x + x] =
-            (int16_t)((seed ? (int)(bits >> 24) : grey) * DF_GREY | DF_HAS_DATA);
+            (int16_t)((seed ? grey_of_square(x / 3, y / 3, seed) : grey) * DF_GREY | DF_HAS_DATA);
     }
 }
 
@@ -112,10 +116,8 @@ static void paint_waves(const df_level *level, double period, double height, dou
 static void add_faint_marks(const df_level *level, int left) {
     for (int i = 0; i < 120 * level->height; i++) {
         const int x = i % 120, y = i / 120;
-        uint32_t bits = (uint32_t)(x / 3 + y / 3 * 997) * 2654435761U;
-        bits = (bits ^ bits >> 15) * 2246822519U;
         int16_t *pixel = level->pixels + y * level->stride + left + x;
-        *pixel = (int16_t)(*pixel + (int)(bits >> 30) * DF_GREY);
+        *pixel = (int16_t)(*pixel + grey_of_square(x / 3, y / 3, 0) / 64 * DF_GREY);
     }
 }
 
@@ -248,9 +250,8 @@ static void a_deferred_quality_outlasts_the_pyramids(void) {
     static float flow[HEIGHT][WIDTH][2];
     for (int i = 0; i < 2 * WIDTH * HEIGHT; i++) {
         const int x = i % WIDTH, y = i / WIDTH;
-        uint32_t bits = (uint32_t)(x / 5 + y / 5 * 997) * 2654435761U;
-        bits = (bits ^ bits >> 15) * 2246822519U;
-        pixels[y / HEIGHT][y % HEIGHT][x] = (uint8_t)(x * 120 / WIDTH + (int)(bits >> 25));
+        pixels[y / HEIGHT][y % HEIGHT][x] =
+            (uint8_t)(x * 120 / WIDTH + grey_of_square(x / 5, y / 5, 0) / 2);
     }
     const disflow_image frames[2] = {{pixels[0], WIDTH, HEIGHT, WIDTH, DISFLOW_U8, 1},
                                      {pixels[1], WIDTH, HEIGHT, WIDTH, DISFLOW_U8, 1}};
@@ -272,6 +273,40 @@ static void a_deferred_quality_outlasts_the_pyramids(void) {
     CHECK(qualities[0] > DISFLOW_CUT_QUALITY && qualities[1] == qualities[0] &&
               qualities[2] == qualities[0],
           "they are %g, %g and %g", qualities[0], qualities[1], qualities[2]);
+}
+
+enum { ENDED_SIDE = 192 };
+
+/* Whether MEDIUM's flow between frames of that contrast changes without a step of its finest level.
+ */
+static bool medium_ends_with(bool refinement, int contrast) {
+    static uint8_t pixels[ENDED_SIDE + 2][ENDED_SIDE + 2];
+    static uint32_t flows[2][ENDED_SIDE][ENDED_SIDE][2];
+    for (int i = 0; i < (ENDED_SIDE + 2) * (ENDED_SIDE + 2); i++) {
+        const int x = i % (ENDED_SIDE + 2), y = i / (ENDED_SIDE + 2);
+        pixels[y][x] =
+            (uint8_t)(x / 24 % 2 * 100 + grey_of_square(x / 4, y / 4, 0) * contrast / 256);
+    }
+    const disflow_image first = {pixels, ENDED_SIDE, ENDED_SIDE, sizeof pixels[0], DISFLOW_U8, 1};
+    disflow_image second = first;
+    second.data = &pixels[1][1];
+    for (int without = 0; without < 2; without++) {
+        disflow_context *context = NULL;
+        disflow_create(DISFLOW_PRESET_MEDIUM, &context, NULL);
+        df_level_recipe *finest = context->method.levels;
+        *(refinement ? &finest->iterations : &finest->votes_twice) *= !without;
+        disflow_calc(context, &first, &second, NULL,
+                     &(disflow_map){flows[without], ENDED_SIDE, ENDED_SIDE, sizeof flows[0][0]},
+                     NULL);
+        disflow_destroy(context);
+    }
+    return memcmp(flows[0], flows[1], sizeof flows[0]) != 0;
+}
+
+static void medium_votes_twice_and_refines_only_grain(void) {
+    CHECK(medium_ends_with(false, 8) && medium_ends_with(false, 150), "it votes once");
+    CHECK(medium_ends_with(true, 150), "grain is not refined");
+    CHECK(!medium_ends_with(true, 8), "edges alone are refined");
 }
 
 static int surroundings_heard;
@@ -322,6 +357,7 @@ int main(void) {
     RUN(filling_does_not_cross_an_edge);
     RUN(poor_matches_jump_beyond_the_descent);
     RUN(grain_is_texture_in_all_directions);
+    RUN(medium_votes_twice_and_refines_only_grain);
     RUN(a_deferred_quality_outlasts_the_pyramids);
     RUN(a_clear_point_is_judged_alone_even_if_its_error_is_asked_for);
     close_rig();
