@@ -92,17 +92,21 @@ void scatter_flow(rig *test, float spread) {
 
 void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
     const df_pipeline *pipeline = &test->call.pipeline;
-    const df_vote_inputs inputs = {.weights = df_fitted_votes,
-                                   .kind = kind,
-                                   .frames = &test->matching,
-                                   .moves_only_unseen = moves_only_unseen,
-                                   .terms = pipeline->vote_terms};
+    df_vote_inputs inputs = {.weights = df_fitted_votes,
+                             .kind = kind == DF_SECOND_VOTE ? DF_FINE_VOTE : kind,
+                             .frames = &test->matching,
+                             .moves_only_unseen = moves_only_unseen,
+                             .terms = pipeline->vote_terms};
     const df_grid *grid = &test->direction->grid;
     const size_t bytes = (size_t)(grid->rows * grid->pitch - DF_GRID_MARGIN) * sizeof(float);
     memcpy(grid->start.u, grid->flow.u, bytes);
     memcpy(grid->start.v, grid->flow.v, bytes);
     memcpy(grid->start_cost, grid->evidence.cost, bytes);
     df_vote(&test->call.job, &inputs, &test->direction->grid);
+    if (kind == DF_SECOND_VOTE) { /* it reads what the first has measured */
+        inputs.kind = kind;
+        df_vote(&test->call.job, &inputs, &test->direction->grid);
+    }
 }
 
 int list_kernels(const df_kernels *all[DF_SET_COUNT]) {
