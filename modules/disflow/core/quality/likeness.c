@@ -134,7 +134,7 @@ static void find_staying_lines(const df_level *first, const df_level *second, in
     for (int row = 0; row < block->rows + 2 * MARGIN; row++) {
         const int y = df_clamp(block->top - MARGIN + row, 0, first->height - 1);
         const int16_t *own = pixel_at(first, begin, y), *other = pixel_at(second, begin, y);
-        uint8_t *out = changed[row] + begin - (block->left - MARGIN);
+        uint8_t *out = changed[row] + (begin - block->left + MARGIN);
         for (int x = 0; x < end - begin; x++) {
             out[x] = (int16_t)abs(own[x] - other[x]) >= (int16_t)least_change;
         }
