@@ -15,17 +15,17 @@ typedef float *(*vote_watcher)(const int *shape, const float *scene);
 static _Thread_local vote_watcher watcher;
 static _Thread_local const df_vote_weights *first_weights;
 
-static void describe(const df_vote_grid *in, int row, int x, const float *column_sums,
+static void describe(const df_vote_grid *in, int row, int x, const float *column_sums, float *terms,
                      vf values[PATCH_VALUES]) {
     const ptrdiff_t at = row * in->pitch + x;
-    find_features(in, row, x, column_sums, values + FEATURES);
+    find_features(in, row, x, column_sums, terms, values + FEATURES);
     for (int c = 0; c < 2; c++) {
         const float *plane = (c ? in->flow.v : in->flow.u) + at;
         const vf flow = values[FLOW + c] = vf_load(plane);
         values[VOTED + c] = vf_load((c ? in->v : in->u) + at);
         values[MOVES + c] = -flow;
         values[MOVES + 2 + c] = (c ? in->scene_v : in->scene_u) - flow;
-        values[MOVES + 4 + c] = vf_load(df_term_row(in, row, DF_REGION_U + c) + x) - flow;
+        values[MOVES + 4 + c] = vf_load(df_term_row(in, terms, DF_REGION_U + c) + x) - flow;
         values[MOVES + 6 + c] = -roughness(in, plane, row);
         values[MOVES + 8 + c] = vf_load((c ? in->start.v : in->start.u) + at) - flow;
     }
@@ -42,7 +42,7 @@ static void pass_on(const df_vote_grid *in, const df_grid *grid) {
                         grid->patch_size, grid->trim, grid->stride, grid->row_stride,
                         in->first->width, in->first->height, (int)(in->weights - first_weights)},
                 in->scene);
-    float *sums = calloc((size_t)(in->pitch * DF_COLUMN_SUMS + 2 * DF_BLOCK), sizeof *sums);
+    float *sums = calloc((size_t)(in->pitch * (DF_COLUMN_SUMS + DF_VOTE_ROWS)), sizeof *sums);
     if (!sums) {
         abort();
     }
@@ -50,7 +50,7 @@ static void pass_on(const df_vote_grid *in, const df_grid *grid) {
         sum_region_columns(in, row, sums + VF_COUNT);
         for (int x = 0; x < in->columns; x += VF_COUNT) {
             vf values[PATCH_VALUES];
-            describe(in, row, x, sums + VF_COUNT, values);
+            describe(in, row, x, sums + VF_COUNT, sums + in->pitch * DF_COLUMN_SUMS, values);
             for (int lane = 0; lane < df_min(VF_COUNT, in->columns - x); lane++) {
                 for (int i = 0; i < PATCH_VALUES; i++) {
                     *out++ = values[i][lane];

@@ -91,12 +91,10 @@ void scatter_flow(rig *test, float spread) {
 }
 
 void vote(rig *test, df_vote_kind kind, bool moves_only_unseen) {
-    const df_pipeline *pipeline = &test->call.pipeline;
     df_vote_inputs inputs = {.weights = df_fitted_votes,
                              .kind = kind == DF_SECOND_VOTE ? DF_FINE_VOTE : kind,
                              .frames = &test->matching,
-                             .moves_only_unseen = moves_only_unseen,
-                             .terms = pipeline->vote_terms};
+                             .moves_only_unseen = moves_only_unseen};
     const df_grid *grid = &test->direction->grid;
     const size_t bytes = (size_t)(grid->rows * grid->pitch - DF_GRID_MARGIN) * sizeof(float);
     memcpy(grid->start.u, grid->flow.u, bytes);

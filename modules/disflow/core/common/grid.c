@@ -30,6 +30,12 @@ static void shape_grid(const df_job *job, int scale, df_grid *grid) {
     grid->last_y = df_max(height - grid->patch_size, 0);
 }
 
+ptrdiff_t df_grid_pitch(const df_job *job) {
+    df_grid grid;
+    shape_grid(job, job->finest, &grid);
+    return grid.pitch;
+}
+
 /* A coarser level's closer rows may be more. Its columns never are. */
 uint64_t df_grid_capacity(const df_job *job, int scale) {
     df_grid grid, coarser;
@@ -67,6 +73,7 @@ void df_lay_out_grid(const df_job *job, int scale, df_grid *grid, df_arena *aren
     grid->weight = df_allocate_grid_plane(capacity, arena);
     grid->change = df_allocate_grid_plane(capacity, arena);
     grid->contrast = df_allocate_grid_plane(capacity, arena);
+    grid->reliability = df_allocate_grid_plane(capacity, arena);
     grid->grey = df_allocate_grid_plane(capacity, arena);
 }
 

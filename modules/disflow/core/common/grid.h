@@ -26,6 +26,7 @@ typedef struct df_grid {
     df_patch_flow start; /* the flow before the last search or vote */
     float *start_cost;   /* of the flow before the search */
     float *weight;       /* of each patch in the densification, after a vote or filling */
+    float *reliability;  /* of each patch, to the vote */
     float *grey, *change, *contrast; /* at each patch's centre; the change is between the frames */
     df_evidence evidence;            /* in rows like the flow's */
 } df_grid;
@@ -43,6 +44,8 @@ static inline df_hint df_hint_of(const df_flow *flow, int scale) {
         flow->width, flow->height, scale};
 }
 
+/* Of the finest level's grid, which is the widest. */
+ptrdiff_t df_grid_pitch(const df_job *job);
 /* Floats in a plane that serves that level and all coarser ones. */
 uint64_t df_grid_capacity(const df_job *job, int scale);
 float *df_allocate_grid_plane(uint64_t capacity, df_arena *arena);

@@ -145,7 +145,6 @@ static void vote(const df_level_run *level, df_vote_kind kind) {
                                        .is_coarsest = plan->is_coarsest,
                                        .moves_only_unseen = !plan->votes,
                                        .moves_only_plain = plan->fills_patches,
-                                       .terms = level->pipeline->vote_terms,
                                        .watcher = i == 0 ? probe->sees_vote : NULL};
         df_vote(level->job, &inputs, &level->directions[i].grid);
     }

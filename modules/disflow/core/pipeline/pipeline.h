@@ -40,7 +40,6 @@ typedef struct df_pipeline {
     df_direction directions[2];
     df_direction prepass; /* between the flattened frames */
     df_light_planes light;
-    float *vote_terms;
     df_seeds seeds[2];
     df_descriptions descriptions;
     float matched_share; /* of the last run; see df_match_quality */

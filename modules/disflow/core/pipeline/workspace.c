@@ -77,7 +77,6 @@ void df_lay_out_pipeline(df_job *job, df_pipeline *pipeline, df_arena *arena) {
     for (int i = 0; i < plan->directions; i++) {
         lay_out_direction(job, pipeline, i, arena);
     }
-    pipeline->vote_terms = df_allocate_vote_terms(&pipeline->directions->grid, arena);
     if (plan->relights) {
         pipeline->light = df_allocate_light_planes(job, arena);
         df_lay_out_grid(job, job->light_scale, &pipeline->prepass.grid, arena);

@@ -12,6 +12,7 @@ enum {
     DF_PATCH_UNITS = 12,
     DF_PAIR_UNITS = 8,
     DF_MOST_RINGS = 3,
+    DF_MOST_RING_STEPS = 4,
     DF_EXPERTS = 12
 };
 
@@ -31,7 +32,7 @@ enum {
 };
 
 /* A patch's region is the 7x7 patches around it. These rows follow the terms. */
-enum { DF_RELIABILITY = DF_PATCH_TERMS, DF_REGION_U, DF_REGION_V, DF_VOTE_ROWS };
+enum { DF_REGION_U = DF_PATCH_TERMS, DF_REGION_V, DF_VOTE_ROWS };
 enum { DF_COLUMN_SUMS = 8 }; /* rows that the regions need in the scratch */
 
 typedef struct df_vote_network {
@@ -70,20 +71,20 @@ typedef struct df_vote_grid {
     int columns, rows, patch_size, stride, row_stride, last_y;
     ptrdiff_t pitch;
     bool stereo, moves_only_unseen;
-    bool has_centres; /* their values are there from the vote before */
-    float keeping;    /* per squared grey level of texture: how firmly a patch keeps its own flow */
+    float keeping; /* per squared grey level of texture: how firmly a patch keeps its own flow */
     float scene_u, scene_v;
     float scene[DF_SCENE_FEATURES];
     float *grey, *change, *contrast; /* at each patch's centre */
-    float *terms;                    /* for each row of patches, a row of each term */
-    float *u, *v, *weight;           /* the result */
+    float *reliability;
+    float *u, *v, *weight; /* the result */
 } df_vote_grid;
 
-static inline float *df_term_row(const df_vote_grid *patches, int row, int term) {
-    return patches->terms + ((ptrdiff_t)row * DF_VOTE_ROWS + term) * patches->pitch;
+/* A row of patches' terms: DF_VOTE_ROWS rows of the grid's pitch. */
+static inline float *df_term_row(const df_vote_grid *patches, float *terms, int term) {
+    return terms + term * patches->pitch;
 }
 
-/* Also fills the rows of reliability. */
+/* Also fills the reliability. */
 typedef df_patch_sums df_sum_patches_kernel(const df_vote_grid *patches);
 /* Means and deviations of the patches' logarithms, from a sample of the rows. */
 enum { DF_SAMPLED_FEATURES = 9 };
@@ -91,8 +92,8 @@ typedef void df_sample_scene_kernel(const df_vote_grid *patches, float *features
 typedef void df_mix_experts_kernel(const df_vote_grid *patches, df_vote_network *network);
 /* Fills a row's grey, change and contrast. scratch has room for four rows of the level's flow. */
 typedef void df_measure_centres_kernel(const df_vote_grid *patches, int row, int16_t *scratch);
-/* Then its terms and weights, but not their margins. scratch has room for DF_COLUMN_SUMS rows of
- * terms. */
-typedef void df_describe_patches_kernel(const df_vote_grid *patches, int row, float *scratch);
-/* Once all rows are described. */
-typedef void df_vote_row_kernel(const df_vote_grid *patches, int row);
+/* Then its terms, but not their margins. scratch has room for DF_COLUMN_SUMS rows of terms. */
+typedef void df_describe_patches_kernel(const df_vote_grid *patches, int row, float *terms,
+                                        float *scratch);
+/* terms[n] are those of the row n further down, as far as the rings reach. */
+typedef void df_vote_row_kernel(const df_vote_grid *patches, int row, float *const *terms);

@@ -35,7 +35,7 @@ DF_INLINE vf roughness(const df_vote_grid *in, const float *at, int row) {
 }
 
 DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const float *column_sums,
-                             vf out[DF_PATCH_FEATURES]) {
+                             float *terms, vf out[DF_PATCH_FEATURES]) {
     const ptrdiff_t at = row * in->pitch + column;
     const patch_facts own = facts_at(in, at);
     const vf u = vf_load(in->flow.u + at), v = vf_load(in->flow.v + at);
@@ -61,9 +61,9 @@ DF_INLINE void find_features(const df_vote_grid *in, int row, int column, const 
     const vf reached = in->first->has_holes || in->second->has_holes
                            ? around.support / (around.support + HOLE_SUPPORT)
                            : vf_set(1);
-    vf_store(df_term_row(in, row, DF_REGION_U) + column,
+    vf_store(df_term_row(in, terms, DF_REGION_U) + column,
              vf_lerp(vf_set(in->scene_u), around.flow[0], reached));
-    vf_store(df_term_row(in, row, DF_REGION_V) + column,
+    vf_store(df_term_row(in, terms, DF_REGION_V) + column,
              vf_lerp(vf_set(in->scene_v), around.flow[1], reached));
     out[8] = log_of_square(u - around.flow[0], v - around.flow[1]);
     out[9] = vf_rough_log2(vf_max(around.variance, vf_set(0)) + 10 * LEAST_SQUARE);

@@ -34,7 +34,7 @@ DF_INLINE void sum_region_columns(const df_vote_grid *in, int row, float *out) {
         for (int other = df_max(row - REGION_REACH, 0); other < end; other++) {
             const float y = (float)(other - row);
             const vf share =
-                vf_load(df_term_row(in, other, DF_RELIABILITY) + x) * region_tap(other - row);
+                vf_load(in->reliability + other * in->pitch + x) * region_tap(other - row);
             const vf u = vf_load(in->flow.u + other * in->pitch + x),
                      v = vf_load(in->flow.v + other * in->pitch + x);
             sums[OF_1] += share;

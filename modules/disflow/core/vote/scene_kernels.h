@@ -34,7 +34,7 @@ static df_patch_sums sum_patches(const df_vote_grid *in) {
             sum_v += share * v;
             squares += share * (u * u + v * v);
             standing += share * vf_reciprocal(1.0F + 100.0F * (u * u + v * v));
-            vf_store(df_term_row(in, row, DF_RELIABILITY) + x, share);
+            vf_store(in->reliability + row * in->pitch + x, share);
         }
     }
     return (df_patch_sums){vf_total(seen),    vf_total(inverse), vf_total(reliability),
@@ -70,7 +70,7 @@ static void sample_scene(const df_vote_grid *in, float *features) {
         for (int x = 0; x < in->columns; x += VF_COUNT) {
             const ptrdiff_t at = row * in->pitch + x;
             const patch_facts own = facts_at(in, at);
-            const vf share = vf_load(df_term_row(in, row, DF_RELIABILITY) + x);
+            const vf share = vf_load(in->reliability + row * in->pitch + x);
             const vf texture = vf_rough_log2(own.trace + 0.1F), step = log_of_steps(in, row, x, 1);
             const vf values[DF_SAMPLED_FEATURES] = {
                 texture,

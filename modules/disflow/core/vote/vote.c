@@ -9,16 +9,14 @@
 #define PLAIN_TEXTURE_OVER_NOISE 12.0F /* in squares; such a patch goes half of the way */
 #define LEAST_VARIANCE 2e-5F           /* squared pixels */
 #define MANY_PATCHES 500.0F            /* the means over fewer say less of a scene */
-#define NANOSECONDS_PER_PATCH 4.0      /* in each half of the work */
+#define NANOSECONDS_PER_PATCH 8.0
+
+enum { MOST_HELD_ROWS = 2 * DF_MOST_RING_STEPS + 1 };
 
 size_t df_vote_scratch(const df_job *job) {
-    const ptrdiff_t row =
-        df_flow_stride(df_level_side(job->width, job->finest)) + 2 * DF_GRID_MARGIN;
-    return (size_t)row * DF_COLUMN_SUMS * sizeof(float);
-}
-
-float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena) {
-    return df_allocate_grid_plane(largest->capacity * DF_VOTE_ROWS, arena);
+    const size_t rows = DF_COLUMN_SUMS + MOST_HELD_ROWS * DF_VOTE_ROWS;
+    const ptrdiff_t centres = 4 * df_flow_stride(df_level_side(job->width, job->finest));
+    return (rows * (size_t)df_grid_pitch(job) + (size_t)centres) * sizeof(float);
 }
 
 /* The scene's motion is the mean of the reliable patches'. */
@@ -46,28 +44,42 @@ static void describe_scene(const df_job *job, const df_vote_inputs *inputs, cons
     job->kernels->sample_scene(patches, patches->scene);
 }
 
-static void describe_rows(const df_job *job, const void *argument, int begin, int end,
-                          void *scratch) {
-    const df_vote_grid *patches = argument;
-    for (int row = begin; row < end; row++) {
-        if (!patches->has_centres) {
-            job->kernels->measure_centres(patches, row, scratch);
-            df_extend_values(patches->grey + row * patches->pitch, patches->columns);
-        }
-        job->kernels->describe_patches(patches, row, scratch);
-        for (int k = 0; k < DF_PAIR_UNITS; k++) {
-            df_extend_values(df_term_row(patches, row, DF_AS_NEIGHBOUR + k), patches->columns);
-        }
+static int reach_of(const df_vote_weights *weights) {
+    int reach = 0;
+    for (int i = 0; i < weights->rings; i++) {
+        reach = df_max(reach, df_max(weights->ring_steps[i][0], weights->ring_steps[i][1]));
     }
+    assert(reach <= DF_MOST_RING_STEPS);
+    return reach;
 }
 
+/* Only the terms of the rows within reach are held, so they stay in the cache. */
 static void vote_rows(const df_job *job, const void *argument, int begin, int end, void *scratch) {
-    (void)scratch;
     const df_vote_grid *patches = argument;
-    for (int row = begin; row < end; row++) {
-        job->kernels->vote_row(patches, row);
-        df_extend_values(patches->u + row * patches->pitch, patches->columns);
-        df_extend_values(patches->v + row * patches->pitch, patches->columns);
+    const int reach = reach_of(patches->weights), last = 2 * reach;
+    float *held[MOST_HELD_ROWS]; /* from the top down */
+    for (int i = 0; i <= last; i++) {
+        held[i] = (float *)scratch + (DF_COLUMN_SUMS + i * DF_VOTE_ROWS) * patches->pitch +
+                  DF_GRID_MARGIN;
+    }
+    for (int row = begin - last; row < end; row++) {
+        float *terms = held[0];
+        for (int i = 0; i < last; i++) {
+            held[i] = held[i + 1];
+        }
+        held[last] = terms;
+        if (row + reach >= 0 && row + reach < patches->rows) {
+            job->kernels->describe_patches(patches, row + reach, terms, scratch);
+            for (int k = 0; k < DF_PAIR_UNITS; k++) {
+                df_extend_values(df_term_row(patches, terms, DF_AS_NEIGHBOUR + k),
+                                 patches->columns);
+            }
+        }
+        if (row >= begin) {
+            job->kernels->vote_row(patches, row, held + reach);
+            df_extend_values(patches->u + row * patches->pitch, patches->columns);
+            df_extend_values(patches->v + row * patches->pitch, patches->columns);
+        }
     }
 }
 
@@ -93,6 +105,7 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
                           .grey = grid->grey,
                           .change = grid->change,
                           .contrast = grid->contrast,
+                          .reliability = grid->reliability,
                           .u = grid->spare.u,
                           .v = grid->spare.v,
                           .weight = grid->weight};
@@ -100,27 +113,29 @@ static df_vote_grid vote_grid_of(const df_job *job, const df_matching *frames,
 
 void df_vote(const df_job *job, const df_vote_inputs *inputs, df_grid *grid) {
     df_vote_grid patches = vote_grid_of(job, inputs->frames, grid);
-    patches.terms = inputs->terms;
-    patches.has_centres = inputs->kind == DF_SECOND_VOTE;
+    if (inputs->kind != DF_SECOND_VOTE) {
+        df_measure_centres(job, inputs->frames, grid);
+    }
     patches.moves_only_unseen = inputs->moves_only_unseen;
     describe_scene(job, inputs, grid, &patches);
     df_vote_network network;
     patches.weights = &inputs->weights[inputs->kind];
     patches.network = &network;
     job->kernels->mix_experts(&patches, &network);
-    const double nanoseconds = NANOSECONDS_PER_PATCH * grid->rows * grid->columns;
-    df_parallel(job, grid->rows, nanoseconds, describe_rows, &patches);
-    df_parallel(job, grid->rows, nanoseconds, vote_rows, &patches);
+    df_parallel_bands(job, grid->rows, reach_of(patches.weights),
+                      NANOSECONDS_PER_PATCH * grid->rows * grid->columns, vote_rows, &patches);
     if (inputs->watcher) {
         inputs->watcher(&patches, grid);
     }
     df_advance_patch_flows(grid);
 }
 
-static void measure_rows(const df_job *job, const void *patches, int begin, int end,
+static void measure_rows(const df_job *job, const void *argument, int begin, int end,
                          void *scratch) {
+    const df_vote_grid *patches = argument;
     for (int row = begin; row < end; row++) {
         job->kernels->measure_centres(patches, row, scratch);
+        df_extend_values(patches->grey + row * patches->pitch, patches->columns);
     }
 }
 

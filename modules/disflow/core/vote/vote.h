@@ -25,12 +25,10 @@ typedef struct df_vote_inputs {
     const df_matching *frames;
     bool is_coarsest, moves_only_unseen;
     bool moves_only_plain; /* those whose texture is not far above the noise */
-    float *terms;          /* from df_allocate_vote_terms */
     df_vote_watcher watcher;
 } df_vote_inputs;
 
 size_t df_vote_scratch(const df_job *job);
-float *df_allocate_vote_terms(const df_grid *largest, df_arena *arena);
 
 /* Replaces grid->flow, and fills grid->weight and the values at the centres. The evidence stays
  * that of the search, so a step that needs the new flow's residual calls df_rescore first. */

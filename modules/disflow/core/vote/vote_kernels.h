@@ -83,7 +83,7 @@ DF_INLINE void run_layer(const vf *inputs, int input_count, const float *weights
     }
 }
 
-static void describe_patches(const df_vote_grid *patches, int row, float *scratch) {
+static void describe_patches(const df_vote_grid *patches, int row, float *terms, float *scratch) {
     const df_vote_grid in = *patches;
     const df_vote_network *weights = in.network;
     float *column_sums = scratch + VF_COUNT;
@@ -91,13 +91,13 @@ static void describe_patches(const df_vote_grid *patches, int row, float *scratc
     for (int x = 0; x < in.columns; x += VF_COUNT) {
         if (lies_in(&in, in.tiles.interior, row, x)) {
             for (int k = 0; k < DF_PAIR_UNITS; k++) {
-                vf_store(df_term_row(&in, row, DF_AS_NEIGHBOUR + k) + x, vf_set(0));
+                vf_store(df_term_row(&in, terms, DF_AS_NEIGHBOUR + k) + x, vf_set(0));
             }
-            vf_store(in.weight + row * in.pitch + x, vf_set(1));
+            vf_store(df_term_row(&in, terms, DF_IN_DENSE_FLOW) + x, vf_set(0));
             continue;
         }
         vf features[DF_PATCH_FEATURES], units[DF_PATCH_UNITS];
-        find_features(&in, row, x, column_sums, features);
+        find_features(&in, row, x, column_sums, terms, features);
         run_layer(features, DF_PATCH_FEATURES, (const float *)weights->unit_of_patch,
                   DF_PATCH_UNITS, weights->unit_bias, DF_PATCH_UNITS, units);
         DF_UNROLL(16)
@@ -107,16 +107,14 @@ static void describe_patches(const df_vote_grid *patches, int row, float *scratc
         DF_UNROLL(4)
         for (int first = 0; first < DF_PATCH_TERMS; first += SUMS_IN_REGISTERS) {
             const int count = df_min(SUMS_IN_REGISTERS, DF_PATCH_TERMS - first);
-            vf terms[SUMS_IN_REGISTERS];
+            vf sums[SUMS_IN_REGISTERS];
             run_layer(units, DF_PATCH_UNITS, (const float *)weights->term_of_unit + first,
-                      DF_PATCH_TERMS, weights->term_bias + first, count, terms);
+                      DF_PATCH_TERMS, weights->term_bias + first, count, sums);
             DF_UNROLL(16)
             for (int k = 0; k < count; k++) {
-                vf_store(df_term_row(&in, row, first + k) + x, terms[k]);
+                vf_store(df_term_row(&in, terms, first + k) + x, sums[k]);
             }
         }
-        vf_store(in.weight + row * in.pitch + x,
-                 weight_of(0.5F * vf_load(df_term_row(&in, row, DF_IN_DENSE_FLOW) + x)));
     }
 }
 
@@ -141,11 +139,13 @@ typedef struct opposites {
 /* What a row's pairs share. With the weights copied, no store to the flow can seem to change them.
  */
 typedef struct pairing {
+    float *terms; /* of the row itself */
     opposites pairs[2 * DF_MOST_RINGS];
     vf pair_unit[DF_PAIR_FEATURES][DF_PAIR_UNITS], score_of_unit[DF_PAIR_UNITS];
 } pairing;
 
-DF_INLINE void find_pairs(const df_vote_grid *in, int row, pairing *out) {
+DF_INLINE void find_pairs(const df_vote_grid *in, int row, float *const *terms, pairing *out) {
+    out->terms = terms[0];
     const df_vote_weights *weights = in->weights;
     for (int i = 0; i < 2 * weights->rings; i++) {
         const int *step = weights->ring_steps[i / 2];
@@ -156,7 +156,8 @@ DF_INLINE void find_pairs(const df_vote_grid *in, int row, pairing *out) {
         for (int side = 0, sign = 1; side < 2; side++, sign = -1) {
             const int other_row = df_clamp(row + sign * dy, 0, in->rows - 1);
             pair->at[side] = other_row * in->pitch + sign * dx;
-            pair->terms[side] = df_term_row(in, other_row, DF_AS_NEIGHBOUR) + sign * dx;
+            pair->terms[side] =
+                df_term_row(in, terms[other_row - row], DF_AS_NEIGHBOUR) + sign * dx;
         }
     }
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
@@ -186,7 +187,7 @@ DF_INLINE void add_opposite_neighbours(const df_vote_grid *in, const pairing *sh
         scores[side] = vf_set(in->network->score_bias[pair->ring]);
     }
     const vf asymmetry = log_of_square(du[0] + du[1], dv[0] + dv[1]); /* least on an even slope */
-    const float *own = df_term_row(in, row, DF_AS_CENTRE) + x;
+    const float *own = df_term_row(in, shared_by_row->terms, DF_AS_CENTRE) + x;
     DF_UNROLL(16)
     for (int k = 0; k < DF_PAIR_UNITS; k++) {
         const vf shared = vf_load(own + k * in->pitch) + in->network->ring_bias[pair->ring][k] +
@@ -208,7 +209,7 @@ DF_INLINE void add_opposite_neighbours(const df_vote_grid *in, const pairing *sh
 DF_INLINE weighted_sum sum_candidates(const df_vote_grid *in, const pairing *pairs, int row, int x,
                                       vf u, vf v) {
     const ptrdiff_t at = row * in->pitch + x, pitch = in->pitch;
-    const float *terms = df_term_row(in, row, 0) + x;
+    const float *terms = pairs->terms + x;
     weighted_sum sum = {vf_set(1), vf_set(0), vf_set(0)};
     add_candidate(&sum, vf_load(terms + DF_FOR_REST * pitch), -u, -v);
     add_candidate(&sum, vf_load(terms + DF_FOR_SCENE * pitch), in->scene_u - u, in->scene_v - v);
@@ -228,11 +229,12 @@ DF_INLINE weighted_sum sum_candidates(const df_vote_grid *in, const pairing *pai
 /* The candidates pull a patch with one strength in all directions, and its Hessian holds it back.
  * So it keeps what its pixels tell, such as the motion across an edge, and takes the rest from
  * them. */
-DF_INLINE weighted_sum held_by_texture(const df_vote_grid *in, int row, int x, weighted_sum sum) {
+DF_INLINE weighted_sum held_by_texture(const df_vote_grid *in, float *terms, int row, int x,
+                                       weighted_sum sum) {
     const ptrdiff_t at = row * in->pitch + x;
     const patch_facts own = facts_at(in, at);
     const vf pull = own.residual * own.residual *
-                        weight_of(vf_load(df_term_row(in, row, DF_AGAINST_TEXTURE) + x)) +
+                        weight_of(vf_load(df_term_row(in, terms, DF_AGAINST_TEXTURE) + x)) +
                     LEAST_PULL * own.trace;
     const vf give = vf_reciprocal(pull);
     const vf xx = vf_load(in->evidence.xx + at) * give + 1,
@@ -250,31 +252,33 @@ DF_INLINE vf share_followed(const df_vote_grid *in, ptrdiff_t at, vf du, vf dv) 
     return 1.0F / (1.0F + firmness * firmness);
 }
 
-static void vote_row(const df_vote_grid *patches, int row) {
+static void vote_row(const df_vote_grid *patches, int row, float *const *terms) {
     const df_vote_grid in = *patches;
     pairing pairs;
-    find_pairs(&in, row, &pairs);
+    find_pairs(&in, row, terms, &pairs);
     for (int x = 0; x < in.columns; x += VF_COUNT) {
         const ptrdiff_t at = row * in.pitch + x;
         vf u = vf_load(in.flow.u + at), v = vf_load(in.flow.v + at);
         if (!lies_in(&in, in.tiles.skipped, row, x)) {
             const weighted_sum sum =
-                in.moves_only_unseen
-                    ? (weighted_sum){.weight = vf_set(1)}
-                    : held_by_texture(&in, row, x, sum_candidates(&in, &pairs, row, x, u, v));
+                in.moves_only_unseen ? (weighted_sum){.weight = vf_set(1)}
+                                     : held_by_texture(&in, pairs.terms, row, x,
+                                                       sum_candidates(&in, &pairs, row, x, u, v));
             const vf share = 1.0F / sum.weight, du = sum.u * share, dv = sum.v * share;
             const vf followed = in.keeping > 0 ? share_followed(&in, at, du, dv) : vf_set(1);
             u += du * followed;
             v += dv * followed;
             if (in.first->has_holes || in.second->has_holes) {
                 const vm sees = vf_less(vf_load(in.evidence.cost + at), vf_set(DF_UNSEEN_COST));
-                u = vf_select(sees, u, vf_load(df_term_row(&in, row, DF_REGION_U) + x));
-                v = vf_select(sees, v, vf_load(df_term_row(&in, row, DF_REGION_V) + x));
+                u = vf_select(sees, u, vf_load(df_term_row(&in, pairs.terms, DF_REGION_U) + x));
+                v = vf_select(sees, v, vf_load(df_term_row(&in, pairs.terms, DF_REGION_V) + x));
             }
             u = vf_clamp(u, in.bounds.min_u, in.bounds.max_u);
             v = vf_clamp(v, -in.bounds.max_v, in.bounds.max_v);
         }
         vf_store(in.u + at, u);
         vf_store(in.v + at, v);
+        vf_store(in.weight + at,
+                 weight_of(0.5F * vf_load(df_term_row(&in, pairs.terms, DF_IN_DENSE_FLOW) + x)));
     }
 }
