@@ -115,7 +115,8 @@ static void separable_densification_weighs_by_a_tent_and_the_vote_or_the_residua
         if (has_voted) {
             vote(test, DF_FINE_VOTE, false);
         }
-        df_densify_separably(&test->call.job, grid, has_voted, flow);
+        df_densify_separably(&test->call.job, grid, has_voted, NULL,
+                             (df_destination){.flow = *flow});
         for (int i = 0; i < WIDTH * HEIGHT; i++) {
             const int x = i % WIDTH, y = i / WIDTH;
             double total = 0, sum = 0;

@@ -250,7 +250,8 @@ static void medians(const df_kernels *kernels, int width, int variant, record *o
 static void spread(const df_kernels *kernels, int width, int variant, record *out) {
     const rig *test = patch_rig(kernels, width, variant);
     const df_flow *flow = &test->direction->flows.current;
-    df_densify_separably(&test->call.job, &test->direction->grid, false, flow);
+    df_densify_separably(&test->call.job, &test->direction->grid, false, NULL,
+                         (df_destination){.flow = *flow});
     note_plane(out, flow->u, flow);
     note_plane(out, flow->v, flow);
 }
@@ -263,9 +264,9 @@ static void still_pixels(const df_kernels *kernels, int width, int variant, reco
     const df_grid *grid = &test->direction->grid;
     memset(grid->change - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof(float));
     memset(grid->contrast - DF_GRID_MARGIN, 0, (size_t)(grid->pitch * grid->rows) * sizeof(float));
-    df_densify_separably(&test->call.job, grid, false, plain);
-    df_densify_separably(&test->call.job, grid, false, flow);
-    df_stop_still_pixels(&test->call.job, &test->matching, grid, flow);
+    df_densify_separably(&test->call.job, grid, false, NULL, (df_destination){.flow = *plain});
+    df_densify_separably(&test->call.job, grid, false, &test->matching,
+                         (df_destination){.flow = *flow});
     for (int i = 0; i < width * HEIGHT; i++) {
         const ptrdiff_t at = i / width * flow->stride + i % width;
         const bool kept = flow->u[at] == plain->u[at] && flow->v[at] == plain->v[at];
@@ -326,7 +327,8 @@ static void upscale(const df_kernels *kernels, int width, int variant, record *o
                                 3,
                                 (width + factor - 1) / factor,
                                 width,
-                                false};
+                                false,
+                                0};
     float source[4][160];
     float scratch[1024];
     for (int i = 0; i < 4 * 160; i++) {
@@ -462,7 +464,6 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
     method.use_color = variant;
     rig *test = open_rig(kernels, method, width, HEIGHT, false);
     scatter_flow(test, 0.7F);
-    const df_flow_pair *flows = &test->direction->flows;
     df_flow coarser = test->call.pipeline.directions[1].flows.current;
     coarser.width = (width + 1) / 2;
     for (int y = 0; y < HEIGHT; y++) {
@@ -476,9 +477,7 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
             note(out, tile.texture);
             note(out, kernels->tile_speed(&coarser, x / 2, y / 2));
         }
-        kernels->inherit_row(&coarser, coarser.v, 0.6F, y, &flows->current);
     }
-    note_plane(out, flows->current.u, &flows->current);
 }
 
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }

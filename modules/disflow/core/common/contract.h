@@ -34,6 +34,7 @@ typedef struct df_stretch {
     float step, start, gain;
     int source_width, width;
     bool streams; /* past the caches; all rows then start alike within a line, on a whole pixel */
+    ptrdiff_t row_bytes; /* from an output row to the next; it only aims the prefetching */
 } df_stretch;
 
 enum { DF_UPSCALE_ROWS = 4 };

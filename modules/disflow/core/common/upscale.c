@@ -24,10 +24,15 @@ size_t df_upscale_scratch(const df_job *job) {
     return (kernel_floats(job) + DF_UPSCALE_ROWS * (size_t)job->width) * sizeof(float);
 }
 
-static bool should_stream(const disflow_map *target) {
+bool df_streams(const disflow_map *target) {
     return (int64_t)target->width * target->height >= LEAST_STREAMED_PIXELS &&
            target->width >= 64 && target->stride % 64 == 0 &&
            (uintptr_t)target->data % sizeof(float[2]) == 0;
+}
+
+double df_writing_nanoseconds(const df_destination *to) {
+    const disflow_map *target = to->output.target;
+    return to->is_output ? NANOSECONDS_PER_PIXEL * target->width * target->height : 0;
 }
 
 static float source_position(df_resampling how, int y) {
@@ -53,7 +58,8 @@ static int write_between(const df_job *job, const upscaling *work, const df_row_
     const int above = pair->y;
     const int width = work->target->width;
     const df_stretch stretch = {work->how.step,      work->how.start, work->how.gain,
-                                work->source->width, width,           work->streams};
+                                work->source->width, width,           work->streams,
+                                work->target->stride};
     float *values = (float *)scratch + kernel_floats(job);
     while (y < end && (int)source_position(work->how, y) == above) {
         df_output_rows out = {.count = 0};
@@ -87,8 +93,8 @@ static void upscale_rows(const df_job *job, const void *argument, int begin, int
 void df_upscale_between(const df_job *job, const df_flow *source, df_resampling how,
                         const disflow_map *target, const df_row_pair *pair, int first_row,
                         void *scratch) {
-    write_between(job, &(upscaling){source, how, target, false, false}, pair, first_row,
-                  target->height, scratch);
+    write_between(job, &(upscaling){source, how, target, false, df_streams(target)}, pair,
+                  first_row, target->height, scratch);
 }
 
 void df_upscale_row(const df_job *job, const df_flow *source, df_resampling how, int y, int width,
@@ -106,7 +112,7 @@ static void run(const df_job *job, upscaling work) {
 
 void df_upscale(const df_job *job, const df_flow *source, df_resampling how,
                 const disflow_map *target) {
-    run(job, (upscaling){source, how, target, false, should_stream(target)});
+    run(job, (upscaling){source, how, target, false, df_streams(target)});
 }
 
 void df_upscale_sign(const df_job *job, const df_flow *source, df_resampling how,

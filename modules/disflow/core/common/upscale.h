@@ -11,6 +11,8 @@ typedef struct df_resampling {
 } df_resampling;
 
 size_t df_upscale_scratch(const df_job *job);
+/* Whether that flow is written past the caches. */
+bool df_streams(const disflow_map *target);
 
 /* Writes interleaved (u, v), or u alone if source->v is NULL. */
 void df_upscale(const df_job *job, const df_flow *source, df_resampling how,
@@ -60,6 +62,8 @@ typedef struct df_writer {
 } df_writer;
 
 size_t df_writer_scratch(const df_job *job);
+/* What it adds to a step, for df_parallel. */
+double df_writing_nanoseconds(const df_destination *to);
 
 /* The end of the rows that it needs: upscaling needs one more than the band has. */
 int df_writer_end(const df_writer *writer);

@@ -67,6 +67,7 @@ DF_INLINE vf stretch_vector(const float *row, const stretch_taps *taps, int rows
 typedef struct stretch_job {
     const float *upper, *rise;
     bool blends;
+    ptrdiff_t ahead; /* bytes to the rows that are written next */
     char *out[DF_UPSCALE_ROWS];
     vf shares[DF_UPSCALE_ROWS];
 } stretch_job;
@@ -85,7 +86,7 @@ DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
         if (kind == PREFETCH_AND_STORE) {
-            prefetch_from_memory(to, PREFETCH_BYTES);
+            prefetch_from_memory(to, job->ahead);
         }
         if (kind == STREAM) {
             vf_stream(to, value);
@@ -170,13 +171,17 @@ DF_INLINE void upscale_rows_as(const df_stretch *stretch, df_vectors above, df_v
     float *rise = upper + df_stretched_floats(stretch->source_width);
     interleave(stretch, above, NULL, channels, upper);
     if (out->count == 1 && out->shares[0] == 0) {
-        stretch_rows(stretch, &(stretch_job){.upper = upper, .out = {out->rows[0]}}, 1, channels);
+        stretch_rows(
+            stretch,
+            &(stretch_job){.upper = upper, .ahead = stretch->row_bytes, .out = {out->rows[0]}}, 1,
+            channels);
         return;
     }
     interleave(stretch, below, &above, channels, rise);
     const int at_once = out->count > 2 && stretch->step <= 0.25F ? DF_UPSCALE_ROWS : 2;
     for (int first = 0; first < out->count; first += at_once) {
-        stretch_job job = {.upper = upper, .rise = rise, .blends = true};
+        stretch_job job = {
+            .upper = upper, .rise = rise, .blends = true, .ahead = at_once * stretch->row_bytes};
         for (int r = 0; r < DF_UPSCALE_ROWS; r++) { /* a missing row repeats the last */
             job.out[r] = out->rows[df_min(first + r, out->count - 1)];
             job.shares[r] = vf_set(out->shares[df_min(first + r, out->count - 1)]);

@@ -86,5 +86,7 @@ void df_finish_row(const df_job *job, df_writer *writer, int y) {
     if (y == writer->to->flow.height - 1 && y < writer->end) {
         write_between(job, writer, y, y);
     }
-    aim_prefetch(writer, y);
+    if (!df_streams(writer->to->output.target)) {
+        aim_prefetch(writer, y);
+    }
 }

@@ -41,12 +41,17 @@ typedef void df_accumulate_kernel(const df_matching *matching, const df_patches 
 /* Divides row y of the sums into the flow, and clears it. */
 typedef void df_normalize_row_kernel(const df_sums *sums, int y, const df_flow *flow);
 
-/* A row of patches, and the rows of pixels that are nearest to it. */
-typedef struct df_patch_band {
+/* A row of patches, and the vectors of pixels in it that may lie under an overlay. */
+typedef struct df_suspects {
     const float *residuals; /* that the search has left */
     const float *changes;   /* between the frames, in place, at each patch's centre */
-    int columns, stride, size, top, bottom;
-} df_patch_band;
+    int columns, stride, size;
+    int32_t *lefts; /* of those vectors */
+    int count;
+} df_suspects;
 
-typedef void df_stop_still_pixels_kernel(const df_matching *frames, const df_patch_band *patches,
-                                         const df_flow *flow);
+/* Fills the last two, for a level of that width. */
+typedef void df_find_suspects_kernel(df_suspects *patches, int width);
+/* Row y is nearer to those patches than to any others. */
+typedef void df_stop_still_pixels_kernel(const df_matching *frames, const df_suspects *patches,
+                                         int y, const df_flow *flow);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "common/grid.h"
+#include "common/upscale.h"
 
 size_t df_densify_scratch(const df_job *job, bool merges);
 
@@ -18,17 +19,13 @@ void df_densify_merging(const df_job *job, const df_matching *matching, const df
 
 size_t df_separable_scratch(const df_job *job);
 
+/* An overlay, such as a subtitle, is thinner than a patch, which then matches badly either way.
+ * Given the frames as `overlaid`, a pixel under such patches that has not changed, though its flow
+ * says it should have, gets no flow. */
 void df_densify_separably(const df_job *job, const df_grid *grid, bool has_weights,
-                          const df_flow *flow);
+                          const df_matching *overlaid, df_destination destination);
 
 /* Interpolates two values a patch with the tent alone, over a level `finer` levels below the
  * grid's. */
 void df_interpolate_patch_values(const df_job *job, const df_grid *grid, df_patch_flow values,
                                  int finer, const df_flow *out);
-
-/* An overlay, such as a subtitle, is thinner than a patch, which then matches badly either way.
- * Under such patches, a pixel that has not changed, though its flow says it should have, gets none.
- */
-
-void df_stop_still_pixels(const df_job *job, const df_matching *frames, const df_grid *grid,
-                          const df_flow *flow);

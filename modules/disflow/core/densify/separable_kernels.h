@@ -79,7 +79,7 @@ DF_INLINE void blend_filtered_rows_as(float *const *rows, const float *shares, i
 
 static void blend_filtered_rows(float *const *rows, const float *shares, int count, int y,
                                 const df_flow *flow) {
-    assert(count > 0 && y >= 0 && y < flow->height);
+    assert(count > 0 && y >= 0);
     if (count <= 2) { /* a single row counts twice */
         blend_filtered_rows_as((float *[]){rows[0], rows[count - 1]},
                                (float[]){shares[0], shares[count - 1]}, 2, y, flow);

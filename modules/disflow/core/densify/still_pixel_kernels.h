@@ -45,51 +45,49 @@ DF_INLINE vm is_suspect(vf residual) {
     return vf_less(vf_set(SUSPECT_RESIDUAL), residual) & vf_less(residual, vf_set(DF_UNSEEN_COST));
 }
 
-DF_INLINE vi nearest_patches(const df_patch_band *band, int x) {
+DF_INLINE vi nearest_patches(const df_suspects *band, int x) {
     const vf centre = vf_from(vi_ramp() + x) + 0.5F * (float)(1 - band->size + band->stride);
     return vi_truncate(vf_clamp(centre * (1 / (float)band->stride), 0, (float)(band->columns - 1)));
 }
 
-static void stop_still_pixels(const df_matching *frames, const df_patch_band *patches,
-                              const df_flow *flow) {
-    const df_patch_band band = *patches;
-    const df_level *level = frames->first;
-    for (int x = 0; x < level->width; x += VS_COUNT) {
-        const vi nearest[2] = {nearest_patches(&band, x), nearest_patches(&band, x + VF_COUNT)};
+static void find_suspects(df_suspects *patches, int width) {
+    df_suspects band = *patches;
+    band.count = 0;
+    for (int x = 0; x < width; x += VS_COUNT) {
+        const int end = nearest_patches(&band, x + VF_COUNT)[VF_COUNT - 1] + 1;
         unsigned suspects = 0;
-        for (int column = nearest[0][0], end = nearest[1][VF_COUNT - 1] + 1; column < end;
-             column += VF_COUNT) {
-            suspects |=
-                vm_bits(vm_first(end - column) & is_suspect(vf_load(band.residuals + column)) &
-                        vf_less(vf_load(band.changes + column),
-                                MOST_CHANGE * vf_load(band.residuals + column)));
+        for (int column = nearest_patches(&band, x)[0]; column < end; column += VF_COUNT) {
+            const vf residual = vf_load(band.residuals + column);
+            suspects |= vm_bits(vm_first(end - column) & is_suspect(residual) &
+                                vf_less(vf_load(band.changes + column), MOST_CHANGE * residual));
         }
-        if (!suspects) {
-            continue;
-        }
-        vf residuals[2];
+        band.lefts[band.count] = x;
+        band.count += suspects != 0;
+    }
+    patches->count = band.count;
+}
+
+static void stop_still_pixels(const df_matching *frames, const df_suspects *patches, int y,
+                              const df_flow *flow) {
+    const df_suspects band = *patches;
+    const df_level *level = frames->first;
+    const ptrdiff_t start = level->channels / 2 * level->channel_stride + y * level->stride;
+    for (int i = 0; i < band.count; i++) {
+        vf change[2];
+        local_change(frames, start + band.lefts[i], change);
         for (int h = 0; h < 2; h++) {
-            const int first = nearest[h][0];
-            residuals[h] = (vf)vi_permute(vi_load(band.residuals + first), nearest[h] - first);
-        }
-        for (int y = band.top; y < band.bottom; y++) {
-            const ptrdiff_t centre =
-                level->channels / 2 * level->channel_stride + y * level->stride + x;
-            vf change[2];
-            local_change(frames, centre, change);
-            for (int h = 0; h < 2; h++) {
-                float *u = flow->u + y * flow->stride + x + h * VF_COUNT,
-                      *v = flow->v + (u - flow->u);
-                vm still =
-                    is_suspect(residuals[h]) & vf_less(change[h] + STILL_MARGIN, residuals[h]);
-                if (vm_bits(still)) {
-                    still &= vf_less(
-                        change[h],
-                        STILL_SHARE * expected_change(level->pixels + centre + h * VF_COUNT,
-                                                      level->stride, vf_load(u), vf_load(v)));
-                    vf_store(u, vf_keep(~still, vf_load(u)));
-                    vf_store(v, vf_keep(~still, vf_load(v)));
-                }
+            const int x = band.lefts[i] + h * VF_COUNT;
+            const vi nearest = nearest_patches(&band, x);
+            const vf residual =
+                (vf)vi_permute(vi_load(band.residuals + nearest[0]), nearest - nearest[0]);
+            vm still = is_suspect(residual) & vf_less(change[h] + STILL_MARGIN, residual);
+            if (vm_bits(still)) {
+                float *u = flow->u + y * flow->stride + x, *v = flow->v + y * flow->stride + x;
+                still &= vf_less(change[h], STILL_SHARE * expected_change(level->pixels + start + x,
+                                                                          level->stride, vf_load(u),
+                                                                          vf_load(v)));
+                vf_store(u, vf_keep(~still, vf_load(u)));
+                vf_store(v, vf_keep(~still, vf_load(v)));
             }
         }
     }

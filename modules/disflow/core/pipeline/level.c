@@ -62,7 +62,7 @@ static void charge(const df_level_run *level, disflow_step step) {
 
 /* Whether the level's last step may write the output in place of a flow. */
 static bool needs_only_output(const df_level_run *level, const df_direction *direction) {
-    return direction->result == DF_WRITTEN && level->is_last;
+    return direction->result == DF_WRITTEN && level->may_write_output;
 }
 
 static void find_still_tiles(const df_level_run *level) {
@@ -160,26 +160,37 @@ static void fill_patches(const df_level_run *level) {
     charge(level, DISFLOW_STEP_FILTER);
 }
 
+static bool refines(const df_level_run *level, const df_direction *direction) {
+    return level->plan.iterations > 0 &&
+           (!level->plan.refines_only_grain || df_is_grainy(&direction->grid));
+}
+
+static bool ends_by_densifying(const df_level_run *level, const df_direction *direction) {
+    return level->plan.densifier == DF_BY_PATCH && !level->agreement &&
+           !level->plan.fills_occlusions && !level->plan.takes_median && !refines(level, direction);
+}
+
 static void densify(const df_level_run *level) {
     const df_job *job = level->job;
-    df_direction *directions = level->directions;
-    for (int i = 0; i < level->plan.directions; i++) {
-        const df_matching matching = matching_of(level, &directions[i]);
-        const df_grid *grid = &directions[i].grid;
-        const df_flow *flow = &directions[i].flows.current;
-        if (level->plan.inherits_occluded_pixels) { /* which needs the coarser flow */
-            df_swap_flows(&directions[i].flows);
-        }
-        df_shape_flows(&directions[i].flows, matching.first);
-        if (level->plan.densifier == DF_BY_PATCH) {
-            df_densify_separably(job, grid, level->plan.votes || level->plan.fills_patches, flow);
-        } else if (level->plan.densifier == DF_BY_PIXEL) {
+    const df_level_plan *plan = &level->plan;
+    for (int i = 0; i < plan->directions; i++) {
+        df_direction *direction = &level->directions[i];
+        const df_matching matching = matching_of(level, direction);
+        const df_grid *grid = &direction->grid;
+        const df_flow *flow = &direction->flows.current;
+        df_shape_flows(&direction->flows, matching.first);
+        /* Only stores that go past the caches leave it free to compute meanwhile. */
+        direction->is_written = needs_only_output(level, direction) &&
+                                ends_by_densifying(level, direction) &&
+                                df_streams(direction->output.target);
+        if (plan->densifier == DF_BY_PATCH) {
+            df_densify_separably(job, grid, plan->votes || plan->fills_patches,
+                                 plan->stops_still_pixels ? &matching : NULL,
+                                 (df_destination){direction->is_written, direction->output, *flow});
+        } else if (plan->densifier == DF_BY_PIXEL) {
             df_densify(job, &matching, grid, flow);
         } else {
-            df_densify_merging(job, &matching, grid, &directions[1 - i].grid, flow);
-        }
-        if (level->plan.stops_still_pixels) {
-            df_stop_still_pixels(job, &matching, grid, flow);
+            df_densify_merging(job, &matching, grid, &level->directions[1 - i].grid, flow);
         }
     }
     charge(level, DISFLOW_STEP_DENSIFY);
@@ -189,17 +200,6 @@ static void measure_agreement(const df_level_run *level) {
     const df_matching frames = matching_of(level, level->directions);
     *level->agreement =
         df_quality_by_agreement(frames.first, frames.second, &level->directions->flows.current);
-    charge(level, DISFLOW_STEP_FILTER);
-}
-
-static void inherit_occluded_pixels(const df_level_run *level) {
-    for (int i = 0; i < level->plan.finished_directions; i++) {
-        const df_direction *direction = &level->directions[i];
-        df_flow_pair coarser = direction->flows;
-        df_shape_flows(&coarser, &direction->from->levels[level->plan.scale + 1]);
-        df_inherit_untrusted_pixels(level->job, &coarser.spare, &direction->trust,
-                                    &direction->flows.current);
-    }
     charge(level, DISFLOW_STEP_FILTER);
 }
 
@@ -222,7 +222,7 @@ static void refine(const df_level_run *level) {
     const df_level_plan *plan = &level->plan;
     for (int i = 0; i < plan->finished_directions; i++) {
         df_direction *direction = &level->directions[i];
-        if (plan->refines_only_grain && !df_is_grainy(&direction->grid)) {
+        if (!refines(level, direction)) {
             continue;
         }
         const df_matching matching = matching_beyond_quiet(level, direction, plan->plain_gradient);
@@ -309,9 +309,6 @@ void df_run_level(const df_level_run *level) {
     densify(level); /* 4 */
     if (level->agreement && (!level->match || level->match->quality < DISFLOW_CUT_QUALITY)) {
         measure_agreement(level);
-    }
-    if (plan->inherits_occluded_pixels) {
-        inherit_occluded_pixels(level);
     }
     if (plan->fills_occlusions) {
         fill_occlusions(level);

@@ -110,7 +110,7 @@ static void keep_unlit_level(descent *state) {
     state->is_relit = true;
 }
 
-/* Whether the finest search's dense flow is still there when the call ends. */
+/* Whether the finest search's dense flow can stay until the call ends. */
 static bool keeps_searched_flow(const descent *state) {
     const df_plan *plan = &state->pipeline->plan;
     return !plan->refines && plan->directions == 1 && !plan->method->levels->takes_median;
@@ -180,12 +180,13 @@ df_deferred_quality df_run_pipeline(const df_job *planned, df_pipeline *pipeline
             break;
         }
         df_level_run level = level_at(&state, scale);
-        level.is_last = scale == job->finest && !(state.may_be_blank && level.match);
+        const bool may_be_cut = level.match || suggests_a_cut(best_match(&state));
+        level.may_write_output = scale == job->finest && !(state.may_be_blank && level.match) &&
+                                 !(may_be_cut && keeps_searched_flow(&state));
         if (scale == job->finest) {
             df_prepare_outputs(&level);
         }
-        if (scale == job->finest_searched && !keeps_searched_flow(&state) &&
-            (level.match || suggests_a_cut(best_match(&state)))) {
+        if (scale == job->finest_searched && may_be_cut && !keeps_searched_flow(&state)) {
             level.agreement = &state.agreement;
         }
         df_run_level(&level);

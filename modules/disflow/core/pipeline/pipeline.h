@@ -59,7 +59,7 @@ typedef struct df_level_run {
     float *agreement; /* if their agreement along its flow is, where that match suggests a cut */
     df_noise noise;   /* of the pair; 0 down to the quality level */
     df_shift shift;   /* from which the coarsest level starts */
-    bool is_last;     /* no level runs after it */
+    bool may_write_output; /* nothing will read its flow but the upscaling */
 } df_level_run;
 
 /* From the flow of the level above, or from the shift on the coarsest. */

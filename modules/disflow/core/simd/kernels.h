@@ -27,8 +27,9 @@
     X(sum_patches) X(sample_scene) X(mix_experts) X(measure_centres) X(describe_patches) X(vote_row) \
     X(measure_noise) X(describe_matches) X(run_classifier) X(count_matches) \
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
-    X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) X(stop_still_pixels) \
-    X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
+    X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) \
+    X(find_suspects) X(stop_still_pixels) \
+    X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) \
     X(confidence_row) X(guided_median_row) \
     X(upscale_rows)
 /* clang-format on */
