@@ -192,6 +192,9 @@ disflow_status disflow_stream_send(disflow_stream *stream, const disflow_image *
     if (work->status == DISFLOW_OK && stream->started == 0) {
         compute(self, work);
     }
+    for (int i = 1; i <= stream->started; i++) {
+        df_keep_apart(&stream->workers[i].thread, stream->started + 1);
+    }
     df_enter(&stream->mutex);
     work->is_done = work->status != DISFLOW_OK || stream->started == 0;
     stream->sent++;

@@ -29,8 +29,14 @@ static int await_change(df_worker *worker, unsigned while_in) {
             }
             relax();
         }
-        df_yield(); /* the awaited thread may need this core */
+        /* The awaited thread may need this core. But any other would keep it for milliseconds. */
+        if (!pool->have_own_cores) {
+            df_yield();
+        }
     } while (df_seconds() < deadline);
+    if (while_in == 1U << BUSY) {
+        df_lend_core(&worker->thread);
+    }
     df_enter(&pool->mutex);
     pool->sleepers++;
     int state = worker->state;
@@ -103,8 +109,13 @@ void df_run_in_pool(void *pool, int count, void (*task)(void *, int), void *argu
     const int helpers = all->started < count - 1 ? all->started : count - 1;
     all->task = task;
     all->argument = argument;
+    bool are_apart = true;
     for (int i = 0; i < helpers; i++) {
+        are_apart &= df_keep_apart(&all->workers[i].thread, all->started + 1);
         all->workers[i].state = OFFERED;
+    }
+    if (all->have_own_cores != are_apart) {
+        all->have_own_cores = are_apart;
     }
     wake_sleepers(all);
     for (int index = 0; index < count; index++) { /* nobody waits for a worker that is late */

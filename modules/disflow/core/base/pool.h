@@ -24,6 +24,7 @@ struct df_pool {
     df_mutex mutex;
     df_condition changed;
     atomic_int sleepers;
+    atomic_bool have_own_cores;
     int started;
     unsigned forks;
     void (*task)(void *, int);

@@ -36,11 +36,19 @@ typedef struct df_thread {
     void (*run)(void *argument);
     void *argument;
     df_thread_handle handle;
+    int callers_core; /* plus 1, when df_keep_apart last looked */
+    bool is_apart;
 } df_thread;
 
 bool df_start_thread(df_thread *thread);
 void df_join_thread(df_thread *thread);
 void df_yield(void);
+/* Linux may wake a thread on its waker's core while another is idle, above all in a virtual
+ * machine. So this keeps a thread off the calling one's core. It does nothing, and returns false,
+ * if there are fewer cores than threads, or on another system. */
+bool df_keep_apart(df_thread *thread, int threads);
+/* Undoes that, before the caller sleeps: the thread may be waiting for a core. */
+void df_lend_core(df_thread *thread);
 /* INT_MAX if the system does not say. */
 int df_core_count(void);
 
