@@ -6,7 +6,7 @@
 #define BEARABLE_SHARE 0.02 /* of the work, that threads may lose without ever resting */
 /* Seconds. Savings cover this much of later losses, so that one hiccup changes nothing. */
 #define MOST_CREDIT 0.01
-#define BEARABLE_DEBT 0.0003
+#define LEAST_BEARABLE_DEBT 0.0003
 #define LONGEST_REST 1.0
 #define REST_PER_DEBT 60.0
 
@@ -18,7 +18,8 @@ bool df_threads_rest(df_pacing *pacing, double now, double work) {
 void df_book_step(df_pacing *pacing, double now, double spent, double alone) {
     pacing->has_overlapped |= spent < alone;
     pacing->debt = fmax(pacing->debt + spent - (1 + BEARABLE_SHARE) * alone, -MOST_CREDIT);
-    if (pacing->debt > BEARABLE_DEBT) {
+    /* One call's gain can pay for as much. */
+    if (pacing->debt > fmax(LEAST_BEARABLE_DEBT, fmin(pacing->last_call, MOST_CREDIT))) {
         pacing->rest = REST_PER_DEBT * pacing->debt;
         pacing->rest_until = now + LONGEST_REST;
         pacing->debt = 0;
@@ -49,8 +50,13 @@ static void end_trial(df_trial *trial, double tried) {
 
 void df_book_call(df_pacing *pacing, double spent) {
     df_trial *trial = &pacing->trial;
+    pacing->last_call = spent;
     if (!pacing->has_overlapped || trial->waiting > 0) {
         trial->waiting -= trial->waiting > 0;
+        return;
+    }
+    if (pacing->rest > 0 && trial->is_alone == trial->is_trying) { /* it says nothing of threads */
+        trial->calls = 0;
         return;
     }
     const bool is_first = trial->calls++ == 0;

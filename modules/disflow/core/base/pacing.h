@@ -22,7 +22,7 @@ typedef struct df_trial {
 typedef struct df_pacing {
     double debt; /* what threads have lately cost, less what they have saved */
     double rest; /* the work that is still to be done without them */
-    double rest_until;
+    double rest_until, last_call;
     bool has_overlapped; /* tasks have run at once; a parallel-for may also run them in turn */
     df_trial trial;
 } df_pacing;
