@@ -500,7 +500,7 @@ def make_scene(
         noise = chance.uniform(0.5, 6 if np.abs(flow).max() > 0.2 else 3)
     is_often_clean = kind in (still_camera, lone, hinted, pan, figures.cartoon)
     if kind is not ripples and chance.happens(
-        0.4 if is_often_clean else 0.08
+        0.4 if is_often_clean else 0.15
     ):  # rendered, or coded
         noise = 0
     frames = [

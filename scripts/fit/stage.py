@@ -34,9 +34,13 @@ class Stage:
         self.layers = 0
         self.is_plain = np.zeros(256, np.uint8)
 
+    def plain_surface(self) -> Array:
+        kind = surfaces.shaded_wall if self.chance.happens(0.5) else surfaces.plain_surface
+        return kind(self.chance, self.seed)
+
     def surface(self) -> Array:
         if self.chance.happens(0.08):
-            return surfaces.plain_surface(self.chance, self.seed)
+            return self.plain_surface()
         return surfaces.any_surface(self.chance, self.seed, self.contrast, self.is_crisp)
 
     def anywhere(self) -> Array:
@@ -95,13 +99,14 @@ class Stage:
     def paint_ground(self, motion: Motion) -> None:
         """Often a part of it is plain, as a sky, a wall or a floor is."""
         chance, side = self.chance, 2 * max(self.size)
-        self.paint(self.surface(), motion)
+        is_room = chance.happens(0.1)
+        self.paint(surfaces.shaded_wall(chance, self.seed) if is_room else self.surface(), motion)
         if chance.happens(0.35):
             away = np.array([(0, -1), (0, -1), (0, 1), (1, 0)][chance.integers(4)], np.float32)
             centre = (
                 np.array(self.size) * (0.5 + away * chance.uniform(-0.1, 0.3)) + away * side / 2
             )
-            plain = surfaces.plain_surface(chance, self.seed)
+            plain = self.plain_surface()
             self.paint(plain, motion, np.ones((side, side), "f4"), centre.astype("f4"), True)
 
     def bending(self, speed: float, centre: Array, radius: float) -> Motion:

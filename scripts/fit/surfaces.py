@@ -102,6 +102,12 @@ def plain_surface(chance: Chance, seed: int) -> Array:
     return np.asarray(any_surface(chance, seed, chance.scale(0.05, 3)) + slope, np.float32)
 
 
+def shaded_wall(chance: Chance, seed: int) -> Array:
+    """Its only marks are the fall of the light and soft shadows, which only coarse levels see."""
+    light = np.tanh(chance.swell(SQUARE, chance.scale(120, 700)) * chance.scale(0.3, 4))
+    return np.asarray(plain_surface(chance, seed) * (1 + chance.scale(0.03, 0.4) * light), "f4")
+
+
 def particles(chance: Chance, size: Size) -> tuple[Array, Array]:
     """Before and after some have left the sheet of light, and others have entered."""
     density, lost = chance.scale(0.004, 0.12), chance.choice((0, chance.uniform(0, 0.45)))
