@@ -86,7 +86,7 @@ DF_INLINE void store_rows(const stretch_job *job, int rows, const stretch_taps *
         char *to = job->out[r] + at * (ptrdiff_t)sizeof(float);
         const vf value = job->blends ? upper + rise * job->shares[r] : upper;
         if (kind == PREFETCH_AND_STORE) {
-            prefetch_from_memory(to, job->ahead);
+            prefetch_ahead(to, job->ahead);
         }
         if (kind == STREAM) {
             vf_stream(to, value);
