@@ -35,7 +35,7 @@ ADDITIONS = (
     Addition(
         "[far shifts](#where-the-search-starts-and-ends)",
         "fast",
-        5,
+        6,
         "Tries every whole shift of the coarsest level, and starts lower under a small mask.",
     ),
     Addition(
@@ -153,8 +153,14 @@ ADDITIONS = (
     Addition(
         "[quiet tiles](#tiles)",
         "accurate",
-        6,
+        7,
         "Keeps that search away from tiles that have changed by little more than the noise.",
+    ),
+    Addition(
+        "occluded inheritance",
+        "accurate",
+        5,
+        "Keeps that search away from pixels that were occluded on the level above.",
     ),
     Addition(
         "median",

@@ -464,6 +464,7 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
     method.use_color = variant;
     rig *test = open_rig(kernels, method, width, HEIGHT, false);
     scatter_flow(test, 0.7F);
+    const df_flow_pair *flows = &test->direction->flows;
     df_flow coarser = test->call.pipeline.directions[1].flows.current;
     coarser.width = (width + 1) / 2;
     for (int y = 0; y < HEIGHT; y++) {
@@ -477,7 +478,9 @@ static void tiles(const df_kernels *kernels, int width, int variant, record *out
             note(out, tile.texture);
             note(out, kernels->tile_speed(&coarser, x / 2, y / 2));
         }
+        kernels->inherit_row(&coarser, coarser.v, 0.6F, y, &flows->current);
     }
+    note_plane(out, flows->current.u, &flows->current);
 }
 
 static void votes_match(void) { compare(votes, 2 * DF_VOTE_KINDS, 0.003F, 0, 1); }

@@ -167,7 +167,8 @@ static bool refines(const df_level_run *level, const df_direction *direction) {
 
 static bool ends_by_densifying(const df_level_run *level, const df_direction *direction) {
     return level->plan.densifier == DF_BY_PATCH && !level->agreement &&
-           !level->plan.fills_occlusions && !level->plan.takes_median && !refines(level, direction);
+           !level->plan.fills_occlusions && !level->plan.inherits_occluded_pixels &&
+           !level->plan.takes_median && !refines(level, direction);
 }
 
 static void densify(const df_level_run *level) {
@@ -178,6 +179,9 @@ static void densify(const df_level_run *level) {
         const df_matching matching = matching_of(level, direction);
         const df_grid *grid = &direction->grid;
         const df_flow *flow = &direction->flows.current;
+        if (plan->inherits_occluded_pixels) { /* which needs the coarser flow */
+            df_swap_flows(&direction->flows);
+        }
         df_shape_flows(&direction->flows, matching.first);
         /* Only stores that go past the caches leave it free to compute meanwhile. */
         direction->is_written = needs_only_output(level, direction) &&
@@ -200,6 +204,17 @@ static void measure_agreement(const df_level_run *level) {
     const df_matching frames = matching_of(level, level->directions);
     *level->agreement =
         df_quality_by_agreement(frames.first, frames.second, &level->directions->flows.current);
+    charge(level, DISFLOW_STEP_FILTER);
+}
+
+static void inherit_occluded_pixels(const df_level_run *level) {
+    for (int i = 0; i < level->plan.finished_directions; i++) {
+        const df_direction *direction = &level->directions[i];
+        df_flow_pair coarser = direction->flows;
+        df_shape_flows(&coarser, &direction->from->levels[level->plan.scale + 1]);
+        df_inherit_untrusted_pixels(level->job, &coarser.spare, &direction->trust,
+                                    &direction->flows.current);
+    }
     charge(level, DISFLOW_STEP_FILTER);
 }
 
@@ -309,6 +324,9 @@ void df_run_level(const df_level_run *level) {
     densify(level); /* 4 */
     if (level->agreement && (!level->match || level->match->quality < DISFLOW_CUT_QUALITY)) {
         measure_agreement(level);
+    }
+    if (plan->inherits_occluded_pixels) {
+        inherit_occluded_pixels(level);
     }
     if (plan->fills_occlusions) {
         fill_occlusions(level);

@@ -118,6 +118,8 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .densifier = densifier,
         .stops_still_pixels = above == 0 && method->stops_still_pixels && method->votes &&
                               !job->stereo && densifier == DF_BY_PATCH,
+        .inherits_occluded_pixels =
+            sharpens && method->fills_occlusions && has(plan, DF_OCCLUDED_INHERITANCE),
         .fills_occlusions = method->fills_occlusions && !sharpens,
         .iterations = plan->refines ? df_min(recipe->iterations, most_iterations) : 0,
         .sweeps = method->sor_iterations * (sharpens ? SHARPENING_SWEEP_FACTOR : 1),

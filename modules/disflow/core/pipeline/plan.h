@@ -23,8 +23,9 @@ typedef enum df_addition {
     DF_JUMPS = 1 << 2,
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
-    DF_FAR_SHIFT = 1 << 5,
-    DF_QUIET_TILES = 1 << 6
+    DF_OCCLUDED_INHERITANCE = 1 << 5,
+    DF_FAR_SHIFT = 1 << 6,
+    DF_QUIET_TILES = 1 << 7
 } df_addition;
 
 /* How fitting and tests reach into a call. It is all 0 in use. */
@@ -58,7 +59,7 @@ typedef struct df_level_plan {
     bool votes, votes_twice;
     df_vote_kind vote_kind;
     df_densifier densifier;
-    bool stops_still_pixels, fills_occlusions;
+    bool stops_still_pixels, inherits_occluded_pixels, fills_occlusions;
     int iterations, sweeps; /* of the refinement, and of its solver */
     bool refines_only_grain;
     bool skips_quiet_tiles; /* in the second vote, the refinement and the median */

@@ -73,6 +73,26 @@ static void trust_row(const df_flow *flow, const df_flow *opposite, int y, const
     }
 }
 
+static void inherit_row(const df_flow *coarser, const float *trust, float trusted, int y,
+                        const df_flow *flow) {
+    const ptrdiff_t start = y / 2 * coarser->stride;
+    for (int x = 0; x < coarser->width; x += VF_COUNT) {
+        const vf known = vf_load(trust + start + x);
+        if (!vm_bits(vf_less(known, vf_set(trusted)))) {
+            continue;
+        }
+        for (int c = 0; c < 2; c++) {
+            const vf from = 2 * vf_load((c ? coarser->v : coarser->u) + start + x);
+            float *to = (c ? flow->v : flow->u) + y * flow->stride + 2 * x;
+            vf_store(to, vf_select(vf_less(vf_zip_low(known, known), vf_set(trusted)),
+                                   vf_zip_low(from, from), vf_load(to)));
+            to += VF_COUNT;
+            vf_store(to, vf_select(vf_less(vf_zip_high(known, known), vf_set(trusted)),
+                                   vf_zip_high(from, from), vf_load(to)));
+        }
+    }
+}
+
 /* Pixels of flow a pixel. Where flow converges this fast along one axis, a surface is being
  * covered. */
 #define COVERING_CONVERGENCE 0.2F

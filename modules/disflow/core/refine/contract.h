@@ -66,6 +66,9 @@ typedef void df_unpack_row_kernel(const df_refinement *refinement, const void *s
 /* outside is the trust of pixels that leave the level. Those of skipped tiles have 1. */
 typedef void df_trust_row_kernel(const df_flow *flow, const df_flow *opposite, int y,
                                  const uint8_t *tile_row, float outside, float *trust);
+/* Where the coarser level's trust is below trusted, row y takes its nearest flow, doubled. */
+typedef void df_inherit_row_kernel(const df_flow *coarser, const float *trust, float trusted, int y,
+                                   const df_flow *flow);
 /* Multiplies confidence. fitted says that both flows were filled in from reliable matches. */
 typedef void df_confidence_row_kernel(const df_flow *flow, const df_flow *opposite, int y,
                                       float pixel_size, bool fitted, float *visibility,

@@ -6,6 +6,7 @@
 enum { FIRST_FILL_SPACING = 8, LAST_FILL_SPACING = 32 }; /* pixels between taps */
 
 #define TRUSTED 0.5F          /* the trust from which a pixel keeps its flow */
+#define HIDDEN 0.05F          /* below this trust, a finer search can only do harm */
 #define BARELY_TRUSTED 0.02F  /* a trust that counts only where no neighbour has more */
 #define FILL_SENSITIVITY 0.2F /* per grey level: a tap that differs by 1 / this counts half */
 #define NANOSECONDS_PER_PIXEL 1.0
@@ -53,4 +54,25 @@ void df_fill_untrusted_pixels(const df_job *job, const df_level *guide, const df
             flows);
         known = next;
     }
+}
+
+typedef struct inheritance {
+    const df_flow *coarser, *flow;
+    const float *trust;
+} inheritance;
+
+static void inherit_rows(const df_job *job, const void *argument, int begin, int end,
+                         void *scratch) {
+    (void)scratch;
+    const inheritance *work = argument;
+    for (int y = begin; y < end; y++) {
+        job->kernels->inherit_row(work->coarser, work->trust, HIDDEN, y, work->flow);
+    }
+}
+
+void df_inherit_untrusted_pixels(const df_job *job, const df_flow *coarser, const df_trust *trust,
+                                 const df_flow *flow) {
+    assert(trust->values && coarser->width == (flow->width + 1) / 2 && coarser->u != flow->u);
+    df_parallel(job, flow->height, NANOSECONDS_PER_PIXEL * coarser->width * coarser->height,
+                inherit_rows, &(inheritance){coarser, flow, trust->values});
 }

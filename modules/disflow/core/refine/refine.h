@@ -56,3 +56,7 @@ void df_measure_trust(const df_job *job, const df_flow *flow, const df_flow *opp
 /* Gives them the flow of trusted pixels nearby that look like them. */
 void df_fill_untrusted_pixels(const df_job *job, const df_level *guide, const df_trust *trust,
                               df_flow_pair *flows);
+
+/* Gives the pixels that were clearly occluded on the coarser level that level's flow again. */
+void df_inherit_untrusted_pixels(const df_job *job, const df_flow *coarser, const df_trust *trust,
+                                 const df_flow *flow);

@@ -29,7 +29,7 @@
     X(describe_row) X(match_seeds) X(scan_for_seed) X(check_seeds) X(fit_row) \
     X(filter_patch_row) X(blend_filtered_rows) X(accumulate) X(normalize_row) \
     X(find_suspects) X(stop_still_pixels) \
-    X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) \
+    X(warp_row) X(system_row) X(relax_rows) X(unpack_row) X(trust_row) X(inherit_row) \
     X(confidence_row) X(guided_median_row) \
     X(upscale_rows)
 /* clang-format on */

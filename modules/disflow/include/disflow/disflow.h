@@ -443,7 +443,7 @@ typedef enum disflow_step {
     DISFLOW_STEP_SEARCH,
     DISFLOW_STEP_DENSIFY,
     DISFLOW_STEP_REFINE,
-    /** Finding still tiles, the vote, filling occluded flow, the median, confidence
+    /** Finding still tiles, the vote, filling and inheriting occluded flow, the median, confidence
        and expected error. */
     DISFLOW_STEP_FILTER,
     DISFLOW_STEP_UPSCALE /**< Near 0 where the step before writes the output as it goes. */
