@@ -6,7 +6,7 @@ target_compile_definitions(disflow_check PUBLIC _DEFAULT_SOURCE _DARWIN_C_SOURCE
 target_include_directories(disflow_check PUBLIC core "${core}" "${core}/..")
 target_link_libraries(disflow_check PUBLIC disflow_objects)
 
-foreach(name kernels use_kernels formulas additions mechanisms pacing vote pipeline streams settings properties)
+foreach(name kernels use_kernels formulas additions mechanisms pacing cores vote pipeline streams settings properties)
   disflow_add_program(check_${name} core/check_${name}.c)
   target_link_libraries(disflow_check_${name} PRIVATE disflow_check disflow_objects)
   add_test(NAME ${name} COMMAND disflow_check_${name})

@@ -67,10 +67,36 @@ static void another_workload_starts_with_threads(void) {
     CHECK(!df_threads_rest(&pacing, 100, 1e-3), "threads are not tried");
 }
 
+/* Calls take 4 ms alone and 2.5 ms with threads. The first stalls for 2 ms more. */
+static void long_calls_bear_a_stall(void) {
+    df_pacing pacing = {0};
+    df_book_call(&pacing, 4e-3);
+    for (int call = 0; call < 5; call++) {
+        CHECK(!df_threads_rest(&pacing, 100, 4e-3), "call %d", call);
+        const double stall = call == 0 ? 2e-3 : 0;
+        df_book_step(&pacing, 100, stall + 1e-5, 1e-5);
+        df_book_step(&pacing, 100, 2.5e-3, 4e-3);
+        df_book_call(&pacing, 2.5e-3 + stall);
+    }
+}
+
+static void a_rest_is_not_taken_for_slow_threads(void) {
+    df_pacing pacing = {0};
+    df_announce_call(&pacing, 1);
+    df_book_step(&pacing, 100, 1e-6, 2e-6);
+    df_book_step(&pacing, 100, 5e-4, 1e-5);
+    while (df_threads_rest(&pacing, 100, 1e-3)) {
+        CHECK(pacing.rest > 0, "the trial has given them up");
+        df_book_call(&pacing, 1e-3);
+    }
+}
+
 int main(void) {
     RUN(threads_rest_only_while_they_lose_time);
     RUN(calls_go_the_faster_way);
     RUN(threads_return_once_they_gain_again);
     RUN(another_workload_starts_with_threads);
+    RUN(long_calls_bear_a_stall);
+    RUN(a_rest_is_not_taken_for_slow_threads);
     return check_finish();
 }

@@ -165,6 +165,20 @@ static void a_flow_written_as_it_is_made_is_the_same(void) {
     }
 }
 
+/* A flow of this size is written past the caches, by the densification. */
+static void a_large_flow_is_the_same_too(void) {
+    const pair frames = new_pair(1600, 950);
+    const disflow_map hidden = new_map(1600, 950, 1);
+    disflow_context *context = new_context(DISFLOW_PRESET_FAST);
+    int splits = 0;
+    disflow_set_threads(context, 3, thread_per_task, &splits, NULL);
+    CHECK(disflow_calc_two_way(context, &frames.first, &frames.second, &frames.flow, NULL, &hidden,
+                               NULL, NULL) == DISFLOW_OK &&
+              repeats_flow(context, &frames),
+          "it differs");
+    disflow_destroy(context);
+}
+
 static disflow_image grey_copy(const disflow_image *colour) {
     const disflow_map grey = new_map(colour->width, colour->height, 1);
     for (int i = 0; i < grey.width * grey.height; i++) {
@@ -402,6 +416,7 @@ int main(void) {
     RUN(every_preset_finds_a_shift);
     RUN(every_thread_count_gives_the_same_bits);
     RUN(a_flow_written_as_it_is_made_is_the_same);
+    RUN(a_large_flow_is_the_same_too);
     RUN(colour_frames_give_the_flow_of_their_luma);
     RUN(two_threads_can_share_a_context);
     RUN(each_allocation_may_fail_and_none_is_repeated);
