@@ -89,11 +89,10 @@ disflow_status df_reserve_call(df_call *call, disflow_error *error) {
     if (call->defers_quality && context->match_quality.is_open) {
         context->match_quality = (df_deferred_quality){.value = NAN};
     }
-    df_settle_quality(&context->match_quality);
     call->job.threads.count = df_useful_threads(&call->job);
     df_arena arena = {0};
     df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
-    DF_TRY(df_reserve(&context->workspace, &context->allocator, arena.used, error));
+    DF_TRY(df_reserve_workspace(context, arena.used, error));
     arena = (df_arena){context->workspace.start, 0};
     df_lay_out_pipeline(&call->job, &call->pipeline, &arena);
     DF_TRY(df_reserve_pyramid(first, &call->job, &context->allocator, error));

@@ -226,3 +226,9 @@ double disflow_step_seconds(disflow_context *context, disflow_step step, int sca
     }
     return seconds;
 }
+
+disflow_status df_reserve_workspace(disflow_context *context, uint64_t bytes,
+                                    disflow_error *error) {
+    df_settle_quality(&context->match_quality);
+    return df_reserve(&context->workspace, &context->allocator, bytes, error);
+}

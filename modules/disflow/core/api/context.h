@@ -55,3 +55,6 @@ disflow_status df_lock(disflow_context *context, disflow_error *error);
 disflow_status df_unlock(disflow_context *context, disflow_status status);
 /* The same, after a change of its settings. */
 disflow_status df_unlock_settings(disflow_context *context, disflow_status status);
+
+/* Before anything is written there, since the last call's match quality may still need it. */
+disflow_status df_reserve_workspace(disflow_context *context, uint64_t bytes, disflow_error *error);

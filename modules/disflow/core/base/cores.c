@@ -2,7 +2,7 @@
 /* Which cores our own threads may run on. */
 #if defined(__linux__) && !defined(__ANDROID__)
 #if !defined(_GNU_SOURCE)
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier) */
 #endif
 #include <sched.h>
 #endif

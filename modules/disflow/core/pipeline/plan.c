@@ -113,7 +113,7 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .trim = recipe->trim && !is_coarsest && method->patch_size == TRIMMED_PATCH &&
                 df_level_side(df_min(job->width, job->height), scale) >= TRIMMED_PATCH,
         .votes = method->votes,
-        .votes_twice = method->votes && recipe->votes_twice && !job->stereo,
+        .votes_twice = method->votes && recipe->votes_twice,
         .vote_kind = vote_kind_of(job, scale),
         .densifier = densifier,
         .stops_still_pixels = above == 0 && method->stops_still_pixels && method->votes &&

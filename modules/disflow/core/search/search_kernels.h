@@ -16,8 +16,10 @@
 #define POOR_MATCH_SHARE 0.4F
 #define JUMP_SHARE 0.5F
 #define JUMP_MARGIN 0.4F
-#define JUMP_LENGTH 3.0F /* pixels along each axis; the descent covers what lies between */
-#define NO_MATCH 1.1F    /* cost over contrast, from which a patch is unmatched */
+#define PROMISING_SHARE 0.8F /* of its cost; from a worse place, it does not descend */
+enum { JUMP_RIM = 2 };       /* pixels of the level, in which a jump may not end */
+#define JUMP_LENGTH 3.0F     /* pixels along each axis; the descent covers what lies between */
+#define NO_MATCH 1.1F        /* cost over contrast, from which a patch is unmatched */
 /* Of the squared cost: a step that promises to remove less is the last. */
 #define LEAST_GAIN 0.008F
 #define CAUTIOUS_LEAST_GAIN 0.06F
@@ -204,13 +206,14 @@ __attribute__((noinline)) static void jump(search_state *state, const prepared_b
             best = choose(poor & vf_less(next.cost, best.cost), next, best);
         }
     }
-    state->patches.present &= vf_less(best.cost, 0.8F * found->cost);
+    state->patches.present &= vf_less(best.cost, PROMISING_SHARE * found->cost);
     best = descend(state, known, descent, best);
     const df_level *level = state->matching.first;
     const vf half = vf_set(0.5F * (float)state->matching.patch_size);
-    const vm leaves =
-        vi_outside(vi_truncate(state->patches.x + best.u + half - 2), level->width - 4) |
-        vi_outside(vi_truncate(state->patches.y + best.v + half - 2), level->height - 4);
+    const vm leaves = vi_outside(vi_truncate(state->patches.x + best.u + half - (float)JUMP_RIM),
+                                 level->width - 2 * JUMP_RIM) |
+                      vi_outside(vi_truncate(state->patches.y + best.v + half - (float)JUMP_RIM),
+                                 level->height - 2 * JUMP_RIM);
     *found = choose(poor & ~leaves & vf_less(best.cost + JUMP_MARGIN, JUMP_SHARE * found->cost),
                     best, *found);
 }

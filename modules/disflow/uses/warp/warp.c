@@ -166,9 +166,7 @@ static disflow_status warp_forward(disflow_context *context, warping work, float
     const int width = work.image.width, height = work.image.height;
     const ptrdiff_t stride = df_round_up(width, DF_BLOCK) * (ptrdiff_t)DF_FLOW_BYTES;
     const uint64_t bytes = (uint64_t)stride * (uint64_t)height;
-    df_settle_quality(&context->match_quality); /* which may read the workspace */
-    DF_TRY(df_reserve(&context->workspace, &context->allocator,
-                      is_resized(&work) ? 2 * bytes : bytes, error));
+    DF_TRY(df_reserve_workspace(context, is_resized(&work) ? 2 * bytes : bytes, error));
     const disflow_map backward = {context->workspace.start, width, height, stride};
     disflow_map forward = *work.flow;
     if (is_resized(&work)) {
