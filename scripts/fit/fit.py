@@ -17,7 +17,7 @@ import trial
 import vote
 import vote_training
 from chance import Array, Chance
-from probe import Method, end_point_errors
+from probe import Method
 from scenes import Scene, another_view, make_scene, make_scenes, through_window
 from vote_training import Level
 
@@ -98,7 +98,7 @@ def held_out_errors(course: Course, weights: Array, scenes: list[Scene]) -> dict
 
     def error_of(preset: str, scene: Scene) -> float:
         flow = Method(preset, course.is_stereo).probe(weights=weights.tobytes()).flow(scene)
-        return float(np.log(end_point_errors(flow, scene).mean() + trial.NEGLIGIBLE))
+        return float(np.log(vote_training.felt_error(flow, scene) + trial.NEGLIGIBLE))
 
     presets = dict.fromkeys(chain(*course.presets))
     return {

@@ -41,6 +41,8 @@ RIPPLE_SHARE, BIAS_SHARE = 0.3, 60
 """How much a ripple's error counts, and its wrong size beside that: people measure that size."""
 RIPPLE_DRAWS = 5
 """How much more often ripples are drawn for that."""
+FELT_BIAS = 5
+"""What a wrong size counts in felt_error."""
 STANDING = 15
 """The scene's feature that says how much of it stands still."""
 GATE_RATE, DECAY = 0.5, 0.002
@@ -169,6 +171,22 @@ def _squares(patches: Array, samples: Array, stakes: Array, chance: Chance) -> A
     squares["place"] = np.dstack(np.broadcast_arrays(*patches.shape[:2], tops[:, None], lefts))
     squares["worth"] = np.add.reduceat(np.add.reduceat(stakes, tops.clip(0)), lefts.clip(0), 1)
     return squares.ravel()
+
+
+def felt_error(flow: Array, scene: Scene) -> float:
+    """The end-point error, with what the loss adds to it: lost things, and a ripple's wrong size.
+
+    By the first alone, a vote that smooths both away would seem the best.
+    """
+    errors = end_point_errors(flow, scene)
+    error, things = errors.mean(), (scene.layers >= 2) & (scene.layers < 8)
+    if scene.kind in SUBJECT_SHARES and things.any():
+        error += SUBJECT_SHARES[scene.kind] * errors[things].mean()
+    if scene.kind == "ripples":
+        square = np.square(scene.flow).sum(2).mean() + 1e-12
+        shown = (flow[::2, ::2] * scene.flow).sum(2).mean()
+        error += FELT_BIAS * abs(square - shown) / square**0.5
+    return float(error)
 
 
 def observe(method: Method, weights: Array, scene: Scene, chance: Chance) -> list[Level]:
