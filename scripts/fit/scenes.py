@@ -369,7 +369,8 @@ def ripples(stage: Stage) -> None:
     small a shift, so the first frame is the second plus its slope along the flow."""
     chance = stage.chance
     stage.is_crisp, stage.contrast = chance.happens(0.2), chance.scale(8, 45)
-    second, size = blurred(sampled(stage.surface(), stage.places), 0.7), chance.scale(0.05, 0.3)
+    second = blurred(sampled(stage.surface(), stage.places), chance.scale(0.6, 1.6))
+    size = chance.scale(0.05, 0.3)
     wavelength = chance.scale(70, 300)
     if chance.happens(0.35):  # one part slides as a whole
         stage.flow = (chance.swell(stage.size, 5 * wavelength) > -0.3)[..., None] * chance.vector(
@@ -417,11 +418,11 @@ KINDS = {
     parallax: 0.02,
     chase: 0.06,
     travel: 0.16,
-    hinted: 0.03,
+    hinted: 0.04,
     fog: 0.04,
     still_camera: 0.05,
     small_things: 0.06,
-    pan: 0.06,
+    pan: 0.05,
     pattern: 0.03,
     eddies: 0.11,
     tissue: 0.04,

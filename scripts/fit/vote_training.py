@@ -30,14 +30,14 @@ LEFT_OUT_SHARE = 0.1
 PLAIN_RIM_SHARES, OCCLUDED_SHARE = (0.7, 0.15), 0.8
 """How much a plain pixel beside an outline counts, in most scenes and in those of GROUND_SHARES;
 and an occluded pixel."""
-SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.3, "cartoon": 0.7, "figures": 0.2}
+SUBJECT_SHARES = {"small_things": 0.7, "lone": 1.4, "hinted": 0.5, "cartoon": 0.7, "figures": 0.2}
 OVERLAY_SHARE = 0.35
 """In these scenes, the things alone count this much beside the whole frame; likewise an overlay."""
 SMALL_THING_POWERS = (0.15, 0.55), (0.35, 0.8)
 """Of a thing's smallness: in moving and in still scenes, on the finest level and above it."""
 GROUND_SHARES = {"lone": 0.4, "cartoon": 0.4, "small_things": 0.7, "still_camera": 1.4}
 """How much the whole frame counts in these, whose still and plain ground nothing can prove."""
-RIPPLE_SHARE, BIAS_SHARE = 0.3, 60
+RIPPLE_SHARE, BIAS_SHARE = 0.3, 80
 """How much a ripple's error counts, and its wrong size beside that: people measure that size."""
 RIPPLE_DRAWS = 5
 """How much more often ripples are drawn for that."""
