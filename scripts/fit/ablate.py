@@ -151,12 +151,6 @@ ADDITIONS = (
         "A short search and the refinement at full size.",
     ),
     Addition(
-        "[quiet tiles](#tiles)",
-        "accurate",
-        7,
-        "Keeps that search away from tiles that have changed by little more than the noise.",
-    ),
-    Addition(
         "occluded inheritance",
         "accurate",
         5,

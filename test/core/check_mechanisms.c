@@ -159,7 +159,7 @@ static const df_tiling *tiles_of_waves(double height, double shift, float speed)
     coarser.width /= 2;
     coarser.height /= 2;
     df_find_still_tiles(&test->call.job, test->matching.first, test->matching.second, &coarser, 0,
-                        false, &test->direction->tiling);
+                        &test->direction->tiling);
     df_start_patches_at(&test->direction->grid, 0, 0);
     df_rescore(&test->call.job, &test->matching, &test->direction->grid);
     df_find_plain_tiles(&test->direction->grid, 12, &test->direction->tiling);

@@ -25,10 +25,10 @@ static const df_level_recipe medium_levels[DF_RECIPES] = {
     {4,      0,    2,      2,      8,     0,    0,      0,      0,       0},
     {4,      0,    2,      2,      8,     0,    0,      3,      0,       0}};
 static const df_level_recipe accurate_sharpening =
-    {4,      0,    1,      0,      2,     0,    1,      2,      1,       1};
+    {4,      0,    1,      0,      3,     0,    1,      2,      1,       1};
 static const df_level_recipe accurate_levels[DF_RECIPES] = {
-    {4,      0,    2,      2,      8,     0,    1,      1,      1,       0},
-    {4,      0,    2,      2,      10,    0,    1,      0,      0,       0},
+    {4,      0,    2,      2,      8,     0,    0,      1,      1,       0},
+    {3,      0,    2,      2,      10,    0,    0,      0,      0,       0},
     {3,      0,    2,      2,      10,    0,    0,      0,      0,       0},
     {2,      0,    2,      2,      10,    0,    0,      3,      0,       0}};
 

@@ -70,7 +70,7 @@ static void find_still_tiles(const df_level_run *level) {
         df_direction *direction = &level->directions[i];
         df_find_still_tiles(level->job, first_level(level, direction),
                             &direction->to->levels[level->plan.scale], &direction->flows.current,
-                            level->plan.scale, level->plan.keeps_quiet_tiles, &direction->tiling);
+                            level->plan.scale, &direction->tiling);
     }
     charge(level, DISFLOW_STEP_FILTER);
 }

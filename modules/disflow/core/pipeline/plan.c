@@ -106,7 +106,6 @@ df_level_plan df_plan_level(const df_job *job, const df_plan *plan, int scale) {
         .finished_directions = plan->keeps_backward || above > 0 ? plan->directions : 1,
         .is_coarsest = is_coarsest,
         .skips_still_tiles = has_tiles,
-        .keeps_quiet_tiles = sharpens && has(plan, DF_QUIET_TILES),
         .matches_wide = method->use_wide_matching && above == 0 && has(plan, DF_WIDE_SEARCH),
         .fills_patches = method->use_wide_matching && above == 0 && has(plan, DF_PATCH_FILLING),
         .search = search,

@@ -24,8 +24,7 @@ typedef enum df_addition {
     DF_PATCH_FILLING = 1 << 3,
     DF_WIDE_SEARCH = 1 << 4,
     DF_OCCLUDED_INHERITANCE = 1 << 5,
-    DF_FAR_SHIFT = 1 << 6,
-    DF_QUIET_TILES = 1 << 7
+    DF_FAR_SHIFT = 1 << 6
 } df_addition;
 
 /* How fitting and tests reach into a call. It is all 0 in use. */
@@ -63,9 +62,7 @@ typedef struct df_level_plan {
     int iterations, sweeps; /* of the refinement, and of its solver */
     bool refines_only_grain;
     bool skips_quiet_tiles; /* in the second vote, the refinement and the median */
-    bool
-        keeps_quiet_tiles; /* as the coarser level left them, where this one would add only noise */
-    float plain_gradient;  /* below which it skips a tile too */
+    float plain_gradient;   /* below which it skips a tile too */
     bool smooths_by_noise, uses_fine_filters, takes_median;
 } df_level_plan;
 

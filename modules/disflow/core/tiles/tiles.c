@@ -165,7 +165,7 @@ static void count_runs(const df_tiles *tiles) {
 }
 
 void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
-                         const df_flow *coarser, int scale, bool keeps_quiet, df_tiling *tiling) {
+                         const df_flow *coarser, int scale, df_tiling *tiling) {
     assert(coarser->width == (first->width + 1) / 2);
     const int coarser_columns = tiling->still.columns; /* 0 until a level has had tiles */
     tiling->still = shaped(tiling->still, first->width, first->height);
@@ -177,12 +177,9 @@ void df_find_still_tiles(const df_job *job, const df_level *first, const df_leve
     for (int i = 0; i < count; i++) {
         tiling->evidence[i].is_quiet = is_quiet(&tiling->evidence[i], noise);
     }
-    if (!keeps_quiet) {
-        find_motion(tiling, scale, coarser_columns);
-    }
+    find_motion(tiling, scale, coarser_columns);
     for (int i = 0; i < count; i++) {
-        skip(&tiling->still, i,
-             tiling->evidence[i].is_quiet && (keeps_quiet || !tiling->evidence[i].moves));
+        skip(&tiling->still, i, tiling->evidence[i].is_quiet && !tiling->evidence[i].moves);
     }
     count_runs(&tiling->still);
 }

@@ -18,10 +18,9 @@ typedef struct df_tiling {
 } df_tiling;
 
 void df_lay_out_tiling(const df_job *job, df_tiling *tiling, df_arena *arena);
-/* For one level after the other, from coarse to fine. With keeps_quiet, a quiet tile is skipped
- * even if it moves. */
+/* For one level after the other, from coarse to fine. */
 void df_find_still_tiles(const df_job *job, const df_level *first, const df_level *second,
-                         const df_flow *coarser, int scale, bool keeps_quiet, df_tiling *tiling);
+                         const df_flow *coarser, int scale, df_tiling *tiling);
 
 /* After that and the search. The refinement gains nothing over the vote where the root-mean-square
  * gradient of a tile's patches is below the given one. Nor does it where a tile has changed by no
