@@ -15,7 +15,7 @@
 #define OCCLUDED_MISS_SHARE 0.015F
 /* That share between fitted flows, and the share of the miss of the pixel at the turning point. */
 #define FITTED_MISS_SHARE 0.04F
-#define OWNERS_MISS_SHARE 0.8F
+#define OWNERS_MISS_SHARE 1.5F
 /* Shares of the motion's length: the doubt that it adds to a pixel, and the room it gives a seed.
  */
 #define DOUBT_SHARE 0.005F
