@@ -15,13 +15,13 @@ MATCH, FLOW_ERROR, POINT_FOUND, POINT_ERROR, POINT_ALONE = range(5)
 RESIDUAL, TEXTURE, WEAKEST_TEXTURE = range(3)
 MATCH_FEATURES, OWN_POINT_FEATURES = 10, 7
 PRESETS = ["ultrafast", "fast", "medium", "accurate"] * 2 + ["paper-2"]
-FURTHER_KINDS = scenes.markers, scenes.water, scenes.eddies, scenes.tissue, scenes.tissue
+FURTHER_KINDS = (scenes.markers, scenes.tissue) * 2 + (scenes.water, scenes.eddies)
 """What the vote's scenes have too little of, or nothing."""
 FOUND_PIXELS = 1.7
 LEAST_LOG_ODDS = -0.5
 """From which uses/track/decision.c calls a point found."""
 LEAST_ERROR = 1e-3
-STEPS = 8000
+STEPS = 16000
 
 
 def with_noise(scene: Scene, deviation: float, chance: Chance) -> Scene:

@@ -157,7 +157,7 @@ def main() -> None:
     if given.networks == "classifiers":
         count = int(CLASSIFIER_SCENES * given.share)
         scenes = make_scenes(given.seed, count) + classifier_training.further_scenes(
-            given.seed, count // 3
+            given.seed, count // 2
         )
         source.write(
             given.output,
