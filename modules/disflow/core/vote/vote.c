@@ -58,7 +58,7 @@ static void vote_rows(const df_job *job, const void *argument, int begin, int en
     const df_vote_grid *patches = argument;
     const int reach = reach_of(patches->weights), last = 2 * reach;
     float *held[MOST_HELD_ROWS]; /* from the top down */
-    for (int i = 0; i <= last; i++) {
+    for (int i = 0; i < MOST_HELD_ROWS; i++) {
         held[i] = (float *)scratch + (DF_COLUMN_SUMS + i * DF_VOTE_ROWS) * patches->pitch +
                   DF_GRID_MARGIN;
     }
