@@ -154,7 +154,7 @@ ADDITIONS = (
         "occluded inheritance",
         "accurate",
         5,
-        "Keeps that search away from pixels that were occluded on the level above.",
+        "Keeps that search away from pixels that were clearly occluded on the level above.",
     ),
     Addition(
         "median",
