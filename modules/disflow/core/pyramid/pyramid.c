@@ -268,7 +268,13 @@ static void build_rows(const df_job *job, const build *work, int begin, int end,
             if (make_row(job, work, &rings, work->scale, y, row)) {
                 atomic_store_explicit(work->has_holes, true, memory_order_relaxed);
             }
-            df_pad_row(level, row, y);
+            /* A row late: reading back a wide store at once would stall. */
+            if (y > begin) {
+                df_pad_row(level, row - level->stride, y - 1);
+            }
+            if (y == end - 1) {
+                df_pad_row(level, row, y);
+            }
         }
     }
 }
