@@ -13,6 +13,7 @@ import time
 import timeit
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -38,10 +39,9 @@ def keeping_results(method: Any, frames: list[Any]) -> float:
 
 
 def gain_of_two_threads(run: Callable[[int], object]) -> float:
-    return statistics.median(
-        timeit.timeit(lambda: run(1), number=1) / timeit.timeit(lambda: run(2), number=1)
-        for _ in range(7)
-    )
+    """By the best times: a virtual machine's host may take its time to hand out fresh pages."""
+    one, two = (min(timeit.repeat(partial(run, n), number=1, repeat=9)) for n in (1, 2))
+    return one / two
 
 
 def flows_per_second(name: str, frames: list[Any], threads: int = 1) -> float:
