@@ -5,6 +5,8 @@
 
 /* In rows of the flow: how much of the output is prefetched before it is written. */
 enum { PREFETCH_ROWS = 3 };
+/* A smaller output is seldom new to the process, and asking costs its call a percent or two. */
+enum { LEAST_ASKED_BYTES = 1 << 20 };
 #define NANOSECONDS_PER_FRESH_BYTE 0.15
 
 /* Two rows of two planes. The upscaling's scratch follows them. */
@@ -27,7 +29,8 @@ static void fault_in_rows(const df_job *job, const void *argument, int begin, in
 void df_prepare_output(const df_job *job, const df_output *output) {
     const disflow_map *target = output->target;
     const size_t size = (size_t)target->stride * (size_t)target->height;
-    if (target->stride == target->width * (ptrdiff_t)sizeof(float[2]) &&
+    if (size >= LEAST_ASKED_BYTES &&
+        target->stride == target->width * (ptrdiff_t)sizeof(float[2]) &&
         df_lacks_pages(target->data, size)) {
         df_parallel(job, target->height, NANOSECONDS_PER_FRESH_BYTE * (double)size, fault_in_rows,
                     target);
